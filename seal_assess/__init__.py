@@ -1,0 +1,1 @@
+"""Assess harp and hooded seal stocks."""

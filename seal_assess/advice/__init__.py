@@ -1,0 +1,1 @@
+"""Forecasts, reference points, catch options and the control rule."""

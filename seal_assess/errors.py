@@ -1,0 +1,32 @@
+"""The package's exceptions."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class SealAssessError(Exception):
+    """The base of every error that this package raises on purpose."""
+
+
+class InputError(SealAssessError):
+    """A config, table, argument or output folder cannot be used. Holds every fault that was found."""
+
+    def __init__(self, *faults: str) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+
+    def __str__(self) -> str:
+        return "\n".join(self.faults)
+
+
+class FitError(SealAssessError):
+    """A valid fit or sample is needed, and there is none."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest choice, or else all of them."""
+    by_lower_case = {choice.lower(): choice for choice in choices}
+    nearest = get_close_matches(word.lower()[:100], by_lower_case, n=1, cutoff=0.55)
+    if nearest:
+        return f"Did you mean '{by_lower_case[nearest[0]]}'?"
+    return f"Choose from: {', '.join(by_lower_case.values())}." if by_lower_case else "There is none to choose from."

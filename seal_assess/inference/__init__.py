@@ -1,0 +1,1 @@
+"""Laplace step, optimiser, uncertainty and sampler. Knows a model only by its interface."""

@@ -1,0 +1,191 @@
+"""The Laplace step: the objective with the latent states integrated out, and its gradient.
+
+A point holds the n latent states first and the k parameters after them. Every derivative beyond the first is a
+difference of the model's analytic gradient. With inverse(H) = W'W, the gradient of log det(H) is the sum of the
+second differences of that gradient along the rows of W: one more pass, however many parameters there are.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from seal_assess.arrays import Floats
+from seal_assess.inference.linear import add_scaled, assign, cholesky, dot, invert, solve
+from seal_assess.models.compiling import kernel, piece
+from seal_assess.models.function import OUTPUT, POINT, central_differences, run, view_table
+from seal_assess.models.lanes import WIDTH
+
+_LATENT_STEP = 2e-5  # The latent states are standard normal.
+_WHITENED_STEP = 2e-3  # In posterior standard deviations. A second difference needs the longer step.
+_PARAMETER_STEP = 1e-6  # The ridges are so narrow and curved that 1e-4 already shows in the standard errors.
+_LENGTHS = (1.0, 2.0, 0.6, 0.3, 0.1, 0.02, 2e-3, 0.0)  # One line search is one pass; the last lane stays put.
+_MEMORY = 16  # About as many gradients as cost one Hessian.
+_ROUNDS = 60
+# Limits on g' inverse(H) g. The determinant changes in first order with the mode, so the mode must be sharp.
+_SHARP, _ROUNDING_FLOOR, _QUADRATIC = 1e-19, 1e-13, 1e-7
+
+
+class Approximation(NamedTuple):
+    """The Laplace approximation at one set of parameters."""
+
+    point: Floats
+    gradient: Floats  # In the parameters.
+    determinant_gradient: Floats  # The share of log det(H) / 2 in that gradient.
+    curvature: Floats  # The Hessian in the parameters, without the share of the determinant.
+    tangents: Floats  # How the whole point moves with each parameter.
+    factor: Floats  # The Cholesky factor of H.
+
+
+class Scratch(NamedTuple):
+    identity: Floats
+    whitened: Floats  # W, padded with zeros to the length of a point.
+    slopes: Floats
+    hessian: Floats
+    moves: Floats
+    changes: Floats
+    vectors: Floats
+
+
+def new_approximation(point: Floats, latent_count: int) -> Approximation:
+    size = len(point)
+    count = size - latent_count
+    tangents, factor = np.eye(count, size, latent_count), np.eye(latent_count)
+    return Approximation(point.copy(), np.zeros(count), np.zeros(count), np.zeros((count, count)), tangents, factor)
+
+
+def new_scratch(size: int, latent_count: int) -> Scratch:
+    return Scratch(
+        identity=np.eye(latent_count, size),
+        whitened=np.zeros((latent_count, size)),
+        slopes=np.zeros((max(latent_count, size - latent_count), size)),
+        hessian=np.zeros((latent_count, latent_count)),
+        moves=np.zeros((_MEMORY, size)),
+        changes=np.zeros((_MEMORY, size)),
+        vectors=np.zeros((4, size + _MEMORY)),
+    )
+
+
+@piece
+def _search_line(handle: int, point: Floats, direction: Floats, gradient: Floats, whole: bool) -> tuple[float, float]:
+    """Move to the best of eight step lengths, or by the whole step. Returns the length and the objective there."""
+    lanes, output = view_table(handle, POINT), view_table(handle, OUTPUT)
+    size = len(point)
+    for i in range(size):
+        for lane in range(WIDTH):
+            lanes[i, lane] = point[i] + _LENGTHS[lane] * direction[i]
+    run(handle)
+    best = 0
+    for lane in range(1, 1 if whole else WIDTH):
+        if output[size, lane] < output[size, best] or math.isnan(output[size, best]):
+            best = lane
+    for i in range(size):
+        point[i], gradient[i] = lanes[i, best], output[i, best]
+    return _LENGTHS[best], output[size, best]
+
+
+@piece
+def _descend(handle: int, point: Floats, factor: Floats, scratch: Scratch, value: float) -> tuple[float, float]:
+    """Limited-memory BFGS in the latent states, from an earlier Hessian. Returns the objective and the decrement."""
+    gradient, direction, weights = scratch.vectors[0], scratch.vectors[1], scratch.vectors[2]
+    moves, changes, count = scratch.moves, scratch.changes, len(factor)
+    decrement = math.inf
+    for step in range(_MEMORY):
+        for i in range(len(point)):
+            direction[i] = -gradient[i] if i < count else 0.0
+        for j in range(step - 1, -1, -1):
+            weights[j] = dot(moves[j], direction, count) / dot(moves[j], changes[j], count)
+            add_scaled(direction, -weights[j], changes[j], count)
+        solve(factor, direction)
+        for j in range(step):
+            back = dot(changes[j], direction, count) / dot(moves[j], changes[j], count)
+            add_scaled(direction, weights[j] - back, moves[j], count)
+        decrement = -dot(gradient, direction, count)
+        if not decrement > _SHARP:
+            break
+        assign(changes[step], gradient, count)
+        length, value = _search_line(handle, point, direction, gradient, decrement < _QUADRATIC)
+        for i in range(count):
+            moves[step, i], changes[step, i] = length * direction[i], gradient[i] - changes[step, i]
+        if not dot(moves[step], changes[step], count) > 0.0:
+            break
+    return value, decrement
+
+
+@piece
+def _find_mode(handle: int, point: Floats, factor: Floats, scratch: Scratch, value: float, limit: float) -> float:
+    """Leave the mode in the point and the factor of its Hessian in `factor`. Returns the objective, or infinity."""
+    count, gradient, step = len(factor), scratch.vectors[0], scratch.vectors[1]
+    for attempt in range(_ROUNDS):
+        before = value
+        value, _ = _descend(handle, point, factor, scratch, value)
+        # Rounds that gain this little will not reach a value that the caller could use.
+        if not math.isfinite(value) or (attempt >= 2 and value - 10.0 * (before - value) > limit):
+            break
+        central_differences(handle, point, scratch.identity, _LATENT_STEP, scratch.slopes, scratch.vectors[3, :0])
+        largest = 0.0
+        for i in range(count):
+            for j in range(i + 1):
+                scratch.hessian[i, j] = 0.5 * (scratch.slopes[i, j] + scratch.slopes[j, i])
+            largest = max(largest, abs(scratch.hessian[i, i]))
+        damping = 0.0
+        while not cholesky(scratch.hessian, damping, factor):
+            damping = max(8.0 * damping, 0.5, 1e-6 * largest)
+            if damping > 1e30:
+                return math.inf
+        assign(step, gradient, count)
+        solve(factor, step)
+        if dot(gradient, step, count) < _ROUNDING_FLOOR:
+            return value if damping == 0.0 else math.inf
+        if attempt > 0 and value == before:
+            break
+    return math.inf
+
+
+@kernel
+def approximate(
+    handle: int, parameters: Floats, last: Approximation, new: Approximation, scratch: Scratch, limit: float
+) -> float:
+    """Fill `new` at the parameters, starting from the mode in `last`. Returns the objective, or infinity.
+
+    A search for the mode that stays above `limit` is given up early.
+    """
+    size, count = len(new.point), len(new.factor)
+    gradient, direction, sums = scratch.vectors[0], scratch.vectors[1], scratch.vectors[3, :size]
+
+    # Start from the last mode, moved by its derivative as far as that helps.
+    assign(new.point, last.point, count)
+    for i in range(size):
+        direction[i] = 0.0
+    for j in range(size - count):
+        new.point[count + j] = parameters[j]
+        add_scaled(direction, parameters[j] - last.point[count + j], last.tangents[j], count)
+    _, value = _search_line(handle, new.point, direction, gradient, count == 0)
+    if count > 0:
+        for i in range(count):
+            assign(new.factor[i], last.factor[i], i + 1)
+        value = _find_mode(handle, new.point, new.factor, scratch, value, limit)
+    if not math.isfinite(value):
+        return math.inf
+
+    for j in range(size - count):
+        for i in range(count):
+            new.tangents[j, i] = -scratch.slopes[i, count + j]
+        solve(new.factor, new.tangents[j])
+    for i in range(count):
+        value += math.log(new.factor[i, i]) - 0.5 * math.log(2 * math.pi)
+
+    invert(new.factor, scratch.whitened)
+    central_differences(handle, new.point, scratch.whitened, _WHITENED_STEP, scratch.slopes, sums)
+    for i in range(size):
+        sums[i] = 0.5 * (sums[i] - 2 * count * gradient[i]) / _WHITENED_STEP**2
+    central_differences(handle, new.point, new.tangents, _PARAMETER_STEP, scratch.slopes, scratch.vectors[3, :0])
+    for j in range(size - count):
+        new.determinant_gradient[j] = dot(new.tangents[j], sums, size)
+        new.gradient[j] = dot(new.tangents[j], gradient, size) + new.determinant_gradient[j]
+        for i in range(j + 1):
+            both = dot(new.tangents[j], scratch.slopes[i], size) + dot(new.tangents[i], scratch.slopes[j], size)
+            new.curvature[i, j] = new.curvature[j, i] = 0.5 * both
+        if not math.isfinite(new.gradient[j] + new.curvature[j, j]):
+            return math.inf
+    return value

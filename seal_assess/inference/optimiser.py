@@ -1,0 +1,179 @@
+"""A trust-region Newton search for the least Laplace objective, from one start.
+
+Most of the Hessian comes with each evaluation. The rest, that of log det(H), is learnt from the steps, and is
+taken by differences at the end, where the search goes on if the true Hessian shows that it has not arrived.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from seal_assess.arrays import Flags, Floats
+from seal_assess.inference.laplace import Approximation, approximate, new_approximation, new_scratch
+from seal_assess.inference.step import bounded_step
+from seal_assess.models.interface import Model
+
+_EVALUATIONS = 600
+_RESTARTS = 5
+_ARRIVED = 1e-10  # The fall that a Newton step predicts.
+_NOISE = 2e-8  # In the objective, from the differences behind log det(H).
+_LARGEST_RADIUS = 2.0
+_DETERMINANT_STEP = 1e-4
+_AT_BOUND = 2e-5
+
+# A valid optimum is this near: the Newton step is below 0.002 standard errors.
+REMAINING_FALL_LIMIT = 2e-6
+# In the parameters' coordinates, where one unit is a large change: this is a standard error of 30 units.
+FLAT_CURVATURE = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    """Where one search ended."""
+
+    start: Floats
+    value: float
+    approximation: Approximation
+    hessian: Floats
+    on_bound: Flags
+    remaining_fall: float
+    flat_directions: Floats  # Rows, in the parameters' coordinates.
+    guard_years: list[int]
+    evaluations: int
+
+    @property
+    def point(self) -> Floats:
+        return self.approximation.point
+
+    @property
+    def valid(self) -> bool:
+        return self.remaining_fall < REMAINING_FALL_LIMIT and not len(self.flat_directions) and not self.guard_years
+
+
+class _Search:
+    def __init__(self, model: Model, start: Floats) -> None:
+        self.model, self.handle, self.latent_count = model, model.objective.handle, model.latent_count
+        count = len(model.parameters)
+        self.limits = np.array([parameter.limits for parameter in model.parameters]).reshape(count, 2).T.copy()
+        self.current, self.trial, self.spare = (new_approximation(start, model.latent_count) for _ in range(3))
+        self.scratch, self.work = new_scratch(len(start), model.latent_count), np.zeros((2 * count + 3, count))
+        self.correction, self.target = np.zeros((count, count)), np.zeros(count)
+        self.evaluations, self.value = 0, math.inf
+        self.accept(self.evaluate(self.position.copy()))
+
+    @property
+    def position(self) -> Floats:
+        return self.current.point[self.latent_count :]
+
+    def evaluate(self, position: Floats, limit: float = math.inf) -> float:
+        self.evaluations += 1
+        return approximate(self.handle, position, self.current, self.trial, self.scratch, limit)
+
+    def accept(self, value: float) -> None:
+        self.value, self.current, self.trial = value, self.trial, self.current
+
+    def step_from(self, origin: Approximation, radius: float) -> tuple[float, float, float]:
+        hessian, position = origin.curvature + self.correction, origin.point[self.latent_count :]
+        return bounded_step(hessian, origin.gradient, position, self.limits, radius, self.target, self.work)
+
+    def learn(self) -> None:
+        """The symmetric rank-one update, which, unlike BFGS, can learn a negative curvature."""
+        move = self.target - self.position
+        miss = self.trial.determinant_gradient - self.current.determinant_gradient - self.correction @ move
+        along = miss @ move
+        if along * along > 1e-4 * (miss @ miss) * (move @ move) and move @ move > 1e-10:
+            self.correction += miss[:, None] * (miss / along)
+
+    def back_to_ridge(self, value: float, radius: float) -> float:
+        """A straight step leaves a curved ridge. One more, short, returns to it, so long steps need not be wasted."""
+        self.step_from(self.trial, radius)
+        self.evaluations += 1
+        corrected = approximate(self.handle, self.target, self.trial, self.spare, self.scratch, self.value)
+        if corrected < value:
+            self.trial, self.spare = self.spare, self.trial
+        return min(corrected, value)
+
+    def descend(self) -> None:
+        radius = 0.5
+        while self.evaluations < _EVALUATIONS and radius > 1e-9:
+            fall, length, damping = self.step_from(self.current, radius)
+            if length == 0 or (0 <= fall < _ARRIVED and damping < 0.1):
+                return
+            if not fall > 0:
+                radius = 0.25 * min(radius, length)
+                continue
+            value = self.evaluate(self.target, self.value + 100.0)
+            if self.latent_count and value < self.value + 1.0:
+                self.learn()
+            if self.value - value < 0.25 * fall and fall > 1e-4 and math.isfinite(value):
+                value = self.back_to_ridge(value, 0.2 * length)
+            gain = (self.value - value + _NOISE) / (fall + _NOISE)
+            if gain > 0.01:
+                self.accept(value)
+                if fall < _NOISE:
+                    return
+            if gain < 0.25:
+                radius = 0.35 * min(radius, length)
+            elif gain > 0.6:
+                radius = min(max(radius, 2 * length), _LARGEST_RADIUS)
+
+    def measure_correction(self) -> bool:
+        """Take the Hessian of log det(H) / 2 by central differences of its gradient."""
+        rows = np.zeros_like(self.correction)
+        for i in range(len(rows) if self.latent_count else 0):
+            for sign in (1, -1):
+                position = self.position.copy()
+                position[i] += sign * _DETERMINANT_STEP
+                if not math.isfinite(self.evaluate(position)):
+                    return False
+                rows[i] += sign * self.trial.determinant_gradient / (2 * _DETERMINANT_STEP)
+        self.correction = (rows + rows.T) / 2
+        return True
+
+    def settle_on_bounds(self) -> None:
+        """A sigma whose optimum is zero has no slope there, so the steps near its bound and never reach it."""
+        near = np.abs(self.position - self.limits) < _AT_BOUND
+        position = np.where(near[0], self.limits[0], np.where(near[1], self.limits[1], self.position))
+        if (position != self.position).any() and (value := self.evaluate(position)) < self.value + _NOISE:
+            self.accept(value)
+
+    def leave_saddle(self, hessian: Floats) -> bool:
+        """Go down a negative curvature if there is one. A sigma of zero is a saddle unless it is the optimum."""
+        free = np.flatnonzero(~((self.position == self.limits).any(axis=0) & (np.abs(self.current.gradient) > 1e-4)))
+        curvatures, directions = np.linalg.eigh(hessian[free][:, free])
+        for length in (0.3, -0.3, 0.05, -0.05) if len(free) and curvatures[0] < -FLAT_CURVATURE else ():
+            position = self.position.copy()
+            position[free] += length * directions[:, 0]
+            if (value := self.evaluate(np.clip(position, *self.limits))) < self.value - 10 * _NOISE:
+                self.accept(value)
+                return True
+        return False
+
+    def judge(self, start: Floats, measured: bool) -> Optimum:
+        hessian, gradient = self.current.curvature + self.correction, self.current.gradient
+        at_lower, at_upper = self.position == self.limits
+        on_bound = (at_lower & (gradient > -1e-4)) | (at_upper & (gradient < 1e-4))
+        fall, flat = math.inf, np.zeros((0, len(gradient)))
+        if measured:
+            curvatures, directions = np.linalg.eigh(hessian[~on_bound][:, ~on_bound])
+            limit = max(FLAT_CURVATURE, 1e-11 * curvatures.max(initial=0.0))
+            fall = float(0.5 * ((gradient[~on_bound] @ directions) ** 2 / np.maximum(curvatures, limit)).sum())
+            flat = np.zeros(((curvatures < limit).sum(), len(gradient)))
+            flat[:, ~on_bound] = directions.T[curvatures < limit]
+        years = self.model.guard_years(self.current.point)
+        return Optimum(start, self.value, self.current, hessian, on_bound, fall, flat, years, self.evaluations)
+
+
+def minimise(model: Model, start: Floats) -> Optimum:
+    search = _Search(model, model.approach(start))
+    for restart in range(_RESTARTS if math.isfinite(search.value) else 0):
+        search.descend()
+        search.settle_on_bounds()
+        measured = search.measure_correction()
+        optimum = search.judge(start, measured)
+        if not measured or restart == _RESTARTS - 1 or search.evaluations >= _EVALUATIONS:
+            return optimum
+        if not search.leave_saddle(optimum.hessian) and optimum.remaining_fall < 0.01 * REMAINING_FALL_LIMIT:
+            return optimum
+    return search.judge(start, measured=False)

@@ -1,0 +1,78 @@
+"""Numbers from the cells of a table, in English or Norwegian notation."""
+
+import re
+from collections.abc import Iterable
+
+Cell = str | float
+
+_MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "\u2013", "\u2014", "."}
+_SPACED_GROUPS = re.compile("[-+]?[0-9]{1,3}([ \xa0\u202f\u2009'\u2019][0-9]{3})+([.,][0-9]*)?")
+_PLAIN = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][-+]?[0-9]{1,3})?")
+_EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_GROUPED = {
+    ".": re.compile(r"[-+]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?"),
+    ",": re.compile(r"[-+]?[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]*)?"),
+}
+
+
+def is_missing(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.lower() in _MISSING
+
+
+def as_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def _digits(cell: str) -> str:
+    text = cell.removeprefix("'").replace("\u2212", "-").removesuffix("%").strip()
+    return re.sub(r"[^-+0-9.,]", "", text) if _SPACED_GROUPS.fullmatch(text) else text
+
+
+def looks_numeric(cell: Cell) -> bool:
+    if not isinstance(cell, str):
+        return True
+    text = _digits(cell)
+    return any(pattern.fullmatch(text) for pattern in (_PLAIN, *_GROUPED.values()))
+
+
+def decimal_mark(cells: Iterable[Cell]) -> str | None:
+    """The decimal mark that the cells prove, if they prove just one."""
+    marks = set()
+    for cell in cells:
+        if isinstance(cell, str) and not _EITHER.fullmatch(text := _digits(cell)):
+            if _PLAIN.fullmatch(text):
+                marks |= {mark for mark in ".," if mark in text}
+            else:
+                marks |= {mark for mark, pattern in _GROUPED.items() if pattern.fullmatch(text)}
+    return marks.pop() if len(marks) == 1 else None
+
+
+def parse_number(cell: Cell, mark: str | None, *, stated: bool = False, counts: bool = False) -> float:
+    """The number in a cell, given the table's decimal mark where that is known or `stated` by the user.
+
+    A percentage becomes a fraction. A count of animals with three decimals is more likely a count of thousands,
+    so there even a plain point needs proof.
+    """
+    if not isinstance(cell, str):
+        return cell
+    text = _digits(cell)
+    if either := _EITHER.fullmatch(text):
+        written = either[1]
+        unproven = mark is None and (written == "," or counts)
+        if not stated and not cell.endswith("%") and (unproven or (counts and written == mark == ",")):
+            raise ValueError(
+                f"'{cell}' could be {text.replace(written, '')} or {text.replace(',', '.')}. Write it without a "
+                "thousands mark, or give this table's `decimal` mark in stock.yaml."
+            )
+        if mark not in (None, written):
+            text = text.replace(written, "")
+    elif not _PLAIN.fullmatch(text):
+        point = next((point for point, pattern in _GROUPED.items() if pattern.fullmatch(text)), None)
+        if point is None:
+            raise ValueError(f"'{cell[:40]}' is not a number. Write digits only.")
+        text = text.replace("," if point == "." else ".", "")
+    text = text.replace(",", ".")
+    if cell.endswith("%"):
+        # Moving the point in the text gives the very number that 0.104 gives, which dividing 10.4 may not.
+        return float(text) / 100 if "e" in text.lower() else float(text + "e-2")
+    return float(text)

@@ -1,0 +1,170 @@
+"""A config: validated settings together with the stock that they name."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+from seal_assess.errors import InputError, suggest
+from seal_assess.inputs import limits
+from seal_assess.inputs.bundled import bundled_stocks
+from seal_assess.inputs.selection import Data, select_data, tables_wanted
+from seal_assess.inputs.settings import AgeStructuredSettings, BaseSettings, LeslieSettings
+from seal_assess.inputs.settings_1977 import GuelphSettings, LettBenjaminsenSettings
+from seal_assess.inputs.stock import Stock, load_stock
+from seal_assess.inputs.table import Table
+from seal_assess.inputs.text import read_bytes, relative_path
+from seal_assess.inputs.validation import validate
+from seal_assess.inputs.yaml_file import Origins, parse_mapping, parse_yaml
+
+SettingsType = TypeVar("SettingsType", bound=BaseSettings)
+
+NAMED_MODELS: dict[str, type[BaseSettings]] = {
+    "leslie": LeslieSettings,
+    "guelph": GuelphSettings,
+    "lett-benjaminsen": LettBenjaminsenSettings,
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Config:
+    """Made by `load_config`. It holds its data, so it can be sent to a machine that has none of the files."""
+
+    path: Path
+    settings: BaseSettings
+    stock: Stock
+    data: Data
+    origins: Origins
+    digest: str
+    written: Mapping[str, Any] = field(repr=False)
+
+    def __repr__(self) -> str:
+        return f"<Config {self.name}: {self.settings.model} on {self.stock.name}>"
+
+    @property
+    def name(self) -> str:
+        return self.path.stem
+
+    def with_changes(self, changes: Mapping[str, Any]) -> "Config":
+        """A copy with other values at some key paths, such as {"priors.N_init.sd": 5e6}."""
+        written, origins = _apply(self.written, self.origins, changes, f"{self.path} (as changed)")
+        return _resolve(self.path, self.digest, written, origins, self)
+
+    def with_tables(self, **tables: Table) -> Self:
+        stock = self.stock.with_tables(**tables)
+        return replace(self, stock=stock, data=select_data(self.settings, stock, self.origins))
+
+    def require(self, kind: type[SettingsType], action: str) -> SettingsType:
+        """The settings, if they are of a model that the action applies to."""
+        if isinstance(self.settings, kind):
+            return self.settings
+        applies = {
+            LeslieSettings: "`seal-assess sample` or `seal-assess advice --posterior`",
+            AgeStructuredSettings: "`seal-assess fit`",
+        }.get(type(self.settings), "`seal-assess sensitivity`")
+        message = f"{action} does not apply to the model '{self.settings.model}'. Use {applies}."
+        raise InputError(self.origins.fault(("model",), message))
+
+    def resolved(self) -> dict[str, Any]:
+        """Every setting, defaults included, as plain values."""
+        return self.settings.model_dump(mode="json")
+
+    def hashes(self) -> dict[str, str]:
+        """The SHA-256 of each file that was read."""
+        return {self.path.name: self.digest} | {f"stock/{path.name}": value for path, value in self.stock.hashes.items()}
+
+    def input_paths(self) -> list[Path]:
+        return [self.path, *self.stock.hashes]
+
+    def fingerprint(self) -> str:
+        """Differs whenever the settings or the data in use do."""
+        digest = hashlib.sha256(json.dumps(self.resolved(), sort_keys=True).encode())
+        for table in self.data.tables.values():
+            for name, column in table.columns.items():
+                digest.update(name.encode() + column.tobytes())
+        return digest.hexdigest()
+
+
+def parse_changes(assignments: Iterable[str]) -> dict[str, Any]:
+    """Changes as the command line gives them: key.path=value, with the value in YAML."""
+    changes = {}
+    for assignment in assignments:
+        key, equals, value = assignment.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"--set {assignment}: write it as key.path=value, such as priors.N_init.sd=5e6.")
+        changes[key.strip()] = parse_yaml(value, f"--set {key}")[0]
+    return changes
+
+
+def _apply(
+    written: Mapping[str, Any], origins: Origins, changes: Mapping[str, Any], place: str
+) -> tuple[dict[str, Any], Origins]:
+    root, places = dict(written), dict(origins.places)
+    for key, value in changes.items():
+        path = tuple(key.split("."))
+        node = root
+        for depth, part in enumerate(path[:-1], 1):
+            below = node.get(part)
+            if part == "lag" and isinstance(below, int):
+                below = dict.fromkeys(("M0", "M1", "F", "A"), below)
+            if below is not None and not isinstance(below, Mapping):
+                raise InputError(f"{place}: {key}: '{part}' holds a value, and no keys. Set it as a whole.")
+            # A copy at each level, since an alias may share this mapping with another key.
+            node[part] = dict(below or {})
+            node = node[part]
+            places.setdefault(path[:depth], place)
+        node[path[-1]] = value
+        places = {known: where for known, where in places.items() if known[: len(path)] != path} | {path: place}
+    return root, replace(origins, places=places)
+
+
+def _settings(written: Mapping[str, Any], origins: Origins) -> BaseSettings:
+    model = str(written.get("model")).strip().lower().replace("_", "-")
+    kind = NAMED_MODELS.get(model, AgeStructuredSettings)
+    if "age_samples" in written and written["age_samples"] is None and ", line " in origins.fault(("age_samples",), ""):
+        message = "is empty. Write `age_samples: {}` to use the samples, or remove the key to leave them out."
+        raise InputError(origins.fault(("age_samples",), message))
+    # A section that was left empty has its defaults.
+    values = {key: value for key, value in written.items() if value is not None or key not in kind.model_fields}
+    return validate(kind, values | ({"model": model} if model in NAMED_MODELS else {}), origins)
+
+
+def _stock_folder(name: str, path: Path, origins: Origins) -> Path:
+    folder = relative_path(name, path.parent)
+    if os.path.isdir(folder):  # noqa: PTH112 - this one does not raise on a name that is too long
+        return folder
+    bundled = bundled_stocks()
+    if name in bundled:
+        return bundled[name]
+    message = f"there is no folder {folder}, and no bundled stock '{name}'. {suggest(name, bundled)}"
+    raise InputError(origins.fault(("stock",), message))
+
+
+def _resolve(path: Path, digest: str, written: dict[str, Any], origins: Origins, base: Config | None) -> Config:
+    settings = _settings(written, origins)
+    wanted = tables_wanted(settings)
+    if base and base.settings.stock == settings.stock and wanted <= set(base.stock.tables):
+        stock = base.stock
+    else:
+        stock = load_stock(_stock_folder(settings.stock, path, origins), wanted)
+    return Config(path, settings, stock, select_data(settings, stock, origins), origins, digest, written)
+
+
+def load_config(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Config:
+    """Read and check a config and its stock. `changes` maps key paths to values, as `--set` does."""
+    path = Path(path)
+    content = read_bytes(path, limits.CONFIG_BYTES)
+    written, origins = _apply(*parse_mapping(content, path), changes or {}, f"{path} (--set)")
+    return _resolve(path, hashlib.sha256(content).hexdigest(), written, origins, None)
+
+
+def config_schema() -> dict[str, Any]:
+    """A JSON Schema of configs, for editors."""
+    from pydantic.json_schema import models_json_schema
+
+    kinds = [AgeStructuredSettings, *NAMED_MODELS.values()]
+    references, schema = models_json_schema([(kind, "validation") for kind in kinds], title="seal-assess config")
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "anyOf": list(references.values())}

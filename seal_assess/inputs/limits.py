@@ -1,0 +1,15 @@
+"""Sizes beyond which an input is refused at once. Each is far above what an assessment needs."""
+
+CONFIG_BYTES = 250_000
+TABLE_BYTES = 10_000_000
+UNPACKED_WORKBOOK_BYTES = 100_000_000
+TABLE_ROWS = 100_000
+TABLE_COLUMNS = 2_000
+WORKBOOK_CELLS = 5_000_000
+YAML_DEPTH = 20
+YAML_VALUES = 50_000  # With every alias written out.
+FIRST_YEAR, LAST_YEAR = 1000, 3999
+DATA_YEARS = 1_000
+FORECAST_YEARS = 500
+RESULT_BYTES = 50_000_000
+FITS = 100_000  # In one study.

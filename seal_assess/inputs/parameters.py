@@ -1,0 +1,59 @@
+"""The parameters of the age-structured model: names, default priors and bounds."""
+
+from collections.abc import Mapping
+from typing import NamedTuple, TypeVar
+
+from seal_assess.inputs.codes import RATES
+
+Value = TypeVar("Value")
+
+
+class Normal(NamedTuple):
+    mean: float
+    sd: float
+
+
+class Family(NamedTuple):
+    prior: Normal | None
+    lower: float
+    upper: float
+    # Intervals are taken on this scale: "log", "logit" or "natural".
+    scale: str
+
+
+FAMILIES = {
+    "N_init": Family(Normal(1e6, 5e5), 1e3, 1e8, "log"),
+    "M0": Family(Normal(0.27, 0.2), 1e-4, 3, "log"),
+    "M1": Family(Normal(0.09, 0.1), 1e-4, 1, "log"),
+    "M_old": Family(Normal(0.09, 0.1), 1e-4, 1, "log"),
+    "F": Family(None, 1e-4, 0.9999, "logit"),
+    "A": Family(None, 1e-4, 0.9999, "logit"),
+    "kappa": Family(None, 0.01, 100, "log"),
+    "beta_res": Family(Normal(0, 2), 0, 50, "log"),
+    "beta_comp": Family(Normal(0, 2), 0, 50, "log"),
+    "phi": Family(Normal(0.5, 0.3), -0.999, 0.999, "logit"),
+    "sigma": Family(Normal(0, 0.5), 0, 10, "log"),
+    # Without these two priors a sample with no selectivity has no optimum. The lower bound on the slope keeps the
+    # curve from rising slowly through all ages, which would pass for a lower mortality.
+    "selectivity_age": Family(Normal(2, 4), -20, 20, "natural"),
+    "selectivity_slope": Family(Normal(1.5, 1), 0.3, 20, "log"),
+    "clumping": Family(None, 1e-4, 1e3, "log"),
+}
+_PER_RATE = ("beta_res", "beta_comp", "phi", "sigma")
+
+# Each parameter's family, in the kernel's order.
+PARAMETERS = {
+    **{name: name for name in ("N_init", "M0", "M1", "M_old", "F", "A", "kappa")},
+    **{f"{family}_{rate}": family for rate in RATES for family in _PER_RATE},
+    **{name: name for name in ("selectivity_age", "selectivity_slope", "clumping")},
+}
+NAMES = tuple(dict.fromkeys([*FAMILIES, *PARAMETERS]))
+
+
+def family_of(name: str) -> Family:
+    return FAMILIES[PARAMETERS.get(name, name)]
+
+
+def entry_for(name: str, entries: Mapping[str, Value]) -> Value | None:
+    """What a config says of a parameter: under its own name, or else under its family's."""
+    return entries.get(name, entries.get(PARAMETERS[name]))

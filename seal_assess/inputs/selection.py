@@ -1,0 +1,218 @@
+"""The part of a stock's tables that a config uses, checked against that config."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from seal_assess.arrays import Flags
+from seal_assess.errors import InputError, suggest
+from seal_assess.inputs import limits
+from seal_assess.inputs.settings import AgeStructuredSettings, BaseSettings, SurveyedSettings
+from seal_assess.inputs.stock import TABLES, Stock
+from seal_assess.inputs.table import Table
+from seal_assess.inputs.yaml_file import KeyPath, Origins
+
+_NO_ROWS = Table.of(["year", "estimate", "cv", "se", "method", "age", "count"])
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    """All that a fit may see. A table that the config does not use has no rows."""
+
+    catches: Table = _NO_ROWS
+    pup_surveys: Table = _NO_ROWS
+    fecundity: Table = _NO_ROWS
+    maturity: Table = _NO_ROWS
+    drivers: Table = _NO_ROWS
+    age_samples: Table = _NO_ROWS
+    starting_stock: Table = _NO_ROWS
+    notes: tuple[str, ...] = ()
+
+    @property
+    def first_year(self) -> int:
+        return int(self.catches["year"][0])
+
+    @property
+    def last_year(self) -> int:
+        return int(self.catches["year"][-1])
+
+    @property
+    def tables(self) -> dict[str, Table]:
+        found = {field.name: getattr(self, field.name) for field in fields(self) if field.name in TABLES}
+        return {name: table for name, table in found.items() if len(table)}
+
+
+def tables_wanted(settings: BaseSettings) -> set[str]:
+    if not isinstance(settings, SurveyedSettings):
+        return {"starting_stock"}
+    wanted = {"catches", "pup_surveys", "fecundity"}
+    if isinstance(settings, AgeStructuredSettings):
+        wanted |= {"maturity"}
+        wanted |= {"drivers"} if settings.drivers.resource or settings.drivers.competitor else set()
+        wanted |= {"age_samples"} if settings.age_samples else set()
+    return wanted
+
+
+def list_years(years: Any) -> str:
+    """Years as ranges, such as 1945-1979, 2019."""
+    ordered = np.unique(years)
+    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
+    return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs if len(run))
+
+
+class _Selection:
+    def __init__(self, stock: Stock, origins: Origins) -> None:
+        self.stock, self.origins = stock, origins
+        self.faults: list[str] = []
+        self.notes = list(stock.notes)
+        self.first = self.last = 0
+
+    def fault(self, path: KeyPath, message: str) -> None:
+        self.faults.append(self.origins.fault(path, message))
+
+    def required(self, name: str, key: str = "stock") -> Table:
+        table = self.stock.tables[name]
+        if table is None:
+            expected = TABLES[name].form.expected
+            self.fault((key,), f"needs {name}.csv in {self.stock.folder}. Add it, with the columns {expected}.")
+            raise InputError(*self.faults)
+        return table
+
+    def within(self, table: Table) -> Flags:
+        return np.asarray((table["year"] >= self.first) & (table["year"] <= self.last))
+
+    def catches(self, settings: SurveyedSettings) -> Table:
+        catches = self.required("catches")
+        first, last = int(catches["year"][0]), int(catches["year"][-1])
+        self.first, self.last = settings.first_year or first, settings.last_year or last
+        for key, year in (("first_year", self.first), ("last_year", self.last)):
+            if not first <= year <= last:
+                self.fault((key,), f"{year} is outside the catch years. Use {first} to {last}, or add the catches.")
+        if not self.faults and self.first > self.last:
+            self.fault(("first_year",), f"{self.first} is after the last year, {self.last}. Use an earlier year.")
+        if self.faults:
+            raise InputError(*self.faults)
+        return catches.where(self.within(catches))
+
+    def observed(self, table: Table, what: str, settings: SurveyedSettings) -> Table:
+        """Observations within the catch years. One outside them is a fault, unless the config cut it off."""
+        for year, line in dict(zip(table["year"][::-1], table.lines[::-1], strict=True)).items():
+            key = "first_year" if year < self.first else "last_year"
+            if not self.first <= year <= self.last and getattr(settings, key) is None:
+                self.faults.append(
+                    f"{table.source}, line {line} (year {year}): the {what} is outside the catch years, {self.first} "
+                    f"to {self.last}. Add the catches, mend the year, or set `{key}` in the config to leave it out."
+                )
+        return table.where(self.within(table))
+
+    def fecundity(self, known: bool) -> Table:
+        table = self.required("fecundity", "model") if known else self.stock.tables["fecundity"] or _NO_ROWS
+        if known and not len(table):
+            self.fault(("model",), f"F0 needs a fecundity estimate. Add one to {table.source}, or set `fecundity`.")
+            return table
+        keep = self.within(table)
+        if known and not keep.any():
+            earlier = table["year"][table["year"] < self.first]
+            year = earlier[-1] if len(earlier) else table["year"][0]
+            self.notes.append(f"No fecundity estimate is dated {self.first} to {self.last}; that of {year} is used.")
+            return table.where(table["year"] == year)
+        if not keep.all():
+            years = list_years(table["year"][~keep])
+            self.notes.append(f"Fecundity of {years} is outside {self.first} to {self.last}, and is left out.")
+        return table.where(keep)
+
+    def maturity(self, settings: AgeStructuredSettings) -> Table:
+        table = self.required("maturity")
+        if settings.ogive is not None:
+            keep = (table["first_year"] <= settings.ogive) & (settings.ogive <= table["last_year"])
+            if not keep.any():
+                starts = ", ".join(map(str, np.unique(table["first_year"])))
+                self.fault(("ogive",), f"no ogive's period holds {settings.ogive}. Choose from: {starts}.")
+                return table
+            table = table.where(keep)
+        earliest = table["first_year"][0]
+        if earliest > self.last:
+            self.notes.append(f"No ogive is dated by {self.last}; the earliest, of {earliest}, is used.")
+        return table.where(table["first_year"] <= max(self.last, earliest))
+
+    def drivers(self, settings: AgeStructuredSettings) -> Table:
+        roles = {role: driver for role, driver in settings.drivers if driver}
+        driven = settings.submodel.driven
+        if not roles:
+            if driven:
+                self.fault(
+                    ("model",),
+                    f"{settings.model} has a driver term in {' and '.join(driven)}, but the config has no drivers. "
+                    "Add, for example, `drivers: {resource: {series: capelin}}`.",
+                )
+            return _NO_ROWS
+        table = self.required("drivers", "drivers")
+        table = table.where(table["year"] <= self.last)
+        used = {"year": table["year"]}
+        for role, driver in roles.items():
+            for name in driver.series:
+                path, series = ("drivers", role, "series"), list(table.columns)[1:]
+                if name.casefold() not in series:
+                    self.fault(path, f"'{name}' is not a series of {table.source}. {suggest(name, series)}")
+                    continue
+                values = used[name.casefold()] = table[name.casefold()]
+                if driven and not (values > 0).any():
+                    self.fault(path, f"'{name}' has no value above 0 by {self.last} to scale by. Use another series.")
+        return Table(used, table.lines, table.source) if driven else _NO_ROWS
+
+    def age_samples(self, settings: AgeStructuredSettings) -> Table:
+        if settings.age_samples is None:
+            return _NO_ROWS
+        table = self.required("age_samples", "age_samples")
+        if absent := set(settings.age_samples.exclude_years) - set(table["year"].tolist()):
+            self.fault(("age_samples", "exclude_years"), f"there is no sample of {list_years(list(absent))}. Remove it.")
+        table = table.where(~np.isin(table["year"], settings.age_samples.exclude_years))
+        table = self.observed(table, "age sample", settings)
+        young = table["age"] < settings.age_samples.first_age
+        if young.any():
+            count, age = table["count"][young].sum(), settings.age_samples.first_age
+            self.notes.append(f"{count:,.0f} sampled seals younger than {age} are left out.")
+        if young.all():
+            self.notes.append(f"There is no age sample from {self.first} to {self.last}.")
+        return table.where(~young)
+
+    def check_options(self, settings: AgeStructuredSettings) -> None:
+        if settings.scale_se is not None:
+            tables = [self.stock.tables[name] or _NO_ROWS for name in ("pup_surveys", "fecundity")]
+            methods = {str(method).casefold() for table in tables for method in table["method"]} - {""}
+            if settings.scale_se.casefold() not in methods:
+                choices = suggest(settings.scale_se, sorted(methods))
+                self.fault(("scale_se",), f"no survey has the method '{settings.scale_se}'. {choices}")
+        if settings.ar_start is not None and settings.ar_start > self.required("catches")["year"][-1]:
+            self.fault(("ar_start",), f"{settings.ar_start} is after the last catch year. Use an earlier year.")
+        if settings.submodel.F > 0 and (settings.fecundity or settings.forecast.fecundity != "mean"):
+            self.notes.append(f"{settings.model} estimates fecundity, so the config's known fecundity is not used.")
+
+    def check_advice(self, settings: SurveyedSettings) -> None:
+        base_year, year = settings.advice.base_year, settings.advice.year
+        if base_year is not None and not self.first <= base_year <= self.last + limits.FORECAST_YEARS:
+            self.fault(("advice", "base_year"), f"{base_year} is outside the model's years. Use one near {self.last}.")
+        if year is not None and year < self.last:
+            self.fault(("advice", "year"), f"{year} is before the last data year, {self.last}. Set `last_year` too.")
+
+
+def select_data(settings: BaseSettings, stock: Stock, origins: Origins) -> Data:
+    selection = _Selection(stock, origins)
+    tables = {}
+    if isinstance(settings, SurveyedSettings):
+        tables["catches"] = selection.catches(settings)
+        tables["pup_surveys"] = selection.observed(stock.tables["pup_surveys"] or _NO_ROWS, "survey", settings)
+        known = isinstance(settings, AgeStructuredSettings) and settings.submodel.F == 0 and not settings.fecundity
+        tables["fecundity"] = selection.fecundity(known)
+        selection.check_advice(settings)
+    else:
+        tables["starting_stock"] = selection.required("starting_stock")
+    if isinstance(settings, AgeStructuredSettings):
+        tables["maturity"] = selection.maturity(settings)
+        tables["drivers"] = selection.drivers(settings)
+        tables["age_samples"] = selection.age_samples(settings)
+        selection.check_options(settings)
+    if selection.faults:
+        raise InputError(*selection.faults)
+    return Data(**tables, notes=tuple(selection.notes))

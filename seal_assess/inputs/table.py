@@ -1,0 +1,51 @@
+"""A validated table."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seal_assess.arrays import Flags, Integers
+
+_WHOLE = ("year", "first_year", "last_year", "age")
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Named columns, and where each row came from."""
+
+    columns: Mapping[str, NDArray[Any]]
+    lines: Integers
+    source: str
+
+    def __post_init__(self) -> None:
+        for column in self.columns.values():
+            column.flags.writeable = False
+
+    @classmethod
+    def of(cls, names: Sequence[str], rows: Sequence[tuple[Any, ...]] = (), source: str = "") -> Self:
+        """From rows that end in their line number. They are sorted, so their order in a file changes no result."""
+        rows = sorted(rows)
+        kinds = [str if name == "method" else np.int64 if name in _WHOLE else np.float64 for name in names]
+        columns = {name: np.array([row[i] for row in rows], dtype=kinds[i]) for i, name in enumerate(names)}
+        return cls(columns, np.array([row[-1] for row in rows], dtype=np.int64), source)
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        return self.columns[name]
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def where(self, keep: Flags) -> Self:
+        columns = {name: column[keep] for name, column in self.columns.items()}
+        return replace(self, columns=columns, lines=self.lines[keep])
+
+    def with_column(self, name: str, values: NDArray[Any]) -> Self:
+        return replace(self, columns={**self.columns, name: values})
+
+    def records(self) -> list[dict[str, Any]]:
+        """The rows as plain values, with None for a blank."""
+        rows = zip(*(column.tolist() for column in self.columns.values()), strict=True)
+        return [{name: v if v == v else None for name, v in zip(self.columns, row, strict=True)} for row in rows]

@@ -1,0 +1,62 @@
+"""Bytes and text from a user's file, however it was saved."""
+
+import codecs
+import re
+from pathlib import Path
+
+from seal_assess.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    try:
+        if not path.is_file():
+            what = "is not a file" if path.exists() else "does not exist"
+            raise InputError(f"{path}: {what}. Check the path.")
+        with path.open("rb") as file:
+            content = file.read(limit + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot be read ({reason}). Check the path and its permissions.") from None
+    if len(content) > limit:
+        raise InputError(f"{path}: is larger than the limit of {limit:,} bytes. Keep only what the assessment needs.")
+    return content
+
+
+def _encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    if content.count(0) > len(content) // 4:
+        return "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def decode(content: bytes, path: Path) -> tuple[str, list[str]]:
+    """The text, with every kind of line end as a newline, and notes on what was assumed."""
+    encoding = _encoding(content)
+    try:
+        text = content.decode(encoding).rstrip("\x1a\x00")
+    except UnicodeDecodeError:
+        text = "\x00"
+    if "\x00" in text:
+        raise InputError(f"{path}: is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+    notes = [f"{path.name} is not UTF-8, and is read as Windows-1252."] if encoding == "cp1252" else []
+    return re.sub(r"\r+\n|\r", "\n", re.sub("[\ufeff\u200b]", "", text)), notes
+
+
+def relative_path(written: str, folder: Path) -> Path:
+    """A path as a user wrote it, perhaps on Windows, taken from a folder."""
+    path = Path(written.replace("\\", "/"))
+    return folder / (Path.home().joinpath(*path.parts[1:]) if path.parts[:1] == ("~",) else path)

@@ -1,0 +1,1 @@
+"""The age-structured model of the 2023 ICES benchmark."""

@@ -1,0 +1,175 @@
+"""The age-structured model for one config."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from seal_assess.arrays import Floats
+from seal_assess.inputs.config import Config
+from seal_assess.inputs.parameters import PARAMETERS, entry_for, family_of
+from seal_assess.inputs.selection import Data
+from seal_assess.inputs.settings import AgeStructuredSettings, Catch
+from seal_assess.models.age_structured import layout as at
+from seal_assess.models.age_structured import series, starts, tables
+from seal_assess.models.age_structured.dynamics import GUARD_FLOOR
+from seal_assess.models.age_structured.kernel import entry
+from seal_assess.models.function import CompiledFunction, lanes_buffer
+from seal_assess.models.interface import Parameter, Projection
+
+# For each family: exponential, offset, factor. Pups are proportional to N_init, F and 1 - A, so the ridge between
+# them is straight in their logarithms. Every bound is reached at a finite slope, and one unit is a large change.
+_COORDINATES = {
+    "N_init": (True, 0.0, 1e6),
+    "M0": (False, 0.0, 0.5),
+    "M1": (False, 0.0, 0.05),
+    "M_old": (False, 0.0, 0.05),
+    "F": (True, 0.0, 1.0),
+    "A": (True, 1.0, -1.0),
+    "kappa": (True, 0.0, 1.0),
+    "beta_res": (False, 0.0, 2.0),
+    "beta_comp": (False, 0.0, 2.0),
+    "phi": (False, 0.0, 0.5),
+    "sigma": (False, 0.0, 0.5),
+    "selectivity_age": (False, 0.0, 4.0),
+    "selectivity_slope": (True, 0.0, 1.0),
+    "clumping": (True, -1.0, 1.0),
+}
+
+
+def parameter_names(settings: AgeStructuredSettings, data: Data) -> list[str]:
+    """The parameters that the submodel has, estimated or fixed."""
+    submodel, ages = settings.submodel, settings.age_samples if len(data.age_samples) else None
+    scaled = [data.pup_surveys, data.fecundity] if submodel.F else [data.pup_surveys]
+    used = dict.fromkeys(("N_init", "M0", "M1"), True) | {
+        "M_old": submodel.M1 >= 5,
+        "F": submodel.F > 0,
+        "A": submodel.A > 0,
+        "kappa": any(tables.is_scaled(settings, table).any() for table in scaled),
+        "clumping": ages is not None and ages.likelihood == "dirichlet-multinomial",
+    }
+    used["selectivity_age"] = used["selectivity_slope"] = ages is not None and ages.selectivity == "logistic"
+    for rate in submodel.driven:
+        used[f"beta_res_{rate}"] = settings.drivers.resource is not None
+        used[f"beta_comp_{rate}"] = settings.drivers.competitor is not None
+    for rate in submodel.latent:
+        used[f"phi_{rate}"] = used[f"sigma_{rate}"] = True
+    return [name for name in PARAMETERS if used.get(name)]
+
+
+class AgeStructuredModel:
+    """Meets `interface.Model`."""
+
+    parts: tuple[str, ...] = at.PARTS
+
+    def __init__(self, config: Config) -> None:
+        settings = self.settings = config.require(AgeStructuredSettings, "A fit")
+        data = self.data = config.data
+        names = parameter_names(settings, data)
+        self.fixed = {name: value for name in names if (value := entry_for(name, settings.fixed)) is not None}
+        self.parameters = tuple(
+            Parameter(name, family_of(name), settings.prior(name), *_COORDINATES[PARAMETERS[name]])
+            for name in names
+            if name not in self.fixed
+        )
+        self.notes = (*series.filled_years(settings, data), *self._unused_settings(names))
+
+        self._first_year = data.first_year - 1
+        self._data_years = len(data.catches) + 1
+        self._years = self._year_table(0)
+        self.latent_count = int((self._years["innovation"] >= 0).sum())
+        self._size = self.latent_count + len(self.parameters)
+        surveys, fecundity = data.pup_surveys, data.fecundity
+        self._surveys = tables.observation_table(settings, surveys, surveys["cv"] * surveys["estimate"], self._first_year)
+        self._fecundity = tables.observation_table(settings, fecundity, fecundity["se"], self._first_year)
+        self._samples = tables.sample_table(data.age_samples, self._first_year)
+        self._years["sample"][self._samples["year"]] = np.arange(len(self._samples))
+        self._state = lanes_buffer(self._data_years, at.STATE_COLUMNS)
+        self._numbers = lanes_buffer(self._data_years + 1, at.AGES)
+        outputs = self._size + 1 + len(self.parts)
+        kernel_settings = tables.settings_table(settings, data)
+        self.objective = self._function(kernel_settings, self._years, self._state, self._numbers, self._size, outputs)
+
+    def _unused_settings(self, names: list[str]) -> list[str]:
+        known, notes = {*names, *(PARAMETERS[name] for name in names)}, []
+        for key in ("priors", "start", "fixed"):
+            if unused := [name for name in getattr(self.settings, key) if name not in known]:
+                notes.append(f"This model has no {', '.join(unused)}, so that part of `{key}` is not used.")
+        from_year = self.settings.forecast.from_year
+        if self.settings.submodel.F == 0 and from_year and (self.data.pup_surveys["year"] >= from_year).any():
+            notes.append(f"forecast.from_year is {from_year}, so the forecast's fecundity enters the fit to the surveys.")
+        return notes
+
+    def _year_table(self, forecast_years: int, first_future: int | None = None) -> tables.Records:
+        years = np.arange(self._first_year, self.data.last_year + forecast_years + 1)
+        table = tables.year_table(self.settings, self.data, years)
+        if self.settings.submodel.latent:
+            informed, future = tables.innovation_years(self.settings, self.data, years)
+            table["innovation"][informed] = np.arange(informed.sum())
+            if first_future is not None:
+                table["innovation"][future] = first_future + np.arange(future.sum())
+        return table
+
+    def _function(
+        self, settings: tables.Records, years: tables.Records, state: Floats, numbers: Floats, inputs: int, outputs: int
+    ) -> CompiledFunction:
+        arrays = [
+            settings,
+            tables.parameter_table(self.parameters, self.fixed, self.latent_count),
+            years,
+            self._surveys,
+            self._fecundity if self.settings.submodel.F else self._fecundity[:0],
+            self._samples,
+            lanes_buffer(3, len(PARAMETERS)),
+            state,
+            numbers,
+            lanes_buffer(4, at.AGES),
+            lanes_buffer(len(self._samples), at.AGES),
+        ]
+        return CompiledFunction(entry, inputs, outputs, arrays)
+
+    def _projection(self, forecast_years: int, restart: Floats | None = None) -> tuple[Projection, Floats]:
+        years = self._year_table(forecast_years, self._size)
+        settings = tables.settings_table(self.settings, self.data)
+        settings["projecting"] = True
+        if restart is not None:
+            settings["restart_year"], settings["restart_stock"] = self._data_years - 1, restart
+        size = max(self._size, int(years["innovation"].max()) + 1)
+        state, numbers = lanes_buffer(len(years), at.STATE_COLUMNS), lanes_buffer(len(years) + 1, at.AGES)
+        function = self._function(settings, years, state, numbers, size, len(at.QUANTITIES) * len(years))
+
+        def set_catch(pups: float, adults: float) -> None:
+            years["pup_catch"][self._data_years :], years["adult_catch"][self._data_years :] = pups, adults
+
+        catch = self.settings.forecast.catch or Catch()
+        set_catch(catch.pups, catch.adults)
+        calendar = self._first_year + np.arange(len(years))
+        return Projection(function, calendar, at.QUANTITIES, size - self._size, set_catch), numbers
+
+    def projection(self, forecast_years: int, restart: Floats | None = None) -> Projection:
+        """`restart` gives the stock of the last data year, from age 0 on, in place of the one that the point makes."""
+        return self._projection(forecast_years, restart)[0]
+
+    def numbers_at_age(self, point: Floats, forecast_years: int) -> Floats:
+        """Years by ages 0 to 20."""
+        projection, numbers = self._projection(forecast_years)
+        outputs = projection.function(np.append(point, np.zeros(projection.future_count)))
+        return np.column_stack((projection.by_quantity(outputs)["pups"], numbers[:-1, :, 0]))
+
+    def point(self, values: Mapping[str, float]) -> Floats:
+        return np.array([0.0] * self.latent_count + [each.coordinate(values[each.name]) for each in self.parameters])
+
+    def guard_years(self, point: Floats) -> list[int]:
+        self.objective(point)
+        pups_left = self._state[:, at.PUPS, 0] - self._years["pup_catch"]
+        adults_left = self._state[:, at.ADULTS, 0] - self._years["adult_catch"]
+        return [self._first_year + int(t) for t in np.flatnonzero(np.minimum(pups_left, adults_left) < GUARD_FLOOR)]
+
+    def starts(self, count: int, seed: int) -> list[Floats]:
+        return starts.find_starts(self, self.settings, self.data, count, seed)
+
+    def approach(self, point: Floats) -> Floats:
+        if not self.guard_years(point):
+            ratios = self._state[self._surveys["year"], at.PUPS, 0] / self._surveys["value"]
+            if ((ratios > 0.1) & (ratios < 4)).all():
+                return point
+        return starts.onto_surveys(self, point)

@@ -1,0 +1,68 @@
+"""The known series: maturity, fecundity and the drivers, for each model year."""
+
+import numpy as np
+
+from seal_assess.arrays import Flags, Floats, Integers
+from seal_assess.inputs.codes import RATES
+from seal_assess.inputs.selection import Data, list_years
+from seal_assess.inputs.settings import AgeStructuredSettings
+from seal_assess.inputs.table import Table
+from seal_assess.models.age_structured.layout import AGES
+
+
+def maturity(ogives: Table, years: Integers) -> Floats:
+    """Years by ages. An ogive holds over its period; between periods each age is interpolated."""
+    proportions = ogives["proportion"].reshape(-1, AGES)
+    ends = np.column_stack((ogives["first_year"][::AGES], ogives["last_year"][::AGES] + 0.0)).ravel()
+    place = np.interp(years, ends, np.arange(len(ends)) // 2)
+    before = place.astype(int)
+    after = np.minimum(before + 1, len(proportions) - 1)
+    result: Floats = proportions[before] + (place - before)[:, None] * (proportions[after] - proportions[before])
+    return result
+
+
+def known_fecundity(settings: AgeStructuredSettings, data: Data, years: Integers) -> Floats:
+    future = settings.forecast.fecundity
+    if settings.fecundity is not None:
+        series = np.full(len(years), settings.fecundity)
+        mean = last = settings.fecundity
+    else:
+        observed, group = np.unique(data.fecundity["year"], return_inverse=True)
+        yearly = np.bincount(group, data.fecundity["estimate"]) / np.bincount(group)
+        series = np.interp(years, observed, yearly)
+        mean, last = data.fecundity["estimate"].mean(), yearly[-1]
+    ahead = years >= (settings.forecast.from_year or data.last_year + 1)
+    series[ahead] = {"mean": mean, "last": last}[future] if isinstance(future, str) else future
+    return series
+
+
+def _scaled_series(drivers: Table, name: str, source_years: Integers) -> tuple[Floats, Flags]:
+    """The scaled and centred series in the given years, with zeros where it is not known; and where it is."""
+    values = drivers[name.casefold()]
+    present = ~np.isnan(values)
+    years, scaled = drivers["year"][present], values[present] / values[present].max()
+    place = np.minimum(np.searchsorted(years, source_years), len(years) - 1)
+    known = years[place] == source_years
+    return np.where(known, scaled[place] - scaled.mean(), 0.0), known
+
+
+def driver_index(settings: AgeStructuredSettings, data: Data, role: str, years: Integers) -> Floats:
+    """Years by rates: what each rate sees of the resource or of the competitor."""
+    index, driver = np.zeros((len(years), len(RATES))), getattr(settings.drivers, role)
+    for rate in settings.submodel.driven if driver else ():
+        for name in driver.series:
+            series, _ = _scaled_series(data.drivers, name, years - getattr(driver.lag, rate))
+            index[:, RATES.index(rate)] += series / len(driver.series)
+    return index
+
+
+def filled_years(settings: AgeStructuredSettings, data: Data) -> list[str]:
+    """Says in which data years a driver is missing, and so taken as its average."""
+    years, notes = np.arange(data.first_year - 1, data.last_year + 1), []
+    for _, driver in settings.drivers:
+        for lag in sorted({getattr(driver.lag, rate) for rate in settings.submodel.driven}) if driver else ():
+            for name in driver.series:
+                _, known = _scaled_series(data.drivers, name, years - lag)
+                if not known.all():
+                    notes.append(f"{name} (lag {lag}) is taken as its average in {list_years(years[~known])}.")
+    return notes

@@ -1,0 +1,84 @@
+"""Start values, found from the data."""
+
+import math
+
+import numpy as np
+
+from seal_assess.arrays import Floats
+from seal_assess.inputs.parameters import PARAMETERS, entry_for
+from seal_assess.inputs.selection import Data
+from seal_assess.inputs.settings import AgeStructuredSettings
+from seal_assess.models.interface import Model, Parameter
+
+# For each family: a usual value, and the range that further starts are drawn from.
+_USUAL = {
+    "N_init": (1e6, 3e5, 3e6),
+    "M0": (0.27, 0.1, 0.6),
+    "M1": (0.09, 0.04, 0.18),
+    "M_old": (0.09, 0.04, 0.18),
+    "F": (0.84, 0.6, 0.92),
+    "A": (0.4, 0.03, 0.85),
+    "kappa": (1.5, 0.7, 3.0),
+    "beta_res": (0.5, 0.0, 2.5),
+    "beta_comp": (0.5, 0.0, 2.5),
+    "phi": (0.5, 0.0, 0.9),
+    "sigma": (0.4, 0.1, 0.9),
+    "selectivity_age": (1.0, -2.0, 4.0),
+    "selectivity_slope": (1.5, 0.7, 2.5),
+    "clumping": (0.5, 0.05, 3.0),
+}
+_GRID = np.linspace(0.0, 1.0, 16)
+_REFINEMENTS = 4
+
+
+def _slide(model: Model, point: Floats, name: str) -> tuple[Floats, float]:
+    """Move one parameter to the lowest objective on ever finer grids, which no cliff at the guard can mislead."""
+    index = [parameter.name for parameter in model.parameters].index(name)
+    low, high = model.parameters[index].limits
+    points, column = np.tile(point, (len(_GRID), 1)), model.latent_count + index
+    guard = len(point) + 1 + model.parts.index("catch_guard")
+    for _ in range(_REFINEMENTS):
+        points[:, column] = low + (high - low) * _GRID
+        outputs = model.objective(points)
+        # A stock that has died out misses the surveys by less than one that is far too large, but leads nowhere.
+        values = np.where(outputs[:, guard] == 0, outputs[:, len(point)], 1e100 * (1 + outputs[:, guard]))
+        best = int(np.argmin(np.fmin(values, np.inf)))
+        low, high = points[max(best - 1, 0), column], points[min(best + 1, len(_GRID) - 1), column]
+    return points[best], float(np.fmin(values[best], np.inf))
+
+
+def onto_surveys(model: Model, point: Floats, keep: tuple[str, ...] = ()) -> Floats:
+    """Change the first stock or its mortality, whichever does better, until the pups are near the surveys."""
+    free = [each.name for each in model.parameters if each.name in ("N_init", "M1") and each.name not in keep]
+    return min((_slide(model, point, name) for name in free), key=lambda found: found[1], default=(point, 0.0))[0]
+
+
+def _first_value(parameter: Parameter, data: Data) -> float:
+    family = PARAMETERS[parameter.name]
+    if parameter.prior and parameter.family.lower < parameter.prior.mean < parameter.family.upper:
+        return parameter.prior.mean
+    if family == "F" and len(data.fecundity):
+        return min(float(data.fecundity["estimate"].mean()), 0.95)
+    return _USUAL[family][0]
+
+
+def _drawn_value(parameter: Parameter, first: float, generator: np.random.Generator) -> float:
+    usual, low, high = _USUAL[PARAMETERS[parameter.name]]
+    if parameter.name == "N_init":
+        return first / usual * math.exp(generator.uniform(math.log(low), math.log(high)))
+    return generator.uniform(low, high)
+
+
+def find_starts(model: Model, settings: AgeStructuredSettings, data: Data, count: int, seed: int) -> list[Floats]:
+    """The config's start, if it has one; then the priors' means; then seeded draws."""
+    first = {parameter.name: _first_value(parameter, data) for parameter in model.parameters}
+    given = {name: value for name in first if (value := entry_for(name, settings.start)) is not None}
+    points = [onto_surveys(model, model.point(first | given), keep=tuple(given))]
+    if given and count > 1:
+        points.append(onto_surveys(model, model.point(first)))
+    while len(points) < count and model.parameters:
+        generator = np.random.default_rng([seed, len(points)])
+        drawn = {each.name: _drawn_value(each, first[each.name], generator) for each in model.parameters}
+        # Every other start keeps its drawn N_init, and so tries another place along the ridge.
+        points.append(onto_surveys(model, model.point(drawn), keep=("N_init",) if len(points) % 2 else ()))
+    return points

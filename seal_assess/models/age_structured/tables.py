@@ -1,0 +1,103 @@
+"""A submodel is data: this fills the kernel's tables from a config."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from seal_assess.arrays import Flags, Floats, Integers
+from seal_assess.inputs.codes import RATES
+from seal_assess.inputs.selection import Data
+from seal_assess.inputs.settings import AgeStructuredSettings
+from seal_assess.inputs.table import Table
+from seal_assess.inputs.parameters import PARAMETERS
+from seal_assess.models.age_structured import layout as at
+from seal_assess.models.age_structured import series
+from seal_assess.models.interface import Parameter
+
+Records = NDArray[Any]
+
+_OLD_AGE = 7
+_AGES = np.arange(1, at.AGES + 1)
+# What the kernel takes for a parameter that the submodel lacks. Any other is zero.
+_UNUSED = {"kappa": 1.0, "clumping": 1.0}
+
+
+def is_scaled(settings: AgeStructuredSettings, table: Table) -> Flags:
+    """Which observations have their standard error multiplied by kappa."""
+    if settings.scale_se is None:
+        return np.zeros(len(table), dtype=bool)
+    return np.array([method.casefold() == settings.scale_se.casefold() for method in table["method"]], dtype=bool)
+
+
+def settings_table(settings: AgeStructuredSettings, data: Data) -> Records:
+    table, submodel = np.zeros(1, at.SETTINGS), settings.submodel
+    table["data_years"] = len(data.catches) + 1
+    table["varies"] = [digit >= 2 for digit in submodel]
+    table["fecundity_known"] = submodel.F == 0
+    table["two_levels"] = submodel.M1 >= 5
+    if submodel.M1 >= 5:
+        table["old_weight"] = _AGES >= _OLD_AGE if submodel.M1 == 5 else np.minimum((_AGES - 1) / (_OLD_AGE - 1), 1)
+    if settings.age_samples:
+        table["first_sampled_age"] = settings.age_samples.first_age
+        table["selective"] = settings.age_samples.selectivity == "logistic"
+        table["clumped"] = settings.age_samples.likelihood == "dirichlet-multinomial"
+    table["restart_year"] = -1
+    return table
+
+
+def parameter_table(free: Sequence[Parameter], fixed: Mapping[str, float], first_position: int) -> Records:
+    rows = {name: (-1, False, fixed.get(name, _UNUSED.get(name, 0.0)), 0.0, 0.0, 0.0) for name in PARAMETERS}
+    for position, parameter in enumerate(free, first_position):
+        mean, sd = parameter.prior or (0.0, 0.0)
+        rows[parameter.name] = (position, parameter.exponential, parameter.offset, parameter.factor, mean, sd)
+    return np.array(list(rows.values()), at.PARAMETER)
+
+
+def year_table(settings: AgeStructuredSettings, data: Data, years: Integers) -> Records:
+    """Everything but the places of the innovations and the age samples."""
+    table = np.zeros(len(years), at.YEAR)
+    table["pup_catch"][1 : len(data.catches) + 1] = data.catches["pups"]
+    table["adult_catch"][1 : len(data.catches) + 1] = data.catches["adults"]
+    table["maturity"] = series.maturity(data.maturity, years)
+    if settings.submodel.F == 0:
+        table["fecundity"] = series.known_fecundity(settings, data, years)
+    if len(data.drivers):
+        for role in ("resource", "competitor"):
+            table[role] = series.driver_index(settings, data, role, years)
+    table["innovation"] = table["sample"] = -1
+    return table
+
+
+def innovation_years(settings: AgeStructuredSettings, data: Data, years: Integers) -> tuple[Flags, Flags]:
+    """Years by rates: which innovations the data inform, and which come after the last observation."""
+    informed, future = np.zeros((2, len(years), len(RATES)), dtype=bool)
+    last = max(table["year"][-1] if len(table) else 0 for table in (data.pup_surveys, data.age_samples))
+    moving = years > max(settings.ar_start or 0, years[0])
+    for rate in settings.submodel.latent:
+        seen = years <= (max(last, data.fecundity["year"].max(initial=0)) if rate == "F" else last)
+        informed[:, RATES.index(rate)], future[:, RATES.index(rate)] = moving & seen, moving & ~seen
+    return informed, future
+
+
+def observation_table(settings: AgeStructuredSettings, table: Table, sd: Floats, first_year: int) -> Records:
+    records = np.zeros(len(table), at.OBSERVATION)
+    records["year"], records["value"], records["sd"] = table["year"] - first_year, table["estimate"], sd
+    records["scaled"] = is_scaled(settings, table)
+    return records
+
+
+def sample_table(samples: Table, first_year: int) -> Records:
+    if not len(samples):
+        return np.zeros(0, at.SAMPLE)
+    years, row = np.unique(samples["year"], return_inverse=True)
+    table = np.zeros(len(years), at.SAMPLE)
+    table["year"] = years - first_year
+    table["counts"][row, samples["age"] - 1] = samples["count"]
+    table["size"] = table["counts"].sum(axis=1)
+    # Minus the log of the multinomial coefficient.
+    table["constant"] = np.bincount(row, [math.lgamma(count + 1) for count in samples["count"]])
+    table["constant"] -= [math.lgamma(size + 1) for size in table["size"]]
+    return table

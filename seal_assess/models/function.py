@@ -1,0 +1,146 @@
+"""A model's kernel and its data as one function from points to outputs, which other kernels can call.
+
+The function is known by a handle: the address of a table that holds the entry point and then, for each array, its
+address and shape. The Laplace step and the sampler are compiled once, against handles, whatever the model.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import from_dtype, types
+from numba.extending import intrinsic
+
+from seal_assess.arrays import Floats
+from seal_assess.models.compiling import address_of, kernel, piece
+from seal_assess.models.lanes import LANES, WIDTH
+
+# The first two arrays of every function. Those of the model follow.
+POINT, OUTPUT, FIRST_OF_MODEL = 0, 1, 2
+_WORD = ir.IntType(64)
+_ALIGNMENT = 8 * WIDTH
+
+
+def lanes_buffer(*shape: int) -> Floats:
+    """Zeros with a last axis of lanes, aligned as vector instructions need."""
+    size = WIDTH * int(np.multiply.reduce(shape))
+    memory = np.zeros(size + WIDTH)
+    skip = -memory.__array_interface__["data"][0] % _ALIGNMENT // 8
+    return memory[skip : skip + size].reshape(*shape, WIDTH)
+
+
+def _word(builder: Any, handle: Any, index: Any) -> Any:
+    return builder.load(builder.gep(builder.inttoptr(handle, _WORD.as_pointer()), [index]))
+
+
+def viewer(element: Any, dimensions: int) -> Callable[[int, int], Any]:
+    """Make `view(handle, position)`, by which a kernel gets one of its function's arrays."""
+    element = from_dtype(element) if isinstance(element, np.dtype) else element
+    array_type = types.Array(element, dimensions, "C")
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        handle, position = arguments
+        row = builder.mul(position, _WORD(3))
+        address, *shape = (_word(builder, handle, builder.add(row, _WORD(1 + k))) for k in range(1 + dimensions))
+        size = _WORD(context.get_abi_sizeof(context.get_data_type(element)))
+        array = context.make_array(array_type)(context, builder)
+        strides = [builder.mul(size, shape[1]), size] if dimensions == 2 else [size]
+        data = builder.inttoptr(address, array.data.type)
+        context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=size, meminfo=None)
+        return array._getvalue()
+
+    view: Callable[[int, int], Any] = intrinsic(
+        lambda context, handle, position: (array_type(types.int64, types.int64), generate)
+    )
+    return view
+
+
+def _run(context: Any, handle: Any) -> Any:
+    """Run the function on the eight points in its point array."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        entry_type = ir.FunctionType(ir.VoidType(), [_WORD]).as_pointer()
+        builder.call(builder.inttoptr(_word(builder, arguments[0], _WORD(0)), entry_type), arguments)
+        return context.get_dummy_value()
+
+    return types.void(types.int64), generate
+
+
+run: Callable[[int], None] = intrinsic(_run)
+view_lanes = viewer(LANES, 1)
+view_lanes_table = viewer(LANES, 2)
+view_table = viewer(types.float64, 2)
+
+
+@kernel
+def _evaluate(handle: int, points: Floats, results: Floats) -> None:
+    point, output = view_table(handle, POINT), view_table(handle, OUTPUT)
+    for first in range(0, len(points), WIDTH):
+        for lane in range(WIDTH):
+            row = min(first + lane, len(points) - 1)
+            for i in range(len(point)):
+                point[i, lane] = points[row, i]
+        run(handle)
+        for lane in range(min(WIDTH, len(points) - first)):
+            for i in range(len(output)):
+                results[first + lane, i] = output[i, lane]
+
+
+@piece
+def central_differences(
+    handle: int, centre: Floats, directions: Floats, step: float, slopes: Floats, sums: Floats
+) -> None:
+    """Step both ways along each direction. Keep each slope, and the sum of the outputs over all the steps."""
+    point, output = view_table(handle, POINT), view_table(handle, OUTPUT)
+    pairs = WIDTH // 2
+    for i in range(len(sums)):
+        sums[i] = 0.0
+    for first in range(0, len(directions), pairs):
+        for pair in range(pairs):
+            row = min(first + pair, len(directions) - 1)
+            for i in range(len(point)):
+                point[i, pair] = centre[i] + step * directions[row, i]
+                point[i, pair + pairs] = centre[i] - step * directions[row, i]
+        run(handle)
+        for pair in range(min(pairs, len(directions) - first)):
+            for i in range(slopes.shape[1]):
+                slopes[first + pair, i] = (output[i, pair] - output[i, pair + pairs]) * (0.5 / step)
+            for i in range(len(sums)):
+                sums[i] += output[i, pair] + output[i, pair + pairs]
+
+
+@kernel
+def _slopes(handle: int, centre: Floats, directions: Floats, step: float, slopes: Floats, sums: Floats) -> None:
+    central_differences(handle, centre, directions, step, slopes, sums)
+
+
+class CompiledFunction:
+    """Owns the arrays behind a handle. One thread at a time may use it."""
+
+    def __init__(
+        self, entry: Callable[[int], None], inputs: int, outputs: int, arrays: Sequence[np.ndarray[Any, Any]]
+    ) -> None:
+        self.inputs, self.outputs = inputs, outputs
+        self._arrays = [lanes_buffer(inputs), lanes_buffer(outputs), *arrays]
+        words = [address_of(entry)]
+        for array in self._arrays:
+            assert array.flags.c_contiguous
+            words += [array.__array_interface__["data"][0], *(*array.shape, 0)[:2]]
+        self._table = np.array(words, dtype=np.int64)
+        self.handle: int = self._table.__array_interface__["data"][0]
+
+    def __call__(self, points: Floats) -> Floats:
+        """The outputs at one point, or a row of outputs for each row of points."""
+        rows = np.array(points, dtype=np.float64, order="C", ndmin=2)
+        assert rows.shape[1] == self.inputs
+        results = np.empty((len(rows), self.outputs))
+        _evaluate(self.handle, rows, results)
+        return results[0] if points.ndim == 1 else results
+
+    def slopes(self, centre: Floats, directions: Floats, step: float) -> Floats:
+        """The derivative of the outputs along each row of directions."""
+        assert centre.shape == directions.shape[1:] == (self.inputs,)
+        slopes = np.empty((len(directions), self.outputs))
+        _slopes(self.handle, np.array(centre), np.array(directions, order="C"), step, slopes, np.empty(0))
+        return slopes

@@ -1,0 +1,1 @@
+"""The two Northwest Atlantic harp seal models that Mohn (1977) compared."""

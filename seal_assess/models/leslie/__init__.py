@@ -1,0 +1,1 @@
+"""The two-stage Bayesian Leslie model of Ver Hoef (2020)."""

@@ -1,0 +1,1 @@
+"""Result files, terminal tables, plots and the report."""
