@@ -17,7 +17,7 @@ from seal_assess.models.function import OUTPUT, POINT, central_differences, run,
 from seal_assess.models.lanes import WIDTH
 
 _LATENT_STEP = 2e-5  # The latent states are standard normal.
-_WHITENED_STEP = 2e-3  # In posterior standard deviations. A second difference needs the longer step.
+_WHITENED_STEP = 1e-3  # In posterior standard deviations. A second difference needs the longer step.
 _PARAMETER_STEP = 1e-6  # The ridges are so narrow and curved that 1e-4 already shows in the standard errors.
 _LENGTHS = (1.0, 2.0, 0.6, 0.3, 0.1, 0.02, 2e-3, 0.0)  # One line search is one pass; the last lane stays put.
 _MEMORY = 16  # About as many gradients as cost one Hessian.
@@ -35,11 +35,11 @@ class Approximation(NamedTuple):
     curvature: Floats  # The Hessian in the parameters, without the share of the determinant.
     tangents: Floats  # How the whole point moves with each parameter.
     factor: Floats  # The Cholesky factor of H.
+    whitened: Floats  # W, padded with zeros to the length of a point.
 
 
 class Scratch(NamedTuple):
     identity: Floats
-    whitened: Floats  # W, padded with zeros to the length of a point.
     slopes: Floats
     hessian: Floats
     moves: Floats
@@ -50,14 +50,20 @@ class Scratch(NamedTuple):
 def new_approximation(point: Floats, latent_count: int) -> Approximation:
     size = len(point)
     count = size - latent_count
-    tangents, factor = np.eye(count, size, latent_count), np.eye(latent_count)
-    return Approximation(point.copy(), np.zeros(count), np.zeros(count), np.zeros((count, count)), tangents, factor)
+    return Approximation(
+        point=point.copy(),
+        gradient=np.zeros(count),
+        determinant_gradient=np.zeros(count),
+        curvature=np.zeros((count, count)),
+        tangents=np.eye(count, size, latent_count),
+        factor=np.eye(latent_count),
+        whitened=np.zeros((latent_count, size)),
+    )
 
 
 def new_scratch(size: int, latent_count: int) -> Scratch:
     return Scratch(
         identity=np.eye(latent_count, size),
-        whitened=np.zeros((latent_count, size)),
         slopes=np.zeros((max(latent_count, size - latent_count), size)),
         hessian=np.zeros((latent_count, latent_count)),
         moves=np.zeros((_MEMORY, size)),
@@ -175,8 +181,8 @@ def approximate(
     for i in range(count):
         value += math.log(new.factor[i, i]) - 0.5 * math.log(2 * math.pi)
 
-    invert(new.factor, scratch.whitened)
-    central_differences(handle, new.point, scratch.whitened, _WHITENED_STEP, scratch.slopes, sums)
+    invert(new.factor, new.whitened)
+    central_differences(handle, new.point, new.whitened, _WHITENED_STEP, scratch.slopes, sums)
     for i in range(size):
         sums[i] = 0.5 * (sums[i] - 2 * count * gradient[i]) / _WHITENED_STEP**2
     central_differences(handle, new.point, new.tangents, _PARAMETER_STEP, scratch.slopes, scratch.vectors[3, :0])

@@ -19,8 +19,12 @@ _RESTARTS = 5
 _ARRIVED = 1e-10  # The fall that a Newton step predicts.
 _NOISE = 2e-8  # In the objective, from the differences behind log det(H).
 _LARGEST_RADIUS = 2.0
-_DETERMINANT_STEP = 1e-4
+_DETERMINANT_STEP = 4e-4
 _AT_BOUND = 2e-5
+_LEVEL = 1e-4  # A smaller gradient pushes neither way.
+# Where the latent states have a second mode, H can turn singular, and log det(H) then draws the search down a pit
+# with no bottom. The sign of it is a latent variance this many times that of the prior.
+_BREAKDOWN_VARIANCE = 50.0
 
 # A valid optimum is this near: the Newton step is below 0.002 standard errors.
 REMAINING_FALL_LIMIT = 2e-6
@@ -41,6 +45,7 @@ class Optimum:
     flat_directions: Floats  # Rows, in the parameters' coordinates.
     guard_years: list[int]
     evaluations: int
+    broke_down: bool
 
     @property
     def point(self) -> Floats:
@@ -59,7 +64,7 @@ class _Search:
         self.current, self.trial, self.spare = (new_approximation(start, model.latent_count) for _ in range(3))
         self.scratch, self.work = new_scratch(len(start), model.latent_count), np.zeros((2 * count + 3, count))
         self.correction, self.target = np.zeros((count, count)), np.zeros(count)
-        self.evaluations, self.value = 0, math.inf
+        self.evaluations, self.value, self.broke_down = 0, math.inf, False
         self.accept(self.evaluate(self.position.copy()))
 
     @property
@@ -111,23 +116,32 @@ class _Search:
             gain = (self.value - value + _NOISE) / (fall + _NOISE)
             if gain > 0.01:
                 self.accept(value)
-                if fall < _NOISE:
+                variance = np.square(self.current.whitened).sum() - self.latent_count
+                self.broke_down = variance > _BREAKDOWN_VARIANCE and self.evaluations > 5
+                if fall < _NOISE or self.broke_down:
                     return
             if gain < 0.25:
                 radius = 0.35 * min(radius, length)
             elif gain > 0.6:
                 radius = min(max(radius, 2 * length), _LARGEST_RADIUS)
 
+    def pressed(self) -> Flags:
+        """Which parameters the gradient holds against a bound."""
+        at_lower, at_upper = self.position == self.limits
+        pressed: Flags = (at_lower & (self.current.gradient > _LEVEL)) | (at_upper & (self.current.gradient < -_LEVEL))
+        return pressed
+
     def measure_correction(self) -> bool:
         """Take the Hessian of log det(H) / 2 by central differences of its gradient."""
         rows = np.zeros_like(self.correction)
-        for i in range(len(rows) if self.latent_count else 0):
-            for sign in (1, -1):
+        for i in np.flatnonzero(~self.pressed()) if self.latent_count else ():
+            ends = np.clip(self.position[i] + np.array([-1, 1]) * _DETERMINANT_STEP, *self.limits[:, i])
+            for sign, end in zip((-1, 1), ends, strict=True):
                 position = self.position.copy()
-                position[i] += sign * _DETERMINANT_STEP
+                position[i] = end
                 if not math.isfinite(self.evaluate(position)):
                     return False
-                rows[i] += sign * self.trial.determinant_gradient / (2 * _DETERMINANT_STEP)
+                rows[i] += sign * self.trial.determinant_gradient / (ends[1] - ends[0])
         self.correction = (rows + rows.T) / 2
         return True
 
@@ -140,7 +154,7 @@ class _Search:
 
     def leave_saddle(self, hessian: Floats) -> bool:
         """Go down a negative curvature if there is one. A sigma of zero is a saddle unless it is the optimum."""
-        free = np.flatnonzero(~((self.position == self.limits).any(axis=0) & (np.abs(self.current.gradient) > 1e-4)))
+        free = np.flatnonzero(~self.pressed())
         curvatures, directions = np.linalg.eigh(hessian[free][:, free])
         for length in (0.3, -0.3, 0.05, -0.05) if len(free) and curvatures[0] < -FLAT_CURVATURE else ():
             position = self.position.copy()
@@ -152,8 +166,7 @@ class _Search:
 
     def judge(self, start: Floats, measured: bool) -> Optimum:
         hessian, gradient = self.current.curvature + self.correction, self.current.gradient
-        at_lower, at_upper = self.position == self.limits
-        on_bound = (at_lower & (gradient > -1e-4)) | (at_upper & (gradient < 1e-4))
+        on_bound = self.pressed() | ((self.position == self.limits).any(axis=0) & (np.abs(gradient) <= _LEVEL))
         fall, flat = math.inf, np.zeros((0, len(gradient)))
         if measured:
             curvatures, directions = np.linalg.eigh(hessian[~on_bound][:, ~on_bound])
@@ -162,7 +175,9 @@ class _Search:
             flat = np.zeros(((curvatures < limit).sum(), len(gradient)))
             flat[:, ~on_bound] = directions.T[curvatures < limit]
         years = self.model.guard_years(self.current.point)
-        return Optimum(start, self.value, self.current, hessian, on_bound, fall, flat, years, self.evaluations)
+        return Optimum(
+            start, self.value, self.current, hessian, on_bound, fall, flat, years, self.evaluations, self.broke_down
+        )
 
 
 def minimise(model: Model, start: Floats) -> Optimum:
@@ -170,7 +185,7 @@ def minimise(model: Model, start: Floats) -> Optimum:
     for restart in range(_RESTARTS if math.isfinite(search.value) else 0):
         search.descend()
         search.settle_on_bounds()
-        measured = search.measure_correction()
+        measured = not search.broke_down and search.measure_correction()
         optimum = search.judge(start, measured)
         if not measured or restart == _RESTARTS - 1 or search.evaluations >= _EVALUATIONS:
             return optimum

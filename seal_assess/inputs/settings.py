@@ -103,6 +103,9 @@ class ListedOption(Section):
         return self
 
 
+_STANDARD_OPTIONS = ("zero", "current", "equilibrium", "n70", "recovery", "rebuilding", "pbr")
+
+
 class AdviceSettings(Section):
     year: Year | None = Field(None, description="The year from which the age of a survey is counted.")
     base_year: Year | None = Field(None, description="The year that D starts from.")
@@ -123,6 +126,16 @@ class AdviceSettings(Section):
     rebuilding_years: Span = 10
     rebuilding_target: Literal["n_70", "n_50"] = "n_70"
     options: tuple[ListedOption, ...] = Field((), max_length=50, description="Further catches to evaluate.")
+
+    @property
+    def named_options(self) -> dict[str, ListedOption]:
+        return {option.name or f"option_{number}": option for number, option in enumerate(self.options, 1)}
+
+    @model_validator(mode="after")
+    def _distinct_names(self) -> Self:
+        if len(self.named_options) < len(self.options) or set(self.named_options) & set(_STANDARD_OPTIONS):
+            raise KeyFault("options", f"give each option a name of its own, and none of {', '.join(_STANDARD_OPTIONS)}.")
+        return self
 
 
 def _known_patterns(patterns: tuple[str, ...]) -> tuple[str, ...]:

@@ -64,6 +64,7 @@ class Model(Protocol):
     """A point holds the latent states and then the parameters' coordinates."""
 
     parameters: tuple[Parameter, ...]
+    fixed: dict[str, float]
     latent_count: int
     parts: tuple[str, ...]
     notes: tuple[str, ...]
@@ -82,3 +83,5 @@ class Model(Protocol):
         """The data years in which a catch exceeds the stock."""
 
     def projection(self, forecast_years: int) -> Projection: ...
+
+    def numbers_at_age(self, point: Floats, forecast_years: int) -> Floats: ...

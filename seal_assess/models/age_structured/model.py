@@ -172,4 +172,4 @@ class AgeStructuredModel:
             ratios = self._state[self._surveys["year"], at.PUPS, 0] / self._surveys["value"]
             if ((ratios > 0.1) & (ratios < 4)).all():
                 return point
-        return starts.onto_surveys(self, point)
+        return starts.onto_surveys(self, point, len(self._surveys))

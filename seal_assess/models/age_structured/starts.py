@@ -29,6 +29,8 @@ _USUAL = {
 }
 _GRID = np.linspace(0.0, 1.0, 16)
 _REFINEMENTS = 4
+_HOPELESS = 40.0  # In the objective, for each survey.
+_MORTALITIES = (0.02, 0.05, 0.09, 0.13, 0.17, 0.22)
 
 
 def _slide(model: Model, point: Floats, name: str) -> tuple[Floats, float]:
@@ -44,13 +46,22 @@ def _slide(model: Model, point: Floats, name: str) -> tuple[Floats, float]:
         values = np.where(outputs[:, guard] == 0, outputs[:, len(point)], 1e100 * (1 + outputs[:, guard]))
         best = int(np.argmin(np.fmin(values, np.inf)))
         low, high = points[max(best - 1, 0), column], points[min(best + 1, len(_GRID) - 1), column]
-    return points[best], float(np.fmin(values[best], np.inf))
+    innovations = outputs[best, len(point) + 1 + model.parts.index("innovations")]
+    return points[best], float(np.fmin(values[best] - innovations, np.inf))
 
 
-def onto_surveys(model: Model, point: Floats, keep: tuple[str, ...] = ()) -> Floats:
+def onto_surveys(model: Model, point: Floats, survey_count: int, keep: tuple[str, ...] = ()) -> Floats:
     """Change the first stock or its mortality, whichever does better, until the pups are near the surveys."""
     free = [each.name for each in model.parameters if each.name in ("N_init", "M1") and each.name not in keep]
-    return min((_slide(model, point, name) for name in free), key=lambda found: found[1], default=(point, 0.0))[0]
+    found = [_slide(model, point, name) for name in free]
+    if len(free) == 2 and min(value for _, value in found) > _HOPELESS * survey_count:
+        # Neither helps alone: a stock that must start large to bear the catches needs a high mortality to stay small.
+        for mortality in _MORTALITIES:
+            moved = point.copy()
+            index = [each.name for each in model.parameters].index("M1")
+            moved[model.latent_count + index] = model.parameters[index].coordinate(mortality)
+            found.append(_slide(model, moved, "N_init"))
+    return min(found, key=lambda each: each[1], default=(point, 0.0))[0]
 
 
 def _first_value(parameter: Parameter, data: Data) -> float:
@@ -73,12 +84,15 @@ def find_starts(model: Model, settings: AgeStructuredSettings, data: Data, count
     """The config's start, if it has one; then the priors' means; then seeded draws."""
     first = {parameter.name: _first_value(parameter, data) for parameter in model.parameters}
     given = {name: value for name in first if (value := entry_for(name, settings.start)) is not None}
-    points = [onto_surveys(model, model.point(first | given), keep=tuple(given))]
+    surveys = len(data.pup_surveys)
+    points = [onto_surveys(model, model.point(first | given), surveys, keep=tuple(given))]
     if given and count > 1:
-        points.append(onto_surveys(model, model.point(first)))
+        points.append(onto_surveys(model, model.point(first), surveys))
     while len(points) < count and model.parameters:
         generator = np.random.default_rng([seed, len(points)])
         drawn = {each.name: _drawn_value(each, first[each.name], generator) for each in model.parameters}
-        # Every other start keeps its drawn N_init, and so tries another place along the ridge.
-        points.append(onto_surveys(model, model.point(drawn), keep=("N_init",) if len(points) % 2 else ()))
+        if len(points) == 2:
+            # With little noise there may be an optimum that the others pass by.
+            drawn |= {name: 0.1 for name in drawn if PARAMETERS[name] == "sigma"}
+        points.append(onto_surveys(model, model.point(drawn), surveys))
     return points

@@ -1,0 +1,71 @@
+"""Reference points, what counts as data-rich, and the row of the control rule that applies (ICES 2005)."""
+
+from typing import Literal, NamedTuple
+
+from seal_assess.arrays import Floats, Integers
+from seal_assess.inputs.selection import Data
+from seal_assess.inputs.settings import AdviceSettings
+
+Rule = Literal["below_n_lim", "no_recent_survey", "pbr", "n70", "recovery", "rebuilding"]
+LABELS = {"n_max": "Nmax", "n_70": "N70", "n_50": "N50", "n_lim": "Nlim"}
+
+
+class ReferencePoints(NamedTuple):
+    n_max: float
+    n_70: float
+    n_50: float
+    n_lim: float
+
+    @classmethod
+    def of(cls, years: Integers, total: Floats, data: Data) -> "ReferencePoints":
+        n_max = float(total[(years >= data.first_year) & (years <= data.last_year)].max())
+        return cls(n_max, 0.7 * n_max, 0.5 * n_max, 0.3 * n_max)
+
+    def place(self, total: float) -> str:
+        if total >= self.n_70:
+            return "above N70"
+        if total >= self.n_50:
+            return "between N50 and N70"
+        return "between Nlim and N50" if total >= self.n_lim else "below Nlim"
+
+
+class DataStatus(NamedTuple):
+    data_rich: bool
+    recent_accurate_survey: bool
+    newest_survey: int | None
+    reason: str
+
+
+def data_status(data: Data, settings: AdviceSettings) -> DataStatus:
+    year, surveys = settings.year or data.last_year, data.pup_surveys
+    accurate = surveys["year"][surveys["cv"] <= settings.accurate_cv]
+    # A fecundity estimate from after the last data year can be a stand-in for the fit, but was not known then.
+    fecundity = data.fecundity["year"][data.fecundity["year"] <= data.last_year]
+    needed, recent = settings.surveys_needed, settings.recent_years
+    findings = [(len(accurate) >= needed, f"{len(accurate)} surveys have a CV of at most {settings.accurate_cv:g} ({needed} needed)")]
+    for what, years in (("accurate survey", accurate), ("fecundity estimate", fecundity)):
+        if len(years):
+            age = year - int(years.max())
+            findings.append((age <= recent, f"the newest {what}, of {years.max()}, is {years_text(age)} old (at most {recent})"))
+        else:
+            findings.append((False, f"there is no {what}"))
+    rich = all(met for met, _ in findings)
+    reason = "; ".join(text for met, text in findings if rich or not met)
+    newest = int(surveys["year"].max()) if len(surveys) else None
+    return DataStatus(rich, findings[1][0], newest, f"{'Data-rich' if rich else 'Data-poor'} in {year}: {reason}.")
+
+
+def years_text(count: int) -> str:
+    return f"{count} year{'' if count == 1 else 's'}"
+
+
+def applicable_rule(total: float, points: ReferencePoints, status: DataStatus) -> Rule:
+    if total < points.n_lim:
+        return "below_n_lim"
+    if not status.recent_accurate_survey:
+        return "no_recent_survey"
+    if not status.data_rich:
+        return "pbr"
+    if total >= points.n_70:
+        return "n70"
+    return "recovery" if total >= points.n_50 else "rebuilding"

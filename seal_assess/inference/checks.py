@@ -1,0 +1,92 @@
+"""The checks of a fit that need no refit."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from seal_assess.inference.optimiser import REMAINING_FALL_LIMIT, Optimum
+from seal_assess.inputs.selection import list_years
+from seal_assess.models.interface import Model
+
+# Two searches whose objectives are this close have found the same optimum.
+SAME_OPTIMUM = 1e-3
+_NAMED_WEIGHT = 0.15  # Of a flat direction, whose length is one.
+_BREAKDOWN = (
+    "the Laplace approximation broke down: the AR(1) terms can fit the surveys in more than one way, and the "
+    "objective then falls without limit"
+)
+
+
+class Check(NamedTuple):
+    name: str
+    passed: bool
+    message: str
+
+
+def _distance(fall: float) -> str:
+    return f"{math.sqrt(2 * fall):.1g}"
+
+
+def _gradient(optimum: Optimum) -> Check:
+    if optimum.broke_down:
+        return Check("gradient", False, f"No optimum: {_BREAKDOWN}. Try a narrower prior on sigma, or fix it.")
+    if not math.isfinite(optimum.value):
+        return Check("gradient", False, "The objective could not be computed. Try other `start` or `fixed` values.")
+    if not math.isfinite(optimum.remaining_fall):
+        return Check("gradient", False, "The search ended where the latent states have no stable mode. Try more starts.")
+    passed = optimum.remaining_fall < REMAINING_FALL_LIMIT
+    message = (
+        f"The gradient puts the optimum {_distance(optimum.remaining_fall)} standard errors away "
+        f"(limit {_distance(REMAINING_FALL_LIMIT)})."
+    )
+    return Check("gradient", passed, message if passed else f"{message} Try more starts.")
+
+
+def _hessian(model: Model, optimum: Optimum) -> Check:
+    if not math.isfinite(optimum.remaining_fall):
+        return Check("hessian", False, "There is no Hessian, since no optimum was reached.")
+    if not len(optimum.flat_directions):
+        return Check("hessian", True, "The Hessian is positive definite.")
+    weights = np.sqrt(np.square(optimum.flat_directions).sum(axis=0))
+    names = [each.name for each, weight in zip(model.parameters, weights, strict=True) if weight > _NAMED_WEIGHT]
+    if len(names) == 1:
+        return Check("hessian", False, f"The data do not determine {names[0]}. Fix it, or give it a prior.")
+    listed = f"{', '.join(names[:-1])} and {names[-1]}"
+    return Check("hessian", False, f"{listed} cannot be told apart. Fix one of them, or give it a prior.")
+
+
+def _bounds(model: Model, optimum: Optimum) -> Check:
+    ends = zip(model.parameters, optimum.point[model.latent_count :], optimum.on_bound, strict=True)
+    held = [f"{parameter.name} = {parameter.value(coordinate):.4g}" for parameter, coordinate, on in ends if on]
+    if not held:
+        return Check("bounds", True, "No parameter is on a bound.")
+    return Check("bounds", False, f"On a bound, and held there with no standard error: {', '.join(held)}.")
+
+
+def _catch_guard(optimum: Optimum) -> Check:
+    if not optimum.guard_years:
+        return Check("catch_guard", True, "The stock bears every catch.")
+    years = list_years(optimum.guard_years)
+    return Check("catch_guard", False, f"The catch exceeds the modelled pups or adults in {years}.")
+
+
+def _starts(best: Optimum, optima: Sequence[Optimum]) -> Check:
+    if len(optima) == 1:
+        return Check("starts", True, "Not tested: with one start, a better optimum would go unseen.")
+    if not best.valid:
+        return Check("starts", False, f"None of {len(optima)} starts ended in a valid optimum.")
+    agreeing = sum(each.valid and each.value < best.value + SAME_OPTIMUM for each in optima)
+    message = f"{agreeing} of {len(optima)} starts ended in this optimum."
+    if others := [each.value for each in optima if each.valid and each.value >= best.value + SAME_OPTIMUM]:
+        message += f" The next best is {min(others) - best.value:.3f} higher."
+    lower = [each for each in optima if not each.valid and each.value < best.value - SAME_OPTIMUM]
+    if lower:
+        reason = _BREAKDOWN if any(each.broke_down for each in lower) else "they reached no valid optimum"
+        message += f" {len(lower)} went lower, but {reason}."
+    return Check("starts", agreeing > 1 and not lower, message)
+
+
+def check_optimum(model: Model, best: Optimum, optima: Sequence[Optimum]) -> tuple[Check, ...]:
+    return _gradient(best), _hessian(model, best), _bounds(model, best), _catch_guard(best), _starts(best, optima)

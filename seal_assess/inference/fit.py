@@ -1,0 +1,177 @@
+"""A fit: the best of several searches, with its uncertainty and checks."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from seal_assess.arrays import Floats, Integers
+from seal_assess.errors import FitError, InputError
+from seal_assess.inference.checks import Check, check_optimum
+from seal_assess.inference.optimiser import Optimum, minimise
+from seal_assess.inference.uncertainty import Band, Estimate, Gaussian, parameter_estimate
+from seal_assess.inputs import limits
+from seal_assess.inputs.config import Config
+from seal_assess.inputs.parameters import Normal
+from seal_assess.inputs.selection import list_years
+from seal_assess.inputs.settings import AgeStructuredSettings, Catch
+from seal_assess.models.catalogue import fitted_model
+from seal_assess.models.interface import Model
+
+DEFAULT_STARTS, DEFAULT_SEED = 5, 1
+_TIE = 1e-6
+_DECISIVE_CHECKS = ("catch_guard", "gradient", "hessian")
+
+
+class Search(NamedTuple):
+    """Where one start of a multistart began and ended."""
+
+    start: dict[str, float]
+    end: dict[str, float]
+    objective: float
+    converged: bool
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """A fit that has not converged holds its checks and searches, and no estimates."""
+
+    config: Config
+    converged: bool
+    objective: float
+    checks: tuple[Check, ...]
+    notes: tuple[str, ...]
+    searches: tuple[Search, ...]
+    starts: int
+    seed: int
+    fixed: Mapping[str, float]
+    priors: Mapping[str, Normal | None]  # For each estimated parameter.
+    parts: Mapping[str, float] = field(default_factory=dict)
+    parameters: Mapping[str, Estimate] = field(default_factory=dict)
+    years: Integers = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    trajectory: Mapping[str, Band] = field(default_factory=dict)
+    numbers_at_age: Floats = field(default_factory=lambda: np.zeros((0, 0)))
+    wider_prior: "Fit | None" = None  # The refit behind the check of prior dependence.
+    _gaussian: Gaussian | None = None
+
+    def __repr__(self) -> str:
+        return f"<Fit {self.config.name}: objective {self.objective:.4f}, converged {self.converged}>"
+
+    @property
+    def nll_pups(self) -> float:
+        return self.parts.get("pup_surveys", math.nan)
+
+    @property
+    def aic(self) -> float:
+        """The benchmark's AIC, which does not charge for latent states."""
+        return 2 * self.nll_pups + 2 * len(self.priors)
+
+    @property
+    def marginal_aic(self) -> float:
+        return 2 * (self.objective - self.parts.get("priors", math.nan)) + 2 * len(self.priors)
+
+    def at(self, quantity: str, year: int | None = None) -> Estimate:
+        """A yearly quantity, such as "total", by default in the last data year."""
+        require_valid(self)
+        year = self.config.data.last_year if year is None else year
+        if quantity not in self.trajectory or not self.years[0] <= year <= self.years[-1]:
+            known = f"{', '.join(self.trajectory)} from {self.years[0]} to {self.years[-1]}"
+            raise InputError(f"The fit has no {quantity} in {year}. It has {known}.")
+        return self.trajectory[quantity].at(year - int(self.years[0]))
+
+
+def failure_reason(fit: Fit) -> str:
+    failed = {check.name: check.message for check in fit.checks if not check.passed}
+    return next((failed[name] for name in _DECISIVE_CHECKS if name in failed), "")
+
+
+def require_valid(fit: Fit) -> Gaussian:
+    if fit._gaussian is None:
+        raise FitError(f"{fit.config.path}: the fit did not converge. {failure_reason(fit)}")
+    return fit._gaussian
+
+
+def estimates_of(fit: Fit) -> dict[str, float]:
+    return {name: parameter.estimate for name, parameter in fit.parameters.items()}
+
+
+def values_at(model: Model, point: Floats) -> dict[str, float]:
+    coordinates = point[model.latent_count :].tolist()
+    return {each.name: each.value(coordinate) for each, coordinate in zip(model.parameters, coordinates, strict=True)}
+
+
+def shortage(years: Integers, pups: Floats, adults: Floats, catch: Catch, last_year: int) -> str | None:
+    """A warning, if a forecast's catch is more than the stock holds."""
+    short = {"pups": years[(years > last_year) & (pups < catch.pups)]}
+    short["adults"] = years[(years > last_year) & (adults < catch.adults)]
+    found = [f"the {name} in {list_years(when)}" for name, when in short.items() if len(when)]
+    return f"The catch exceeds {' and '.join(found)}; none of them are left." if found else None
+
+
+def _best(optima: Sequence[Optimum]) -> Optimum:
+    """The lowest valid end, and the earliest of equals. Without one, the end that best shows what is wrong."""
+    for candidates in (
+        [each for each in optima if each.valid],
+        [each for each in optima if each.remaining_fall < 1e-3],
+        optima,
+    ):
+        if candidates:
+            lowest = min(each.value for each in candidates)
+            return next(each for each in candidates if each.value <= lowest + _TIE)
+    raise AssertionError("a fit needs a start")
+
+
+def fit_from(config: Config, model: Model, points: Sequence[Floats], starts: int, seed: int) -> Fit:
+    """Search from each point. `starts` and `seed` are what a refit of this fit will use."""
+    optima = [minimise(model, point) for point in points]
+    best = _best(optima)
+    searches = tuple(
+        Search(values_at(model, each.start), values_at(model, each.point), each.value, each.valid) for each in optima
+    )
+    notes, checks = (*config.data.notes, *model.notes), check_optimum(model, best, optima)
+    priors = {parameter.name: parameter.prior for parameter in model.parameters}
+    if not best.valid:
+        return Fit(config, False, best.value, checks, notes, searches, starts, seed, model.fixed, priors)
+
+    parts = dict(zip(model.parts, model.objective(best.point)[len(best.point) + 1 :].tolist(), strict=True))
+    parts["laplace"] = best.value - sum(parts.values()) if model.latent_count else 0.0
+    gaussian = Gaussian.around(best)
+    errors = np.sqrt(np.square(gaussian.directions[:, model.latent_count :]).sum(axis=0))
+    parameters = {
+        parameter.name: parameter_estimate(parameter, coordinate, error)
+        for parameter, coordinate, error in zip(model.parameters, best.point[model.latent_count :].tolist(), errors.tolist(), strict=True)
+    }
+    forecast = config.require(AgeStructuredSettings, "A fit").forecast
+    projection = model.projection(forecast.years)
+    bands = gaussian.bands(projection)
+    if forecast.catch:
+        pups, adults = bands["pups"].estimate, bands["adults"].estimate
+        if warning := shortage(projection.years, pups, adults, forecast.catch, config.data.last_year):
+            notes = (*notes, f"Warning, forecast.catch: {warning}")
+    numbers = model.numbers_at_age(best.point, forecast.years)
+    return Fit(
+        *(config, True, best.value, checks, notes, searches, starts, seed, model.fixed, priors),
+        parts=parts,
+        parameters=parameters,
+        years=projection.years,
+        trajectory=bands,
+        numbers_at_age=numbers,
+        _gaussian=gaussian,
+    )
+
+
+def check_counts(seed: int = 0, **counts: int) -> None:
+    if seed < 0:
+        raise InputError(f"seed is {seed}. Use a whole number from 0 up.")
+    for name, count in counts.items():
+        if not 1 <= count <= limits.FITS:
+            raise InputError(f"{name} is {count}. Use 1 to {limits.FITS:,}.")
+
+
+def fit(config: Config, *, starts: int = DEFAULT_STARTS, seed: int = DEFAULT_SEED) -> Fit:
+    """Fit an age-structured config from a seeded multistart. `check_fit` adds the checks that refit."""
+    check_counts(seed, starts=starts)
+    model = fitted_model(config)
+    return fit_from(config, model, model.starts(starts, seed), starts, seed)

@@ -1,0 +1,95 @@
+"""Standard errors and intervals, by the delta method."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from seal_assess.arrays import Floats
+from seal_assess.inference.optimiser import Optimum
+from seal_assess.models.interface import Parameter, Projection
+
+Z_95 = 1.959963984540054
+_STEP = 1e-5  # In standard deviations.
+_PROPORTIONS = ("F", "A")
+
+
+class Estimate(NamedTuple):
+    """A number with its standard error and 95% interval, which a parameter on a bound lacks."""
+
+    estimate: float
+    se: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+
+
+class Band(NamedTuple):
+    """Estimates for each year, with standard errors and 95% intervals."""
+
+    estimate: Floats
+    se: Floats
+    lower: Floats
+    upper: Floats
+
+    def at(self, index: int) -> Estimate:
+        return Estimate(*(float(column[index]) for column in self))
+
+
+def log_band(estimate: Floats, se: Floats) -> Band:
+    spread = np.exp(np.minimum(Z_95 * se / np.maximum(estimate, 1e-100), 50.0))
+    return Band(estimate, se, estimate / spread, estimate * spread)
+
+
+def logit_band(estimate: Floats, se: Floats, low: float = 0.0, high: float = 1.0) -> Band:
+    share = (estimate - low) / (high - low)
+    spread = np.exp(np.minimum(Z_95 * se / (high - low) / np.maximum(share * (1 - share), 1e-100), 50.0))
+    lower, upper = (low + (high - low) * share / (share + (1 - share) * factor) for factor in (spread, 1 / spread))
+    return Band(estimate, se, lower, upper)
+
+
+def parameter_estimate(parameter: Parameter, coordinate: float, coordinate_se: float) -> Estimate:
+    value, family = parameter.value(coordinate), parameter.family
+    if coordinate_se == 0:
+        return Estimate(min((family.lower, family.upper), key=lambda bound: abs(bound - value)))
+    estimate, se = np.array([value]), np.array([abs(parameter.slope(coordinate)) * coordinate_se])
+    if family.scale == "logit":
+        band = logit_band(estimate, se, round(family.lower), round(family.upper))
+    else:
+        band = log_band(estimate, se) if family.scale == "log" else Band(estimate, se, estimate - Z_95 * se, estimate + Z_95 * se)
+    return Estimate(value, float(se[0]), max(float(band.lower[0]), family.lower), min(float(band.upper[0]), family.upper))
+
+
+@dataclass(frozen=True, eq=False)
+class Gaussian:
+    """The normal approximation around an optimum. Its covariance is the sum of the directions' outer products."""
+
+    point: Floats
+    directions: Floats
+
+    @classmethod
+    def around(cls, optimum: Optimum) -> "Gaussian":
+        """The parameters vary and take the mode of the latent states along; those also vary about their mode."""
+        free = ~optimum.on_bound
+        curvatures, axes = np.linalg.eigh(optimum.hessian[free][:, free])
+        of_parameters = (axes / np.sqrt(curvatures)).T @ optimum.approximation.tangents[free]
+        return cls(optimum.point.copy(), np.concatenate((of_parameters, optimum.approximation.whitened)))
+
+    def centre(self, projection: Projection) -> Floats:
+        return np.append(self.point, np.zeros(projection.future_count))
+
+    def values(self, projection: Projection) -> dict[str, Floats]:
+        return projection.by_quantity(projection.function(self.centre(projection)))
+
+    def slopes(self, projection: Projection) -> dict[str, Floats]:
+        """For each quantity, directions by years. The future innovations add directions of their own."""
+        (count, size), future = self.directions.shape, projection.future_count
+        directions = np.zeros((count + future, size + future))
+        directions[:count, :size], directions[count:, size:] = self.directions, np.eye(future)
+        return projection.by_quantity(projection.function.slopes(self.centre(projection), directions, _STEP))
+
+    def bands(self, projection: Projection) -> dict[str, Band]:
+        values, slopes = self.values(projection), self.slopes(projection)
+        return {
+            name: (logit_band if name in _PROPORTIONS else log_band)(values[name], np.sqrt(np.square(slope).sum(axis=0)))
+            for name, slope in slopes.items()
+        }

@@ -1,0 +1,59 @@
+"""The check that the 2023 benchmark's model failed: does the stock follow the width of the prior on N_init?"""
+
+from dataclasses import replace
+
+from seal_assess.advice.advise import Advice, advise_fit
+from seal_assess.inference.checks import Check
+from seal_assess.inference.fit import Fit, estimates_of, failure_reason
+from seal_assess.studies.refit import n_max, refit
+
+NAME = "prior_dependence"
+_WIDENING = 10
+_LIMIT = 0.2
+
+
+def _compare(fit: Fit, wider: Fit) -> Check:
+    if not wider.converged:
+        message = "The estimate may rest on the N_init prior, since with that prior ten times wider the fit fails."
+        return Check(NAME, False, f"{message} {failure_reason(wider)}")
+    pairs = {
+        f"the {fit.config.data.last_year} stock": (fit.at("total").estimate, wider.at("total").estimate),
+        "Nmax": (n_max(fit), n_max(wider)),
+    }
+    moves = " and ".join(f"{name} from {a:,.0f} to {b:,.0f} ({b / a - 1:+.0%})" for name, (a, b) in pairs.items())
+    passed = all(abs(after / before - 1) <= _LIMIT for before, after in pairs.values())
+    verdict = "The estimate does not rest on the N_init prior" if passed else (
+        "The data do not fix the size of this stock, which follows the N_init prior"
+    )
+    return Check(NAME, passed, f"{verdict}: a ten times wider prior moves {moves}, against a limit of {_LIMIT:.0%}.")
+
+
+def check_fit(fit: Fit) -> Fit:
+    """The fit, with the check of prior dependence added to its checks."""
+    if any(check.name == NAME for check in fit.checks):
+        return fit
+    prior, wider = fit.priors.get("N_init"), None
+    if not fit.converged:
+        check = Check(NAME, False, "Not tested, since there is no valid fit.")
+    elif prior is None:
+        check = Check(NAME, True, f"Not tested: N_init {'is fixed' if 'N_init' in fit.fixed else 'has no prior'}.")
+    else:
+        config = fit.config.with_changes({"priors.N_init": {"mean": prior.mean, "sd": min(_WIDENING * prior.sd, 1e30)}})
+        wider = refit(config, fit.starts, fit.seed, estimates_of(fit))
+        check = _compare(fit, wider)
+    return replace(fit, checks=(*fit.checks, check), wider_prior=wider)
+
+
+def with_checks(advice: Advice, checks: tuple[Check, ...]) -> Advice:
+    """Advice with the checks behind it. Prior dependence comes first among its warnings."""
+    failed = sorted((check for check in checks if not check.passed), key=lambda check: check.name != NAME)
+    return replace(advice, checks=checks, warnings=(*(check.message for check in failed), *advice.warnings))
+
+
+def advise_checked(fit: Fit) -> Advice:
+    """The advice, and beside it that under the wider prior where the stock follows the prior."""
+    fit = check_fit(fit)
+    advice = with_checks(advise_fit(fit), fit.checks)
+    if fit.wider_prior and fit.wider_prior.converged and not all(each.passed for each in fit.checks if each.name == NAME):
+        return replace(advice, wider_prior=advise_fit(fit.wider_prior))
+    return advice
