@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seal_assess.advice.options import CatchOption, Planner, Unmet, split
+from seal_assess.advice.options import CatchOption, Planner, Unmet, current_catch, split
 from seal_assess.advice.outlook import Outlook
 from seal_assess.advice.rule import LABELS, DataStatus, ReferencePoints, Rule, applicable_rule, data_status, years_text
 from seal_assess.arrays import Floats, Integers
@@ -118,7 +118,7 @@ def advise_on(config: Config, outlook: Outlook, basis: str) -> Advice:
     stock = outlook.unhunted.band("total").at(planner.ahead(0))
     rule = applicable_rule(stock.estimate, points, status)
 
-    found: dict[str, CatchOption | Unmet] = {"zero": planner.evaluate(Catch()), "current": planner.current()}
+    found: dict[str, CatchOption | Unmet] = {"zero": planner.evaluate(Catch()), "current": planner.evaluate(current_catch(data, settings))}
     found["equilibrium"] = planner.equilibrium()
     for name, (point, years, probability) in _goals(settings).items():
         if name in ("n70", rule):

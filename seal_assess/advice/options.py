@@ -42,6 +42,11 @@ def split(total: float, pup_share: float) -> Catch:
     return Catch(pups=total * pup_share, adults=total * (1 - pup_share))
 
 
+def current_catch(data: Data, settings: AdviceSettings) -> Catch:
+    pups, adults = (float(data.catches[name][-settings.current_years :].mean()) for name in ("pups", "adults"))
+    return Catch(pups=pups, adults=adults)
+
+
 def potential_biological_removal(minimum_stock: float, settings: AdviceSettings) -> float:
     return settings.r_max / 2 * settings.recovery_factor * minimum_stock
 
@@ -106,10 +111,6 @@ class Planner:
         best = math.floor(1000 * self.outlook.unhunted.probability_above(row, level)) / 1000
         without_catch = f"the probability is {best:.3f}, short of {probability:g}"
         return self._largest(lambda forecast: forecast.probability_above(row, level) >= probability, without_catch)
-
-    def current(self) -> CatchOption:
-        pups, adults = (self.data.catches[name][-self.settings.current_years :].mean() for name in ("pups", "adults"))
-        return self.evaluate(Catch(pups=float(pups), adults=float(adults)))
 
     def pbr(self) -> CatchOption:
         now, row = self.outlook.unhunted, self.ahead(0)

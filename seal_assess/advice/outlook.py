@@ -111,7 +111,7 @@ class Outlook:
         return year - int(self.years[0])
 
     def under(self, catch: Catch) -> Forecast:
-        self.projection.set_catch(catch.pups, catch.adults)
+        self.projection.set_catch(catch)
         if isinstance(self.source, Gaussian):
             return _NormalForecast(self.source.values(self.projection), self.source.slopes(self.projection))
         return _SampledForecast(self.projection.by_quantity(self.projection.function(self.source)))

@@ -192,3 +192,12 @@ def minimise(model: Model, start: Floats) -> Optimum:
         if not search.leave_saddle(optimum.hessian) and optimum.remaining_fall < 0.01 * REMAINING_FALL_LIMIT:
             return optimum
     return search.judge(start, measured=False)
+
+
+def compile_search(model: Model) -> None:
+    """Run each kernel of a fit once, so that workers find them compiled."""
+    point = np.zeros(model.objective.inputs)
+    search = _Search(model, point)
+    search.step_from(search.current, 1.0)
+    model.objective(point)
+    model.objective.slopes(point, point[None], 1.0)

@@ -160,9 +160,9 @@ class AgeSampleSettings(Section):
 
 class SampleSettings(Section):
     chains: Annotated[int, Field(ge=2, le=64), NUMERIC] = 4
-    draws: Annotated[int, Field(ge=10, le=100_000), NUMERIC] = Field(1000, description="Kept, in each chain.")
+    draws: Annotated[int, Field(ge=10, le=100_000), NUMERIC] = Field(2500, description="After warm-up, per chain.")
     tune: Annotated[int, Field(ge=10, le=100_000), NUMERIC] = Field(1000, description="Warm-up, in each chain.")
-    target_accept: Probability = Field(0.9, description="Higher means shorter steps and fewer divergences.")
+    target_accept: Probability = Field(0.97, description="Higher means shorter steps and fewer divergences.")
 
 
 class SensitivitySettings(Section):

@@ -2,8 +2,10 @@
 
 from seal_assess.errors import InputError
 from seal_assess.inputs.config import Config
+from seal_assess.inputs.settings import LeslieSettings, SurveyedSettings
 from seal_assess.models.age_structured.model import AgeStructuredModel
-from seal_assess.models.interface import Model
+from seal_assess.models.interface import Model, SampledModel
+from seal_assess.models.leslie.model import LeslieModel
 
 
 def fitted_model(config: Config) -> Model:
@@ -13,3 +15,8 @@ def fitted_model(config: Config) -> Model:
         message = f"there is no pup survey from {years} to fit. Add pup_surveys.csv to {config.stock.folder}, or widen the years."
         raise InputError(config.origins.fault(("stock",), message))
     return model
+
+
+def sampled_model(config: Config) -> SampledModel:
+    leslie = isinstance(config.require(SurveyedSettings, "Sampling"), LeslieSettings)
+    return LeslieModel(config) if leslie else AgeStructuredModel(config, relaxed=True)

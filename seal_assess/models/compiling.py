@@ -6,6 +6,7 @@ import logging
 import os
 import stat
 import tempfile
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -20,6 +21,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # A division by zero must give infinity, which the optimiser steps back from, and not an exception.
 _OPTIONS = {"error_model": "numpy"}
+_ENTRY_LOCK = threading.Lock()
 
 
 def _candidate_folders() -> Iterator[Path]:
@@ -106,18 +108,20 @@ def summing(function: Function) -> Function:
 
 
 @cache
-def _entry(function: Callable[[int], None]) -> Any:
+def _entry(function: Callable[..., Any], signature: Any) -> Any:
     from numba.core.ccallback import CFunc
 
-    compiled = CFunc(function, ((numba.types.int64,), numba.types.void), locals={}, options=dict(_OPTIONS))
+    compiled = CFunc(function, (signature.args, signature.return_type), locals={}, options=dict(_OPTIONS))
     _enable_cache(compiled)
     compiled.compile()
     return compiled
 
 
-def address_of(function: Callable[[int], None]) -> int:
-    """Compile a model's entry point, which takes a handle, and give the address of its machine code."""
-    return int(_entry(function).address)
+def address_of(function: Callable[..., Any], signature: Any) -> int:
+    """Compile a function with C's calling convention, and give the address of its machine code."""
+    # Two threads must not compile it side by side: the code that lost would be freed while in use.
+    with _ENTRY_LOCK:
+        return int(_entry(function, signature).address)
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]

@@ -115,20 +115,25 @@ def _slopes(handle: int, centre: Floats, directions: Floats, step: float, slopes
     central_differences(handle, centre, directions, step, slopes, sums)
 
 
-class CompiledFunction:
+class Handled:
     """Owns the arrays behind a handle. One thread at a time may use it."""
 
-    def __init__(
-        self, entry: Callable[[int], None], inputs: int, outputs: int, arrays: Sequence[np.ndarray[Any, Any]]
-    ) -> None:
-        self.inputs, self.outputs = inputs, outputs
-        self._arrays = [lanes_buffer(inputs), lanes_buffer(outputs), *arrays]
-        words = [address_of(entry)]
-        for array in self._arrays:
+    def __init__(self, first_word: int, arrays: Sequence[np.ndarray[Any, Any]]) -> None:
+        self._arrays, words = arrays, [first_word]
+        for array in arrays:
             assert array.flags.c_contiguous
             words += [array.__array_interface__["data"][0], *(*array.shape, 0)[:2]]
         self._table = np.array(words, dtype=np.int64)
         self.handle: int = self._table.__array_interface__["data"][0]
+
+
+class CompiledFunction(Handled):
+    def __init__(
+        self, entry: Callable[[int], None], inputs: int, outputs: int, arrays: Sequence[np.ndarray[Any, Any]]
+    ) -> None:
+        self.inputs, self.outputs = inputs, outputs
+        address = address_of(entry, types.void(types.int64))
+        super().__init__(address, [lanes_buffer(inputs), lanes_buffer(outputs), *arrays])
 
     def __call__(self, points: Floats) -> Floats:
         """The outputs at one point, or a row of outputs for each row of points."""

@@ -1,14 +1,15 @@
 """What inference, advice and studies may know about a model."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from seal_assess.arrays import Floats, Integers
 from seal_assess.inputs.parameters import Family, Normal
+from seal_assess.inputs.settings import Catch
 from seal_assess.models.function import CompiledFunction
 
 
@@ -52,7 +53,10 @@ class Projection:
     years: Integers
     quantities: tuple[str, ...]
     future_count: int
-    set_catch: Callable[[float, float], None]  # Pups and adults, in each year after the data.
+    future: np.ndarray[Any, Any]  # The function's own records of the years after the data.
+
+    def set_catch(self, catch: Catch) -> None:
+        self.future["pup_catch"], self.future["adult_catch"] = catch.pups, catch.adults
 
     def by_quantity(self, outputs: Floats) -> dict[str, Floats]:
         """Split the last axis of the function's outputs; years take its place."""
@@ -60,21 +64,32 @@ class Projection:
         return {name: shaped[..., i, :] for i, name in enumerate(self.quantities)}
 
 
-class Model(Protocol):
+class SampledModel(Protocol):
     """A point holds the latent states and then the parameters' coordinates."""
 
     parameters: tuple[Parameter, ...]
-    fixed: dict[str, float]
     latent_count: int
-    parts: tuple[str, ...]
     notes: tuple[str, ...]
-    objective: CompiledFunction  # Gives the gradient, the objective, and then its parts.
+    yearly: tuple[str, ...]  # Those of a projection's quantities that are estimated year by year.
+    objective: CompiledFunction  # Gives the gradient, the objective, and then any parts.
+
+    def starts(self, count: int, seed: int) -> list[Floats]:
+        """Points to start from. A longer list begins with the shorter one."""
+
+    def projection(self, forecast_years: int) -> Projection: ...
+
+    def constants(self, points: Floats, projected: dict[str, Floats]) -> dict[str, Floats]:
+        """The parameters that have no year, at each point."""
+
+
+class Model(SampledModel, Protocol):
+    """One that can be fitted as well."""
+
+    fixed: dict[str, float]
+    parts: tuple[str, ...]
 
     def point(self, values: Mapping[str, float]) -> Floats:
         """The point with these parameter values, and latent states of zero."""
-
-    def starts(self, count: int, seed: int) -> list[Floats]:
-        """Points to search from. A longer list begins with the shorter one."""
 
     def approach(self, point: Floats) -> Floats:
         """The point, or a nearby one if its stock dies out or is nowhere near the surveys."""
@@ -82,6 +97,22 @@ class Model(Protocol):
     def guard_years(self, point: Floats) -> list[int]:
         """The data years in which a catch exceeds the stock."""
 
-    def projection(self, forecast_years: int) -> Projection: ...
-
     def numbers_at_age(self, point: Floats, forecast_years: int) -> Floats: ...
+
+
+class Course(NamedTuple):
+    """A projection. Row n is the count of year n + 1."""
+
+    total: Floats
+    breeding: Floats
+    pups: Floats
+    pups_by_age: Floats  # Years by the mother's age, from 1.
+    exhausted: bool  # Whether a catch was more than the stock held.
+
+
+class Experiment(Protocol):
+    """A projection from a given stock, whose parameters can be changed one by one."""
+
+    parameters: dict[str, float]
+
+    def run(self, parameters: Mapping[str, float], years: int) -> Course: ...

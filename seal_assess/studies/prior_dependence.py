@@ -9,7 +9,7 @@ from seal_assess.studies.refit import n_max, refit
 
 NAME = "prior_dependence"
 _WIDENING = 10
-_LIMIT = 0.2
+LIMIT = 0.2
 
 
 def _compare(fit: Fit, wider: Fit) -> Check:
@@ -21,11 +21,11 @@ def _compare(fit: Fit, wider: Fit) -> Check:
         "Nmax": (n_max(fit), n_max(wider)),
     }
     moves = " and ".join(f"{name} from {a:,.0f} to {b:,.0f} ({b / a - 1:+.0%})" for name, (a, b) in pairs.items())
-    passed = all(abs(after / before - 1) <= _LIMIT for before, after in pairs.values())
+    passed = all(abs(after / before - 1) <= LIMIT for before, after in pairs.values())
     verdict = "The estimate does not rest on the N_init prior" if passed else (
         "The data do not fix the size of this stock, which follows the N_init prior"
     )
-    return Check(NAME, passed, f"{verdict}: a ten times wider prior moves {moves}, against a limit of {_LIMIT:.0%}.")
+    return Check(NAME, passed, f"{verdict}: a ten times wider prior moves {moves}, against a limit of {LIMIT:.0%}.")
 
 
 def check_fit(fit: Fit) -> Fit:
@@ -44,16 +44,19 @@ def check_fit(fit: Fit) -> Fit:
     return replace(fit, checks=(*fit.checks, check), wider_prior=wider)
 
 
-def with_checks(advice: Advice, checks: tuple[Check, ...]) -> Advice:
-    """Advice with the checks behind it. Prior dependence comes first among its warnings."""
+def with_checks(advice: Advice, checks: tuple[Check, ...], fit: Fit | None = None) -> Advice:
+    """Advice with the checks behind it. Where the stock follows its prior, that is the first warning, and the
+    advice under the wider prior stands beside."""
     failed = sorted((check for check in checks if not check.passed), key=lambda check: check.name != NAME)
-    return replace(advice, checks=checks, warnings=(*(check.message for check in failed), *advice.warnings))
+    wider = fit.wider_prior if fit and failed and failed[0].name == NAME else None
+    return replace(
+        advice,
+        checks=checks,
+        warnings=(*(check.message for check in failed), *advice.warnings),
+        wider_prior=advise_fit(wider) if wider and wider.converged else None,
+    )
 
 
 def advise_checked(fit: Fit) -> Advice:
-    """The advice, and beside it that under the wider prior where the stock follows the prior."""
     fit = check_fit(fit)
-    advice = with_checks(advise_fit(fit), fit.checks)
-    if fit.wider_prior and fit.wider_prior.converged and not all(each.passed for each in fit.checks if each.name == NAME):
-        return replace(advice, wider_prior=advise_fit(fit.wider_prior))
-    return advice
+    return with_checks(advise_fit(fit), fit.checks, fit)

@@ -1,12 +1,13 @@
 """The one refit that all studies share, and the one summary that they keep of it."""
 
-import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from seal_assess.advice.rule import ReferencePoints
 from seal_assess.inference.fit import Fit, failure_reason, fit_from
 from seal_assess.inputs.config import Config
+from seal_assess.inputs.table import Table
 from seal_assess.models.catalogue import fitted_model
 
 Row = dict[str, Any]
@@ -19,6 +20,11 @@ def refit(config: Config, starts: int, seed: int, also_from: Mapping[str, float]
     if also_from and all(parameter.name in also_from for parameter in model.parameters):
         points = [model.point(also_from), *points]
     return fit_from(config, model, points, starts, seed)
+
+
+def with_observations(config: Config, **tables: Table) -> Config:
+    """The config with other observations, to be refitted as it is: a further change would read the stock anew."""
+    return replace(config, data=replace(config.data, **tables))  # type: ignore[arg-type]
 
 
 def n_max(fit: Fit) -> float:
@@ -37,7 +43,7 @@ def summarise(fit: Fit) -> Row:
     if not fit.converged:
         return row
     total, past = fit.at("total"), fit.years <= fit.config.data.last_year
-    band = fit.trajectory["total"]
+    band, pups = fit.trajectory["total"], fit.trajectory["pups"]
     return row | {
         "converged": True,
         "objective": fit.objective,
@@ -49,9 +55,5 @@ def summarise(fit: Fit) -> Row:
         "n_max": n_max(fit),
         "_years": fit.years[past].tolist(),
         "_total": [column[past].tolist() for column in (band.estimate, band.lower, band.upper)],
-        "_pups": fit.trajectory["pups"].estimate[past].tolist(),
+        "_pups": [column[past].tolist() for column in (pups.estimate, pups.lower, pups.upper)],
     }
-
-
-def finite_or_none(value: float) -> float | None:
-    return value if math.isfinite(value) else None

@@ -9,6 +9,7 @@ PLUS_GROUP = at.AGES - 1
 # The guard acts where a catch would leave fewer animals than this.
 GUARD_FLOOR = 1.0
 _GUARD_WEIGHT = 1e-4
+_RELAXED_WEIGHT = 50.0  # A shortfall of a tenth of the catch is one standard deviation.
 
 
 @inlined
@@ -24,8 +25,12 @@ def _guard_slope(guarded: Lanes) -> Lanes:
 
 
 @piece
-def run_stock(handle: int) -> Lanes:
-    """Fill the numbers at age, pups and adults of every year. Returns the guard's part of the objective."""
+def run_stock(handle: int) -> tuple[Lanes, Lanes]:
+    """Fill the numbers at age, pups and adults of every year. Returns the guard's part of the objective, and a pull.
+
+    The guard on the pups is a wall to a sampler. A relaxed run lets a cohort go negative instead, against a gentle
+    pull, and the draws in which that happens are dropped afterwards. Where every catch is borne, the two are equal.
+    """
     settings, years = at.view_settings(handle, at.AT_SETTINGS)[0], at.view_years(handle, at.AT_YEARS)
     state, numbers = view_lanes_table(handle, at.AT_STATE), view_lanes_table(handle, at.AT_NUMBERS)
     old_weight = settings.old_weight
@@ -42,7 +47,7 @@ def run_stock(handle: int) -> Lanes:
     for age in range(at.AGES):
         numbers[0, age] *= scale
 
-    penalty = spread(0.0)
+    penalty = pull = spread(0.0)
     for t in range(len(years)):
         year = years[t]
         if t == settings.restart_year:
@@ -66,11 +71,18 @@ def run_stock(handle: int) -> Lanes:
         if t < settings.data_years:
             adults_left, adult_shortfall = _guard(adults - year.adult_catch)
             pups_left, pup_shortfall = _guard(pups - year.pup_catch)
-            penalty += _GUARD_WEIGHT * (adult_shortfall * adult_shortfall + pup_shortfall * pup_shortfall)
+            penalty += _GUARD_WEIGHT * adult_shortfall * adult_shortfall
             state[t, at.D_ADULTS] = -2 * _GUARD_WEIGHT * adult_shortfall
-            state[t, at.D_PUPS] = -2 * _GUARD_WEIGHT * pup_shortfall
             state[t, at.ADULT_GUARD_SLOPE] = _guard_slope(adults_left)
-            state[t, at.PUP_GUARD_SLOPE] = _guard_slope(pups_left)
+            if settings.relaxed:
+                weight = _RELAXED_WEIGHT / (year.pup_catch + 100.0) ** 2
+                pull += weight * pup_shortfall * pup_shortfall
+                pups_left, state[t, at.PUP_GUARD_SLOPE] = pups - year.pup_catch, spread(1.0)
+            else:
+                weight = _GUARD_WEIGHT
+                penalty += weight * pup_shortfall * pup_shortfall
+                state[t, at.PUP_GUARD_SLOPE] = _guard_slope(pups_left)
+            state[t, at.D_PUPS] = -2 * weight * pup_shortfall
             spared = adults_left / adults
         else:
             spared = if_less(year.adult_catch, adults, 1.0 - year.adult_catch / adults, 0.0)
@@ -84,7 +96,7 @@ def run_stock(handle: int) -> Lanes:
         for age in range(PLUS_GROUP):
             numbers[t + 1, age + 1] = numbers[t, age] * (young + older * old_weight[age])
         numbers[t + 1, PLUS_GROUP] += numbers[t, PLUS_GROUP] * (young + older * old_weight[PLUS_GROUP])
-    return penalty
+    return penalty, pull
 
 
 @piece

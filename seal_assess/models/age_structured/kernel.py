@@ -25,7 +25,7 @@ def entry(handle: int) -> None:
     """Give either the yearly quantities, or the gradient, the objective and its parts."""
     priors = fill_parameters(handle)
     innovations = fill_rates(handle)
-    guard = run_stock(handle)
+    guard, pull = run_stock(handle)
     if at.view_settings(handle, at.AT_SETTINGS)[0].projecting:
         _report(handle)
         return
@@ -37,6 +37,6 @@ def entry(handle: int) -> None:
     reverse_rates(handle)
 
     output, size = view_lanes(handle, OUTPUT), len(view_lanes(handle, POINT))
-    output[size] = surveys + fecundity + ages + priors + innovations + guard
+    output[size] = surveys + fecundity + ages + priors + innovations + guard + pull
     output[size + 1], output[size + 2], output[size + 3] = surveys, fecundity, ages
     output[size + 4], output[size + 5], output[size + 6] = priors, innovations, guard

@@ -36,6 +36,7 @@ PARTS = ("pup_surveys", "fecundity", "age_samples", "priors", "innovations", "ca
 SETTINGS = np.dtype(
     [
         ("projecting", "i8"),
+        ("relaxed", "i8"),  # See `dynamics.run_stock`.
         ("data_years", "i8"),  # Rows up to and including the last data year.
         ("varies", "i8", 4),  # Whether each rate has a driver or an AR(1) term.
         ("fecundity_known", "i8"),

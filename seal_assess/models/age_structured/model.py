@@ -61,7 +61,7 @@ class AgeStructuredModel:
 
     parts: tuple[str, ...] = at.PARTS
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, *, relaxed: bool = False) -> None:
         settings = self.settings = config.require(AgeStructuredSettings, "A fit")
         data = self.data = config.data
         names = parameter_names(settings, data)
@@ -71,6 +71,8 @@ class AgeStructuredModel:
             for name in names
             if name not in self.fixed
         )
+        varying = [rate for rate, digit in settings.submodel._asdict().items() if digit >= 2]
+        self.yearly: tuple[str, ...] = ("pups", "adults", "total", *varying, *["M_old"] * ("M_old" in names))
         self.notes = (*series.filled_years(settings, data), *self._unused_settings(names))
 
         self._first_year = data.first_year - 1
@@ -87,6 +89,7 @@ class AgeStructuredModel:
         self._numbers = lanes_buffer(self._data_years + 1, at.AGES)
         outputs = self._size + 1 + len(self.parts)
         kernel_settings = tables.settings_table(settings, data)
+        kernel_settings["relaxed"] = relaxed
         self.objective = self._function(kernel_settings, self._years, self._state, self._numbers, self._size, outputs)
 
     def _unused_settings(self, names: list[str]) -> list[str]:
@@ -127,7 +130,11 @@ class AgeStructuredModel:
         ]
         return CompiledFunction(entry, inputs, outputs, arrays)
 
-    def _projection(self, forecast_years: int, restart: Floats | None = None) -> tuple[Projection, Floats]:
+    def projection_by_age(self, forecast_years: int, restart: Floats | None = None) -> tuple[Projection, Floats]:
+        """A projection, and the lanes in which each run of it leaves the adults by year and age.
+
+        `restart` gives the stock of the last data year, from age 0 on, in place of the one that the point makes.
+        """
         years = self._year_table(forecast_years, self._size)
         settings = tables.settings_table(self.settings, self.data)
         settings["projecting"] = True
@@ -136,24 +143,22 @@ class AgeStructuredModel:
         size = max(self._size, int(years["innovation"].max()) + 1)
         state, numbers = lanes_buffer(len(years), at.STATE_COLUMNS), lanes_buffer(len(years) + 1, at.AGES)
         function = self._function(settings, years, state, numbers, size, len(at.QUANTITIES) * len(years))
-
-        def set_catch(pups: float, adults: float) -> None:
-            years["pup_catch"][self._data_years :], years["adult_catch"][self._data_years :] = pups, adults
-
-        catch = self.settings.forecast.catch or Catch()
-        set_catch(catch.pups, catch.adults)
         calendar = self._first_year + np.arange(len(years))
-        return Projection(function, calendar, at.QUANTITIES, size - self._size, set_catch), numbers
+        projection = Projection(function, calendar, at.QUANTITIES, size - self._size, years[self._data_years :])
+        projection.set_catch(self.settings.forecast.catch or Catch())
+        return projection, numbers
 
-    def projection(self, forecast_years: int, restart: Floats | None = None) -> Projection:
-        """`restart` gives the stock of the last data year, from age 0 on, in place of the one that the point makes."""
-        return self._projection(forecast_years, restart)[0]
+    def projection(self, forecast_years: int) -> Projection:
+        return self.projection_by_age(forecast_years)[0]
 
     def numbers_at_age(self, point: Floats, forecast_years: int) -> Floats:
         """Years by ages 0 to 20."""
-        projection, numbers = self._projection(forecast_years)
+        projection, numbers = self.projection_by_age(forecast_years)
         outputs = projection.function(np.append(point, np.zeros(projection.future_count)))
         return np.column_stack((projection.by_quantity(outputs)["pups"], numbers[:-1, :, 0]))
+
+    def constants(self, points: Floats, projected: dict[str, Floats]) -> dict[str, Floats]:
+        return {each.name: each.values(points[:, i]) for i, each in enumerate(self.parameters, self.latent_count)}
 
     def point(self, values: Mapping[str, float]) -> Floats:
         return np.array([0.0] * self.latent_count + [each.coordinate(values[each.name]) for each in self.parameters])

@@ -1,0 +1,193 @@
+"""A posterior: the draws, their diagnostics, and whether they can be trusted."""
+
+import math
+import os
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from seal_assess.arrays import Flags, Floats, Integers
+from seal_assess.errors import FitError
+from seal_assess.inference.chains import Chains, import_sampler, run_chains
+from seal_assess.inference.checks import Check
+from seal_assess.inference.density import Density
+from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, Fit, check_counts, fit, require_valid, shortage
+from seal_assess.inputs.config import Config
+from seal_assess.inputs.settings import AgeStructuredSettings, LeslieSettings, SurveyedSettings
+from seal_assess.models.catalogue import sampled_model
+from seal_assess.models.interface import Projection, SampledModel
+
+RHAT_LIMIT = 1.01
+ESS_PER_CHAIN = 100
+DIVERGENT_SHARE_LIMIT = 0.01
+_FEWEST_DRAWS = 10
+_BLOCK = 64  # Quantities to a call of the diagnostics, which copy their input several times.
+
+
+class Summary(NamedTuple):
+    quantity: str
+    year: int | None
+    mean: float
+    sd: float
+    lower: float
+    median: float
+    upper: float
+    rhat: float
+    ess: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Posterior:
+    """A run that has not converged holds its checks, and no draws."""
+
+    config: Config
+    converged: bool
+    checks: tuple[Check, ...]
+    notes: tuple[str, ...]
+    seed: int
+    seconds: float  # Of warm-up and sampling.
+    laplace: Fit | None  # The fit of the same config, where the model has one.
+    years: Integers = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    draws: Mapping[str, Floats] = field(default_factory=dict)  # Chains by draws, and by years where a quantity has them.
+    summary: tuple[Summary, ...] = ()
+    _chains: Chains | None = None
+
+    def __repr__(self) -> str:
+        return f"<Posterior {self.config.name}: converged {self.converged}>"
+
+
+def require_draws(posterior: Posterior) -> Chains:
+    if posterior._chains is None:
+        failed = " ".join(check.message for check in posterior.checks if not check.passed)
+        raise FitError(f"{posterior.config.path}: the sampler did not converge. {failed}")
+    return posterior._chains
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def with_future(points: Floats, projection: Projection, seed: int) -> Floats:
+    """The draws as rows, each with its own future innovations. A longer forecast begins with the shorter one's."""
+    rows = points.reshape(-1, points.shape[-1])
+    return np.hstack((rows, np.random.default_rng([seed, 1]).standard_normal((projection.future_count, len(rows))).T))
+
+
+def _prepare(config: Config, laplace: Fit | None, chains: int, seed: int) -> tuple[list[Density], list[Floats]]:
+    model = sampled_model(config)
+    if laplace and laplace.converged:
+        gaussian = require_valid(laplace)
+        centre, errors = gaussian.point, np.sqrt(np.square(gaussian.directions[:, model.latent_count :]).sum(axis=0))
+        noise = np.random.default_rng([seed, 0]).standard_normal((chains, len(gaussian.directions)))
+        points, widths = list(centre + noise @ gaussian.directions), np.where(errors > 0, 0.3 * errors, 0.1)
+    else:
+        points, widths = model.starts(chains, seed), np.full(len(model.parameters), 0.1)
+        centre = points[0]
+    densities, starts = [Density(sampled_model(config), centre, widths) for _ in range(chains)], []
+    for density, point in zip(densities, points, strict=False):
+        # A straight line from the optimum soon leaves the ridge, perhaps for a stock that dies out.
+        nearer = [density.position_near(centre + share * (point - centre)) for share in (1, 0.5, 0.2, 0.05, 0)]
+        floor = density(nearer[-1])[0] - density.size - 100
+        starts.append(next((position for position in nearer if density(position)[0] > floor), nearer[0]))
+    return densities, starts
+
+
+def _bearing(config: Config, model: SampledModel, points: Floats) -> Flags:
+    """Chains by draws: whether the stock bears every catch."""
+    projection, catches = model.projection(0), config.data.catches
+    bears = []
+    for chain in points:
+        stock = projection.by_quantity(projection.function(np.pad(chain, ((0, 0), (0, projection.future_count)))))
+        bears.append(np.all([(stock[name][:, -len(catches) :] >= catches[name]).all(axis=1) for name in ("pups", "adults")], axis=0))
+    return np.array(bears)
+
+
+def _diagnose(draws: Floats) -> tuple[Floats, Floats]:
+    """Rank-normalised R-hat and bulk effective sample size, for chains by draws by quantities. NaN for a constant."""
+    from arviz_stats.base import array_stats
+
+    rhat, ess = np.full((2, draws.shape[2]), math.nan)
+    varying = np.flatnonzero(np.ptp(draws, axis=(0, 1)) > 0)
+    for block in np.array_split(varying, len(varying) // _BLOCK + 1) if len(varying) else ():
+        rhat[block] = array_stats.rhat(draws[:, :, block], chain_axis=0, draw_axis=1)
+        ess[block] = array_stats.ess(draws[:, :, block], chain_axis=0, draw_axis=1)
+    return rhat, ess
+
+
+def _summarise(draws: Mapping[str, Floats], years: Integers) -> tuple[Summary, ...]:
+    rows = []
+    for name, values in draws.items():
+        table, dates = (values, years.tolist()) if values.ndim == 3 else (values[:, :, None], [None])
+        figures = (table.mean(axis=(0, 1)), table.std(axis=(0, 1), ddof=1), *np.quantile(table, (0.025, 0.5, 0.975), axis=(0, 1)))
+        columns = np.column_stack((*figures, *_diagnose(table))).tolist()
+        rows += [Summary(name, year, *row) for year, row in zip(dates, columns, strict=True)]
+    return tuple(rows)
+
+
+def _checks(summary: tuple[Summary, ...], chains: Chains) -> tuple[Check, ...]:
+    def named(row: Summary) -> str:
+        return f"{row.quantity} in {row.year}" if row.year else row.quantity
+
+    varying = [row for row in summary if not math.isnan(row.rhat)]
+    worst, fewest = max(varying, key=lambda row: row.rhat), min(varying, key=lambda row: row.ess)
+    needed, divergent = ESS_PER_CHAIN * len(chains.points), int(chains.diverging.sum())
+    more = " Raise sample.draws and sample.tune."
+    rhat_passed, ess_passed = worst.rhat <= RHAT_LIMIT, fewest.ess >= needed
+    divergences = f"{divergent} of {chains.diverging.size:,} transitions diverged (the run fails above {DIVERGENT_SHARE_LIMIT:.0%})."
+    return (
+        Check("rhat", rhat_passed, f"The largest R-hat is {worst.rhat:.4f}, of {named(worst)} (limit {RHAT_LIMIT}).{more * (not rhat_passed)}"),
+        Check("ess", ess_passed, f"The smallest effective sample size is {fewest.ess:,.0f}, of {named(fewest)} (at least {needed}).{more * (not ess_passed)}"),
+        Check("divergences", not divergent, divergences + " Raise sample.target_accept." * bool(divergent)),
+    )
+
+
+def sample(
+    config: Config,
+    *,
+    seed: int = DEFAULT_SEED,
+    jobs: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Posterior:
+    """Draw from the posterior of a Leslie or age-structured config. `progress` is told the draws done and in all."""
+    settings, workers = config.require(SurveyedSettings, "Sampling"), available_cores() if jobs is None else jobs
+    assert isinstance(settings, AgeStructuredSettings | LeslieSettings)
+    check_counts(seed, jobs=workers)
+    import_sampler()
+    model, options = sampled_model(config), settings.sample
+    if not model.objective.inputs:
+        raise FitError(f"{config.path}: every parameter is fixed, so there is nothing to sample.")
+    fittable = isinstance(settings, AgeStructuredSettings) and len(config.data.pup_surveys)
+    laplace = fit(config, starts=DEFAULT_STARTS, seed=seed) if fittable else None
+    densities, starts = _prepare(config, laplace, options.chains, seed)
+
+    began, total = time.perf_counter(), options.chains * (options.tune + options.draws)
+    report = progress or (lambda done, total: None)
+    chains = run_chains(densities, starts, seed, workers, lambda done: report(min(done, total), total), **options.model_dump(exclude={"chains"}))
+    seconds, notes = time.perf_counter() - began, [*config.data.notes, *model.notes]
+
+    bears = _bearing(config, model, chains.points)
+    kept = int(bears.sum(axis=1).min())
+    if not bears.all():
+        notes.append(f"In {1 - bears.mean():.1%} of the draws a catch exceeds the stock. They are dropped, and {kept:,} are kept of each chain.")
+    if kept < _FEWEST_DRAWS:
+        return Posterior(config, False, (Check("ess", False, notes[-1]),), tuple(notes), seed, seconds, laplace)
+    rows = np.array([np.flatnonzero(chain)[:kept] for chain in bears])
+    retained = Chains(*(each[np.arange(len(rows))[:, None], rows] for each in chains))
+
+    projection = model.projection(settings.forecast.years)
+    points = with_future(retained.points, projection, seed)
+    projected = projection.by_quantity(projection.function(points))
+    flat = model.constants(points, projected) | {name: projected[name] for name in model.yearly}
+    draws = {name: values.reshape(len(rows), kept, *values.shape[1:]).copy() for name, values in flat.items()}
+    if catch := settings.forecast.catch:
+        pups, adults = (np.median(projected[name], axis=0) for name in ("pups", "adults"))
+        if warning := shortage(projection.years, pups, adults, catch, config.data.last_year):
+            notes.append(f"Warning, forecast.catch, in the median: {warning}")
+    summary = _summarise(draws, projection.years)
+    checks = _checks(summary, chains)
+    if not (checks[0].passed and checks[1].passed and chains.diverging.mean() <= DIVERGENT_SHARE_LIMIT):
+        return Posterior(config, False, checks, tuple(notes), seed, seconds, laplace)
+    return Posterior(config, True, checks, tuple(notes), seed, seconds, laplace, projection.years, draws, summary, retained)

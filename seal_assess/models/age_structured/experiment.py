@@ -1,0 +1,44 @@
+"""A fitted stock, projected from its last data year with changed parameters."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from seal_assess.arrays import Floats
+from seal_assess.inputs.config import Config
+from seal_assess.inputs.settings import Catch
+from seal_assess.models.age_structured.model import AgeStructuredModel
+from seal_assess.models.interface import Course
+
+
+class FittedStock:
+    """Meets `interface.Experiment`.
+
+    The past is held as it was fitted. N_init stands for the stock that the projection starts from, and under F0, F
+    is a factor on the known fecundity.
+    """
+
+    def __init__(self, config: Config, estimates: Mapping[str, float], point: Floats, catch: Catch) -> None:
+        model = AgeStructuredModel(config)
+        self._config, self._settings, self._latent = config, model.settings, point[: model.latent_count]
+        self._stock = model.numbers_at_age(point, 0)[-1]
+        known = {"F": 1.0} if model.settings.submodel.F == 0 else {}
+        self.parameters = {**estimates, **model.fixed, **known, "pup_catch": catch.pups, "adult_catch": catch.adults}
+
+    def run(self, parameters: Mapping[str, float], years: int) -> Course:
+        known = self._settings.submodel.F == 0
+        # A changed value may pass its bound, which is a bound on the search. Only a proportion cannot pass one.
+        fixed = {name: min(value, 1.0) if name in ("F", "A") else value for name, value in parameters.items()}
+        model = AgeStructuredModel(replace(self._config, settings=self._settings.model_copy(update={"fixed": fixed})))
+        projection, numbers = model.projection_by_age(years, self._stock * parameters["N_init"] / self.parameters["N_init"])
+        catch = Catch(pups=parameters["pup_catch"], adults=parameters["adult_catch"])
+        projection.set_catch(catch)
+        if known:
+            projection.future["fecundity"] *= parameters["F"]
+        outputs = projection.function(np.append(self._latent, np.zeros(projection.future_count)))
+        mothers = numbers[-years - 1 : -1, :, 0] * projection.future["maturity"] / 2
+        ahead = {name: values[-years:] for name, values in projection.by_quantity(outputs).items()}
+        exhausted = bool((ahead["pups"] < catch.pups).any() or (ahead["adults"] < catch.adults).any())
+        by_age = mothers * (ahead["F"] * (1 - ahead["A"]))[:, None]
+        return Course(ahead["total"], ahead["breeding"], ahead["pups"], by_age, exhausted)

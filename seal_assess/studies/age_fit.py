@@ -1,0 +1,43 @@
+"""Observed against fitted ages."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seal_assess.arrays import Floats, Integers
+from seal_assess.inference.fit import Fit, estimates_of
+from seal_assess.inputs.age_tables import PLUS_AGE
+from seal_assess.inputs.settings import AgeStructuredSettings
+from seal_assess.inputs.table import Table
+from seal_assess.models.age_structured.composition import expected_shares, variance_inflation
+
+
+class AgeFit(NamedTuple):
+    """Years by the ages in use."""
+
+    years: Integers
+    ages: Integers
+    observed: Floats
+    fitted: Floats
+    residuals: Floats  # Pearson's, with the clumping allowed for.
+    effective_sizes: Floats
+
+
+def counts_by_year(samples: Table) -> tuple[Integers, Floats]:
+    """The sampled years, and the counts of each at ages 0 to 20."""
+    years, row = np.unique(samples["year"], return_inverse=True)
+    counts = np.zeros((len(years), PLUS_AGE + 1))
+    counts[row, samples["age"]] = samples["count"]
+    return years, counts
+
+
+def age_fit(fit: Fit) -> AgeFit | None:
+    settings = fit.config.require(AgeStructuredSettings, "An age fit").age_samples
+    if not (settings and fit.converged and len(fit.config.data.age_samples)):
+        return None
+    (years, counts), first, values = counts_by_year(fit.config.data.age_samples), settings.first_age, {**fit.fixed, **estimates_of(fit)}
+    shares = expected_shares(fit.numbers_at_age[years - fit.years[0], 1:], values, first)[:, first - 1 :]
+    observed, sizes = counts[:, first:], counts.sum(axis=1)
+    fitted, inflation = shares * sizes[:, None], variance_inflation(sizes, values)
+    residuals = (observed - fitted) / np.sqrt(np.maximum(fitted * (1 - shares) * inflation[:, None], 1e-100))
+    return AgeFit(years, np.arange(first, PLUS_AGE + 1), observed, fitted, residuals, sizes / inflation)

@@ -1,0 +1,114 @@
+"""What age samples say of recruitment by themselves: a multinomial model with age and cohort effects."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+
+from seal_assess.arrays import Floats, Integers
+from seal_assess.errors import FitError, InputError
+from seal_assess.inference.uncertainty import log_band
+from seal_assess.inputs import limits
+from seal_assess.inputs.age_tables import PLUS_AGE
+from seal_assess.inputs.config import Config
+from seal_assess.inputs.settings import AgeSampleSettings, AgeStructuredSettings
+from seal_assess.inputs.sheet import TableSource
+from seal_assess.inputs.stock import read_table
+from seal_assess.inputs.table import Table
+from seal_assess.inputs.text import read_bytes
+from seal_assess.studies.age_fit import counts_by_year
+from seal_assess.studies.study import Study
+
+_FEWEST_SEALS = 5  # A cohort with fewer has no usable estimate, and one with none has no finite estimate.
+_CONSTRAINT = (
+    "A steady trend in recruitment looks exactly like another mortality or selectivity, so these samples cannot show "
+    "one. The constraint: log recruitment has no trend over the cohorts, each weighted by its seals"
+)
+
+
+def _indicators(values: Integers) -> Floats:
+    return (values[:, None] == np.unique(values)).astype(float)
+
+
+def _poisson_fit(design: Floats, counts: Floats) -> tuple[Floats, Floats, Floats]:
+    """Coefficients, fitted counts and information. With an effect for each year, this is the multinomial's fit."""
+    fitted = counts + 0.5
+    for _ in range(100):
+        information = design.T @ (design * fitted[:, None])
+        working = fitted * np.log(fitted) + counts - fitted
+        coefficients = np.linalg.lstsq(information, design.T @ working, rcond=1e-12)[0]
+        previous, fitted = fitted, np.exp(design @ coefficients)
+        if np.allclose(fitted, previous, rtol=1e-7, atol=1e-7):
+            return coefficients, fitted, information
+    raise FitError("The cohort model did not converge: the samples are too sparse. Leave out the thinnest years.")
+
+
+def _usable_cells(years: Integers, counts: Floats, first_age: int) -> tuple[Integers, Integers, Floats]:
+    """The plus group is a mix of cohorts, so it is left out."""
+    year, age = (each.ravel() for each in np.meshgrid(years, np.arange(first_age, PLUS_AGE), indexing="ij"))
+    count = counts[:, first_age:PLUS_AGE].ravel()
+    while True:
+        keep = np.ones(len(count), dtype=bool)
+        for group, fewest in ((year - age, _FEWEST_SEALS), (age, 1e-9), (year, 1e-9)):
+            member = np.unique(group, return_inverse=True)[1]
+            keep &= np.bincount(member, count)[member] >= fewest
+        if keep.all():
+            return year, age, count
+        year, age, count = year[keep], age[keep], count[keep]
+
+
+def _samples(source: Config | str | os.PathLike[str]) -> tuple[Config | None, Table, AgeSampleSettings, str]:
+    if not isinstance(source, Config):
+        path = Path(source)
+        return None, read_table(path, read_bytes(path, limits.TABLE_BYTES), "age_samples", TableSource())[0], AgeSampleSettings(), str(path)
+    settings = source.require(AgeStructuredSettings, "Exploring ages").age_samples
+    config = source if settings else source.with_changes({"age_samples": {}})
+    return config, config.data.age_samples, settings or AgeSampleSettings(), str(config.path)
+
+
+def explore_ages(source: Config | str | os.PathLike[str], *, base_cohort: int | None = None) -> Study:
+    """Relative recruitment by cohort, from a config's age samples or from the path of a table of them."""
+    config, samples, settings, where = _samples(source)
+    years, counts = counts_by_year(samples)
+    counts[:, : settings.first_age] = 0
+    year, age, count = _usable_cells(years, counts, settings.first_age)
+    cohorts, membership = np.unique(year - age), _indicators(year - age)
+    design = np.hstack((membership, _indicators(age), _indicators(year)))
+    squares, axes = np.linalg.eigh(design.T @ design)
+    hidden = axes[: len(cohorts), squares < 1e-8]
+    patterns = np.linalg.matrix_rank(hidden, tol=1e-8) if hidden.size else 0
+    freedom = len(count) - int((squares >= 1e-8).sum())
+    if freedom < 1 or patterns >= len(cohorts):
+        raise InputError(f"{where}: the age samples are too few to tell cohorts from ages. Give three or more years that share cohorts.")
+    if base_cohort is not None and base_cohort not in cohorts:
+        raise InputError(f"{where}: the cohort {base_cohort} has no estimate. Use one from {cohorts[0]} to {cohorts[-1]}.")
+
+    coefficients, fitted, information = _poisson_fit(design, count)
+    dispersion = float(((count - fitted) ** 2 / fitted).sum() / freedom)
+    # Take out of the cohort effects every pattern that the age and year effects could make just as well.
+    seals = membership.T @ count
+    root = np.sqrt(seals)
+    contrast = np.eye(len(cohorts)) - hidden @ (np.linalg.pinv(hidden * root[:, None], rcond=1e-8) * root)
+    if base_cohort is not None:
+        contrast = contrast - contrast[cohorts == base_cohort]
+    covariance = max(dispersion, 1.0) * np.linalg.pinv(information, rcond=1e-12, hermitian=True)[: len(cohorts), : len(cohorts)]
+    recruitment = np.exp(contrast @ coefficients[: len(cohorts)])
+    band = log_band(recruitment, recruitment * np.sqrt(np.maximum(np.diag(contrast @ covariance @ contrast.T), 0)))
+
+    rows = [
+        {"cohort": cohort, "recruitment": band.at(i).estimate, "se": band.at(i).se, "lower": band.at(i).lower, "upper": band.at(i).upper, "seals": float(seals[i])}
+        for i, cohort in enumerate(cohorts.tolist())
+    ]
+    shares = [
+        {"year": sampled, "age": each, "count": row[each], "proportion": row[each] / sum(row)}
+        for sampled, row in zip(years.tolist(), counts.tolist(), strict=True)
+        for each in range(settings.first_age, PLUS_AGE + 1)
+        if sum(row)
+    ]
+    base = f"the cohort of {base_cohort} is 1" if base_cohort else "its weighted geometric mean is 1"
+    findings = [f"{counts.sum():,.0f} seals in {len(years)} years give the recruitment of {len(cohorts)} cohorts.", f"{_CONSTRAINT}, and {base}."]
+    if patterns > 2:
+        findings.append(f"The spacing of the years hides {patterns - 2} more such pattern(s), like odd against even cohorts; those are set to zero too.")
+    findings.append(f"The counts vary {dispersion:.1f} times as much as a multinomial's; the intervals allow for any excess.")
+    figures = {"dispersion": dispersion, "base_cohort": base_cohort, "hidden_patterns": int(patterns)}
+    return Study("ages", config, tuple(findings), figures, rows, {"age_proportions": shares})

@@ -1,0 +1,61 @@
+"""Advice from posterior draws, and those draws beside the Laplace estimates."""
+
+import math
+from typing import NamedTuple
+
+from seal_assess.advice.advise import Advice, advise_on, years_needed
+from seal_assess.advice.outlook import Outlook
+from seal_assess.inference.fit import Fit
+from seal_assess.inference.sample import Posterior, require_draws, with_future
+from seal_assess.models.catalogue import sampled_model
+from seal_assess.studies.prior_dependence import advise_checked, check_fit, with_checks
+
+# The two part where the centres are this many posterior sds apart, or the spreads differ by this factor.
+_SHIFT, _SPREAD = 0.5, 1.3
+
+
+class Beside(NamedTuple):
+    quantity: str
+    year: int | None
+    laplace: float
+    laplace_se: float | None
+    median: float
+    mean: float
+    sd: float
+    parts: bool
+
+
+def beside_laplace(posterior: Posterior) -> list[Beside]:
+    """The parameters, and the stock in the last data year."""
+    fit, rows = posterior.laplace, []
+    for row in posterior.summary if fit and fit.converged else ():
+        if fit and (row.year is None or (row.year == fit.config.data.last_year and row.quantity in ("pups", "adults", "total"))):
+            estimate = fit.parameters[row.quantity] if row.year is None else fit.at(row.quantity)
+            close = estimate.se and abs(row.median - estimate.estimate) < _SHIFT * row.sd and abs(math.log(estimate.se / row.sd)) < math.log(_SPREAD)
+            rows.append(Beside(row.quantity, row.year, estimate.estimate, estimate.se, row.median, row.mean, row.sd, not close))
+    return rows
+
+
+def parting_in_words(rows: list[Beside]) -> str:
+    limits = f"medians over {_SHIFT} sd from the estimate, or an sd that differs by a factor of over {_SPREAD}"
+    if names := [f"{row.quantity} in {row.year}" if row.year else row.quantity for row in rows if row.parts]:
+        return f"The posterior parts from the Laplace estimates in {', '.join(names)} ({limits})."
+    return f"The posterior agrees with the Laplace estimates (no {limits})."
+
+
+def _from_draws(posterior: Posterior) -> Advice:
+    points, config = require_draws(posterior).points, posterior.config
+    projection = sampled_model(config).projection(years_needed(config))
+    return advise_on(config, Outlook(projection, with_future(points, projection, posterior.seed)), "posterior")
+
+
+def advise(result: Fit | Posterior) -> Advice:
+    """Catch options and the control rule's advice. Raises FitError for a result that has not converged."""
+    if isinstance(result, Fit):
+        return advise_checked(result)
+    advice = _from_draws(result)
+    if result.laplace is None:
+        return with_checks(advice, result.checks)
+    # Sampling does not cure a stock that follows its prior, so the fit's check goes with the draws' advice.
+    fit = check_fit(result.laplace)
+    return with_checks(advice, (*result.checks, fit.checks[-1]), fit)
