@@ -1,6 +1,6 @@
 # Barents Sea / White Sea harp seals under the two-stage Bayesian Leslie model of Ver Hoef (2020).
 # Run it with `seal-assess sample`. The priors are those of his slides, and the result depends much on them.
-stock: ../stocks/eastice_harp
+stock: eastice_harp
 model: leslie
 priors:
   P_init: {mean: 300000, sd: 50000}    # pups in the first catch year

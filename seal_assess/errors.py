@@ -19,6 +19,10 @@ class InputError(SealAssessError):
         return "\n".join(self.faults)
 
 
+class NotApplicableError(InputError):
+    """A config has too little for a study. A report goes on without that study."""
+
+
 class FitError(SealAssessError):
     """A valid fit or sample is needed, and there is none."""
 

@@ -118,7 +118,10 @@ def advise_on(config: Config, outlook: Outlook, basis: str) -> Advice:
     stock = outlook.unhunted.band("total").at(planner.ahead(0))
     rule = applicable_rule(stock.estimate, points, status)
 
-    found: dict[str, CatchOption | Unmet] = {"zero": planner.evaluate(Catch()), "current": planner.evaluate(current_catch(data, settings))}
+    found: dict[str, CatchOption | Unmet] = {
+        "zero": planner.evaluate(Catch()),
+        "current": planner.evaluate(current_catch(data, settings)),
+    }
     found["equilibrium"] = planner.equilibrium()
     for name, (point, years, probability) in _goals(settings).items():
         if name in ("n70", rule):
@@ -148,4 +151,6 @@ def advise_on(config: Config, outlook: Outlook, basis: str) -> Advice:
 def advise_fit(fit: Fit) -> Advice:
     """The advice from this fit alone. Raises FitError if it has not converged."""
     gaussian = require_valid(fit)
-    return advise_on(fit.config, Outlook(fitted_model(fit.config).projection(years_needed(fit.config)), gaussian), "laplace")
+    return advise_on(
+        fit.config, Outlook(fitted_model(fit.config).projection(years_needed(fit.config)), gaussian), "laplace"
+    )

@@ -42,11 +42,18 @@ def data_status(data: Data, settings: AdviceSettings) -> DataStatus:
     # A fecundity estimate from after the last data year can be a stand-in for the fit, but was not known then.
     fecundity = data.fecundity["year"][data.fecundity["year"] <= data.last_year]
     needed, recent = settings.surveys_needed, settings.recent_years
-    findings = [(len(accurate) >= needed, f"{len(accurate)} surveys have a CV of at most {settings.accurate_cv:g} ({needed} needed)")]
+    findings = [
+        (
+            len(accurate) >= needed,
+            f"{len(accurate)} surveys have a CV of at most {settings.accurate_cv:g} ({needed} needed)",
+        )
+    ]
     for what, years in (("accurate survey", accurate), ("fecundity estimate", fecundity)):
         if len(years):
             age = year - int(years.max())
-            findings.append((age <= recent, f"the newest {what}, of {years.max()}, is {years_text(age)} old (at most {recent})"))
+            findings.append(
+                (age <= recent, f"the newest {what}, of {years.max()}, is {years_text(age)} old (at most {recent})")
+            )
         else:
             findings.append((False, f"there is no {what}"))
     rich = all(met for met, _ in findings)

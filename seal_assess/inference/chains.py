@@ -53,7 +53,9 @@ class _Target:
         model = library.PyMcModel(
             library.LogpFunc(density.density_address, density.handle, density),
             library.ExpandFunc(self.n_dim, self.n_dim, density.keep_address, density.handle, density),
-            library.PyVariable.new_variables(["point"], ["float64"], [(self.n_dim,)], sizes, {"point": ("coordinate",)}),
+            library.PyVariable.new_variables(
+                ["point"], ["float64"], [(self.n_dim,)], sizes, {"point": ("coordinate",)}
+            ),
             self.n_dim,
             sizes,
             {},
@@ -91,5 +93,7 @@ def run_chains(
         for sampler in running.values():
             with suppress(RuntimeError):
                 sampler.cancel()
-    statistics = (np.concatenate([trace.sample_stats[name] for trace in traces]) for name in ("diverging", "n_steps", "energy"))
+    statistics = (
+        np.concatenate([trace.sample_stats[name] for trace in traces]) for name in ("diverging", "n_steps", "energy")
+    )
     return Chains(np.concatenate([trace.posterior["point"] for trace in traces]), *statistics)

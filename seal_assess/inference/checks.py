@@ -35,7 +35,9 @@ def _gradient(optimum: Optimum) -> Check:
     if not math.isfinite(optimum.value):
         return Check("gradient", False, "The objective could not be computed. Try other `start` or `fixed` values.")
     if not math.isfinite(optimum.remaining_fall):
-        return Check("gradient", False, "The search ended where the latent states have no stable mode. Try more starts.")
+        return Check(
+            "gradient", False, "The search ended where the latent states have no stable mode. Try more starts."
+        )
     passed = optimum.remaining_fall < REMAINING_FALL_LIMIT
     message = (
         f"The gradient puts the optimum {_distance(optimum.remaining_fall)} standard errors away "

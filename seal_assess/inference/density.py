@@ -43,7 +43,7 @@ def _find_ridge(handle: int) -> float:
     """Newton's method on the natural scale, where the objective is all but quadratic. NaN if there is no ridge."""
     state, vectors = _view_state(handle, _AT_STATE)[0], view_table(handle, _AT_VECTORS)
     lanes, output, index = view_table(state.model, POINT), view_table(state.model, OUTPUT), state.ridge
-    ridge = state.guess + dot(vectors[_GUESS], vectors[_POINT], len(lanes)) + _HEADROOM
+    ridge: float = state.guess + dot(vectors[_GUESS], vectors[_POINT], len(lanes)) + _HEADROOM
     for _ in range(40):
         for lane in range(WIDTH):
             lanes[index, lane] = ridge + (lane - 1) * _STEP
@@ -128,10 +128,16 @@ class Density(Handled):
                 vectors[_GUESS] = np.where(np.arange(self.size) == index, 0, -curvatures / curvatures[index])
                 guess = centre[index] - vectors[_GUESS] @ centre
                 self._state[0] = model.objective.handle, 0, index, guess, curvatures[index] ** -0.5
-        rows = [(*each.limits, width, each.exponential, 0, 0) for each, width in zip(model.parameters, widths, strict=True)]
+        rows = [
+            (*each.limits, width, each.exponential, 0, 0) for each, width in zip(model.parameters, widths, strict=True)
+        ]
         super().__init__(0, [self._state, np.array(rows, dtype=float).reshape(-1, 6), vectors])
-        self.density_address = address_of(_log_density, types.int64(types.int64, _POINTER, _POINTER, _POINTER, types.int64))
-        self.keep_address = address_of(_keep_draw, types.int64(types.int64, types.int64, _POINTER, _POINTER, types.int64))
+        self.density_address = address_of(
+            _log_density, types.int64(types.int64, _POINTER, _POINTER, _POINTER, types.int64)
+        )
+        self.keep_address = address_of(
+            _keep_draw, types.int64(types.int64, types.int64, _POINTER, _POINTER, types.int64)
+        )
 
     @property
     def draws_so_far(self) -> int:

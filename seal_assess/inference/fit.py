@@ -141,7 +141,9 @@ def fit_from(config: Config, model: Model, points: Sequence[Floats], starts: int
     errors = np.sqrt(np.square(gaussian.directions[:, model.latent_count :]).sum(axis=0))
     parameters = {
         parameter.name: parameter_estimate(parameter, coordinate, error)
-        for parameter, coordinate, error in zip(model.parameters, best.point[model.latent_count :].tolist(), errors.tolist(), strict=True)
+        for parameter, coordinate, error in zip(
+            model.parameters, best.point[model.latent_count :].tolist(), errors.tolist(), strict=True
+        )
     }
     forecast = config.require(AgeStructuredSettings, "A fit").forecast
     projection = model.projection(forecast.years)

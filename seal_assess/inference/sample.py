@@ -16,7 +16,7 @@ from seal_assess.inference.checks import Check
 from seal_assess.inference.density import Density
 from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, Fit, check_counts, fit, require_valid, shortage
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings import AgeStructuredSettings, LeslieSettings, SurveyedSettings
+from seal_assess.inputs.settings import AgeStructuredSettings, SurveyedSettings
 from seal_assess.models.catalogue import sampled_model
 from seal_assess.models.interface import Projection, SampledModel
 
@@ -51,7 +51,9 @@ class Posterior:
     seconds: float  # Of warm-up and sampling.
     laplace: Fit | None  # The fit of the same config, where the model has one.
     years: Integers = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
-    draws: Mapping[str, Floats] = field(default_factory=dict)  # Chains by draws, and by years where a quantity has them.
+    draws: Mapping[str, Floats] = field(
+        default_factory=dict
+    )  # Chains by draws, and by years where a quantity has them.
     summary: tuple[Summary, ...] = ()
     _chains: Chains | None = None
 
@@ -101,7 +103,11 @@ def _bearing(config: Config, model: SampledModel, points: Floats) -> Flags:
     bears = []
     for chain in points:
         stock = projection.by_quantity(projection.function(np.pad(chain, ((0, 0), (0, projection.future_count)))))
-        bears.append(np.all([(stock[name][:, -len(catches) :] >= catches[name]).all(axis=1) for name in ("pups", "adults")], axis=0))
+        bears.append(
+            np.all(
+                [(stock[name][:, -len(catches) :] >= catches[name]).all(axis=1) for name in ("pups", "adults")], axis=0
+            )
+        )
     return np.array(bears)
 
 
@@ -121,7 +127,11 @@ def _summarise(draws: Mapping[str, Floats], years: Integers) -> tuple[Summary, .
     rows = []
     for name, values in draws.items():
         table, dates = (values, years.tolist()) if values.ndim == 3 else (values[:, :, None], [None])
-        figures = (table.mean(axis=(0, 1)), table.std(axis=(0, 1), ddof=1), *np.quantile(table, (0.025, 0.5, 0.975), axis=(0, 1)))
+        figures = (
+            table.mean(axis=(0, 1)),
+            table.std(axis=(0, 1), ddof=1),
+            *np.quantile(table, (0.025, 0.5, 0.975), axis=(0, 1)),
+        )
         columns = np.column_stack((*figures, *_diagnose(table))).tolist()
         rows += [Summary(name, year, *row) for year, row in zip(dates, columns, strict=True)]
     return tuple(rows)
@@ -138,8 +148,16 @@ def _checks(summary: tuple[Summary, ...], chains: Chains) -> tuple[Check, ...]:
     rhat_passed, ess_passed = worst.rhat <= RHAT_LIMIT, fewest.ess >= needed
     divergences = f"{divergent} of {chains.diverging.size:,} transitions diverged (the run fails above {DIVERGENT_SHARE_LIMIT:.0%})."
     return (
-        Check("rhat", rhat_passed, f"The largest R-hat is {worst.rhat:.4f}, of {named(worst)} (limit {RHAT_LIMIT}).{more * (not rhat_passed)}"),
-        Check("ess", ess_passed, f"The smallest effective sample size is {fewest.ess:,.0f}, of {named(fewest)} (at least {needed}).{more * (not ess_passed)}"),
+        Check(
+            "rhat",
+            rhat_passed,
+            f"The largest R-hat is {worst.rhat:.4f}, of {named(worst)} (limit {RHAT_LIMIT}).{more * (not rhat_passed)}",
+        ),
+        Check(
+            "ess",
+            ess_passed,
+            f"The smallest effective sample size is {fewest.ess:,.0f}, of {named(fewest)} (at least {needed}).{more * (not ess_passed)}",
+        ),
         Check("divergences", not divergent, divergences + " Raise sample.target_accept." * bool(divergent)),
     )
 
@@ -147,31 +165,40 @@ def _checks(summary: tuple[Summary, ...], chains: Chains) -> tuple[Check, ...]:
 def sample(
     config: Config,
     *,
+    starts: int = DEFAULT_STARTS,
     seed: int = DEFAULT_SEED,
     jobs: int | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Posterior:
     """Draw from the posterior of a Leslie or age-structured config. `progress` is told the draws done and in all."""
     settings, workers = config.require(SurveyedSettings, "Sampling"), available_cores() if jobs is None else jobs
-    assert isinstance(settings, AgeStructuredSettings | LeslieSettings)
     check_counts(seed, jobs=workers)
     import_sampler()
     model, options = sampled_model(config), settings.sample
     if not model.objective.inputs:
         raise FitError(f"{config.path}: every parameter is fixed, so there is nothing to sample.")
     fittable = isinstance(settings, AgeStructuredSettings) and len(config.data.pup_surveys)
-    laplace = fit(config, starts=DEFAULT_STARTS, seed=seed) if fittable else None
-    densities, starts = _prepare(config, laplace, options.chains, seed)
+    laplace = fit(config, starts=starts, seed=seed) if fittable else None
+    densities, positions = _prepare(config, laplace, options.chains, seed)
 
     began, total = time.perf_counter(), options.chains * (options.tune + options.draws)
     report = progress or (lambda done, total: None)
-    chains = run_chains(densities, starts, seed, workers, lambda done: report(min(done, total), total), **options.model_dump(exclude={"chains"}))
+    chains = run_chains(
+        densities,
+        positions,
+        seed,
+        workers,
+        lambda done: report(min(done, total), total),
+        **options.model_dump(exclude={"chains"}),
+    )
     seconds, notes = time.perf_counter() - began, [*config.data.notes, *model.notes]
 
     bears = _bearing(config, model, chains.points)
     kept = int(bears.sum(axis=1).min())
     if not bears.all():
-        notes.append(f"In {1 - bears.mean():.1%} of the draws a catch exceeds the stock. They are dropped, and {kept:,} are kept of each chain.")
+        notes.append(
+            f"In {1 - bears.mean():.1%} of the draws a catch exceeds the stock. They are dropped, and {kept:,} are kept of each chain."
+        )
     if kept < _FEWEST_DRAWS:
         return Posterior(config, False, (Check("ess", False, notes[-1]),), tuple(notes), seed, seconds, laplace)
     rows = np.array([np.flatnonzero(chain)[:kept] for chain in bears])
@@ -190,4 +217,6 @@ def sample(
     checks = _checks(summary, chains)
     if not (checks[0].passed and checks[1].passed and chains.diverging.mean() <= DIVERGENT_SHARE_LIMIT):
         return Posterior(config, False, checks, tuple(notes), seed, seconds, laplace)
-    return Posterior(config, True, checks, tuple(notes), seed, seconds, laplace, projection.years, draws, summary, retained)
+    return Posterior(
+        config, True, checks, tuple(notes), seed, seconds, laplace, projection.years, draws, summary, retained
+    )

@@ -55,8 +55,14 @@ def parameter_estimate(parameter: Parameter, coordinate: float, coordinate_se: f
     if family.scale == "logit":
         band = logit_band(estimate, se, round(family.lower), round(family.upper))
     else:
-        band = log_band(estimate, se) if family.scale == "log" else Band(estimate, se, estimate - Z_95 * se, estimate + Z_95 * se)
-    return Estimate(value, float(se[0]), max(float(band.lower[0]), family.lower), min(float(band.upper[0]), family.upper))
+        band = (
+            log_band(estimate, se)
+            if family.scale == "log"
+            else Band(estimate, se, estimate - Z_95 * se, estimate + Z_95 * se)
+        )
+    return Estimate(
+        value, float(se[0]), max(float(band.lower[0]), family.lower), min(float(band.upper[0]), family.upper)
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +96,8 @@ class Gaussian:
     def bands(self, projection: Projection) -> dict[str, Band]:
         values, slopes = self.values(projection), self.slopes(projection)
         return {
-            name: (logit_band if name in _PROPORTIONS else log_band)(values[name], np.sqrt(np.square(slope).sum(axis=0)))
+            name: (logit_band if name in _PROPORTIONS else log_band)(
+                values[name], np.sqrt(np.square(slope).sum(axis=0))
+            )
             for name, slope in slopes.items()
         }

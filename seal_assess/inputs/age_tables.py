@@ -40,7 +40,10 @@ MATURITY = Form(
     },
     lambda found, others: (
         "age" in found
-        and (("proportion" in found and (found >= {"first_year", "last_year"} or "period" in found)) or _has_periods(others))
+        and (
+            ("proportion" in found and (found >= {"first_year", "last_year"} or "period" in found))
+            or _has_periods(others)
+        )
     ),
     "first_year, last_year, age and proportion, or age and a column for each period (such as 1950-1990)",
 )
@@ -112,7 +115,11 @@ def read_maturity(sheet: Sheet) -> tuple[list[str], Rows]:
             mend = "Give a proportion from 0 to 1, or write a percent sign"
             mend += f" (age {age} of {period[0]}-{period[1]})." if period else "."
             value = sheet.number(row, column, "fraction", lambda value: 0 <= value <= 1, mend)
-            if period and age is not None and not is_repeated(sheet, row, (period, age), seen, f"age {age} of {period[0]}"):
+            if (
+                period
+                and age is not None
+                and not is_repeated(sheet, row, (period, age), seen, f"age {age} of {period[0]}")
+            ):
                 ogives[period][age] = value, row.line
     lines = {period: min(line for _, line in ogive.values()) for period, ogive in ogives.items()}
     for first, last in ogives:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -16,7 +17,7 @@ from seal_assess.inputs.settings import AgeStructuredSettings, BaseSettings, Les
 from seal_assess.inputs.settings_1977 import GuelphSettings, LettBenjaminsenSettings
 from seal_assess.inputs.stock import Stock, load_stock
 from seal_assess.inputs.table import Table
-from seal_assess.inputs.text import read_bytes, relative_path
+from seal_assess.inputs.text import decode, read_bytes, relative_path
 from seal_assess.inputs.validation import validate
 from seal_assess.inputs.yaml_file import Origins, parse_mapping, parse_yaml
 
@@ -74,7 +75,9 @@ class Config:
 
     def hashes(self) -> dict[str, str]:
         """The SHA-256 of each file that was read."""
-        return {self.path.name: self.digest} | {f"stock/{path.name}": value for path, value in self.stock.hashes.items()}
+        return {self.path.name: self.digest} | {
+            f"stock/{path.name}": value for path, value in self.stock.hashes.items()
+        }
 
     def input_paths(self) -> list[Path]:
         return [self.path, *self.stock.hashes]
@@ -124,9 +127,6 @@ def _apply(
 def _settings(written: Mapping[str, Any], origins: Origins) -> BaseSettings:
     model = str(written.get("model")).strip().lower().replace("_", "-")
     kind = NAMED_MODELS.get(model, AgeStructuredSettings)
-    if "age_samples" in written and written["age_samples"] is None and ", line " in origins.fault(("age_samples",), ""):
-        message = "is empty. Write `age_samples: {}` to use the samples, or remove the key to leave them out."
-        raise InputError(origins.fault(("age_samples",), message))
     # A section that was left empty has its defaults.
     values = {key: value for key, value in written.items() if value is not None or key not in kind.model_fields}
     return validate(kind, values | ({"model": model} if model in NAMED_MODELS else {}), origins)
@@ -138,7 +138,9 @@ def _stock_folder(name: str, path: Path, origins: Origins) -> Path:
         return folder
     bundled = bundled_stocks()
     if name in bundled:
-        return bundled[name]
+        # In a checkout, or after `init`, the copy that a user edits is the one beside the configs' folder.
+        copy = Path(os.path.normpath(path.parent / ".." / "stocks" / name))
+        return copy if path.absolute().parent.name == "configs" and copy.is_dir() else bundled[name]
     message = f"there is no folder {folder}, and no bundled stock '{name}'. {suggest(name, bundled)}"
     raise InputError(origins.fault(("stock",), message))
 
@@ -157,7 +159,13 @@ def load_config(path: str | os.PathLike[str], changes: Mapping[str, Any] | None 
     """Read and check a config and its stock. `changes` maps key paths to values, as `--set` does."""
     path = Path(path)
     content = read_bytes(path, limits.CONFIG_BYTES)
-    written, origins = _apply(*parse_mapping(content, path), changes or {}, f"{path} (--set)")
+    written, origins = parse_mapping(content, path)
+    if written.get("age_samples", {}) is None and re.search(
+        r"^age_samples\s*:[ \t]*(#.*)?$", decode(content, path)[0], re.MULTILINE
+    ):
+        message = "is empty. Write `age_samples: {}` to use the samples, or `age_samples: null` to leave them out."
+        raise InputError(origins.fault(("age_samples",), message))
+    written, origins = _apply(written, origins, changes or {}, f"{path} (--set)")
     return _resolve(path, hashlib.sha256(content).hexdigest(), written, origins, None)
 
 

@@ -103,7 +103,10 @@ def _workbook_grids(content: bytes, path: Path) -> list[Grid]:
         for name in workbook.sheet_names:
             values = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
             rows = (
-                _row(number, [float(c) if isinstance(c, int | float) and not isinstance(c, bool) else str(c) for c in row])
+                _row(
+                    number,
+                    [float(c) if isinstance(c, int | float) and not isinstance(c, bool) else str(c) for c in row],
+                )
                 for number, row in enumerate(values, 1)
             )
             grids.append(Grid([row for row in rows if row], sheet=name))

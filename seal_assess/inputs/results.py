@@ -55,10 +55,14 @@ def read_result(location: str | os.PathLike[str]) -> StoredResult:
     try:
         values = json.loads(decode(read_bytes(path, limits.RESULT_BYTES), path)[0])
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: is not JSON ({str(error)[:80]}). Give a result.json from `seal-assess fit`.") from None
+        raise InputError(
+            f"{path}: is not JSON ({str(error)[:80]}). Give a result.json from `seal-assess fit`."
+        ) from None
     if not isinstance(values, dict) or not {"format_version", "abundance"} <= set(values):
         raise InputError(f"{path}: is not the result of a fit. Give a result.json from `seal-assess fit`.")
     if values["format_version"] != FORMAT_VERSION:
         found = str(values["format_version"])[:20]
-        raise InputError(f"{path}: has format_version {found}, and this release reads {FORMAT_VERSION}. Upgrade seal-assess.")
+        raise InputError(
+            f"{path}: has format_version {found}, and this release reads {FORMAT_VERSION}. Upgrade seal-assess."
+        )
     return validate(StoredResult, values, Origins(str(path)))

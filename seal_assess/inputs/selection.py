@@ -166,7 +166,9 @@ class _Selection:
             return _NO_ROWS
         table = self.required("age_samples", "age_samples")
         if absent := set(settings.age_samples.exclude_years) - set(table["year"].tolist()):
-            self.fault(("age_samples", "exclude_years"), f"there is no sample of {list_years(list(absent))}. Remove it.")
+            self.fault(
+                ("age_samples", "exclude_years"), f"there is no sample of {list_years(list(absent))}. Remove it."
+            )
         table = table.where(~np.isin(table["year"], settings.age_samples.exclude_years))
         table = self.observed(table, "age sample", settings)
         young = table["age"] < settings.age_samples.first_age

@@ -30,8 +30,10 @@ _PARAMETER_KEYS: dict[str, Any] = {"propertyNames": {"enum": list(NAMES)}}
 
 
 class Prior(Section):
-    mean: Number | None = Field(None, description="Left out: the default prior's mean.")
-    sd: Annotated[float, Field(ge=1e-12, le=1e30), NUMERIC] | None = Field(None, description="Left out: the default.")
+    mean: Number | None = Field(default=None, description="Left out: the default prior's mean.")
+    sd: Annotated[float, Field(ge=1e-12, le=1e30), NUMERIC] | None = Field(
+        default=None, description="Left out: the default."
+    )
 
     def over(self, default: Normal | None) -> Normal | None:
         """This prior, with what it leaves out taken from the default."""
@@ -63,8 +65,8 @@ class Driver(Section):
 
 
 class Drivers(Section):
-    resource: Driver | None = Field(None, description="Food: more of it helps the seals.")
-    competitor: Driver | None = Field(None, description="A competitor: more of it harms the seals.")
+    resource: Driver | None = Field(default=None, description="Food: more of it helps the seals.")
+    competitor: Driver | None = Field(default=None, description="A competitor: more of it harms the seals.")
 
 
 class Catch(Section):
@@ -79,12 +81,16 @@ def _forecast_fecundity(value: Any) -> Any:
 
 
 class Forecast(Section):
-    years: Annotated[int, Field(ge=0, le=limits.FORECAST_YEARS), NUMERIC] = Field(16, description="Past the data.")
-    catch: Catch | None = Field(None, description="The yearly catch after the last data year.")
+    years: Annotated[int, Field(ge=0, le=limits.FORECAST_YEARS), NUMERIC] = Field(
+        default=16, description="Past the data."
+    )
+    catch: Catch | None = Field(default=None, description="The yearly catch after the last data year.")
 
 
 class AgeStructuredForecast(Forecast):
-    from_year: Year | None = Field(None, description="From this year, known fecundity takes its forecast value.")
+    from_year: Year | None = Field(
+        default=None, description="From this year, known fecundity takes its forecast value."
+    )
     fecundity: Annotated[Literal["mean", "last"] | float, BeforeValidator(_forecast_fecundity)] = "mean"
 
 
@@ -107,25 +113,25 @@ _STANDARD_OPTIONS = ("zero", "current", "equilibrium", "n70", "recovery", "rebui
 
 
 class AdviceSettings(Section):
-    year: Year | None = Field(None, description="The year from which the age of a survey is counted.")
-    base_year: Year | None = Field(None, description="The year that D starts from.")
+    year: Year | None = Field(default=None, description="The year from which the age of a survey is counted.")
+    base_year: Year | None = Field(default=None, description="The year that D starts from.")
     horizon: Span = 15
-    pup_share: Share = Field(0.0, description="The share of pups in a solved catch.")
-    probability: Probability = Field(0.8, description="Of being above N70 at the horizon, in the N70 option.")
+    pup_share: Share = Field(default=0.0, description="The share of pups in a solved catch.")
+    probability: Probability = Field(default=0.8, description="Of being above N70 at the horizon, in the N70 option.")
     r_max: Annotated[float, Field(gt=0, le=1), NUMERIC] = 0.12
     recovery_factor: Share = 0.5
-    cv: Literal["total", "summed"] = Field("total", description="Which CV PBR takes.")
-    current_years: Span = Field(5, description="The current catch is the mean of this many years.")
-    pups_per_adult: Positive = Field(2.0, description="How many pups count as one adult in the quota.")
+    cv: Literal["total", "summed"] = Field(default="total", description="Which CV PBR takes.")
+    current_years: Span = Field(default=5, description="The current catch is the mean of this many years.")
+    pups_per_adult: Positive = Field(default=2.0, description="How many pups count as one adult in the quota.")
     accurate_cv: Positive = 0.3
     recent_years: Annotated[int, Field(ge=0, le=limits.DATA_YEARS), NUMERIC] = 5
     surveys_needed: Count = 3
-    recovery_probability: Probability = Field(0.8, description="For a stock between N50 and N70.")
+    recovery_probability: Probability = Field(default=0.8, description="For a stock between N50 and N70.")
     recovery_years: Span = 10
-    rebuilding_probability: Probability = Field(0.95, description="For a stock between Nlim and N50.")
+    rebuilding_probability: Probability = Field(default=0.95, description="For a stock between Nlim and N50.")
     rebuilding_years: Span = 10
     rebuilding_target: Literal["n_70", "n_50"] = "n_70"
-    options: tuple[ListedOption, ...] = Field((), max_length=50, description="Further catches to evaluate.")
+    options: tuple[ListedOption, ...] = Field(default=(), max_length=50, description="Further catches to evaluate.")
 
     @property
     def named_options(self) -> dict[str, ListedOption]:
@@ -134,7 +140,9 @@ class AdviceSettings(Section):
     @model_validator(mode="after")
     def _distinct_names(self) -> Self:
         if len(self.named_options) < len(self.options) or set(self.named_options) & set(_STANDARD_OPTIONS):
-            raise KeyFault("options", f"give each option a name of its own, and none of {', '.join(_STANDARD_OPTIONS)}.")
+            raise KeyFault(
+                "options", f"give each option a name of its own, and none of {', '.join(_STANDARD_OPTIONS)}."
+            )
         return self
 
 
@@ -145,31 +153,37 @@ def _known_patterns(patterns: tuple[str, ...]) -> tuple[str, ...]:
 
 
 class SweepSettings(Section):
-    models: Annotated[Texts, AfterValidator(_known_patterns)] = Field((), description="Codes, patterns, or 'all'.")
+    models: Annotated[Texts, AfterValidator(_known_patterns)] = Field(
+        default=(), description="Codes, patterns, or 'all'."
+    )
     lags: Annotated[tuple[Lag, ...], BeforeValidator(as_list, json_schema_input_type=int | list[int])] = ()
-    vary: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field({}, description="Key paths and their values.")
-    variants: dict[str, dict[str, Any]] = Field({}, description="Named sets of changes, by key path.")
+    vary: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(
+        default={}, description="Key paths and their values."
+    )
+    variants: dict[str, dict[str, Any]] = Field(default={}, description="Named sets of changes, by key path.")
 
 
 class AgeSampleSettings(Section):
     likelihood: Literal["dirichlet-multinomial", "multinomial"] = "dirichlet-multinomial"
     selectivity: Literal["logistic", "none"] = "logistic"
-    first_age: Annotated[int, Field(ge=1, le=18), NUMERIC] = Field(1, description="Younger seals are left out.")
+    first_age: Annotated[int, Field(ge=1, le=18), NUMERIC] = Field(default=1, description="Younger seals are left out.")
     exclude_years: Annotated[tuple[Year, ...], BeforeValidator(as_list, json_schema_input_type=int | list[int])] = ()
 
 
 class SampleSettings(Section):
     chains: Annotated[int, Field(ge=2, le=64), NUMERIC] = 4
-    draws: Annotated[int, Field(ge=10, le=100_000), NUMERIC] = Field(2500, description="After warm-up, per chain.")
-    tune: Annotated[int, Field(ge=10, le=100_000), NUMERIC] = Field(1000, description="Warm-up, in each chain.")
-    target_accept: Probability = Field(0.97, description="Higher means shorter steps and fewer divergences.")
+    draws: Annotated[int, Field(ge=10, le=100_000), NUMERIC] = Field(
+        default=2500, description="After warm-up, per chain."
+    )
+    tune: Annotated[int, Field(ge=10, le=100_000), NUMERIC] = Field(default=1000, description="Warm-up, in each chain.")
+    target_accept: Probability = Field(default=0.97, description="Higher means shorter steps and fewer divergences.")
 
 
 class SensitivitySettings(Section):
     years: Annotated[tuple[Span, ...], BeforeValidator(as_list, json_schema_input_type=int | list[int])] = Field(
-        (4, 20), min_length=1, max_length=20
+        default=(4, 20), min_length=1, max_length=20
     )
-    step: Annotated[float, Field(ge=1e-6, le=0.5), NUMERIC] = Field(0.01, description="Taken up and down.")
+    step: Annotated[float, Field(ge=1e-6, le=0.5), NUMERIC] = Field(default=0.01, description="Taken up and down.")
 
 
 class BaseSettings(Section):
@@ -180,8 +194,9 @@ class BaseSettings(Section):
 class SurveyedSettings(BaseSettings):
     """What the two models that use pup surveys have in common."""
 
-    first_year: Year | None = Field(None, description="Earlier catches and observations are dropped.")
-    last_year: Year | None = Field(None, description="Nothing dated later touches the fit.")
+    first_year: Year | None = Field(default=None, description="Earlier catches and observations are dropped.")
+    last_year: Year | None = Field(default=None, description="Nothing dated later touches the fit.")
+    forecast: Forecast = Field(default_factory=Forecast)
     advice: AdviceSettings = Field(default_factory=AdviceSettings)
     sample: SampleSettings = Field(default_factory=SampleSettings)
 
@@ -190,16 +205,22 @@ class AgeStructuredSettings(SurveyedSettings):
     model: Annotated[str, WithJsonSchema({"type": "string", "pattern": "^[Mm]0"})] = Field(
         description="A submodel code, such as M01-M11-F0-A4."
     )
-    ar_start: Year | None = Field(None, description="The AR(1) terms are zero up to and including this year.")
-    scale_se: str | None = Field(None, description="The survey method whose standard errors kappa scales.")
-    fecundity: Annotated[float, Field(gt=0, le=1), NUMERIC] | None = Field(None, description="A constant, for F0.")
-    ogive: Year | None = Field(None, description="Use only the maturity ogive whose period holds this year.")
+    ar_start: Year | None = Field(default=None, description="The AR(1) terms are zero up to and including this year.")
+    scale_se: str | None = Field(default=None, description="The survey method whose standard errors kappa scales.")
+    fecundity: Annotated[float, Field(gt=0, le=1), NUMERIC] | None = Field(
+        default=None, description="A constant, for F0."
+    )
+    ogive: Year | None = Field(default=None, description="Use only the maturity ogive whose period holds this year.")
     drivers: Drivers = Field(default_factory=Drivers)
-    priors: dict[str, Prior | None] = Field({}, description="null removes a prior.", json_schema_extra=_PARAMETER_KEYS)
-    start: dict[str, Number | None] = Field({}, json_schema_extra=_PARAMETER_KEYS)
-    fixed: dict[str, Number | None] = Field({}, json_schema_extra=_PARAMETER_KEYS)
+    priors: dict[str, Prior | None] = Field(
+        default={}, description="null removes a prior.", json_schema_extra=_PARAMETER_KEYS
+    )
+    start: dict[str, Number | None] = Field(default={}, json_schema_extra=_PARAMETER_KEYS)
+    fixed: dict[str, Number | None] = Field(default={}, json_schema_extra=_PARAMETER_KEYS)
     forecast: AgeStructuredForecast = Field(default_factory=AgeStructuredForecast)
-    age_samples: AgeSampleSettings | None = Field(None, description="{} adds the stock's age samples to the fit.")
+    age_samples: AgeSampleSettings | None = Field(
+        default=None, description="{} adds the stock's age samples to the fit."
+    )
     sweep: SweepSettings = Field(default_factory=SweepSettings)
     sensitivity: SensitivitySettings = Field(default_factory=SensitivitySettings)
 
@@ -247,8 +268,7 @@ _LESLIE_PRIORS = {
 
 class LeslieSettings(SurveyedSettings):
     model: Literal["leslie"]
-    priors: dict[str, Prior] = Field({}, json_schema_extra={"propertyNames": {"enum": list(_LESLIE_PRIORS)}})
-    forecast: Forecast = Field(default_factory=Forecast)
+    priors: dict[str, Prior] = Field(default={}, json_schema_extra={"propertyNames": {"enum": list(_LESLIE_PRIORS)}})
 
     @field_validator("priors")
     @classmethod
@@ -260,4 +280,7 @@ class LeslieSettings(SurveyedSettings):
 
     @property
     def all_priors(self) -> dict[str, Normal]:
-        return {name: self.priors.get(name, Prior()).over(prior) or prior for name, prior in _LESLIE_PRIORS.items()}
+        return {name: self.prior(name) for name in _LESLIE_PRIORS}
+
+    def prior(self, name: str) -> Normal:
+        return self.priors.get(name, Prior()).over(_LESLIE_PRIORS[name]) or _LESLIE_PRIORS[name]

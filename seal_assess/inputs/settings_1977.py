@@ -23,7 +23,7 @@ class GuelphParameters(Section):
 class GuelphSettings(BaseSettings):
     model: Literal["guelph"]
     parameters: GuelphParameters
-    density_dependent: bool = Field(True, description="If false, the first year's ogive holds throughout.")
+    density_dependent: bool = Field(default=True, description="If false, the first year's ogive holds throughout.")
     sensitivity: SensitivitySettings = Field(default_factory=SensitivitySettings)
 
 
@@ -50,5 +50,5 @@ class LettBenjaminsenSettings(BaseSettings):
     parameters: LettBenjaminsenParameters
     smallest_herd: Amount = Field(description="Below this herd size the ogive moves no further.")
     pup_factor: Positive = Field(description="Makes up for mothers older than 25.")
-    stochastic: Stochastic | None = Field(None, description="Draw mortality and catches anew each year.")
+    stochastic: Stochastic | None = Field(default=None, description="Draw mortality and catches anew each year.")
     sensitivity: SensitivitySettings = Field(default_factory=SensitivitySettings)

@@ -115,7 +115,9 @@ def _maturity(ogives: _File, periods: _File, notes: list[str]) -> Table:
             raise InputError(f"{periods.path}, line {line}: is not two whole years. Write them with four digits.")
     widths = {len(cells) - 1 for cells in _without_count(ogives).rows.values()}
     if len(widths) == 1 and widths != {len(spans)}:
-        raise InputError(f"{ogives.path}: has {widths.pop()} ogives, but {periods.path.name} has {len(spans)} periods. Give each its period.")
+        raise InputError(
+            f"{ogives.path}: has {widths.pop()} ogives, but {periods.path.name} has {len(spans)} periods. Give each its period."
+        )
     return _table(ogives, "maturity", ("age", *(f"{first:.0f}-{last:.0f}" for first, last in spans)), notes)
 
 
@@ -149,5 +151,7 @@ def read_wgharp(folder: Path) -> Imported:
         # rSPAMM takes the mean fecundity from the last catch year on.
         settings["forecast"] = {"from_year": int(tables["catches"]["year"][-1])}
     origins = Origins(str(folder), {(role,): str(file.path) for role, file in files.items()})
-    select_data(validate(AgeStructuredSettings, settings, origins), Stock(folder, Description(), tables, {}, ()), origins)
+    select_data(
+        validate(AgeStructuredSettings, settings, origins), Stock(folder, Description(), tables, {}, ()), origins
+    )
     return Imported(folder, settings, tables, [file.path for file in files.values()], notes)

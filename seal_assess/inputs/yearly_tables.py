@@ -54,7 +54,9 @@ def read_catches(sheet: Sheet) -> tuple[list[str], Rows]:
             rows.append((year, *numbers, row.line))
     for before, after in pairwise(sorted(seen)):
         if after - before > 1:
-            gap = f"year {before + 1:.0f} is" if after - before == 2 else f"years {before + 1:.0f} to {after - 1:.0f} are"
+            gap = (
+                f"year {before + 1:.0f} is" if after - before == 2 else f"years {before + 1:.0f} to {after - 1:.0f} are"
+            )
             sheet.faults.append(f"{sheet.label}, line {seen[after]}: {gap} missing. Give every year, with 0 for none.")
     if not sheet.rows:
         sheet.fault(sheet.header, "there are no catches. Give a row for every year, with 0 for no catch.")
@@ -116,7 +118,9 @@ def read_drivers(sheet: Sheet) -> tuple[list[str], Rows]:
     mend = "Leave the cell empty where the value is missing."
     for row in sheet.rows:
         year = sheet.year(row)
-        values = [sheet.number(row, i, "any", lambda v: v not in _MISSING_CODES, mend, math.nan) for i in series.values()]
+        values = [
+            sheet.number(row, i, "any", lambda v: v not in _MISSING_CODES, mend, math.nan) for i in series.values()
+        ]
         if not math.isnan(year) and not is_repeated(sheet, row, year, seen, "the year"):
             rows.append((year, *values, row.line))
     return ["year", *series], rows

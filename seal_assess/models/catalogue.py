@@ -2,8 +2,11 @@
 
 from seal_assess.errors import InputError
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings import LeslieSettings, SurveyedSettings
-from seal_assess.models.age_structured.model import AgeStructuredModel
+from seal_assess.inputs.settings import AgeStructuredSettings, LeslieSettings, SurveyedSettings
+from seal_assess.inputs.settings_1977 import GuelphSettings, LettBenjaminsenSettings
+from seal_assess.models.age_structured.model import AgeStructuredModel, setting_notes
+from seal_assess.models.harp_1977.guelph import Guelph
+from seal_assess.models.harp_1977.lett_benjaminsen import LettBenjaminsen
 from seal_assess.models.interface import Model, SampledModel
 from seal_assess.models.leslie.model import LeslieModel
 
@@ -20,3 +23,14 @@ def fitted_model(config: Config) -> Model:
 def sampled_model(config: Config) -> SampledModel:
     leslie = isinstance(config.require(SurveyedSettings, "Sampling"), LeslieSettings)
     return LeslieModel(config) if leslie else AgeStructuredModel(config, relaxed=True)
+
+
+def model_notes(config: Config) -> tuple[str, ...]:
+    """What the model makes of the config, found with nothing compiled. Raises InputError for what it cannot use."""
+    if isinstance(config.settings, GuelphSettings):
+        Guelph(config)
+    elif isinstance(config.settings, LettBenjaminsenSettings):
+        LettBenjaminsen(config, seed=0)
+    elif not len(config.data.pup_surveys):
+        return ("There is no pup survey in these years, so this config can be sampled but not fitted.",)
+    return setting_notes(config.settings, config.data) if isinstance(config.settings, AgeStructuredSettings) else ()

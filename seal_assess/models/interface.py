@@ -38,8 +38,9 @@ class Parameter(NamedTuple):
         return math.log(scaled) if self.exponential else scaled
 
     @property
-    def limits(self) -> list[float]:
-        return sorted((self.coordinate(self.family.lower), self.coordinate(self.family.upper)))
+    def limits(self) -> tuple[float, float]:
+        ends = self.coordinate(self.family.lower), self.coordinate(self.family.upper)
+        return min(ends), max(ends)
 
 
 @dataclass(frozen=True, eq=False)

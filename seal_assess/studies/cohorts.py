@@ -27,7 +27,7 @@ _CONSTRAINT = (
 
 
 def _indicators(values: Integers) -> Floats:
-    return (values[:, None] == np.unique(values)).astype(float)
+    return np.asarray(values[:, None] == np.unique(values), dtype=float)
 
 
 def _poisson_fit(design: Floats, counts: Floats) -> tuple[Floats, Floats, Floats]:
@@ -39,7 +39,7 @@ def _poisson_fit(design: Floats, counts: Floats) -> tuple[Floats, Floats, Floats
         coefficients = np.linalg.lstsq(information, design.T @ working, rcond=1e-12)[0]
         previous, fitted = fitted, np.exp(design @ coefficients)
         if np.allclose(fitted, previous, rtol=1e-7, atol=1e-7):
-            return coefficients, fitted, information
+            return np.asarray(coefficients), fitted, information
     raise FitError("The cohort model did not converge: the samples are too sparse. Leave out the thinnest years.")
 
 
@@ -60,7 +60,12 @@ def _usable_cells(years: Integers, counts: Floats, first_age: int) -> tuple[Inte
 def _samples(source: Config | str | os.PathLike[str]) -> tuple[Config | None, Table, AgeSampleSettings, str]:
     if not isinstance(source, Config):
         path = Path(source)
-        return None, read_table(path, read_bytes(path, limits.TABLE_BYTES), "age_samples", TableSource())[0], AgeSampleSettings(), str(path)
+        return (
+            None,
+            read_table(path, read_bytes(path, limits.TABLE_BYTES), "age_samples", TableSource())[0],
+            AgeSampleSettings(),
+            str(path),
+        )
     settings = source.require(AgeStructuredSettings, "Exploring ages").age_samples
     config = source if settings else source.with_changes({"age_samples": {}})
     return config, config.data.age_samples, settings or AgeSampleSettings(), str(config.path)
@@ -79,9 +84,13 @@ def explore_ages(source: Config | str | os.PathLike[str], *, base_cohort: int | 
     patterns = np.linalg.matrix_rank(hidden, tol=1e-8) if hidden.size else 0
     freedom = len(count) - int((squares >= 1e-8).sum())
     if freedom < 1 or patterns >= len(cohorts):
-        raise InputError(f"{where}: the age samples are too few to tell cohorts from ages. Give three or more years that share cohorts.")
+        raise InputError(
+            f"{where}: the age samples are too few to tell cohorts from ages. Give three or more years that share cohorts."
+        )
     if base_cohort is not None and base_cohort not in cohorts:
-        raise InputError(f"{where}: the cohort {base_cohort} has no estimate. Use one from {cohorts[0]} to {cohorts[-1]}.")
+        raise InputError(
+            f"{where}: the cohort {base_cohort} has no estimate. Use one from {cohorts[0]} to {cohorts[-1]}."
+        )
 
     coefficients, fitted, information = _poisson_fit(design, count)
     dispersion = float(((count - fitted) ** 2 / fitted).sum() / freedom)
@@ -91,12 +100,21 @@ def explore_ages(source: Config | str | os.PathLike[str], *, base_cohort: int | 
     contrast = np.eye(len(cohorts)) - hidden @ (np.linalg.pinv(hidden * root[:, None], rcond=1e-8) * root)
     if base_cohort is not None:
         contrast = contrast - contrast[cohorts == base_cohort]
-    covariance = max(dispersion, 1.0) * np.linalg.pinv(information, rcond=1e-12, hermitian=True)[: len(cohorts), : len(cohorts)]
+    covariance = (
+        max(dispersion, 1.0) * np.linalg.pinv(information, rcond=1e-12, hermitian=True)[: len(cohorts), : len(cohorts)]
+    )
     recruitment = np.exp(contrast @ coefficients[: len(cohorts)])
     band = log_band(recruitment, recruitment * np.sqrt(np.maximum(np.diag(contrast @ covariance @ contrast.T), 0)))
 
     rows = [
-        {"cohort": cohort, "recruitment": band.at(i).estimate, "se": band.at(i).se, "lower": band.at(i).lower, "upper": band.at(i).upper, "seals": float(seals[i])}
+        {
+            "cohort": cohort,
+            "recruitment": band.at(i).estimate,
+            "se": band.at(i).se,
+            "lower": band.at(i).lower,
+            "upper": band.at(i).upper,
+            "seals": float(seals[i]),
+        }
         for i, cohort in enumerate(cohorts.tolist())
     ]
     shares = [
@@ -106,9 +124,16 @@ def explore_ages(source: Config | str | os.PathLike[str], *, base_cohort: int | 
         if sum(row)
     ]
     base = f"the cohort of {base_cohort} is 1" if base_cohort else "its weighted geometric mean is 1"
-    findings = [f"{counts.sum():,.0f} seals in {len(years)} years give the recruitment of {len(cohorts)} cohorts.", f"{_CONSTRAINT}, and {base}."]
+    findings = [
+        f"{counts.sum():,.0f} seals in {len(years)} years give the recruitment of {len(cohorts)} cohorts.",
+        f"{_CONSTRAINT}, and {base}.",
+    ]
     if patterns > 2:
-        findings.append(f"The spacing of the years hides {patterns - 2} more such pattern(s), like odd against even cohorts; those are set to zero too.")
-    findings.append(f"The counts vary {dispersion:.1f} times as much as a multinomial's; the intervals allow for any excess.")
+        findings.append(
+            f"The spacing of the years hides {patterns - 2} more such pattern(s), like odd against even cohorts; those are set to zero too."
+        )
+    findings.append(
+        f"The counts vary {dispersion:.1f} times as much as a multinomial's; the intervals allow for any excess."
+    )
     figures = {"dispersion": dispersion, "base_cohort": base_cohort, "hidden_patterns": int(patterns)}
-    return Study("ages", config, tuple(findings), figures, rows, {"age_proportions": shares})
+    return Study("ages", config, tuple(findings), figures, rows, {"age_proportions": shares}, _sources=(Path(where),))

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 from seal_assess.errors import InputError
@@ -14,12 +15,24 @@ from seal_assess.studies.study import Study
 def _flat(values: Any, prefix: str = "") -> dict[str, Any]:
     if not isinstance(values, Mapping):
         return {prefix: values}
-    return {key: each for name, value in values.items() for key, each in _flat(value, f"{prefix}.{name}".lstrip(".")).items()}
+    return {
+        key: each
+        for name, value in values.items()
+        for key, each in _flat(value, f"{prefix}.{name}".lstrip(".")).items()
+    }
 
 
 def _row(kind: str, item: str, old: Any, new: Any, differs: bool, year: int | None = None) -> Row:
     numeric = all(isinstance(value, float) for value in (old, new)) and old != 0
-    return {"kind": kind, "item": item, "year": year, "old": old, "new": new, "relative_change": new / old - 1 if numeric else None, "beyond_tolerance": differs}
+    return {
+        "kind": kind,
+        "item": item,
+        "year": year,
+        "old": old,
+        "new": new,
+        "relative_change": new / old - 1 if numeric else None,
+        "beyond_tolerance": differs,
+    }
 
 
 def _by_year(table: Mapping[str, list[Any]]) -> dict[Any, list[tuple[Any, ...]]]:
@@ -30,20 +43,27 @@ def _by_year(table: Mapping[str, list[Any]]) -> dict[Any, list[tuple[Any, ...]]]
 
 
 def _inputs(old: StoredResult, new: StoredResult) -> Iterator[Row]:
-    pairs = {"setting": (_flat(old.config), _flat(new.config)), "file": (old.inputs, new.inputs), "version": (old.versions, new.versions)}
+    pairs = {
+        "setting": (_flat(old.config), _flat(new.config)),
+        "file": (old.inputs, new.inputs),
+        "version": (old.versions, new.versions),
+    }
     for kind, (before, after) in pairs.items():
         for key in {**before, **after}:
             if before.get(key) != after.get(key):
                 yield _row(kind, key, before.get(key), after.get(key), False)
     for name in {**old.data, **new.data}:
-        before, after = _by_year(old.data.get(name, {})), _by_year(new.data.get(name, {}))
-        for year in sorted({*before, *after}):
-            if before.get(year) != after.get(year):
-                shown = ("; ".join(" ".join(map(str, row)).strip() for row in side[year]) if year in side else None for side in (before, after))
+        earlier, later = _by_year(old.data.get(name, {})), _by_year(new.data.get(name, {}))
+        for year in sorted({*earlier, *later}):
+            if earlier.get(year) != later.get(year):
+                shown = (
+                    "; ".join(" ".join(map(str, row)).strip() for row in side[year]) if year in side else None
+                    for side in (earlier, later)
+                )
                 yield _row("data", name, next(shown), next(shown), False, year)
 
 
-def _estimates(result: StoredResult) -> dict[tuple[str, str, int | None], StoredEstimate]:
+def _estimates(result: StoredResult) -> dict[tuple[str, str, Any], StoredEstimate]:
     yearly = {("abundance", name, year): each for year, row in result.abundance.items() for name, each in row.items()}
     return {**{("parameter", name, None): each for name, each in result.parameters.items()}, **yearly}
 
@@ -52,7 +72,9 @@ def _beyond(old: float | None, new: float | None, tolerance: float) -> bool:
     return old != new if old is None or new is None else abs(new - old) > tolerance
 
 
-def _results(old: StoredResult, new: StoredResult, tolerance: float, se_tolerance: float, objective_tolerance: float) -> Iterator[Row]:
+def _results(
+    old: StoredResult, new: StoredResult, tolerance: float, se_tolerance: float, objective_tolerance: float
+) -> Iterator[Row]:
     if not (old.converged and new.converged):
         yield _row("status", "converged", old.converged, new.converged, True)
     before, after = ({check.name: check.passed for check in result.checks} for result in (old, new))
@@ -70,8 +92,22 @@ def _results(old: StoredResult, new: StoredResult, tolerance: float, se_toleranc
             continue
         # A parameter near zero is judged against its standard error.
         size = max(abs(first.estimate), (first.se or 0.0) * (key[0] == "parameter"))
-        yield _row(key[0], key[1], first.estimate, second.estimate, _beyond(first.estimate, second.estimate, tolerance * size), key[2])
-        yield _row(key[0], f"{key[1]} se", first.se, second.se, _beyond(first.se, second.se, se_tolerance * (first.se or 0.0)), key[2])
+        yield _row(
+            key[0],
+            key[1],
+            first.estimate,
+            second.estimate,
+            _beyond(first.estimate, second.estimate, tolerance * size),
+            key[2],
+        )
+        yield _row(
+            key[0],
+            f"{key[1]} se",
+            first.se,
+            second.se,
+            _beyond(first.se, second.se, se_tolerance * (first.se or 0.0)),
+            key[2],
+        )
 
 
 def _input_findings(rows: list[Row]) -> Iterator[str]:
@@ -80,6 +116,17 @@ def _input_findings(rows: list[Row]) -> Iterator[str]:
             yield f"{words} that differ: {', '.join(items)}."
     for name in dict.fromkeys(row["item"] for row in rows if row["kind"] == "data"):
         yield f"The data of {name} differ in {list_years([row['year'] for row in rows if row['kind'] == 'data' and row['item'] == name])}."
+
+
+def _course(label: str, result: StoredResult) -> Row:
+    bands = {
+        f"_{name}": [
+            [getattr(row.get(name), end, None) or 0.0 for row in result.abundance.values()]
+            for end in ("estimate", "lower", "upper")
+        ]
+        for name in ("total", "pups")
+    }
+    return {"_label": label, "_years": list(result.abundance), **bands}
 
 
 def compare(
@@ -96,12 +143,26 @@ def compare(
     results = read_result(old), read_result(new)
     inputs, outputs = list(_inputs(*results)), list(_results(*results, tolerance, se_tolerance, objective_tolerance))
     beyond = sum(row["beyond_tolerance"] for row in outputs)
-    verdict = f"The results differ: {beyond} of {len(outputs)} figures are beyond the tolerances." if beyond else "The results agree within the tolerances."
-    failed = [f"The {side} fit did not converge." for side, each in zip(("old", "new"), results, strict=True) if not each.converged]
-    findings = (verdict, *failed, *(list(_input_findings(inputs)) or ["The inputs are the same."]))
-    courses = [
-        {"_label": side, "_years": list(result.abundance), "_abundance": [{name: each.model_dump() for name, each in row.items()} for row in result.abundance.values()]}
-        for side, result in zip(("old", "new"), results, strict=True)
+    verdict = (
+        f"The results differ: {beyond} of {len(outputs)} figures are beyond the tolerances."
+        if beyond
+        else "The results agree within the tolerances."
+    )
+    failed = [
+        f"The {side} fit did not converge."
+        for side, each in zip(("old", "new"), results, strict=True)
+        if not each.converged
     ]
+    findings = (verdict, *failed, *(list(_input_findings(inputs)) or ["The inputs are the same."]))
+    courses = [_course(side, each) for side, each in zip(("old", "new"), results, strict=True) if each.abundance]
     figures = {"beyond_tolerance": beyond, "inputs_differ": any(row["kind"] != "version" for row in inputs)}
-    return Study("compare", None, findings, figures, inputs + outputs, _drawn=courses, passed=not beyond)
+    return Study(
+        "compare",
+        None,
+        findings,
+        figures,
+        inputs + outputs,
+        _drawn=courses,
+        passed=not beyond,
+        _sources=(Path(old), Path(new)),
+    )

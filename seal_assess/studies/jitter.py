@@ -28,16 +28,21 @@ def _search(config: Config, centre: list[float], size: float, seed: int, number:
     point[: model.latent_count] *= max(1 - size, 0)
     fit = fit_from(config, model, [point], 1, seed)
     (search,) = fit.searches
-    return summarise(fit) | {f"start_{name}": value for name, value in search.start.items()} | {
-        f"end_{name}": value for name, value in search.end.items()
-    }
+    return (
+        summarise(fit)
+        | {f"start_{name}": value for name, value in search.start.items()}
+        | {f"end_{name}": value for name, value in search.end.items()}
+    )
 
 
 def _group(rows: list[Row]) -> list[list[Row]]:
     optima: list[list[Row]] = []
     for row in sorted(valid_rows(rows), key=lambda row: row["objective"]):
         for number, group in enumerate(optima, 1):
-            if row["objective"] - group[0]["objective"] < SAME_OPTIMUM and abs(row["total"] / group[0]["total"] - 1) < 0.01:
+            if (
+                row["objective"] - group[0]["objective"] < SAME_OPTIMUM
+                and abs(row["total"] / group[0]["total"] - 1) < 0.01
+            ):
                 row["optimum"] = number
                 group.append(row)
                 break
@@ -58,7 +63,11 @@ def jitter(fit: Fit, *, count: int = 100, size: float = 1.0, runner: Runner | No
     optima = _group(rows)
     table = [
         {"optimum": number, "starts": len(group)}
-        | {key: value for key, value in group[0].items() if key in ("objective", "total", "n_max", "_years", "_total") or key.startswith("end_")}
+        | {
+            key: value
+            for key, value in group[0].items()
+            if key in ("objective", "total", "n_max", "_years", "_total", "_pups") or key.startswith("end_")
+        }
         for number, group in enumerate(optima, 1)
     ]
     findings = [f"{len(valid_rows(rows))} of {count} starts ended in a valid optimum; distinct optima: {len(optima)}."]
@@ -74,4 +83,13 @@ def jitter(fit: Fit, *, count: int = 100, size: float = 1.0, runner: Runner | No
         else:
             findings.append(f"None beats the default fit. The best, as start values: `start: {{{values}}}`")
     figures = {"valid": len(valid_rows(rows)), "optima": len(optima), "beats_default": better, "best_start": best}
-    return Study("jitter", fit.config, (*findings, *failures(rows)), figures, rows, {"jitter_optima": table}, not better, bool(optima))
+    return Study(
+        "jitter",
+        fit.config,
+        (*findings, *failures(rows)),
+        figures,
+        rows,
+        {"jitter_optima": table},
+        not better,
+        bool(optima),
+    )

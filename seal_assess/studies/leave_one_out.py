@@ -19,14 +19,23 @@ _COLUMNS = ("predicted", "predicted_se", "residual", "log_score", "total_change"
 
 def _without(config: Config, index: int, starts: int, seed: int, base: Mapping[str, float]) -> Row:
     surveys = config.data.pup_surveys
-    fit = refit(with_observations(config, pup_surveys=surveys.where(np.arange(len(surveys)) != index)), starts, seed, base)
+    fit = refit(
+        with_observations(config, pup_surveys=surveys.where(np.arange(len(surveys)) != index)), starts, seed, base
+    )
     if not fit.converged:
         return summarise(fit)
     predicted = fit.at("pups", int(surveys["year"][index]))
-    sd = math.hypot(standard_errors(config, "pup_surveys", {**fit.fixed, **estimates_of(fit)})[index], predicted.se or 0.0)
+    sd = math.hypot(
+        standard_errors(config, "pup_surveys", {**fit.fixed, **estimates_of(fit)})[index], predicted.se or 0.0
+    )
     residual = float(surveys["estimate"][index] - predicted.estimate) / sd
     score = 0.5 * residual**2 + math.log(sd * math.sqrt(2 * math.pi))
-    return summarise(fit) | {"predicted": predicted.estimate, "predicted_se": predicted.se, "residual": residual, "log_score": score}
+    return summarise(fit) | {
+        "predicted": predicted.estimate,
+        "predicted_se": predicted.se,
+        "residual": residual,
+        "log_score": score,
+    }
 
 
 def leave_one_out(fit: Fit, *, runner: Runner | None = None) -> Study:
@@ -35,7 +44,9 @@ def leave_one_out(fit: Fit, *, runner: Runner | None = None) -> Study:
     surveys = fit.config.data.pup_surveys
     if len(surveys) < 2:
         raise InputError(f"{fit.config.path}: has one survey, so none is left to fit without it. Add surveys.")
-    jobs = [Job(_without, fit.config, (index, fit.starts, fit.seed, estimates_of(fit))) for index in range(len(surveys))]
+    jobs = [
+        Job(_without, fit.config, (index, fit.starts, fit.seed, estimates_of(fit))) for index in range(len(surveys))
+    ]
     rows = [
         {"year": survey["year"], "observed": survey["estimate"], "cv": survey["cv"]} | dict.fromkeys(_COLUMNS) | row
         for survey, row in zip(surveys.records(), run_jobs(runner, jobs), strict=True)
@@ -46,9 +57,22 @@ def leave_one_out(fit: Fit, *, runner: Runner | None = None) -> Study:
     # A sum over fewer surveys would pass for a better score.
     score = sum(row["log_score"] for row in valid) if len(valid) == len(rows) else None
     if valid:
-        outside, largest = sum(abs(row["residual"]) > Z_95 for row in valid), max(valid, key=lambda row: abs(row["total_change"]))
+        outside, largest = (
+            sum(abs(row["residual"]) > Z_95 for row in valid),
+            max(valid, key=lambda row: abs(row["total_change"])),
+        )
         findings.append(f"{outside} of {len(valid)} surveys lie outside the 95% interval that the others predict.")
-        findings.append(f"The survey of {largest['year']} matters most: without it the stock moves by {largest['total_change']:+.0%}.")
+        findings.append(
+            f"The survey of {largest['year']} matters most: without it the stock moves by {largest['total_change']:+.0%}."
+        )
     if score is not None:
         findings.append(f"The summed log score is {score:.2f}. Lower is better, among models of the same surveys.")
-    return Study("loo", fit.config, (*findings, *failures(rows)), {"log_score": score}, rows, passed=len(valid) == len(rows), valid=bool(valid))
+    return Study(
+        "loo",
+        fit.config,
+        (*findings, *failures(rows)),
+        {"log_score": score},
+        rows,
+        passed=len(valid) == len(rows),
+        valid=bool(valid),
+    )

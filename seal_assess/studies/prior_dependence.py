@@ -22,8 +22,10 @@ def _compare(fit: Fit, wider: Fit) -> Check:
     }
     moves = " and ".join(f"{name} from {a:,.0f} to {b:,.0f} ({b / a - 1:+.0%})" for name, (a, b) in pairs.items())
     passed = all(abs(after / before - 1) <= LIMIT for before, after in pairs.values())
-    verdict = "The estimate does not rest on the N_init prior" if passed else (
-        "The data do not fix the size of this stock, which follows the N_init prior"
+    verdict = (
+        "The estimate does not rest on the N_init prior"
+        if passed
+        else ("The data do not fix the size of this stock, which follows the N_init prior")
     )
     return Check(NAME, passed, f"{verdict}: a ten times wider prior moves {moves}, against a limit of {LIMIT:.0%}.")
 

@@ -29,7 +29,9 @@ def _at_value(config: Config, name: str, value: float, starts: int, seed: int, b
     if fit.converged:
         # A fixed parameter has no prior in a fit, but its profile is of the whole objective.
         prior = config.require(AgeStructuredSettings, "A profile").prior(name)
-        own = 0.5 * ((value - prior.mean) / prior.sd) ** 2 + math.log(prior.sd * math.sqrt(2 * math.pi)) if prior else 0.0
+        own = (
+            0.5 * ((value - prior.mean) / prior.sd) ** 2 + math.log(prior.sd * math.sqrt(2 * math.pi)) if prior else 0.0
+        )
         parts = {**fit.parts, "priors": fit.parts["priors"] + own}
         row |= {"objective": fit.objective + own} | {f"part_{part}": amount for part, amount in parts.items()}
     return {key: each for key, each in row.items() if key not in ("k", "aic", "marginal_aic")}
@@ -43,7 +45,9 @@ def _interval_end(rows: list[Row], parameter: Parameter) -> float | None:
             near, far = (math.sqrt(max(row["delta_objective"], 0)) for row in (inner, outer))
             return float(np.interp(math.sqrt(RISE), (near, far), (inner["value"], outer["value"])))
     last = rows[-1]["value"]
-    return last if any(math.isclose(last, bound) for bound in (parameter.family.lower, parameter.family.upper)) else None
+    return (
+        last if any(math.isclose(last, bound) for bound in (parameter.family.lower, parameter.family.upper)) else None
+    )
 
 
 def profile(
@@ -58,25 +62,40 @@ def profile(
     require_valid(fit)
     known = {each.name: each for each in fitted_model(fit.config).parameters}
     if parameter not in known:
-        raise InputError(f"{fit.config.path}: '{parameter}' is not estimated in this model. {suggest(parameter, known)}")
+        raise InputError(
+            f"{fit.config.path}: '{parameter}' is not estimated in this model. {suggest(parameter, known)}"
+        )
     chosen, estimate = known[parameter], fit.parameters[parameter]
     family = chosen.family
     if not 3 <= points <= 1000 or (between and not family.lower <= between[0] < between[1] <= family.upper):
-        raise InputError(f"A profile of {parameter} needs 3 to 1000 points, in a rising range within {family.lower:g} to {family.upper:g}.")
+        raise InputError(
+            f"A profile of {parameter} needs 3 to 1000 points, in a rising range within {family.lower:g} to {family.upper:g}."
+        )
     centre = chosen.coordinate(estimate.estimate)
     reach = _REACH * estimate.se / abs(chosen.slope(centre)) if estimate.se else 1.0
-    ends = [chosen.coordinate(end) for end in between] if between else np.clip([centre - reach, centre + reach], *chosen.limits)
-    grid = np.linspace(*ends, points).tolist()
+    ends = (
+        [chosen.coordinate(end) for end in between]
+        if between
+        else np.clip([centre - reach, centre + reach], *chosen.limits)
+    )
+    grid = np.linspace(ends[0], ends[1], points).tolist()
     values = {estimate.estimate, *(chosen.value(each) for each in grid if abs(each - centre) > 1e-9)}
 
     done: dict[float, Row] = {}
     for extension in range(_EXTENSIONS + 1):
         new = sorted(values - set(done))
-        jobs = [Job(_at_value, fit.config, (parameter, value, fit.starts, fit.seed, estimates_of(fit))) for value in new]
+        jobs = [
+            Job(_at_value, fit.config, (parameter, value, fit.starts, fit.seed, estimates_of(fit))) for value in new
+        ]
         done |= dict(zip(new, run_jobs(runner, jobs), strict=True))
         lowest = min([fit.objective, *(row["objective"] for row in valid_rows(list(done.values())))])
         rows = [
-            {"parameter": parameter, "value": value, "delta_objective": row["objective"] - lowest if row["converged"] else None} | row
+            {
+                "parameter": parameter,
+                "value": value,
+                "delta_objective": row["objective"] - lowest if row["converged"] else None,
+            }
+            | row
             for value, row in sorted(done.items())
         ]
         valid = valid_rows(rows)
@@ -91,11 +110,23 @@ def profile(
     def shown(value: float | None) -> str:
         return "beyond the valid fits" if value is None else f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
-    findings = [f"{parameter} is {shown(estimate.estimate)}, with a 95% profile interval from {shown(interval[0])} to {shown(interval[1])}."]
+    findings = [
+        f"{parameter} is {shown(estimate.estimate)}, with a 95% profile interval from {shown(interval[0])} to {shown(interval[1])}."
+    ]
     if estimate.se:
         findings.append(f"Its standard error gives {shown(estimate.lower)} to {shown(estimate.upper)}.")
     better = lowest < fit.objective - SAME_OPTIMUM
     if better:
-        findings.append(f"The profile goes {fit.objective - lowest:.3f} below the fit, which is not the best optimum. Run `jitter`.")
+        findings.append(
+            f"The profile goes {fit.objective - lowest:.3f} below the fit, which is not the best optimum. Run `jitter`."
+        )
     figures = {"parameter": parameter, "estimate": estimate.estimate, "lower": interval[0], "upper": interval[1]}
-    return Study("profile", fit.config, (*findings, *failures(rows)), figures, rows, passed=not better and len(valid) == len(rows), valid=bool(valid))
+    return Study(
+        "profile",
+        fit.config,
+        (*findings, *failures(rows)),
+        figures,
+        rows,
+        passed=not better and len(valid) == len(rows),
+        valid=bool(valid),
+    )

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from seal_assess.errors import InputError
+from seal_assess.errors import InputError, NotApplicableError
 from seal_assess.inference.fit import Fit, require_valid
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.selection import Data, list_years
@@ -53,21 +53,34 @@ def retrospective(
     data = fit.config.data
     years = [data.last_year, *_last_years(data, by, peels)]
     if peels and len(years) == 1:
-        raise InputError(f"{fit.config.path}: any peel would leave fewer than two survey years. Add surveys.")
+        raise NotApplicableError(f"{fit.config.path}: any peel would leave fewer than two survey years. Add surveys.")
     rows = run_jobs(runner, [Job(_peel, fit.config, (year, fit.starts, fit.seed)) for year in years])
     for number, (year, row) in enumerate(zip(years, rows, strict=True)):
-        rows[number] = row = {"peel": number, "last_year": year, "dropped": _dropped(data, year)} | row
+        row = rows[number] = {"peel": number, "last_year": year, "dropped": _dropped(data, year), **row}
         for name in _QUANTITIES:
             base = fit.at(name, year).estimate
             row |= {name: row.get(name), f"base_{name}": base}
             row[f"relative_{name}"] = (row[name] - base) / base if row["converged"] else None
     valid = valid_rows(rows[1:])
-    rho = {name: mohns_rho([row[name] for row in valid], [row[f"base_{name}"] for row in valid]) if valid else None for name in _QUANTITIES}
+    rho = {
+        name: mohns_rho([row[name] for row in valid], [row[f"base_{name}"] for row in valid]) if valid else None
+        for name in _QUANTITIES
+    }
     findings = []
     if valid:
         figures = ", ".join(f"{name} {value:+.3f}" for name, value in rho.items())
-        findings.append(f"Mohn's rho over {len(valid)} peels by {by}: {figures}. Above zero, the earlier fits were too high.")
+        findings.append(
+            f"Mohn's rho over {len(valid)} peels by {by}: {figures}. Above zero, the earlier fits were too high."
+        )
     if len(years) - 1 < peels:
         findings.append(f"Only {len(years) - 1} of the {peels} peels leave at least two survey years.")
     passed = len(valid) == len(rows) - 1
-    return Study("retro", fit.config, (*findings, *failures(rows)), {"mohns_rho": rho}, rows, passed=passed, valid=bool(valid) or not peels)
+    return Study(
+        "retro",
+        fit.config,
+        (*findings, *failures(rows)),
+        {"mohns_rho": rho},
+        rows,
+        passed=passed,
+        valid=bool(valid) or not peels,
+    )

@@ -37,7 +37,13 @@ class Job(NamedTuple):
     arguments: tuple[Any, ...]
 
     def key(self) -> str:
-        identity = [__version__, self.function.__module__, self.function.__name__, self.config.fingerprint(), self.arguments]
+        identity = [
+            __version__,
+            self.function.__module__,
+            self.function.__name__,
+            self.config.fingerprint(),
+            self.arguments,
+        ]
         return hashlib.sha256(json.dumps(identity).encode()).hexdigest()
 
 
@@ -78,7 +84,9 @@ def _on_cores(jobs: Mapping[str, Job], workers: int) -> Iterator[tuple[str, str]
         for future in as_completed(futures):
             yield futures[future], future.result()
     except BrokenProcessPool:
-        raise FitError("A worker process was killed, perhaps for lack of memory. Run it again, with fewer --jobs.") from None
+        raise FitError(
+            "A worker process was killed, perhaps for lack of memory. Run it again, with fewer --jobs."
+        ) from None
     except BaseException:
         for worker in set(multiprocessing.active_children()) - before:
             worker.terminate()
@@ -95,7 +103,9 @@ def _on_cluster(jobs: Mapping[str, Job], address: str) -> Iterator[tuple[str, st
     try:
         import distributed
     except ImportError:
-        raise InputError("--scheduler needs the extra 'cluster'. Install it: pip install 'seal-assess[cluster]'") from None
+        raise InputError(
+            "--scheduler needs the extra 'cluster'. Install it: pip install 'seal-assess[cluster]'"
+        ) from None
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -108,7 +118,9 @@ def _on_cluster(jobs: Mapping[str, Job], address: str) -> Iterator[tuple[str, st
         for worker, version in client.run(_installed_version, on_error="return").items():
             # A worker that cannot be reached has died, and the scheduler will do without it.
             if version != __version__ and not isinstance(version, OSError):
-                raise InputError(f"--scheduler {address}: the worker {worker} answers '{version}'. Install seal-assess {__version__} on it.")
+                raise InputError(
+                    f"--scheduler {address}: the worker {worker} answers '{version}'. Install seal-assess {__version__} on it."
+                )
         # In a closure, since Dask would take a tuple that starts with a function for a task of its own.
         futures = {client.submit(lambda job=job: _execute(job), pure=False): key for key, job in jobs.items()}
         try:

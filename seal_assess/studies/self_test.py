@@ -21,18 +21,26 @@ _TRIES = 50
 _CAUTION = "The truth here is the fit's own estimate, priors included, so this tests the method and not the priors."
 
 
-def _replicate(config: Config, true_point: list[float], base: Mapping[str, float], starts: int, seed: int, number: int) -> Row:
+def _replicate(
+    config: Config, true_point: list[float], base: Mapping[str, float], starts: int, seed: int, number: int
+) -> Row:
     settings, data, model = config.require(AgeStructuredSettings, "A self-test"), config.data, fitted_model(config)
     generator, point, values = np.random.default_rng([seed, number]), np.array(true_point), {**model.fixed, **base}
     projection = model.projection(0)
-    stock = projection.by_quantity(projection.function(np.append(point, generator.standard_normal(projection.future_count))))
+    stock = projection.by_quantity(
+        projection.function(np.append(point, generator.standard_normal(projection.future_count)))
+    )
     tables = {}
     for name, quantity in {"pup_surveys": "pups", **({"fecundity": "F"} if settings.submodel.F else {})}.items():
         if len(table := getattr(data, name)):
-            tables[name] = simulate_estimates(config, name, stock[quantity][table["year"] - projection.years[0]], values, generator)
+            tables[name] = simulate_estimates(
+                config, name, stock[quantity][table["year"] - projection.years[0]], values, generator
+            )
     if settings.age_samples and len(data.age_samples):
         years, counts = counts_by_year(data.age_samples)
-        shares = expected_shares(model.numbers_at_age(point, 0)[years - projection.years[0], 1:], values, settings.age_samples.first_age)
+        shares = expected_shares(
+            model.numbers_at_age(point, 0)[years - projection.years[0], 1:], values, settings.age_samples.first_age
+        )
         tables["age_samples"] = simulate_ages(years, counts.sum(axis=1), shares, values.get("clumping", 0.0), generator)
 
     fit = refit(with_observations(config, **tables), starts, seed)
@@ -42,7 +50,11 @@ def _replicate(config: Config, true_point: list[float], base: Mapping[str, float
         for name, estimate in ({name: fit.at(name) for name in _STOCK} | dict(fit.parameters)).items():
             # An estimate on a bound has no interval, and covers only a truth on that bound.
             lower, upper = (estimate.estimate if end is None else end for end in (estimate.lower, estimate.upper))
-            row |= {name: estimate.estimate, f"true_{name}": truths[name], f"covered_{name}": lower <= truths[name] <= upper}
+            row |= {
+                name: estimate.estimate,
+                f"true_{name}": truths[name],
+                f"covered_{name}": lower <= truths[name] <= upper,
+            }
     return row
 
 
@@ -52,7 +64,9 @@ def _true_points(fit: Fit, count: int) -> list[list[float]]:
     latent = gaussian.directions[len(gaussian.directions) - model.latent_count :]
     for number in range(count):
         generator = np.random.default_rng([fit.seed, number, 1])
-        drawn = (gaussian.point + (generator.standard_normal((len(latent), 1)) * latent).sum(axis=0) for _ in range(_TRIES))
+        drawn = (
+            gaussian.point + (generator.standard_normal((len(latent), 1)) * latent).sum(axis=0) for _ in range(_TRIES)
+        )
         points.append(next((point for point in drawn if not model.guard_years(point)), gaussian.point).tolist())
     return points
 
@@ -76,7 +90,10 @@ def self_test(fit: Fit, *, count: int = 100, runner: Runner | None = None) -> St
     """Simulate every kind of observation from the fit, and refit, `count` times."""
     check_counts(count=count)
     points = _true_points(fit, count)
-    jobs = [Job(_replicate, fit.config, (point, estimates_of(fit), fit.starts, fit.seed, number)) for number, point in enumerate(points, 1)]
+    jobs = [
+        Job(_replicate, fit.config, (point, estimates_of(fit), fit.starts, fit.seed, number))
+        for number, point in enumerate(points, 1)
+    ]
     runs = [{"run": number} | row for number, row in enumerate(run_jobs(runner, jobs), 1)]
     valid = valid_rows(runs)
     rows = [_summary(name, valid) for name in (*_STOCK, *fit.parameters)] if valid else []
@@ -86,4 +103,13 @@ def self_test(fit: Fit, *, count: int = 100, runner: Runner | None = None) -> St
         for row in rows[:1]
     ]
     figures = {"simulations": count, "converged": len(valid)}
-    return Study("selftest", fit.config, (*findings, _CAUTION, *failures(runs)), figures, rows, {"selftest_runs": runs}, len(valid) == count, bool(valid))
+    return Study(
+        "selftest",
+        fit.config,
+        (*findings, _CAUTION, *failures(runs)),
+        figures,
+        rows,
+        {"selftest_runs": runs},
+        len(valid) == count,
+        bool(valid),
+    )

@@ -1,10 +1,10 @@
 """Relative sensitivities (Mohn 1977): the percentage change in a stock for a small change in one parameter."""
 
+from seal_assess.advice.options import current_catch
 from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, check_counts, estimates_of, fit, require_valid
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings import AgeStructuredSettings, SensitivitySettings
 from seal_assess.inputs.settings_1977 import GuelphSettings, LettBenjaminsenSettings
-from seal_assess.advice.options import current_catch
 from seal_assess.models.age_structured.experiment import FittedStock
 from seal_assess.models.harp_1977.guelph import Guelph
 from seal_assess.models.harp_1977.lett_benjaminsen import LettBenjaminsen
@@ -32,15 +32,25 @@ def _experiment(config: Config, starts: int, seed: int) -> tuple[Experiment, Sen
     return stock, settings.sensitivity, [check.message for check in fitted.checks if not check.passed]
 
 
-def _rows(number: int, name: str, value: float, base: Course, changed: dict[float, Course], spans: list[int]) -> list[Row]:
+def _rows(
+    number: int, name: str, value: float, base: Course, changed: dict[float, Course], spans: list[int]
+) -> list[Row]:
     rows = []
     for state in STATES:
         for years in spans:
             reference = float(getattr(base, state)[years - 1])
-            changes = {step: 100 * (float(getattr(course, state)[years - 1]) / reference - 1) for step, course in changed.items() if reference}
+            changes = {
+                step: 100 * (float(getattr(course, state)[years - 1]) / reference - 1)
+                for step, course in changed.items()
+                if reference
+            }
             uneven = abs(sum(changes.values())) > max(_ASYMMETRY * sum(map(abs, changes.values())) / 2, _NEGLIGIBLE)
             shared = {"number": number, "value": value, "reference": reference, "asymmetric": uneven}
-            rows += [{"parameter": name, "state": state, "years": years, "step": step, "sensitivity": changes.get(step)} | shared for step in changed]
+            rows += [
+                {"parameter": name, "state": state, "years": years, "step": step, "sensitivity": changes.get(step)}
+                | shared
+                for step in changed
+            ]
     return rows
 
 
@@ -51,27 +61,43 @@ def sensitivity(config: Config, *, starts: int = DEFAULT_STARTS, seed: int = DEF
     spans, values, rows = sorted(set(settings.years)), experiment.parameters, []
     base = experiment.run(values, spans[-1])
     for number, (name, value) in enumerate(values.items(), 1):
-        changed = {step: experiment.run(values | {name: value * (1 + step)}, spans[-1]) for step in (settings.step, -settings.step)}
+        changed = {
+            step: experiment.run(values | {name: value * (1 + step)}, spans[-1])
+            for step in (settings.step, -settings.step)
+        }
         rows += _rows(number, name, value, base, changed, spans)
 
     if base.exhausted:
         warnings.append("Warning: in some year the catch exceeds the pups or the adults, and none of them are left.")
     findings = list(warnings)
     for years in spans:
-        ups = [row for row in rows if (row["state"], row["years"]) == ("total", years) and row["step"] > 0 and row["reference"]]
+        ups = [
+            row
+            for row in rows
+            if (row["state"], row["years"]) == ("total", years) and row["step"] > 0 and row["reference"]
+        ]
         if len(ups) < 2:
             findings.append(f"After {years} years the stock is gone, so it has no sensitivities.")
             continue
         first, second, *_ = sorted(ups, key=lambda row: -abs(row["sensitivity"]))
         findings.append(
             f"After {years} years the total is {first['reference']:,.0f}. A step of {settings.step:+.3%} moves it most in "
-            f"{first['parameter']} ({first['sensitivity']:+.2f}%), and then in {second['parameter']} ({second['sensitivity']:+.2f}%).".replace(".000%", "%")
+            f"{first['parameter']} ({first['sensitivity']:+.2f}%), and then in {second['parameter']} ({second['sensitivity']:+.2f}%).".replace(
+                ".000%", "%"
+            )
         )
     if uneven := list(dict.fromkeys(row["parameter"] for row in rows if row["asymmetric"])):
         findings.append(f"The steps up and down disagree by more than {_ASYMMETRY:.0%} for: {', '.join(uneven)}.")
     yearly = zip(base.total.tolist(), base.breeding.tolist(), base.pups.tolist(), strict=True)
-    tables = {"projection": [{"years": n, "total": total, "breeding": breeding, "pups": pups} for n, (total, breeding, pups) in enumerate(yearly, 1)]}
+    tables = {
+        "projection": [
+            {"years": n, "total": total, "breeding": breeding, "pups": pups}
+            for n, (total, breeding, pups) in enumerate(yearly, 1)
+        ]
+    }
     tables["pups_by_age"] = [
-        {"years": n, "age": age, "pups": pups} for n, row in enumerate(base.pups_by_age.tolist(), 1) for age, pups in enumerate(row, 1)
+        {"years": n, "age": age, "pups": pups}
+        for n, row in enumerate(base.pups_by_age.tolist(), 1)
+        for age, pups in enumerate(row, 1)
     ]
     return Study("sensitivity", config, tuple(findings), {"asymmetric": uneven}, rows, tables, passed=not warnings)

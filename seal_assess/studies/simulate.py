@@ -19,7 +19,9 @@ def standard_errors(config: Config, name: str, values: Mapping[str, float]) -> F
     return np.asarray(stated * np.where(scaled, values.get("kappa", 1.0), 1.0))
 
 
-def simulate_estimates(config: Config, name: str, truth: Floats, values: Mapping[str, float], generator: np.random.Generator) -> Table:
+def simulate_estimates(
+    config: Config, name: str, truth: Floats, values: Mapping[str, float], generator: np.random.Generator
+) -> Table:
     """The table with new estimates around the truth, all above zero, and with its standard errors as they were."""
     table, sd = getattr(config.data, name), standard_errors(config, name, values)
     drawn = generator.normal(truth, sd)
@@ -29,7 +31,9 @@ def simulate_estimates(config: Config, name: str, truth: Floats, values: Mapping
     return simulated.with_column("cv", table["cv"] * table["estimate"] / drawn) if name == "pup_surveys" else simulated
 
 
-def simulate_ages(years: Integers, sizes: Floats, shares: Floats, clumping: float, generator: np.random.Generator) -> Table:
+def simulate_ages(
+    years: Integers, sizes: Floats, shares: Floats, clumping: float, generator: np.random.Generator
+) -> Table:
     """A sample for each year, from its row of shares at ages 1 to 20."""
     rows = []
     for year, size, share in zip(years.tolist(), sizes.tolist(), shares, strict=True):

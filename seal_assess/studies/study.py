@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from seal_assess.inputs.config import Config
@@ -21,6 +22,7 @@ class Study:
     passed: bool = True  # False where the study found a fault; `--strict` then exits with 1.
     valid: bool = True  # False where it has no valid fit at all.
     _drawn: list[Row] = field(default_factory=list)  # For a plot of something that the tables do not hold.
+    _sources: tuple[Path, ...] = ()  # Files that were read without a config.
 
     def __repr__(self) -> str:
         return f"<Study {self.name}: {len(self._rows)} rows>"

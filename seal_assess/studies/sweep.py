@@ -51,7 +51,7 @@ def _shown(value: Any) -> Any:
 def _variants(config: Config, settings: AgeStructuredSettings, lags: Sequence[int]) -> list[tuple[Row, Config]]:
     """Every combination but the model: its labels, and the changed config."""
     block, found = settings.sweep, []
-    grid = product((block.variants or {"": {}}).items(), lags or [None], product(*block.vary.values()))
+    grid = product((block.variants or {"": {}}).items(), [*lags] if lags else [None], product(*block.vary.values()))
     for (name, changes), lag, values in grid:
         varied = dict(zip(block.vary, values, strict=True))
         changes = {"model": settings.model} | changes | varied
@@ -61,7 +61,16 @@ def _variants(config: Config, settings: AgeStructuredSettings, lags: Sequence[in
             changed = changed.with_changes({f"drivers.{role}.lag": lag for role in roles})
         labels = ({"variant": name} if name else {}) | ({"lag": lag} if lags else {})
         labels |= {key: _shown(value) for key, value in varied.items() if key != "model"}
-        found.append((labels | {"_model": changes["model"], "_own_model": "model" in varied or "model" in block.variants.get(name, {})}, changed))
+        found.append(
+            (
+                labels
+                | {
+                    "_model": changes["model"],
+                    "_own_model": "model" in varied or "model" in block.variants.get(name, {}),
+                },
+                changed,
+            )
+        )
     return found
 
 
@@ -71,11 +80,17 @@ def _plan(config: Config, models: Sequence[str], lags: Sequence[int]) -> list[tu
     patterns, lags = models or settings.sweep.models, lags or settings.sweep.lags
     if not (patterns or lags or settings.sweep.vary or settings.sweep.variants):
         raise InputError(f"{config.path}: there is nothing to sweep. Give --models or --lags, or add a `sweep` block.")
-    if lags and not (settings.drivers.resource or settings.drivers.competitor or settings.sweep.variants or settings.sweep.vary):
+    if lags and not (
+        settings.drivers.resource or settings.drivers.competitor or settings.sweep.variants or settings.sweep.vary
+    ):
         raise InputError(f"{config.path}: has no drivers for the lags to act on. Add `drivers`, or leave out the lags.")
     try:
-        codes = list(dict.fromkeys(str(code) for pattern in patterns for code in match_pattern(pattern))) or [settings.model]
-        count = math.prod([len(codes), len(lags) or 1, len(settings.sweep.variants) or 1, *map(len, settings.sweep.vary.values())])
+        codes = list(dict.fromkeys(str(code) for pattern in patterns for code in match_pattern(pattern))) or [
+            settings.model
+        ]
+        count = math.prod(
+            [len(codes), len(lags) or 1, len(settings.sweep.variants) or 1, *map(len, settings.sweep.vary.values())]
+        )
         if count > limits.FITS:
             raise ValueError(f"the sweep has {count:,} fits, beyond the limit of {limits.FITS:,}. Split it.")
         combinations = [
@@ -136,9 +151,16 @@ def sweep(
     plan = _plan(config, [models] if isinstance(models, str) else models, lags)
     jobs = [Job(_fit_variant, each, (starts, seed, prior_check)) for _, each in plan if isinstance(each, Config)]
     fitted = iter(run_jobs(runner, jobs))
-    rows = [labels | (next(fitted) if isinstance(each, Config) else failed_row(labels["model"], each)) for labels, each in plan]
+    rows = [
+        labels | (next(fitted) if isinstance(each, Config) else failed_row(labels["model"], each))
+        for labels, each in plan
+    ]
     for row, (labels, _) in zip(rows, plan, strict=True):
-        extras = [str(value) if key == "variant" else f"{key} {value}" for key, value in list(labels.items())[1:] if value is not None]
+        extras = [
+            str(value) if key == "variant" else f"{key} {value}"
+            for key, value in list(labels.items())[1:]
+            if value is not None
+        ]
         row["_label"] = ", ".join([row["model"], *extras])
 
     findings, valid = [], valid_rows(rows)
@@ -152,4 +174,6 @@ def sweep(
         findings.append(f"In {following} of the {len(valid)} valid fits, the stock follows the N_init prior.")
     figures = {"fits": len(rows), "converged": len(valid), "prior_check": prior_check}
     passed = len(valid) == len(rows) and not any(row["failed_checks"] for row in valid)
-    return Study("sweep", config, (*findings, _CAUTION, *failures(rows)), figures, rows, passed=passed, valid=bool(valid))
+    return Study(
+        "sweep", config, (*findings, _CAUTION, *failures(rows)), figures, rows, passed=passed, valid=bool(valid)
+    )

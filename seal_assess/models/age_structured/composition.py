@@ -13,7 +13,9 @@ def expected_shares(numbers: Floats, values: Mapping[str, float], first_age: int
     ages = np.arange(1, AGES + 1)
     available = numbers * (ages >= first_age)
     if "selectivity_age" in values:
-        available = available / (1 + np.exp(np.minimum(values["selectivity_slope"] * (values["selectivity_age"] - ages), 700)))
+        available = available / (
+            1 + np.exp(np.minimum(values["selectivity_slope"] * (values["selectivity_age"] - ages), 700))
+        )
     return np.asarray(available / available.sum(axis=1, keepdims=True))
 
 

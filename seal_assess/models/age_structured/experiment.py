@@ -31,7 +31,9 @@ class FittedStock:
         # A changed value may pass its bound, which is a bound on the search. Only a proportion cannot pass one.
         fixed = {name: min(value, 1.0) if name in ("F", "A") else value for name, value in parameters.items()}
         model = AgeStructuredModel(replace(self._config, settings=self._settings.model_copy(update={"fixed": fixed})))
-        projection, numbers = model.projection_by_age(years, self._stock * parameters["N_init"] / self.parameters["N_init"])
+        projection, numbers = model.projection_by_age(
+            years, self._stock * parameters["N_init"] / self.parameters["N_init"]
+        )
         catch = Catch(pups=parameters["pup_catch"], adults=parameters["adult_catch"])
         projection.set_catch(catch)
         if known:

@@ -56,6 +56,19 @@ def parameter_names(settings: AgeStructuredSettings, data: Data) -> list[str]:
     return [name for name in PARAMETERS if used.get(name)]
 
 
+def setting_notes(settings: AgeStructuredSettings, data: Data) -> tuple[str, ...]:
+    """What was filled in, and which settings do less or more than they seem to."""
+    names, notes = parameter_names(settings, data), series.filled_years(settings, data)
+    known = {*names, *(PARAMETERS[name] for name in names)}
+    for key in ("priors", "start", "fixed"):
+        if unused := [name for name in getattr(settings, key) if name not in known]:
+            notes.append(f"This model has no {', '.join(unused)}, so that part of `{key}` is not used.")
+    from_year = settings.forecast.from_year
+    if settings.submodel.F == 0 and from_year and (data.pup_surveys["year"] >= from_year).any():
+        notes.append(f"forecast.from_year is {from_year}, so the forecast's fecundity enters the fit to the surveys.")
+    return tuple(notes)
+
+
 class AgeStructuredModel:
     """Meets `interface.Model`."""
 
@@ -73,7 +86,7 @@ class AgeStructuredModel:
         )
         varying = [rate for rate, digit in settings.submodel._asdict().items() if digit >= 2]
         self.yearly: tuple[str, ...] = ("pups", "adults", "total", *varying, *["M_old"] * ("M_old" in names))
-        self.notes = (*series.filled_years(settings, data), *self._unused_settings(names))
+        self.notes = setting_notes(settings, data)
 
         self._first_year = data.first_year - 1
         self._data_years = len(data.catches) + 1
@@ -81,7 +94,9 @@ class AgeStructuredModel:
         self.latent_count = int((self._years["innovation"] >= 0).sum())
         self._size = self.latent_count + len(self.parameters)
         surveys, fecundity = data.pup_surveys, data.fecundity
-        self._surveys = tables.observation_table(settings, surveys, surveys["cv"] * surveys["estimate"], self._first_year)
+        self._surveys = tables.observation_table(
+            settings, surveys, surveys["cv"] * surveys["estimate"], self._first_year
+        )
         self._fecundity = tables.observation_table(settings, fecundity, fecundity["se"], self._first_year)
         self._samples = tables.sample_table(data.age_samples, self._first_year)
         self._years["sample"][self._samples["year"]] = np.arange(len(self._samples))
@@ -91,16 +106,6 @@ class AgeStructuredModel:
         kernel_settings = tables.settings_table(settings, data)
         kernel_settings["relaxed"] = relaxed
         self.objective = self._function(kernel_settings, self._years, self._state, self._numbers, self._size, outputs)
-
-    def _unused_settings(self, names: list[str]) -> list[str]:
-        known, notes = {*names, *(PARAMETERS[name] for name in names)}, []
-        for key in ("priors", "start", "fixed"):
-            if unused := [name for name in getattr(self.settings, key) if name not in known]:
-                notes.append(f"This model has no {', '.join(unused)}, so that part of `{key}` is not used.")
-        from_year = self.settings.forecast.from_year
-        if self.settings.submodel.F == 0 and from_year and (self.data.pup_surveys["year"] >= from_year).any():
-            notes.append(f"forecast.from_year is {from_year}, so the forecast's fecundity enters the fit to the surveys.")
-        return notes
 
     def _year_table(self, forecast_years: int, first_future: int | None = None) -> tables.Records:
         years = np.arange(self._first_year, self.data.last_year + forecast_years + 1)

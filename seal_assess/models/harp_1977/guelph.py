@@ -49,7 +49,11 @@ class Guelph:
             by_age.append(births)
             left = [
                 spared(parameters[catch], group.sum())
-                for catch, group in (("pup_catch", births), ("bedlamer_catch", numbers[_BEDLAMERS]), ("adult_catch", numbers[_ADULTS]))
+                for catch, group in (
+                    ("pup_catch", births),
+                    ("bedlamer_catch", numbers[_BEDLAMERS]),
+                    ("adult_catch", numbers[_ADULTS]),
+                )
             ]
             exhausted |= not all(left)
             pups, numbers = births.sum() * left[0], numbers * np.select([_BEDLAMERS, _ADULTS], left[1:], 1.0)

@@ -32,7 +32,10 @@ class LettBenjaminsen:
         if stochastic is None:
             return [np.full((years, 1, 1), parameters[name]) for name in names]
         noise = np.random.default_rng(self._seed).standard_normal((years, len(names), stochastic.runs, 1))
-        return [np.maximum(parameters[name] + getattr(stochastic, f"{name}_sd") * noise[:, i], 0) for i, name in enumerate(names)]
+        return [
+            np.maximum(parameters[name] + getattr(stochastic, f"{name}_sd") * noise[:, i], 0)
+            for i, name in enumerate(names)
+        ]
 
     def run(self, parameters: Mapping[str, float], years: int) -> Course:
         drawn, factor = self._drawn(parameters, years), self._settings.pup_factor
@@ -40,7 +43,9 @@ class LettBenjaminsen:
         total, breeding, by_age, exhausted = [], [], [], False
         for mortality, pup_catch, adult_catch in zip(*drawn, strict=True):
             older = numbers[:, 1:].sum(axis=1, keepdims=True)
-            pregnancy = np.clip(parameters["pregnancy_constant"] - parameters["pregnancy_herd_coefficient"] * older, 0, 1)
+            pregnancy = np.clip(
+                parameters["pregnancy_constant"] - parameters["pregnancy_herd_coefficient"] * older, 0, 1
+            )
             births = self._breeding_females(parameters, numbers) * pregnancy
             pups = factor * births.sum(axis=1, keepdims=True)
             pups_left, adults_left = spared(pup_catch, pups), spared(adult_catch, numbers.sum(axis=1, keepdims=True))

@@ -1,5 +1,7 @@
 """The Leslie model for one config."""
 
+from typing import Any
+
 import numpy as np
 
 from seal_assess.arrays import Floats
@@ -27,7 +29,9 @@ class LeslieModel:
         self.latent_count = kernel.FIRST_YEARLY + 3 * (self._data_years - 1)
         self.objective = self._function(0, self.latent_count, projecting=False)[0]
 
-    def _function(self, forecast_years: int, inputs: int, projecting: bool) -> tuple[CompiledFunction, Floats]:
+    def _function(
+        self, forecast_years: int, inputs: int, projecting: bool
+    ) -> tuple[CompiledFunction, np.ndarray[Any, Any]]:
         data, count = self.config.data, self._data_years + forecast_years
         settings, years = np.zeros(1, kernel.SETTINGS), np.zeros(count, kernel.YEAR)
         settings["projecting"], settings["data_years"] = projecting, self._data_years
@@ -63,6 +67,8 @@ class LeslieModel:
             points = draws + np.linspace(0, 5, _TRIES)[:, None] * stronger
             possible = np.isfinite(self.objective(points)).all(axis=1)
             if not possible.any():
-                raise FitError(f"{self.config.path}: under these priors no stock bears the catches. Raise A_init's mean.")
+                raise FitError(
+                    f"{self.config.path}: under these priors no stock bears the catches. Raise A_init's mean."
+                )
             found.append(points[np.argmax(possible)])
         return found

@@ -1,0 +1,84 @@
+"""Commands that estimate a stock and advise on it."""
+
+from typing import Any
+
+import click
+
+from seal_assess.cli import options
+
+
+@click.command()
+@options.config
+@options.fitting
+@options.results
+def fit(**shared: Any) -> None:
+    """Fit the age-structured model, and check the fit."""
+    from seal_assess.cli.run import Run
+    from seal_assess.studies.prior_dependence import check_fit
+
+    run = Run(**shared)
+    run.finish(check_fit(run.fit()))
+
+
+@click.command()
+@options.config
+@click.option("--posterior", is_flag=True, help="Take the probabilities from posterior draws.")
+@options.fitting
+@options.jobs
+@options.results
+def advice(posterior: bool, **shared: Any) -> None:
+    """Give reference points, catch options and the control rule's advice."""
+    from seal_assess.cli.run import Run
+    from seal_assess.errors import FitError
+    from seal_assess.inputs.settings import AgeStructuredSettings
+    from seal_assess.studies.posterior import advise
+
+    run = Run(**shared)
+    if not posterior:
+        run.config.require(AgeStructuredSettings, "Advice without --posterior")
+    try:
+        result = advise(run.sample() if posterior else run.fit())
+    except FitError as error:
+        earlier = f" {run.folder / 'advice.json'} is from an earlier run." * (run.folder / "advice.json").exists()
+        raise FitError(f"No advice. {error}{earlier}") from None
+    run.finish(result)
+
+
+@click.command()
+@options.config
+@click.option("--year", type=int, help="The year to show in the terminal.  [default: the last data year]")
+@options.fitting
+@options.jobs
+@options.results
+def sample(year: int | None, **shared: Any) -> None:
+    """Draw from the posterior of a Leslie or age-structured config."""
+    from seal_assess.cli.run import Run
+    from seal_assess.inputs.settings import SurveyedSettings
+
+    run = Run(**shared)
+    data, ahead = run.config.data, run.config.require(SurveyedSettings, "Sampling").forecast.years
+    if year is not None and not data.first_year <= year <= data.last_year + ahead:
+        raise click.BadParameter(f"use {data.first_year} to {data.last_year + ahead}.", param_hint="--year")
+    run.finish(run.sample(), year)
+
+
+@click.command()
+@options.config
+@click.option("-n", "count", type=options.COUNT, default=100, show_default=True, help="Jitter starts.")
+@options.many_fits
+@options.out
+@click.option("--quiet", is_flag=True, help="Print only warnings and errors.")
+@options.strict
+def report(count: int, **shared: Any) -> None:
+    """Write the whole assessment as one HTML file."""
+    from seal_assess.cli.run import Run
+    from seal_assess.output.report import report as write_report
+    from seal_assess.studies.prior_dependence import check_fit
+
+    run = Run(**shared)
+    fitted = check_fit(run.fit())
+    with run.runner("report") as runner:
+        path = write_report(fitted, run.folder, jitter_count=count, runner=runner)
+    run.drop_checkpoint("report")
+    run.show(fitted)
+    run.conclude(run.warn(fitted), [path])

@@ -1,0 +1,71 @@
+"""Commands that make or inspect input files."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from seal_assess.cli import options
+from seal_assess.output.formats import json_bytes, printable
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=options.PATH)
+def init(folder: Path) -> None:
+    """Copy the example configs and stocks into DIR. Overwrites nothing."""
+    from seal_assess.output import starters
+
+    written = starters.init(folder)
+    kept = len(starters.example_files()) - len(written)
+    click.echo(
+        printable(
+            f"Wrote {len(written)} files to {folder}." + f" Left {kept} that were there as they are." * bool(kept)
+        )
+    )
+    click.echo(printable(f"Next: seal-assess fit {folder / 'configs' / 'westice_harp.yaml'}"))
+
+
+@click.command("import")
+@click.argument("source", metavar="FOLDER", type=options.PATH)
+@click.option("--out", type=options.PATH, required=True, metavar="DIR", help="Gets config.yaml and the stock.")
+@click.option("--quiet", is_flag=True, help="Print only errors.")
+def import_folder(source: Path, out: Path, quiet: bool) -> None:
+    """Turn a folder of rSPAMM or ADMB input files into a config and a stock."""
+    from seal_assess.inputs.config import load_config
+    from seal_assess.output.starters import import_wgharp
+
+    path = import_wgharp(source, out)
+    if not quiet:
+        for note in load_config(path).stock.description.caveats:
+            click.echo(printable(f"Note: {note}"), err=True)
+        click.echo(
+            printable(f"Wrote {path} and its stock. Add its name and sources to {out / 'stock' / 'stock.yaml'}.")
+        )
+        click.echo(printable(f"Next: seal-assess fit {path}"))
+
+
+@click.command()
+@options.config
+@options.printing
+def validate(**shared: Any) -> None:
+    """Check a config and its stock, and show what was read."""
+    from seal_assess.cli.run import Run
+    from seal_assess.models.catalogue import model_notes
+    from seal_assess.output.documents import data_document, provenance
+    from seal_assess.output.terminal import show_config
+
+    run = Run(**shared)
+    config = run.load()
+    notes = [*config.data.notes, *model_notes(config)]
+    if run.as_json:
+        click.echo(json_bytes({**provenance(config), "notes": notes, "data": data_document(config)}).decode(), nl=False)
+    elif not run.quiet:
+        show_config(config, notes)
+
+
+@click.command()
+def schema() -> None:
+    """Print the JSON Schema of configs, for an editor."""
+    from seal_assess.inputs.config import config_schema
+
+    click.echo(json_bytes(config_schema()).decode(), nl=False)

@@ -1,0 +1,79 @@
+"""The entry point, and the turning of errors into messages and exit codes."""
+
+import gc
+import os
+import sys
+from typing import Any
+
+import click
+
+from seal_assess.cli import assessing, files, studying
+from seal_assess.errors import InputError, SealAssessError
+from seal_assess.output.formats import printable
+from seal_assess.version import __version__
+
+_MOST_FAULTS = 100
+
+
+class _Program(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            more = [f"... and {len(error.faults) - _MOST_FAULTS:,} more."] * (len(error.faults) > _MOST_FAULTS)
+            status, lines = 2, [*error.faults[:_MOST_FAULTS], *more]
+        except SealAssessError as error:
+            status, lines = 1, [str(error)]
+        except KeyboardInterrupt:
+            status, lines = 130, ["Interrupted. Any earlier results are as they were."]
+        except MemoryError:
+            status, lines = 1, ["Out of memory. Use fewer --jobs, draws or years."]
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            status, lines = (
+                2,
+                [
+                    f"{error.filename or 'A file'}: {error.strerror or error}. Check the path, its permissions and the free space."
+                ],
+            )
+        for line in lines:
+            click.echo(f"Error: {printable(line)}", err=True)
+        ctx.exit(status)
+
+
+@click.group(cls=_Program, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="seal-assess")
+def program() -> None:
+    """Assess harp and hooded seal stocks from YAML configs.
+
+    Start with `seal-assess init DIR`, and then `seal-assess fit DIR/configs/westice_harp.yaml`.
+
+    Exit codes: 0 done; 1 no valid fit, a difference found, or a failed check under --strict; 2 bad input.
+    """
+
+
+for _command in (
+    *(files.init, files.import_folder, files.validate, assessing.fit, assessing.advice, assessing.report),
+    *(studying.sweep, studying.jitter, studying.diagnose, studying.compare),
+    *(assessing.sample, studying.sensitivity, studying.ages, files.schema),
+):
+    program.add_command(_command)
+
+
+def main() -> None:
+    # The matrices are tiny, so BLAS threads would only spin. This must come before NumPy is imported.
+    for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    # Importing numba makes many objects and little garbage.
+    gc.set_threshold(200_000, 20, 100)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        program(prog_name="seal-assess")
+    finally:
+        gc.freeze()

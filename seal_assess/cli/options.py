@@ -1,0 +1,70 @@
+"""The options that commands share. Nothing slow is imported here, so that --help is quick."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+COUNT = click.IntRange(1, 100_000)
+PATH = click.Path(path_type=Path, readable=False)
+
+
+def _together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+config = _together(
+    click.argument("path", metavar="CONFIG", type=PATH),
+    click.option(
+        "--set", "assignments", multiple=True, metavar="KEY.PATH=VALUE", help="Change a key of the config. Repeatable."
+    ),
+)
+seed = _together(
+    click.option("--seed", type=click.IntRange(0), default=1, show_default=True, help="Seeds all that is random.")
+)
+fitting = _together(
+    click.option("--starts", type=COUNT, default=5, show_default=True, help="Starts for each fit."), seed
+)
+jobs = _together(click.option("--jobs", type=click.IntRange(1, 4096), help="Cores to use.  [default: all]"))
+many_fits = _together(
+    fitting, jobs, click.option("--scheduler", metavar="ADDRESS", help="Run the fits on this Dask cluster.")
+)
+printing = _together(
+    click.option("--json", "as_json", is_flag=True, help="Print JSON, and no tables."),
+    click.option("--quiet", is_flag=True, help="Print only warnings and errors."),
+)
+out = _together(
+    click.option("--out", type=PATH, metavar="DIR", help="Where results go.  [default: outputs/<config name>]")
+)
+strict = _together(click.option("--strict", is_flag=True, help="Exit with 1 if any check fails."))
+plots = _together(
+    click.option("--no-plots", is_flag=True, help="Draw no figures."),
+    click.option(
+        "--plot-format",
+        "formats",
+        multiple=True,
+        type=click.Choice(["png", "pdf", "svg"], case_sensitive=False),
+        help="Repeatable.  [default: png]",
+    ),
+)
+results = _together(out, plots, printing, strict)
+
+
+def listed(context: click.Context, parameter: click.Parameter, values: tuple[str, ...]) -> list[str]:
+    """A repeatable option whose values may also be joined by commas."""
+    return [part.strip() for value in values for part in value.split(",") if part.strip()]
+
+
+def whole_numbers(context: click.Context, parameter: click.Parameter, values: tuple[str, ...]) -> list[int]:
+    try:
+        return [int(part) for part in listed(context, parameter, values)]
+    except ValueError:
+        raise click.BadParameter("give whole numbers with commas between them, such as 0,1.") from None

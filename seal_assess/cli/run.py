@@ -1,0 +1,194 @@
+"""One run of a command: its config, its progress, and the saving and showing of its result."""
+
+import logging
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import click
+
+from seal_assess.advice.advise import Advice
+from seal_assess.errors import FitError
+from seal_assess.inference.fit import Fit, failure_reason, fit
+from seal_assess.inference.sample import Posterior, available_cores, sample
+from seal_assess.inputs.config import Config, load_config, parse_changes
+from seal_assess.output import terminal
+from seal_assess.output.folder import check_writable, write_error
+from seal_assess.output.formats import json_bytes, printable
+from seal_assess.output.save import Result, document_of, is_valid, save
+from seal_assess.studies.runner import Runner
+from seal_assess.studies.study import Study
+
+_LOG = logging.getLogger("seal_assess")
+_LINE_SECONDS = 10  # Between lines of progress, where there is no terminal to draw a bar on.
+
+
+class _Handler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        click.echo(printable(record.getMessage()), err=True)
+
+
+@dataclass
+class Run:
+    """Made from a command's shared options."""
+
+    path: Path
+    assignments: tuple[str, ...] = ()
+    out: Path | None = None
+    starts: int = 5
+    seed: int = 1
+    jobs: int | None = None
+    scheduler: str | None = None
+    no_plots: bool = False
+    formats: tuple[str, ...] = ()
+    as_json: bool = False
+    quiet: bool = False
+    strict: bool = False
+
+    def __post_init__(self) -> None:
+        _LOG.handlers, _LOG.propagate = [_Handler()], False
+        _LOG.setLevel(logging.WARNING if self.quiet else logging.INFO)
+        # Matplotlib would warn of its own cache folder, where the home folder is read-only.
+        logging.getLogger("matplotlib").setLevel(logging.ERROR)
+
+    @property
+    def folder(self) -> Path:
+        return self.out or Path("outputs") / self.path.stem
+
+    def load(self) -> Config:
+        return load_config(self.path, parse_changes(self.assignments))
+
+    @cached_property
+    def config(self) -> Config:
+        config = self.load()
+        check_writable(self.folder)
+        return config
+
+    def fit(self) -> Fit:
+        return fit(self.config, starts=self.starts, seed=self.seed)
+
+    def sample(self) -> Posterior:
+        with self.progress("Sampling") as progress:
+            return sample(self.config, starts=self.starts, seed=self.seed, jobs=self.jobs, progress=progress)
+
+    @contextmanager
+    def progress(self, words: str) -> Iterator[Callable[[int, int], None] | None]:
+        if self.quiet:
+            yield None
+            return
+        from rich.console import Console
+        from rich.progress import MofNCompleteColumn, Progress
+
+        console, last = Console(stderr=True), time.monotonic()
+        # No refreshing thread: workers are forked while the bar is up.
+        bar = Progress(
+            *Progress.get_default_columns(),
+            MofNCompleteColumn(),
+            console=console,
+            auto_refresh=False,
+            transient=True,
+            redirect_stdout=False,
+        )
+        task = bar.add_task(words, total=None)
+
+        def show(done: int, total: int) -> None:
+            nonlocal last
+            bar.update(task, completed=done, total=total)
+            if time.monotonic() - last > (0.1 if console.is_terminal else _LINE_SECONDS):
+                last = time.monotonic()
+                if console.is_terminal:
+                    bar.start()
+                    bar.refresh()
+                else:
+                    _LOG.info("%s: %d of %d", words, done, total)
+
+        try:
+            yield show
+        finally:
+            if console.is_terminal:
+                bar.stop()
+
+    @contextmanager
+    def runner(self, name: str) -> Iterator[Runner]:
+        """The checkpoint outlives an interruption, and goes once the results are saved."""
+        checkpoint = self.folder / f".{name}.checkpoint"
+        with self.progress("Fitting") as progress:
+            try:
+                yield Runner(
+                    jobs=self.jobs or available_cores(),
+                    scheduler=self.scheduler,
+                    checkpoint=checkpoint,
+                    progress=progress,
+                )
+            except KeyboardInterrupt:
+                _LOG.warning("The finished fits are kept. Run the same command again to resume.")
+                raise
+            except OSError as error:
+                raise write_error(error, self.folder) from None
+
+    def drop_checkpoint(self, name: str) -> None:
+        with suppress(OSError):
+            (self.folder / f".{name}.checkpoint").unlink()
+
+    def study(self, name: str, make: Callable[[Runner], Study]) -> None:
+        self.config  # noqa: B018 - bad input must stop the command before it makes a folder
+        with self.runner(name) as runner:
+            study = make(runner)
+        self.finish(study)
+
+    def show(self, result: Result, year: int | None = None) -> None:
+        if self.as_json:
+            click.echo(json_bytes(document_of(result)).decode(), nl=False)
+        elif self.quiet:
+            return
+        elif isinstance(result, Fit):
+            terminal.show_fit(result)
+        elif isinstance(result, Advice):
+            terminal.show_advice(result)
+        elif isinstance(result, Study):
+            terminal.show_study(result)
+        else:
+            terminal.show_posterior(result, year or result.config.data.last_year)
+
+    def warn(self, result: Result) -> bool:
+        """Warnings go to standard error, unless the same terminal has just shown them. Returns whether all passed."""
+        unshown: list[str] = []
+        if isinstance(result, Study):
+            passed, shown = result.passed, [] if result.passed else list(result.findings)
+        elif isinstance(result, Advice):
+            passed, shown = all(check.passed for check in result.checks), list(result.warnings)
+        else:
+            shown = [check.message for check in result.checks if not check.passed and result.converged]
+            passed, unshown = not shown, [note for note in result.notes if note.startswith("Warning")]
+        on_screen = not (self.quiet or self.as_json) and (
+            isinstance(result, Study) or sys.stdout.isatty() == sys.stderr.isatty()
+        )
+        for warning in (*([] if on_screen else shown), *unshown):
+            _LOG.warning(warning if warning.startswith("Warning") else f"Warning: {warning}")
+        return passed
+
+    def finish(self, result: Result, year: int | None = None) -> None:
+        """Save, show, and exit with the status that the result calls for."""
+        paths = save(result, self.folder, plots=() if self.no_plots else self.formats or ("png",))
+        if isinstance(result, Study):
+            self.drop_checkpoint(result.name)
+        self.show(result, year)
+        passed = self.warn(result)
+        if not is_valid(result):
+            what = (
+                f"The fit did not converge. {failure_reason(result)}"
+                if isinstance(result, Fit)
+                else "The run gave no valid result."
+            )
+            earlier = " The other files there are from an earlier run." * paths[0].name.startswith("failed_")
+            raise FitError(f"{what} The details are in {paths[0]}.{earlier}")
+        self.conclude(passed, paths)
+
+    def conclude(self, passed: bool, paths: list[Path]) -> None:
+        _LOG.info("\nWrote %s: %s", self.folder, ", ".join(path.name for path in paths))
+        if self.strict and not passed:
+            raise FitError("A check failed, and --strict is set.")

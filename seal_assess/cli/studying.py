@@ -1,0 +1,186 @@
+"""Commands that run many fits, or compare and explore."""
+
+from pathlib import Path
+from typing import Any, Literal
+
+import click
+
+from seal_assess.cli import options
+
+
+@click.command()
+@options.config
+@click.option(
+    "--models",
+    multiple=True,
+    callback=options.listed,
+    metavar="PATTERN[,...]",
+    help="Codes, patterns such as 'M0*-M11-F0-A*', or all.",
+)
+@click.option(
+    "--lags", multiple=True, callback=options.whole_numbers, metavar="N[,...]", help="Lags to try on all drivers."
+)
+@click.option("--no-prior-check", is_flag=True, help="Skip the refit under a wider prior, which halves the time.")
+@options.many_fits
+@options.results
+def sweep(models: list[str], lags: list[int], no_prior_check: bool, **shared: Any) -> None:
+    """Fit many models, and rank them by AIC."""
+    from seal_assess.cli.run import Run
+    from seal_assess.studies.sweep import sweep as study
+
+    run = Run(**shared)
+    chosen: dict[str, Any] = {"models": models, "lags": lags, "starts": run.starts, "seed": run.seed}
+    run.study("sweep", lambda runner: study(run.config, **chosen, prior_check=not no_prior_check, runner=runner))
+
+
+@click.command()
+@options.config
+@click.option("-n", "count", type=options.COUNT, default=100, show_default=True, help="Jittered starts.")
+@click.option(
+    "--size", type=click.FloatRange(0, 100), default=1.0, show_default=True, help="How far the starts are spread."
+)
+@options.many_fits
+@options.results
+def jitter(count: int, size: float, **shared: Any) -> None:
+    """Search from many scattered starts for other optima."""
+    from seal_assess.cli.run import Run
+    from seal_assess.studies.jitter import jitter as study
+
+    run = Run(**shared)
+    run.study("jitter", lambda runner: study(run.fit(), count=count, size=size, runner=runner))
+
+
+@click.group()
+def diagnose() -> None:
+    """Diagnose a fit: retro, profile, priors, loo or selftest."""
+
+
+@diagnose.command()
+@options.config
+@click.option("--peels", type=click.IntRange(0, 1000), default=5, show_default=True, help="How many peels.")
+@click.option(
+    "--by", type=click.Choice(["survey", "year"]), default="survey", show_default=True, help="What each peel drops."
+)
+@options.many_fits
+@options.results
+def retro(peels: int, by: Literal["survey", "year"], **shared: Any) -> None:
+    """Refit with the newest data peeled off, and give Mohn's rho."""
+    from seal_assess.cli.run import Run
+    from seal_assess.studies.retrospective import retrospective
+
+    run = Run(**shared)
+    run.study("retro", lambda runner: retrospective(run.fit(), peels=peels, by=by, runner=runner))
+
+
+@diagnose.command()
+@options.config
+@click.option("--parameter", default="N_init", show_default=True, metavar="NAME", help="Any estimated parameter.")
+@click.option("--points", type=click.IntRange(3, 1000), default=21, show_default=True, help="Values in the grid.")
+@click.option(
+    "--between", type=(float, float), metavar="LOW HIGH", help="The grid's ends.  [default: past the interval]"
+)
+@options.many_fits
+@options.results
+def profile(parameter: str, points: int, between: tuple[float, float] | None, **shared: Any) -> None:
+    """Profile the objective along one parameter, by part."""
+    from seal_assess.cli.run import Run
+    from seal_assess.studies.profile import profile as study
+
+    run = Run(**shared)
+    run.study("profile", lambda runner: study(run.fit(), parameter, points=points, between=between, runner=runner))
+
+
+@diagnose.command()
+@options.config
+@options.many_fits
+@options.results
+def priors(**shared: Any) -> None:
+    """Shift and widen each prior, and rank what moves the stock and the advice."""
+    from seal_assess.cli.run import Run
+    from seal_assess.studies.priors import prior_sensitivity
+
+    run = Run(**shared)
+    run.study("priors", lambda runner: prior_sensitivity(run.fit(), runner=runner))
+
+
+@diagnose.command()
+@options.config
+@options.many_fits
+@options.results
+def loo(**shared: Any) -> None:
+    """Leave out each survey, and predict it from the others."""
+    from seal_assess.cli.run import Run
+    from seal_assess.studies.leave_one_out import leave_one_out
+
+    run = Run(**shared)
+    run.study("loo", lambda runner: leave_one_out(run.fit(), runner=runner))
+
+
+@diagnose.command()
+@options.config
+@click.option("-n", "count", type=options.COUNT, default=100, show_default=True, help="Simulations.")
+@options.many_fits
+@options.results
+def selftest(count: int, **shared: Any) -> None:
+    """Simulate from the fit and refit, for bias and coverage."""
+    from seal_assess.cli.run import Run
+    from seal_assess.studies.self_test import self_test
+
+    run = Run(**shared)
+    run.study("selftest", lambda runner: self_test(run.fit(), count=count, runner=runner))
+
+
+@click.command()
+@click.argument("old", type=options.PATH)
+@click.argument("new", type=options.PATH)
+@click.option("--tolerance", type=float, default=1e-3, show_default=True, help="Relative, for estimates.")
+@click.option("--se-tolerance", type=float, default=1e-2, show_default=True, help="Relative, for standard errors.")
+@click.option("--objective-tolerance", type=float, default=1e-3, show_default=True, help="Absolute.")
+@click.option("--out", type=options.PATH, metavar="DIR", help="Where results go.  [default: outputs/compare]")
+@options.plots
+@options.printing
+@click.option("--strict", is_flag=True, help="Exit with 1 if the inputs differ, too.")
+def compare(
+    old: Path, new: Path, tolerance: float, se_tolerance: float, objective_tolerance: float, strict: bool, **shared: Any
+) -> None:
+    """Show what changed between two result.json files. Exits with 1 if they differ."""
+    from seal_assess.cli.run import Run
+    from seal_assess.studies.compare import compare as study
+
+    run = Run(Path("compare"), **shared)
+    result = study(old, new, tolerance=tolerance, se_tolerance=se_tolerance, objective_tolerance=objective_tolerance)
+    run.finish(result)
+    if not result.passed or (strict and result.figures["inputs_differ"]):
+        raise click.exceptions.Exit(1)
+
+
+@click.command()
+@options.config
+@options.fitting
+@options.results
+def sensitivity(**shared: Any) -> None:
+    """Show what a 1% change in each parameter does to the stock."""
+    from seal_assess.cli.run import Run
+    from seal_assess.studies.sensitivity import sensitivity as study
+
+    run = Run(**shared)
+    run.finish(study(run.config, starts=run.starts, seed=run.seed))
+
+
+@click.command()
+@options.config
+@click.option("--base-cohort", type=int, metavar="YEAR", help="The cohort whose recruitment is 1.  [default: the mean]")
+@options.out
+@options.plots
+@options.printing
+def ages(base_cohort: int | None, **shared: Any) -> None:
+    """Explore age samples: bubbles, and recruitment by cohort.
+
+    CONFIG may also be the table of age samples itself.
+    """
+    from seal_assess.cli.run import Run
+    from seal_assess.studies.cohorts import explore_ages
+
+    run = Run(**shared)
+    is_config = run.path.suffix.lower() in (".yaml", ".yml", ".json")
+    run.finish(explore_ages(run.config if is_config else run.path, base_cohort=base_cohort))

@@ -1,0 +1,55 @@
+"""CSV and JSON, in which a user's text stays text."""
+
+import csv
+import io
+import json
+import math
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """Control characters could move a terminal's cursor, and are not allowed in SVG."""
+    return _CONTROL.sub("\ufffd", text)
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return f"{value:.12g}" if math.isfinite(value) else ""
+    if isinstance(value, str):
+        # A spreadsheet would run such a cell as a formula.
+        return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + printable(value)
+    return "" if value is None else str(value)
+
+
+def csv_bytes(rows: Iterable[Mapping[str, Any]], first_columns: Iterable[str] = ()) -> bytes:
+    rows = list(rows)
+    columns = list(dict.fromkeys([*first_columns, *(key for row in rows for key in row)]))
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_cell, columns))
+    writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
+    return text.getvalue().encode()
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _finite(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def json_bytes(document: Mapping[str, Any]) -> bytes:
+    """Indented, with each innermost list or mapping of numbers on one line."""
+    text = json.dumps(_finite(document), indent=2, allow_nan=False)
+    flat = r'[\[{]\n(?: +(?:"\w+": )?(?:[-+.\de]+|null|true|false),?\n)+ +[\]}]'
+    return (
+        re.sub(flat, lambda match: re.sub(r"(?<=,)\n +", " ", match[0]).replace("\n", "").replace("  ", ""), text)
+        + "\n"
+    ).encode()

@@ -1,0 +1,1 @@
+"""Figures. Each module gives functions from a result to a matplotlib figure."""

@@ -1,0 +1,114 @@
+"""Figures of age samples."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
+
+from seal_assess.inputs.age_tables import PLUS_AGE
+from seal_assess.inputs.config import Config
+from seal_assess.output.plots import style
+from seal_assess.studies.age_fit import AgeFit
+from seal_assess.studies.study import Study
+
+_MOST_PANELS = 48
+
+
+def _cohort_grid(axes: Axes, years: Any, ages: Any) -> None:
+    first, last = int(np.min(years)), int(np.max(years))
+    for cohort in range((first - PLUS_AGE) // 5 * 5, last, 5):
+        axes.plot(
+            (cohort, cohort + PLUS_AGE),
+            (0, PLUS_AGE),
+            color=style.GREY,
+            linewidth=0.4,
+            zorder=0,
+            label="Every fifth cohort",
+        )
+    ticks = sorted({int(np.min(ages)), *range(5, PLUS_AGE + 1, 5)})
+    axes.set_yticks(ticks, [f"{age}{'+' * (age == PLUS_AGE)}" for age in ticks])
+    axes.set(xlim=(first - 1.5, last + 1.5), ylim=(np.min(ages) - 1, PLUS_AGE + 1), ylabel="Age")
+    style.year_axis(axes)
+
+
+def bubbles(study: Study) -> Figure:
+    figure, (axes,) = style.panels(study.config, "the share of each age in each year's sample", height=4.6)
+    years, ages, shares = (
+        np.array([row[key] for row in study.tables["age_proportions"]]) for key in ("year", "age", "proportion")
+    )
+    scale, look = 320 / shares.max(), dict[str, Any](color=style.BLUE, alpha=0.6, linewidth=0)
+    axes.scatter(years, ages, scale * shares, **look)
+    for share in (0.01, 0.05, 0.2):
+        axes.scatter([], [], scale * share, label=f"{share:.0%}", **look)
+    _cohort_grid(axes, years, ages)
+    style.legend_below(figure)
+    return figure
+
+
+def recruitment(study: Study) -> Figure:
+    figure, (axes,) = style.panels(study.config, "relative recruitment, with its trend taken out (95%)")
+    cohorts, value, lower, upper = (
+        np.array([row[key] for row in study.rows]) for key in ("cohort", "recruitment", "lower", "upper")
+    )
+    axes.errorbar(
+        cohorts,
+        value,
+        (value - lower, upper - value),
+        fmt="o-",
+        color=style.BLUE,
+        markersize=3,
+        linewidth=1,
+        elinewidth=0.6,
+    )
+    axes.axhline(1, color=style.GREY, linewidth=0.6)
+    axes.set(yscale="log", xlabel="Cohort (year of birth)", ylabel="Relative recruitment")
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axes.yaxis.set_major_formatter("{x:g}")
+    axes.yaxis.set_minor_formatter(NullFormatter())
+    style.year_axis(axes)
+    return figure
+
+
+def observed_and_fitted(config: Config, ages: AgeFit) -> Figure:
+    shown = np.unique(np.linspace(0, len(ages.years) - 1, min(len(ages.years), _MOST_PANELS)).round().astype(int))
+    columns = 6 if len(shown) > 12 else 4
+    figure, panels = style.panels(
+        config, "observed and fitted shares at age", len(shown), columns, 1.1 + 1 / len(shown)
+    )
+    sizes = ages.observed.sum(axis=1, keepdims=True)
+    observed, fitted = ages.observed / sizes, ages.fitted / sizes
+    edges, top = np.append(ages.ages, PLUS_AGE + 1) - 0.5, 1.05 * max(observed.max(), fitted.max())
+    for place, (axes, i) in enumerate(zip(panels, shown, strict=True)):
+        axes.stairs(observed[i], edges, fill=True, color=style.SKY, label="Observed")
+        axes.plot(ages.ages, fitted[i], color=style.BLACK, linewidth=1, label="Fitted")
+        axes.set_title(f"{ages.years[i]}, n = {sizes[i, 0]:,.0f}", fontsize=7.5)
+        axes.set(ylim=(0, top), xticks=(5, 10, 15, 20) if place >= len(shown) - columns else ())
+        axes.tick_params(labelsize=7)
+        if place % columns:
+            axes.set_yticks([])
+    style.legend_below(figure)
+    return figure
+
+
+def residuals(config: Config, ages: AgeFit) -> Figure:
+    figure, (axes,) = style.panels(config, "Pearson residuals of the age samples", height=4.6)
+    years, age = np.meshgrid(ages.years, ages.ages, indexing="ij")
+    for sign, words, face, edge in (
+        (1, "More than fitted", style.BLUE, style.BLUE),
+        (-1, "Fewer", "none", style.ORANGE),
+    ):
+        side = sign * ages.residuals > 0
+        axes.scatter(
+            years[side],
+            age[side],
+            35 * np.minimum(np.abs(ages.residuals[side]), 12),
+            facecolor=face,
+            edgecolor=edge,
+            alpha=0.7,
+        )
+        axes.scatter([], [], 70, facecolor=face, edgecolor=edge, alpha=0.7, label=f"{words} (shown: 2 sd)")
+    _cohort_grid(axes, years, age)
+    style.legend_below(figure)
+    return figure

@@ -1,0 +1,136 @@
+"""What all figures share. The colours are Okabe and Ito's, and lines differ in their dashes too."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from seal_assess.arrays import Floats
+from seal_assess.inference.uncertainty import Z_95
+from seal_assess.inputs.config import Config
+from seal_assess.inputs.parameters import Normal
+from seal_assess.output.formats import printable
+
+BLUE, ORANGE, GREEN, PURPLE, AMBER, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
+BLACK, GREY = "#000000", "#666666"
+_COLOURS = (BLUE, ORANGE, GREEN, PURPLE, AMBER, SKY, BLACK)
+_DASHES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (9, 2)))
+SETTINGS: dict[Any, Any] = {
+    "text.parse_math": False,
+    "text.usetex": False,
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "axes.titlelocation": "left",
+    # With a fixed height for titles, matplotlib need not measure every tick to place them.
+    "axes.titley": 1.0,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "axes.xmargin": 0.01,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "savefig.dpi": 170,
+    "svg.hashsalt": "seal-assess",
+    "pdf.fonttype": 42,
+}
+
+
+def line_style(index: int) -> dict[str, Any]:
+    return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
+
+
+def label(text: str, width: int = 70) -> str:
+    return textwrap.shorten(printable(text), width, placeholder="...").lstrip("_")
+
+
+def panels(
+    config: Config | None, title: str, count: int = 1, columns: int = 1, height: float = 3.8
+) -> tuple[Figure, list[Axes]]:
+    """A figure that is as wide as a page, with `count` panels of a given height."""
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    figure = Figure(figsize=(7.5, 0.5 + rows * height), layout="constrained")
+    source = f"{label(config.stock.name, 60)}, {config.settings.model}: " if config else ""
+    figure.suptitle(
+        textwrap.fill(source + title if source else title[0].upper() + title[1:], 95), x=0.01, ha="left", fontsize=10
+    )
+    return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
+
+
+def legend_below(figure: Figure, columns: int = 4) -> None:
+    entries = {
+        text: handle for axes in figure.axes for handle, text in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    if entries:
+        figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns, handlelength=3)
+
+
+THOUSANDS = FuncFormatter(lambda value, _: f"{value / 1000:,.10g}")
+
+
+def count_axis(axes: Axes, what: str, top: float | None = None) -> None:
+    """Call it after drawing."""
+    axes.yaxis.set_major_formatter(THOUSANDS)
+    axes.set_ylabel(f"{what} (thousands)")
+    axes.set_ylim(0, top)
+
+
+def year_axis(axes: Axes) -> None:
+    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+
+
+def draw_band(
+    axes: Axes, years: Any, columns: Sequence[Any], name: str | None = None, alpha: float = 0.2, **style: Any
+) -> None:
+    """`columns` starts with the estimates, and ends with the lower and the upper limits."""
+    style = {"color": BLUE, **style}
+    axes.fill_between(years, columns[-2], columns[-1], color=style["color"], alpha=alpha, linewidth=0)
+    axes.plot(years, columns[0], label=name, **style)
+    year_axis(axes)
+
+
+def sensible_top(bands: Sequence[Sequence[Any]]) -> float:
+    """An interval on the log scale can be so wide that it would flatten all else."""
+    return 1.05 * float(min(max(np.max(band[-1]) for band in bands), 4 * max(np.max(band[0]) for band in bands)))
+
+
+def mark_forecast(axes: Axes, last_year: int, end: int) -> None:
+    if end > last_year:
+        axes.axvspan(last_year, end, color=BLACK, alpha=0.06, linewidth=0, label="Forecast")
+
+
+def draw_surveys(axes: Axes, config: Config) -> None:
+    surveys = config.data.pup_surveys
+    for i, method in enumerate(dict.fromkeys(surveys["method"].tolist())):
+        part = surveys.where(surveys["method"] == method)
+        axes.errorbar(
+            part["year"],
+            part["estimate"],
+            Z_95 * part["cv"] * part["estimate"],
+            fmt="os^Dv"[i % 5],
+            color=BLACK,
+            markerfacecolor=(BLACK, "white")[i % 2],
+            markersize=4,
+            elinewidth=0.8,
+            label=f"Survey{', ' * bool(method)}{label(method, 30)} (95%)",
+        )
+
+
+def normal_density(values: Floats, normal: Normal) -> Floats:
+    return np.exp(-0.5 * ((values - normal.mean) / normal.sd) ** 2) / (normal.sd * math.sqrt(2 * math.pi))
+
+
+def density_axes(axes: Axes, name: str) -> None:
+    counted = name.endswith("_init")
+    axes.set_title(f"{name} (thousands)" if counted else name)
+    axes.set_yticks([])
+    axes.set_ylim(0)
+    axes.spines["left"].set_visible(False)
+    axes.xaxis.set_major_locator(MaxNLocator(4))
+    if counted:
+        axes.xaxis.set_major_formatter(THOUSANDS)
