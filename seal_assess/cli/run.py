@@ -165,7 +165,7 @@ class Run:
             shown = [check.message for check in result.checks if not check.passed and result.converged]
             passed, unshown = not shown, [note for note in result.notes if note.startswith("Warning")]
         on_screen = not (self.quiet or self.as_json) and (
-            isinstance(result, Study) or sys.stdout.isatty() == sys.stderr.isatty()
+            isinstance(result, Study) or (sys.stdout.isatty() and sys.stderr.isatty())
         )
         for warning in (*([] if on_screen else shown), *unshown):
             _LOG.warning(warning if warning.startswith("Warning") else f"Warning: {warning}")

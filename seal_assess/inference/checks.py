@@ -61,10 +61,12 @@ def _hessian(model: Model, optimum: Optimum) -> Check:
 
 def _bounds(model: Model, optimum: Optimum) -> Check:
     ends = zip(model.parameters, optimum.point[model.latent_count :], optimum.on_bound, strict=True)
-    held = [f"{parameter.name} = {parameter.value(coordinate):.4g}" for parameter, coordinate, on in ends if on]
+    held = {parameter: parameter.value(coordinate) for parameter, coordinate, on in ends if on}
     if not held:
         return Check("bounds", True, "No parameter is on a bound.")
-    return Check("bounds", False, f"On a bound, and held there with no standard error: {', '.join(held)}.")
+    meanings = {each: each.family.at_lower * math.isclose(value, each.family.lower) for each, value in held.items()}
+    listed = (f"{each.name} = {held[each]:.4g}" + f" ({meaning})" * bool(meaning) for each, meaning in meanings.items())
+    return Check("bounds", all(meanings.values()), f"On a bound, and held with no standard error: {', '.join(listed)}.")
 
 
 def _catch_guard(optimum: Optimum) -> Check:

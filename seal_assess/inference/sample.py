@@ -207,7 +207,7 @@ def sample(
     projection = model.projection(settings.forecast.years)
     points = with_future(retained.points, projection, seed)
     projected = projection.by_quantity(projection.function(points))
-    flat = model.constants(points, projected) | {name: projected[name] for name in model.yearly}
+    flat = model.constants(points, projected) | {name: projected[quantity] for name, quantity in model.yearly.items()}
     draws = {name: values.reshape(len(rows), kept, *values.shape[1:]).copy() for name, values in flat.items()}
     if catch := settings.forecast.catch:
         pups, adults = (np.median(projected[name], axis=0) for name in ("pups", "adults"))

@@ -54,7 +54,7 @@ class Config:
         written, origins = _apply(self.written, self.origins, changes, f"{self.path} (as changed)")
         return _resolve(self.path, self.digest, written, origins, self)
 
-    def with_tables(self, **tables: Table) -> Self:
+    def _with_tables(self, **tables: Table) -> Self:
         stock = self.stock.with_tables(**tables)
         return replace(self, stock=stock, data=select_data(self.settings, stock, self.origins))
 
@@ -173,6 +173,6 @@ def config_schema() -> dict[str, Any]:
     """A JSON Schema of configs, for editors."""
     from pydantic.json_schema import models_json_schema
 
-    kinds = [AgeStructuredSettings, *NAMED_MODELS.values()]
+    kinds: list[type[BaseSettings]] = [AgeStructuredSettings, *NAMED_MODELS.values()]
     references, schema = models_json_schema([(kind, "validation") for kind in kinds], title="seal-assess config")
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "anyOf": list(references.values())}

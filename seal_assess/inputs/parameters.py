@@ -19,6 +19,8 @@ class Family(NamedTuple):
     upper: float
     # Intervals are taken on this scale: "log", "logit" or "natural".
     scale: str
+    # What the lower bound means, where ending on it is an answer and no fault.
+    at_lower: str = ""
 
 
 FAMILIES = {
@@ -37,7 +39,7 @@ FAMILIES = {
     # curve from rising slowly through all ages, which would pass for a lower mortality.
     "selectivity_age": Family(Normal(2, 4), -20, 20, "natural"),
     "selectivity_slope": Family(Normal(1.5, 1), 0.3, 20, "log"),
-    "clumping": Family(None, 1e-4, 1e3, "log"),
+    "clumping": Family(None, 1e-4, 1e3, "log", "the age samples show no clumping"),
 }
 _PER_RATE = ("beta_res", "beta_comp", "phi", "sigma")
 

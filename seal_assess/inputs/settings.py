@@ -176,7 +176,7 @@ class SampleSettings(Section):
         default=2500, description="After warm-up, per chain."
     )
     tune: Annotated[int, Field(ge=10, le=100_000), NUMERIC] = Field(default=1000, description="Warm-up, in each chain.")
-    target_accept: Probability = Field(default=0.97, description="Higher means shorter steps and fewer divergences.")
+    target_accept: Probability = Field(default=0.99, description="Higher means shorter steps and fewer divergences.")
 
 
 class SensitivitySettings(Section):

@@ -71,7 +71,7 @@ class SampledModel(Protocol):
     parameters: tuple[Parameter, ...]
     latent_count: int
     notes: tuple[str, ...]
-    yearly: tuple[str, ...]  # Those of a projection's quantities that are estimated year by year.
+    yearly: dict[str, str]  # Those of a projection's quantities that vary by year, under their names in a posterior.
     objective: CompiledFunction  # Gives the gradient, the objective, and then any parts.
 
     def starts(self, count: int, seed: int) -> list[Floats]:

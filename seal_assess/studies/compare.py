@@ -42,6 +42,11 @@ def _by_year(table: Mapping[str, list[Any]]) -> dict[Any, list[tuple[Any, ...]]]
     return rows
 
 
+def _only_in(rows: list[tuple[Any, ...]], others: list[tuple[Any, ...]]) -> str | None:
+    own = [" ".join(map(str, row)).strip() for row in rows if row not in others]
+    return f"{len(own)} rows" if len(own) > 2 else "; ".join(own) or None
+
+
 def _inputs(old: StoredResult, new: StoredResult) -> Iterator[Row]:
     pairs = {
         "setting": (_flat(old.config), _flat(new.config)),
@@ -56,11 +61,8 @@ def _inputs(old: StoredResult, new: StoredResult) -> Iterator[Row]:
         earlier, later = _by_year(old.data.get(name, {})), _by_year(new.data.get(name, {}))
         for year in sorted({*earlier, *later}):
             if earlier.get(year) != later.get(year):
-                shown = (
-                    "; ".join(" ".join(map(str, row)).strip() for row in side[year]) if year in side else None
-                    for side in (earlier, later)
-                )
-                yield _row("data", name, next(shown), next(shown), False, year)
+                sides = earlier.get(year, []), later.get(year, [])
+                yield _row("data", name, _only_in(*sides), _only_in(*reversed(sides)), False, year)
 
 
 def _estimates(result: StoredResult) -> dict[tuple[str, str, Any], StoredEstimate]:

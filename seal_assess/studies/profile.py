@@ -89,7 +89,7 @@ def profile(
         ]
         done |= dict(zip(new, run_jobs(runner, jobs), strict=True))
         lowest = min([fit.objective, *(row["objective"] for row in valid_rows(list(done.values())))])
-        rows = [
+        rows: list[Row] = [
             {
                 "parameter": parameter,
                 "value": value,

@@ -15,7 +15,7 @@ from seal_assess.studies.study import Study
 
 STATES = ("total", "breeding")
 # The two steps disagree where their sizes differ by more than this share, and by enough to show in a table.
-_ASYMMETRY, _NEGLIGIBLE = 0.05, 1e-3
+_ASYMMETRY, _NEGLIGIBLE = 0.1, 1e-3
 
 
 def _experiment(config: Config, starts: int, seed: int) -> tuple[Experiment, SensitivitySettings, list[str]]:

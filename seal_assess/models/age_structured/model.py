@@ -85,7 +85,9 @@ class AgeStructuredModel:
             if name not in self.fixed
         )
         varying = [rate for rate, digit in settings.submodel._asdict().items() if digit >= 2]
-        self.yearly: tuple[str, ...] = ("pups", "adults", "total", *varying, *["M_old"] * ("M_old" in names))
+        varying += ["M_old"] * ("M_old" in names)
+        # A rate's own name is that of its level.
+        self.yearly = {name: name for name in ("pups", "adults", "total")} | {f"{rate}_yearly": rate for rate in varying}
         self.notes = setting_notes(settings, data)
 
         self._first_year = data.first_year - 1

@@ -20,10 +20,10 @@ class LeslieModel:
 
     parameters: tuple[Parameter, ...] = ()
     notes: tuple[str, ...] = ()
-    yearly: tuple[str, ...] = tuple(name for name in kernel.QUANTITIES if name != "rho")
 
     def __init__(self, config: Config) -> None:
         self.config, self.settings = config, config.require(LeslieSettings, "The Leslie model")
+        self.yearly = {name: name for name in kernel.QUANTITIES if name != "rho"}
         self._data_years = len(config.data.catches)
         # The last data year's rates act on the year after it, so no data inform them.
         self.latent_count = kernel.FIRST_YEARLY + 3 * (self._data_years - 1)

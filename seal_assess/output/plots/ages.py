@@ -75,7 +75,7 @@ def observed_and_fitted(config: Config, ages: AgeFit) -> Figure:
     shown = np.unique(np.linspace(0, len(ages.years) - 1, min(len(ages.years), _MOST_PANELS)).round().astype(int))
     columns = 6 if len(shown) > 12 else 4
     figure, panels = style.panels(
-        config, "observed and fitted shares at age", len(shown), columns, 1.1 + 1 / len(shown)
+        config, "shares at age, on a square-root scale", len(shown), columns, 1.1 + 1 / len(shown)
     )
     sizes = ages.observed.sum(axis=1, keepdims=True)
     observed, fitted = ages.observed / sizes, ages.fitted / sizes
@@ -84,6 +84,8 @@ def observed_and_fitted(config: Config, ages: AgeFit) -> Figure:
         axes.stairs(observed[i], edges, fill=True, color=style.SKY, label="Observed")
         axes.plot(ages.ages, fitted[i], color=style.BLACK, linewidth=1, label="Fitted")
         axes.set_title(f"{ages.years[i]}, n = {sizes[i, 0]:,.0f}", fontsize=7.5)
+        axes.set_yscale("function", functions=(lambda share: np.sqrt(np.abs(share)), np.square))
+        axes.set_yticks((0, 0.02, 0.1, 0.3, 0.6), ("0", "2%", "10%", "30%", "60%"))
         axes.set(ylim=(0, top), xticks=(5, 10, 15, 20) if place >= len(shown) - columns else ())
         axes.tick_params(labelsize=7)
         if place % columns:

@@ -29,9 +29,10 @@ def surveys(fit: Fit) -> Figure:
     figure, (axes,) = style.panels(fit.config, "the fit to the pup surveys")
     data = fit.config.data
     shown = (fit.years >= max(data.pup_surveys["year"][0] - 10, data.first_year)) & (fit.years <= data.last_year)
-    style.draw_band(axes, fit.years[shown], [column[shown] for column in fit.trajectory["pups"]], "Model (95%)")
+    band = [column[shown] for column in fit.trajectory["pups"]]
+    style.draw_band(axes, fit.years[shown], band, "Model (95%)")
     style.draw_surveys(axes, fit.config)
-    style.count_axis(axes, "Pups")
+    style.count_axis(axes, "Pups", style.sensible_top([band], fit.config))
     style.legend_below(figure)
     return figure
 
@@ -44,7 +45,7 @@ def stock(fit: Fit) -> Figure:
     style.draw_band(bottom, fit.years, fit.trajectory["pups"], "Pups (95%)", color=style.GREEN)
     style.draw_surveys(bottom, fit.config)
     style.count_axis(top, "Seals", style.sensible_top([fit.trajectory["total"]]))
-    style.count_axis(bottom, "Pups")
+    style.count_axis(bottom, "Pups", style.sensible_top([fit.trajectory["pups"]], fit.config))
     for axes in (top, bottom):
         style.mark_forecast(axes, fit.config.data.last_year, fit.years[-1])
     style.legend_below(figure, 3)

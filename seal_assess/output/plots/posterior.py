@@ -47,7 +47,7 @@ def trajectories(posterior: Posterior) -> Figure:
 
 def yearly_rates(posterior: Posterior) -> dict[str, str]:
     leslie = isinstance(posterior.config.settings, LeslieSettings)
-    return _LESLIE_RATES if leslie else {name: title for name, title in RATE_TITLES.items() if name in posterior.draws}
+    return _LESLIE_RATES if leslie else {key: title for name, title in RATE_TITLES.items() if (key := f"{name}_yearly") in posterior.draws}
 
 
 def rates(posterior: Posterior) -> Figure:

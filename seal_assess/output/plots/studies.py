@@ -30,7 +30,7 @@ def _overlay(study: Study, title: str, named: Sequence[tuple[str, Row]], bands: 
         if study.config and key == "_pups":
             style.draw_surveys(axes, study.config)
         tops = [row[key] if i < bands else row[key][:1] for i, (_, row) in enumerate(named)]
-        style.count_axis(axes, what, style.sensible_top(tops) if tops and key == "_total" else None)
+        style.count_axis(axes, what, style.sensible_top(tops, study.config if key == "_pups" else None) if tops else None)
     style.legend_below(figure, legend_columns)
     return figure
 
@@ -186,7 +186,8 @@ def selftest(study: Study) -> Figure:
         axes.axvline(line, color=style.GREY, linewidth=0.6)
         axes.set_yticks(range(len(rows)), [row["quantity"] * (axes is left) for row in rows])
         axes.set(xlabel=words, ylim=(len(rows) - 0.5, -0.5))
-        axes.xaxis.set_major_formatter(PercentFormatter(1, 0))
+        axes.xaxis.set_major_locator(MaxNLocator(5))
+        axes.xaxis.set_major_formatter(PercentFormatter(1))
     right.set_xlim(-0.02, 1.03)
     return figure
 

@@ -94,9 +94,13 @@ def draw_band(
     year_axis(axes)
 
 
-def sensible_top(bands: Sequence[Sequence[Any]]) -> float:
+def sensible_top(bands: Sequence[Sequence[Any]], surveyed: Config | None = None) -> float:
     """An interval on the log scale can be so wide that it would flatten all else."""
-    return 1.05 * float(min(max(np.max(band[-1]) for band in bands), 4 * max(np.max(band[0]) for band in bands)))
+    top = min(max(np.max(band[-1]) for band in bands), 4 * max(np.max(band[0]) for band in bands))
+    if surveyed:
+        surveys = surveyed.data.pup_surveys
+        top = (surveys["estimate"] * (1 + Z_95 * surveys["cv"])).max(initial=top)
+    return 1.05 * float(top) or 1.0
 
 
 def mark_forecast(axes: Axes, last_year: int, end: int) -> None:
