@@ -55,7 +55,7 @@ class Advice:
 
 
 def advice_settings(config: Config) -> AdviceSettings:
-    return config.require(SurveyedSettings, "Advice").advice
+    return config._require(SurveyedSettings, "Advice").advice
 
 
 def years_needed(config: Config) -> int:

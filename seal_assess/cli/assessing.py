@@ -35,7 +35,7 @@ def advice(posterior: bool, **shared: Any) -> None:
 
     run = Run(**shared)
     if not posterior:
-        run.config.require(AgeStructuredSettings, "Advice without --posterior")
+        run.config._require(AgeStructuredSettings, "Advice without --posterior")
     try:
         result = advise(run.sample() if posterior else run.fit())
     except FitError as error:
@@ -56,7 +56,7 @@ def sample(year: int | None, **shared: Any) -> None:
     from seal_assess.inputs.settings import SurveyedSettings
 
     run = Run(**shared)
-    data, ahead = run.config.data, run.config.require(SurveyedSettings, "Sampling").forecast.years
+    data, ahead = run.config.data, run.config._require(SurveyedSettings, "Sampling").forecast.years
     if year is not None and not data.first_year <= year <= data.last_year + ahead:
         raise click.BadParameter(f"use {data.first_year} to {data.last_year + ahead}.", param_hint="--year")
     run.finish(run.sample(), year)

@@ -145,7 +145,7 @@ def fit_from(config: Config, model: Model, points: Sequence[Floats], starts: int
             model.parameters, best.point[model.latent_count :].tolist(), errors.tolist(), strict=True
         )
     }
-    forecast = config.require(AgeStructuredSettings, "A fit").forecast
+    forecast = config._require(AgeStructuredSettings, "A fit").forecast
     projection = model.projection(forecast.years)
     bands = gaussian.bands(projection)
     if forecast.catch:

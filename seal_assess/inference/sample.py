@@ -171,7 +171,7 @@ def sample(
     progress: Callable[[int, int], None] | None = None,
 ) -> Posterior:
     """Draw from the posterior of a Leslie or age-structured config. `progress` is told the draws done and in all."""
-    settings, workers = config.require(SurveyedSettings, "Sampling"), available_cores() if jobs is None else jobs
+    settings, workers = config._require(SurveyedSettings, "Sampling"), available_cores() if jobs is None else jobs
     check_counts(seed, jobs=workers)
     import_sampler()
     model, options = sampled_model(config), settings.sample

@@ -6,6 +6,7 @@ from collections import defaultdict
 from itertools import pairwise
 from typing import Any
 
+from seal_assess.inputs.cells import looks_numeric, parse_number
 from seal_assess.inputs.grids import Row
 from seal_assess.inputs.sheet import Form, Sheet, is_year
 from seal_assess.inputs.yearly_tables import YEAR_NAMES, Rows, is_repeated
@@ -64,7 +65,7 @@ STARTING_STOCK = Form(
 
 
 def _age(sheet: Sheet, row: Row, text: str) -> int | None:
-    match = _AGE.fullmatch(text)
+    match = _AGE.fullmatch(f"{parse_number(text, '.'):.15g}" if "e" in text.lower() and looks_numeric(text) else text)
     if not match or int(match[1]) > _OLDEST_AGE:
         sheet.fault(row, f"the age is '{text[:20]}'. Give whole years, from 0 to {_OLDEST_AGE}.")
         return None

@@ -58,7 +58,7 @@ class Config:
         stock = self.stock.with_tables(**tables)
         return replace(self, stock=stock, data=select_data(self.settings, stock, self.origins))
 
-    def require(self, kind: type[SettingsType], action: str) -> SettingsType:
+    def _require(self, kind: type[SettingsType], action: str) -> SettingsType:
         """The settings, if they are of a model that the action applies to."""
         if isinstance(self.settings, kind):
             return self.settings
@@ -69,22 +69,22 @@ class Config:
         message = f"{action} does not apply to the model '{self.settings.model}'. Use {applies}."
         raise InputError(self.origins.fault(("model",), message))
 
-    def resolved(self) -> dict[str, Any]:
+    def _resolved(self) -> dict[str, Any]:
         """Every setting, defaults included, as plain values."""
         return self.settings.model_dump(mode="json")
 
-    def hashes(self) -> dict[str, str]:
+    def _hashes(self) -> dict[str, str]:
         """The SHA-256 of each file that was read."""
         return {self.path.name: self.digest} | {
             f"stock/{path.name}": value for path, value in self.stock.hashes.items()
         }
 
-    def input_paths(self) -> list[Path]:
+    def _input_paths(self) -> list[Path]:
         return [self.path, *self.stock.hashes]
 
-    def fingerprint(self) -> str:
+    def _fingerprint(self) -> str:
         """Differs whenever the settings or the data in use do."""
-        digest = hashlib.sha256(json.dumps(self.resolved(), sort_keys=True).encode())
+        digest = hashlib.sha256(json.dumps(self._resolved(), sort_keys=True).encode())
         for table in self.data.tables.values():
             for name, column in table.columns.items():
                 digest.update(name.encode() + column.tobytes())

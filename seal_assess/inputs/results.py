@@ -60,7 +60,7 @@ def read_result(location: str | os.PathLike[str]) -> StoredResult:
         ) from None
     if not isinstance(values, dict) or not {"format_version", "abundance"} <= set(values):
         raise InputError(f"{path}: is not the result of a fit. Give a result.json from `seal-assess fit`.")
-    if values["format_version"] != FORMAT_VERSION:
+    if str(values["format_version"]) != str(FORMAT_VERSION):
         found = str(values["format_version"])[:20]
         raise InputError(
             f"{path}: has format_version {found}, and this release reads {FORMAT_VERSION}. Upgrade seal-assess."

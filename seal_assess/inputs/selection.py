@@ -12,6 +12,7 @@ from seal_assess.inputs.settings import AgeStructuredSettings, BaseSettings, Sur
 from seal_assess.inputs.stock import TABLES, Stock
 from seal_assess.inputs.table import Table
 from seal_assess.inputs.yaml_file import KeyPath, Origins
+from seal_assess.inputs.yearly_tables import series_name
 
 _NO_ROWS = Table.of(["year", "estimate", "cv", "se", "method", "age", "count"])
 
@@ -153,10 +154,10 @@ class _Selection:
         for role, driver in roles.items():
             for name in driver.series:
                 path, series = ("drivers", role, "series"), list(table.columns)[1:]
-                if name.casefold() not in series:
+                if series_name(name) not in series:
                     self.fault(path, f"'{name}' is not a series of {table.source}. {suggest(name, series)}")
                     continue
-                values = used[name.casefold()] = table[name.casefold()]
+                values = used[series_name(name)] = table[series_name(name)]
                 if driven and not (values > 0).any():
                     self.fault(path, f"'{name}' has no value above 0 by {self.last} to scale by. Use another series.")
         return Table(used, table.lines, table.source) if driven else _NO_ROWS

@@ -106,12 +106,17 @@ def read_fecundity(sheet: Sheet) -> tuple[list[str], Rows]:
     return ["year", "estimate", "se", "method"], _observations(sheet, counts=False)
 
 
+def series_name(written: str) -> str:
+    return "_".join(written.casefold().split())
+
+
 def read_drivers(sheet: Sheet) -> tuple[list[str], Rows]:
     """Every column that is mostly numbers is a series. One of words is a remark."""
     series: dict[str, int] = {}
     for place in sorted([*sheet.others, *(i for name, i in sheet.columns.items() if name != "year")]):
         texts = [text for row in sheet.rows if (text := sheet.text(row, place))]
-        name = next((name for name, i in sheet.columns.items() if i == place), sheet.headings[place].casefold())
+        name = next((name for name, i in sheet.columns.items() if i == place), sheet.headings[place])
+        name = series_name(name)
         if 2 * sum(map(looks_numeric, texts)) > len(texts) and series.setdefault(name, place) != place:
             sheet.fault(sheet.header, f"two columns are named '{name}'. Rename one.")
     rows, seen = [], dict[float, int]()

@@ -21,7 +21,7 @@ def fitted_model(config: Config) -> Model:
 
 
 def sampled_model(config: Config) -> SampledModel:
-    leslie = isinstance(config.require(SurveyedSettings, "Sampling"), LeslieSettings)
+    leslie = isinstance(config._require(SurveyedSettings, "Sampling"), LeslieSettings)
     return LeslieModel(config) if leslie else AgeStructuredModel(config, relaxed=True)
 
 

@@ -34,7 +34,7 @@ def provenance(config: Config | None) -> dict[str, Any]:
     if config is None:
         return {"versions": versions()}
     stock = config.stock.description.model_dump(exclude={"tables"}) | {"name": config.stock.name}
-    return {"stock": stock, "config": config.resolved(), "inputs": config.hashes(), "versions": versions()}
+    return {"stock": stock, "config": config._resolved(), "inputs": config._hashes(), "versions": versions()}
 
 
 def data_document(config: Config) -> dict[str, dict[str, list[Any]]]:

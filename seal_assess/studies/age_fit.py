@@ -32,7 +32,7 @@ def counts_by_year(samples: Table) -> tuple[Integers, Floats]:
 
 
 def age_fit(fit: Fit) -> AgeFit | None:
-    settings = fit.config.require(AgeStructuredSettings, "An age fit").age_samples
+    settings = fit.config._require(AgeStructuredSettings, "An age fit").age_samples
     if not (settings and fit.converged and len(fit.config.data.age_samples)):
         return None
     (years, counts), first, values = (

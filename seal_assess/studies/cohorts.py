@@ -66,7 +66,7 @@ def _samples(source: Config | str | os.PathLike[str]) -> tuple[Config | None, Ta
             AgeSampleSettings(),
             str(path),
         )
-    settings = source.require(AgeStructuredSettings, "Exploring ages").age_samples
+    settings = source._require(AgeStructuredSettings, "Exploring ages").age_samples
     config = source if settings else source.with_changes({"age_samples": {}})
     return config, config.data.age_samples, settings or AgeSampleSettings(), str(config.path)
 

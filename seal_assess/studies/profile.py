@@ -28,7 +28,7 @@ def _at_value(config: Config, name: str, value: float, starts: int, seed: int, b
     row = summarise(fit)
     if fit.converged:
         # A fixed parameter has no prior in a fit, but its profile is of the whole objective.
-        prior = config.require(AgeStructuredSettings, "A profile").prior(name)
+        prior = config._require(AgeStructuredSettings, "A profile").prior(name)
         own = (
             0.5 * ((value - prior.mean) / prior.sd) ** 2 + math.log(prior.sd * math.sqrt(2 * math.pi)) if prior else 0.0
         )

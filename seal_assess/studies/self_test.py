@@ -24,7 +24,7 @@ _CAUTION = "The truth here is the fit's own estimate, priors included, so this t
 def _replicate(
     config: Config, true_point: list[float], base: Mapping[str, float], starts: int, seed: int, number: int
 ) -> Row:
-    settings, data, model = config.require(AgeStructuredSettings, "A self-test"), config.data, fitted_model(config)
+    settings, data, model = config._require(AgeStructuredSettings, "A self-test"), config.data, fitted_model(config)
     generator, point, values = np.random.default_rng([seed, number]), np.array(true_point), {**model.fixed, **base}
     projection = model.projection(0)
     stock = projection.by_quantity(

@@ -25,7 +25,7 @@ def _experiment(config: Config, starts: int, seed: int) -> tuple[Experiment, Sen
         return Guelph(config), settings.sensitivity, []
     if isinstance(settings, LettBenjaminsenSettings):
         return LettBenjaminsen(config, seed), settings.sensitivity, []
-    settings = config.require(AgeStructuredSettings, "Sensitivity analysis")
+    settings = config._require(AgeStructuredSettings, "Sensitivity analysis")
     fitted = check_fit(fit(config, starts=starts, seed=seed))
     catch = settings.forecast.catch or current_catch(config.data, settings.advice)
     stock = FittedStock(config, estimates_of(fitted), require_valid(fitted).point, catch)

@@ -57,7 +57,7 @@ def _variants(config: Config, settings: AgeStructuredSettings, lags: Sequence[in
         changes = {"model": settings.model} | changes | varied
         changed = config.with_changes(changes | {"model": _UNDEMANDING})
         if lag is not None:
-            roles = [role for role, driver in changed.require(AgeStructuredSettings, "A sweep").drivers if driver]
+            roles = [role for role, driver in changed._require(AgeStructuredSettings, "A sweep").drivers if driver]
             changed = changed.with_changes({f"drivers.{role}.lag": lag for role in roles})
         labels = ({"variant": name} if name else {}) | ({"lag": lag} if lags else {})
         labels |= {key: _shown(value) for key, value in varied.items() if key != "model"}
@@ -76,7 +76,7 @@ def _variants(config: Config, settings: AgeStructuredSettings, lags: Sequence[in
 
 def _plan(config: Config, models: Sequence[str], lags: Sequence[int]) -> list[tuple[Row, Config | str]]:
     """For each row, its labels and its config, or else the reason why it has none."""
-    settings = config.require(AgeStructuredSettings, "A sweep")
+    settings = config._require(AgeStructuredSettings, "A sweep")
     patterns, lags = models or settings.sweep.models, lags or settings.sweep.lags
     if not (patterns or lags or settings.sweep.vary or settings.sweep.variants):
         raise InputError(f"{config.path}: there is nothing to sweep. Give --models or --lags, or add a `sweep` block.")
@@ -103,7 +103,7 @@ def _plan(config: Config, models: Sequence[str], lags: Sequence[int]) -> list[tu
     plan: dict[str, tuple[Row, Config | str]] = {}
     for submodel, labels, changed in combinations:
         shown = {"model": str(submodel)} | {key: value for key, value in labels.items() if not key.startswith("_")}
-        effective = changed.resolved() | {"model": str(submodel)}
+        effective = changed._resolved() | {"model": str(submodel)}
         if not submodel.driven:
             # Drivers do not reach this model, and copies of it would each take a share of the weight.
             del effective["drivers"]

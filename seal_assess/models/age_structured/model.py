@@ -75,7 +75,7 @@ class AgeStructuredModel:
     parts: tuple[str, ...] = at.PARTS
 
     def __init__(self, config: Config, *, relaxed: bool = False) -> None:
-        settings = self.settings = config.require(AgeStructuredSettings, "A fit")
+        settings = self.settings = config._require(AgeStructuredSettings, "A fit")
         data = self.data = config.data
         names = parameter_names(settings, data)
         self.fixed = {name: value for name in names if (value := entry_for(name, settings.fixed)) is not None}
@@ -87,7 +87,9 @@ class AgeStructuredModel:
         varying = [rate for rate, digit in settings.submodel._asdict().items() if digit >= 2]
         varying += ["M_old"] * ("M_old" in names)
         # A rate's own name is that of its level.
-        self.yearly = {name: name for name in ("pups", "adults", "total")} | {f"{rate}_yearly": rate for rate in varying}
+        self.yearly = {name: name for name in ("pups", "adults", "total")} | {
+            f"{rate}_yearly": rate for rate in varying
+        }
         self.notes = setting_notes(settings, data)
 
         self._first_year = data.first_year - 1

@@ -7,6 +7,7 @@ from seal_assess.inputs.codes import RATES
 from seal_assess.inputs.selection import Data, list_years
 from seal_assess.inputs.settings import AgeStructuredSettings
 from seal_assess.inputs.table import Table
+from seal_assess.inputs.yearly_tables import series_name
 from seal_assess.models.age_structured.layout import AGES
 
 
@@ -38,7 +39,7 @@ def known_fecundity(settings: AgeStructuredSettings, data: Data, years: Integers
 
 def _scaled_series(drivers: Table, name: str, source_years: Integers) -> tuple[Floats, Flags]:
     """The scaled and centred series in the given years, with zeros where it is not known; and where it is."""
-    values = drivers[name.casefold()]
+    values = drivers[series_name(name)]
     present = ~np.isnan(values)
     years, scaled = drivers["year"][present], values[present] / values[present].max()
     place = np.minimum(np.searchsorted(years, source_years), len(years) - 1)

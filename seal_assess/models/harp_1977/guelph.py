@@ -24,7 +24,7 @@ def _maturity(parameters: Mapping[str, float], herd: float) -> Floats:
 
 class Guelph:
     def __init__(self, config: Config) -> None:
-        self._settings = config.require(GuelphSettings, "The Guelph model")
+        self._settings = config._require(GuelphSettings, "The Guelph model")
         self._start = starting_column(config, "number", len(_AGES))
         # The paper perturbs survival, though its table lists mortality.
         self.parameters = dict(

@@ -22,7 +22,7 @@ class LeslieModel:
     notes: tuple[str, ...] = ()
 
     def __init__(self, config: Config) -> None:
-        self.config, self.settings = config, config.require(LeslieSettings, "The Leslie model")
+        self.config, self.settings = config, config._require(LeslieSettings, "The Leslie model")
         self.yearly = {name: name for name in kernel.QUANTITIES if name != "rho"}
         self._data_years = len(config.data.catches)
         # The last data year's rates act on the year after it, so no data inform them.

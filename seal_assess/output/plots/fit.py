@@ -38,7 +38,7 @@ def surveys(fit: Fit) -> Figure:
 
 
 def stock(fit: Fit) -> Figure:
-    catch = fit.config.require(AgeStructuredSettings, "A plot").forecast.catch
+    catch = fit.config._require(AgeStructuredSettings, "A plot").forecast.catch
     figure, (top, bottom) = style.panels(fit.config, f"the stock, forecast with {forecast_words(catch)}", 2, height=2.4)
     style.draw_band(top, fit.years, fit.trajectory["total"], "Total (95%)")
     top.plot(fit.years, fit.trajectory["adults"].estimate, label="Adults", **style.line_style(1))

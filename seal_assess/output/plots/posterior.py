@@ -24,7 +24,7 @@ def _band(posterior: Posterior, name: str) -> Floats:
 
 def trajectories(posterior: Posterior) -> Figure:
     config, years, laplace = posterior.config, posterior.years, posterior.laplace
-    title = f"the posterior, forecast with {forecast_words(config.require(SurveyedSettings, 'A plot').forecast.catch)}"
+    title = f"the posterior, forecast with {forecast_words(config._require(SurveyedSettings, 'A plot').forecast.catch)}"
     figure, panels = style.panels(config, title, 2, height=2.5)
     for axes, name in zip(panels, ("adults", "pups"), strict=True):
         draws, band = posterior.draws[name].reshape(-1, len(years)), _band(posterior, name)
@@ -47,7 +47,11 @@ def trajectories(posterior: Posterior) -> Figure:
 
 def yearly_rates(posterior: Posterior) -> dict[str, str]:
     leslie = isinstance(posterior.config.settings, LeslieSettings)
-    return _LESLIE_RATES if leslie else {key: title for name, title in RATE_TITLES.items() if (key := f"{name}_yearly") in posterior.draws}
+    return (
+        _LESLIE_RATES
+        if leslie
+        else {key: title for name, title in RATE_TITLES.items() if (key := f"{name}_yearly") in posterior.draws}
+    )
 
 
 def rates(posterior: Posterior) -> Figure:

@@ -30,7 +30,9 @@ def _overlay(study: Study, title: str, named: Sequence[tuple[str, Row]], bands: 
         if study.config and key == "_pups":
             style.draw_surveys(axes, study.config)
         tops = [row[key] if i < bands else row[key][:1] for i, (_, row) in enumerate(named)]
-        style.count_axis(axes, what, style.sensible_top(tops, study.config if key == "_pups" else None) if tops else None)
+        style.count_axis(
+            axes, what, style.sensible_top(tops, study.config if key == "_pups" else None) if tops else None
+        )
     style.legend_below(figure, legend_columns)
     return figure
 

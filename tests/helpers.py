@@ -1,0 +1,66 @@
+import csv
+import json
+import shutil
+from functools import cache
+from pathlib import Path
+
+from click.testing import CliRunner
+
+import seal_assess
+from seal_assess.cli.main import program
+
+ROOT = Path(__file__).parent.parent
+CONFIGS, STOCKS, REFERENCE = ROOT / "configs", ROOT / "stocks", ROOT / "tests" / "reference"
+MAIN, QUICK = CONFIGS / "westice_harp.yaml", CONFIGS / "westice_harp_2019.yaml"
+DRIVERS = {"resource": {"series": "capelin", "lag": 1}, "competitor": {"series": "cod", "lag": 0}}
+
+
+def config(name, changes=None):
+    """A shipped config, or else a reference one."""
+    shipped = CONFIGS / f"{name}.yaml"
+    return seal_assess.load_config(shipped if shipped.exists() else REFERENCE / shipped.name, changes)
+
+
+@cache
+def fitted(name):
+    return seal_assess.fit(config(name))
+
+
+def fit_with(name, changes, **options):
+    return seal_assess.fit(config(name, changes), **options)
+
+
+def checks(result):
+    return {check.name: check for check in result.checks}
+
+
+def cli(*arguments, status=0):
+    result = CliRunner().invoke(program, [str(argument) for argument in arguments], catch_exceptions=False)
+    assert result.exit_code == status, result.output
+    return result
+
+
+def read_csv(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def read_json(path):
+    return json.loads(path.read_text())
+
+
+def snapshot(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
+
+
+def own_stock(folder, settings="model: M01-M11-F0-A0\n", stock="westice_harp"):
+    """A copy of a stock at folder/stock, and the path of a config for it."""
+    shutil.copytree(STOCKS / stock, folder / "stock")
+    (folder / "config.yaml").write_text(f"stock: stock\n{settings}", encoding="utf-8")
+    return folder / "config.yaml"
+
+
+def edit(path, old, new):
+    text = path.read_text(encoding="utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new, 1), encoding="utf-8")

@@ -1,0 +1,40 @@
+import ast
+import re
+
+import click
+import pytest
+from helpers import ROOT
+
+import seal_assess
+from seal_assess.cli.main import program
+
+LAYERS = ["inputs", "models", "inference", "advice", "studies", "output", "cli"]
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_a_package_imports_only_from_those_above_it(layer):
+    allowed = {"arrays", "errors", "version", *LAYERS[: LAYERS.index(layer) + 1]}
+    for path in (ROOT / "seal_assess" / layer).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("seal_assess"):
+                assert node.module.split(".")[1] in allowed, path
+
+
+def test_each_public_name_is_there_and_in_the_manual():
+    page = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    for name in seal_assess.__all__:
+        assert getattr(seal_assess, name)
+        assert re.search(f"`{name}[`(]", page), name
+
+
+def options_of(command):
+    for each in command.commands.values() if isinstance(command, click.Group) else ():
+        yield each.name
+        yield from options_of(each)
+    yield from (parameter.opts[0] for parameter in command.params if isinstance(parameter, click.Option))
+
+
+def test_each_command_flag_and_config_key_is_in_the_manual():
+    manual = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "docs").glob("*.md"))
+    keys = [key for section in seal_assess.config_schema()["$defs"].values() for key in section["properties"]]
+    assert [name for name in {*options_of(program), *keys} if not re.search(rf"[`. {{]{name}\b", manual)] == []

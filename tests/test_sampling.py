@@ -1,0 +1,180 @@
+import sys
+from functools import cache
+
+import numpy as np
+import plain
+import pytest
+from helpers import CONFIGS, checks, cli, config, fitted, read_csv, read_json
+from scipy.stats import truncnorm
+
+import seal_assess
+from seal_assess.inference.density import Density
+from seal_assess.models.catalogue import sampled_model
+from seal_assess.studies.posterior import beside_laplace
+
+LESLIE = CONFIGS / "eastice_leslie.yaml"
+SHORT = {"sample": {"draws": 1500, "tune": 500, "target_accept": 0.9}}
+
+
+@cache
+def posterior(name):
+    return seal_assess.sample(config(name))
+
+
+def summary(result):
+    return {(row.quantity, row.year): row for row in result.summary}
+
+
+def empty_stock(folder, settings):
+    (folder / "stock").mkdir()
+    (folder / "stock/catches.csv").write_text(
+        "year,pups,adults\n" + "".join(f"{year},0,0\n" for year in range(2000, 2008))
+    )
+    (folder / "stock/maturity.csv").write_text("age,2000\n1,0\n2,1\n")
+    (folder / "config.yaml").write_text(f"stock: stock\nforecast: {{years: 1}}\n{settings}")
+    return seal_assess.load_config(folder / "config.yaml")
+
+
+def test_the_leslie_posterior_against_an_independent_sampler():
+    result = posterior("eastice_leslie")
+    assert checks(result)["rhat"].passed
+    for key, (mean, sd) in {
+        ("adults", 1946): (1_067_500, 89_100),
+        ("adults", 1965): (472_000, 171_400),
+        ("adults", 2019): (1_592_600, 248_200),
+        ("pups", 2000): (321_700, 22_800),
+        ("pups", 2019): (262_100, 79_200),
+        ("rho", None): (0.0486, 0.0048),
+    }.items():
+        assert summary(result)[key].mean == pytest.approx(mean, abs=0.15 * sd)
+        assert summary(result)[key].sd == pytest.approx(sd, rel=0.1)
+
+
+def test_leslie_draws_follow_the_equations_and_bear_the_catches():
+    result = posterior("eastice_leslie")
+    draws, catches = {name: values[0, :200] for name, values in result.draws.items()}, result.config.data.catches
+    pups, adults = draws["pups"][:, :74] - catches["pups"], draws["adults"][:, :74] - catches["adults"]
+    assert min(pups.min(), adults.min()) >= 0
+    crowding = np.exp(-draws["rho"][:, None] * draws["total"][:, :74] / 1e5)
+    np.testing.assert_allclose(
+        draws["adults"][:, 1:75], draws["delta"][:, :74] * adults + draws["kappa"][:, :74] * pups
+    )
+    np.testing.assert_allclose(draws["pups"][:, 1:75], crowding * draws["phi"][:, :74] * adults)
+    for name, factor in (("growth_rate", crowding[3, 57]), ("intrinsic_growth_rate", 1)):
+        matrix = [[0, factor * draws["phi"][3, 57]], [draws["kappa"][3, 57], draws["delta"][3, 57]]]
+        assert draws[name][3, 57] == pytest.approx(np.linalg.eigvals(matrix).max())
+
+
+@pytest.mark.parametrize("name", ["eastice_leslie", "westice_harp", "simulated_ages"])
+def test_the_gradient_of_the_samplers_density(name):
+    model = sampled_model(config(name))
+    centre = fitted(name)._gaussian.point if model.parameters else model.starts(1, 1)[0]
+    density, generator = Density(model, centre, np.full(len(model.parameters), 0.1)), np.random.default_rng(1)
+    position = density.position_near(centre) + generator.normal(0, 0.02, len(centre))
+    gradient = density(position)[1]
+    for step in 1e-5 * generator.standard_normal((5, len(centre))):
+        assert (density(position + step)[0] - density(position - step)[0]) / 2e-5 == pytest.approx(
+            gradient @ step / 1e-5, rel=1e-3, abs=1e-2
+        )
+
+
+def test_without_data_the_leslie_draws_are_the_priors(tmp_path):
+    result = seal_assess.sample(
+        empty_stock(tmp_path, "model: leslie\npriors: {logit_phi: {mean: 0.3}, A_init: {sd: 2e5}}")
+    )
+    draws = result.draws
+    odds = {name: np.log(draws[name] / (1 - draws[name]))[..., 3] for name in ("delta", "kappa", "phi")}
+    for values, mean, sd in [
+        (draws["P_init"], 3e5, 5e4), (draws["A_init"], 1e6, 2e5), (np.log(draws["rho"]), -4, 0.5),
+        (odds["delta"], 2.2, 0.5), (odds["kappa"], 1.4, 0.5), (odds["phi"], 0.3, 0.5),
+    ]:  # fmt: skip
+        assert (values.mean(), values.std()) == (pytest.approx(mean, abs=0.05 * sd), pytest.approx(sd, rel=0.04))
+
+
+def test_without_data_the_age_structured_draws_are_the_priors_within_their_bounds(tmp_path):
+    result = seal_assess.sample(empty_stock(tmp_path, "model: M01-M11-F3-A0"))
+    rows = summary(result)
+    for name, (mean, sd, low, high) in {
+        "N_init": (1e6, 5e5, 1e3, 1e8), "M0": (0.27, 0.2, 1e-4, 3), "M1": (0.09, 0.1, 1e-4, 1),
+        "phi_F": (0.5, 0.3, -0.999, 0.999), "sigma_F": (0, 0.5, 0, 10), "F": (0.5, 1e3, 1e-4, 0.9999),
+    }.items():  # fmt: skip
+        prior = truncnorm((low - mean) / sd, (high - mean) / sd, mean, sd)
+        assert rows[name, None].mean == pytest.approx(prior.mean(), abs=0.07 * prior.std())
+        assert rows[name, None].sd == pytest.approx(prior.std(), rel=0.05)
+
+
+def test_an_age_structured_posterior_against_quadrature():
+    result = posterior("westice_harp_2019")
+    assert all(check.passed for check in result.checks)
+    # The ridge is thin across M1, so the grid follows its straight part.
+    size, pup, across = (
+        each.ravel()
+        for each in np.meshgrid(
+            np.linspace(2.6e5, 5.6e5, 50), np.linspace(0.01, 0.99, 40), np.linspace(-0.02, 0.03, 70)
+        )
+    )
+    values = {"N_init": size, "M0": pup, "M1": 0.159 - 0.088 * pup + across}
+    objective = plain.objective(result.config, values)
+    weights = np.exp(objective.min() - objective)
+    assert weights[np.abs(across - 0.005) > 0.024].sum() < 1e-3 * weights.sum()
+    for name, grid in values.items():
+        mean = np.average(grid, weights=weights)
+        sd = np.average((grid - mean) ** 2, weights=weights) ** 0.5
+        assert summary(result)[name, None].mean == pytest.approx(mean, abs=0.08 * sd)
+        assert summary(result)[name, None].sd == pytest.approx(sd, rel=0.06)
+
+
+def test_the_main_config_samples_and_parts_from_laplace(tmp_path):
+    result = seal_assess.sample(config("westice_harp", {"sample.target_accept": 0.95, "forecast.years": 1}))
+    assert result.converged
+    assert (result.draws["pups"][..., 1:75] >= result.config.data.catches["pups"]).all()
+    assert {row.quantity: row.parts for row in beside_laplace(result)}.items() >= {"sigma_A": True, "M0": False}.items()
+    assert "posterior_rates.png" in [path.name for path in seal_assess.save(result, tmp_path)]
+    assert "follows the N_init prior" in seal_assess.advise(result).warnings[0]
+
+
+def test_a_seed_gives_the_same_draws_on_any_number_of_workers():
+    case = config("westice_hooded", SHORT | {"forecast.years": 0})
+    first, again, other = (
+        seal_assess.sample(case, seed=seed, jobs=jobs).draws["M1"] for seed, jobs in ((3, 1), (3, 3), (4, 3))
+    )
+    np.testing.assert_array_equal(first, again)
+    assert first[0, 0] != other[0, 0]
+
+
+@pytest.mark.parametrize("name", ["eastice_leslie", "westice_harp_2019"])
+def test_advice_takes_its_probabilities_from_the_draws(name):
+    result = posterior(name)
+    advice, total = seal_assess.advise(result), result.draws["total"][..., list(result.years).index(2019)]
+    assert advice.options["pbr"].total == pytest.approx(0.03 * np.quantile(total, 0.2))
+    assert advice.probabilities["n_70"] == (total >= advice.reference_points.n_70).mean()
+    fresh = seal_assess.sample(config(name, {"forecast.catch.adults": advice.options["n70"].total, **SHORT}), seed=2)
+    above = fresh.draws["total"][..., list(fresh.years).index(2034)] >= advice.reference_points.n_70
+    assert above.mean() == pytest.approx(0.8, abs=0.03)
+
+
+@pytest.mark.filterwarnings("ignore::FutureWarning")
+def test_the_files_of_a_posterior(tmp_path):
+    import arviz
+
+    result = posterior("eastice_leslie")
+    seal_assess.save(result, tmp_path)
+    np.testing.assert_array_equal(
+        arviz.from_netcdf(tmp_path / "draws.nc").posterior["adults"].sel(year=1965), result.draws["adults"][..., 19]
+    )
+    rho = next(row for row in read_csv(tmp_path / "posterior.csv") if row["quantity"] == "rho")
+    assert (rho["year"], float(rho["rhat"])) == ("", pytest.approx(float(arviz.rhat(result.draws["rho"]))))
+    assert len(list(tmp_path.glob("*.png"))) == 4
+
+
+def test_a_failed_run_is_no_result_and_no_advice(tmp_path):
+    short = ("--set", "sample={draws: 30, tune: 30}", "--out", "out")
+    assert "FAIL  ess" in cli("sample", LESLIE, *short, status=1).stdout
+    assert read_json(tmp_path / "out/posterior.json")["converged"] is False
+    assert "No advice" in cli("advice", LESLIE, "--posterior", *short, status=1).stderr
+    assert [path.name for path in tmp_path.glob("out/[a-z]*")] == ["posterior.json"]
+
+
+def test_without_the_extra_it_says_what_to_install(monkeypatch):
+    monkeypatch.setitem(sys.modules, "nutpie", None)
+    assert "pip install 'seal-assess[bayes]'" in cli("sample", LESLIE, status=2).stderr
