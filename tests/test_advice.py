@@ -112,11 +112,11 @@ def test_pbr_for_a_data_poor_stock():
                 "priors.N_init.mean": 2.8e6,
                 "fecundity": 0.8,
                 "forecast.fecundity": 1,
-                "advice.rebuilding_years": 60,
+                "advice.rebuilding_years": 120,
             },
             "rebuilding",
             "n_70",
-            60,
+            120,
             0.95,
         ),
         (

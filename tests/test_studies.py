@@ -64,7 +64,8 @@ def test_peeled_data_change_no_peel(tmp_path):
     before = peels()
     for name, old, new in [
         ("drivers", "\n2012,", "\n2012,9"), ("catches", "\n2013,", "\n2013,1"), ("pup_surveys", "89590", "70000"),
-        ("fecundity", "0.91", "0.7"), ("maturity", "2014,2014,2,0.00", "2014,2014,2,0.5"), ("age_samples", "2013,20,", "2013,20,1"),
+        ("fecundity", "0.91", "0.7"), ("maturity", "2014,2014,2,0.00", "2014,2014,2,0.5"),
+        ("age_samples", "2013,20,", "2013,20,1"),
     ]:  # fmt: skip
         edit(tmp_path / f"stock/{name}.csv", old, new)
     after = peels()
@@ -182,4 +183,5 @@ def test_a_self_test_of_a_well_determined_model():
         for row in seal_assess.self_test(fit_with("westice_harp_2019", {}, starts=1), count=200).rows
     }
     assert abs(rows["total"]["relative_bias"]) < 0.04
-    assert 0.9 < rows["total"]["coverage"] < 0.99
+    # The truth sits at the priors' means, so only what the surveys alone fix is covered at the nominal rate.
+    assert 0.92 < rows["pups"]["coverage"] < 0.98 <= rows["total"]["coverage"]

@@ -41,7 +41,8 @@ def workbook(**sheets):
         "sep=;\nyear;estimate;cv\n1990,0;55.625;0,077\n2002;2,00E+05;0,17\n",
         '"year","estimate","cv"\n"1990","55,625","0.077"\n"2002","200,000","0.17"\n',
         "# Pups, by year\n# year estimate cv\n1990    55625   .077 # first\n#1995 1 1\n2002\t200000 \t.17\n",
-        'Pup production, West Ice,,,,\n,,,,\n,cv (%),remark,year,,pups\n\n,7.7,"a, b",1990,,55625\n,17,,2002,,200000\nSource: WGHARP,,\n',
+        'Pup production, West Ice,,,,\n,,,,\n,cv (%),remark,year,,pups\n\n,7.7,"a, '
+        'b",1990,,55625\n,17,,2002,,200000\nSource: WGHARP,,\n',
         "year estimate cv\n1990 55625 0.077\n2002 200000 0.17\nTotal 255625\n",
         "år,estimate,cv\n1990,55625,0.077\n2002,200000,0.17".encode("cp1252"),
         "year,estimate,cv\r\n1990,55625,0.077\r\n2002,200000,0.17".encode("utf-16"),

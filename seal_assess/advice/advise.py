@@ -90,7 +90,10 @@ def _verdict(rule: Rule, chosen: CatchOption | Unmet, place: str, planner: Plann
     year = settings.year or last_year
     dated = f"advice year {year}; there is no survey"
     if status.newest_survey:
-        dated = f"advice year {year}; the newest survey, of {status.newest_survey}, is {years_text(year - status.newest_survey)} old"
+        dated = (
+            f"advice year {year}; the newest survey, of {status.newest_survey}, is "
+            f"{years_text(year - status.newest_survey)} old"
+        )
     if isinstance(chosen, Unmet):
         why = chosen.reason[0].lower() + chosen.reason[1:-1]
         if chosen.unlimited:

@@ -37,7 +37,8 @@ class _Program(click.Group):
             status, lines = (
                 2,
                 [
-                    f"{error.filename or 'A file'}: {error.strerror or error}. Check the path, its permissions and the free space."
+                    f"{error.filename or 'A file'}: {error.strerror or error}. Check the path, its permissions and "
+                    "the free space."
                 ],
             )
         for line in lines:

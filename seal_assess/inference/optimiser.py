@@ -11,7 +11,7 @@ import numpy as np
 
 from seal_assess.arrays import Flags, Floats
 from seal_assess.inference.laplace import Approximation, approximate, new_approximation, new_scratch
-from seal_assess.inference.step import bounded_step
+from seal_assess.inference.step import LEVEL, bounded_step
 from seal_assess.models.interface import Model
 
 _EVALUATIONS = 600
@@ -21,7 +21,6 @@ _NOISE = 2e-8  # In the objective, from the differences behind log det(H).
 _LARGEST_RADIUS = 2.0
 _DETERMINANT_STEP = 4e-4
 _AT_BOUND = 2e-5
-_LEVEL = 1e-4  # A smaller gradient pushes neither way.
 # Where the latent states have a second mode, H can turn singular, and log det(H) then draws the search down a pit
 # with no bottom. The sign of it is a latent variance this many times that of the prior.
 _BREAKDOWN_VARIANCE = 50.0
@@ -128,7 +127,7 @@ class _Search:
     def pressed(self) -> Flags:
         """Which parameters the gradient holds against a bound."""
         at_lower, at_upper = self.position == self.limits
-        pressed: Flags = (at_lower & (self.current.gradient > _LEVEL)) | (at_upper & (self.current.gradient < -_LEVEL))
+        pressed: Flags = (at_lower & (self.current.gradient > LEVEL)) | (at_upper & (self.current.gradient < -LEVEL))
         return pressed
 
     def measure_correction(self) -> bool:
@@ -166,7 +165,8 @@ class _Search:
 
     def judge(self, start: Floats, measured: bool) -> Optimum:
         hessian, gradient = self.current.curvature + self.correction, self.current.gradient
-        on_bound = self.pressed() | ((self.position == self.limits).any(axis=0) & (np.abs(gradient) <= _LEVEL))
+        resting = (np.abs(gradient) <= LEVEL) & (np.diag(hessian) > -FLAT_CURVATURE)
+        on_bound = self.pressed() | ((self.position == self.limits).any(axis=0) & resting)
         fall, flat = math.inf, np.zeros((0, len(gradient)))
         if measured:
             curvatures, directions = np.linalg.eigh(hessian[~on_bound][:, ~on_bound])
@@ -180,8 +180,8 @@ class _Search:
         )
 
 
-def minimise(model: Model, start: Floats) -> Optimum:
-    search = _Search(model, model.approach(start))
+def _search_from(model: Model, start: Floats, point: Floats) -> Optimum:
+    search = _Search(model, point)
     for restart in range(_RESTARTS if math.isfinite(search.value) else 0):
         search.descend()
         search.settle_on_bounds()
@@ -192,6 +192,20 @@ def minimise(model: Model, start: Floats) -> Optimum:
         if not search.leave_saddle(optimum.hessian) and optimum.remaining_fall < 0.01 * REMAINING_FALL_LIMIT:
             return optimum
     return search.judge(start, measured=False)
+
+
+def minimise(model: Model, start: Floats) -> Optimum:
+    near = model.approach(start)
+    optimum = _search_from(model, start, near)
+    if optimum.valid or optimum.broke_down or not model.parameters:
+        return optimum
+    # The catch guard is a wall that a search can stick to. Without it the way may be open.
+    with model.softened():
+        search = _Search(model, near)
+        if math.isfinite(search.value):
+            search.descend()
+    second = _search_from(model, start, search.current.point)
+    return second if second.valid else optimum
 
 
 def compile_search(model: Model) -> None:

@@ -146,7 +146,10 @@ def _checks(summary: tuple[Summary, ...], chains: Chains) -> tuple[Check, ...]:
     needed, divergent = ESS_PER_CHAIN * len(chains.points), int(chains.diverging.sum())
     more = " Raise sample.draws and sample.tune."
     rhat_passed, ess_passed = worst.rhat <= RHAT_LIMIT, fewest.ess >= needed
-    divergences = f"{divergent} of {chains.diverging.size:,} transitions diverged (the run fails above {DIVERGENT_SHARE_LIMIT:.0%})."
+    divergences = (
+        f"{divergent} of {chains.diverging.size:,} transitions diverged (the run fails above "
+        f"{DIVERGENT_SHARE_LIMIT:.0%})."
+    )
     return (
         Check(
             "rhat",
@@ -156,7 +159,8 @@ def _checks(summary: tuple[Summary, ...], chains: Chains) -> tuple[Check, ...]:
         Check(
             "ess",
             ess_passed,
-            f"The smallest effective sample size is {fewest.ess:,.0f}, of {named(fewest)} (at least {needed}).{more * (not ess_passed)}",
+            f"The smallest effective sample size is {fewest.ess:,.0f}, of {named(fewest)} (at least "
+            f"{needed}).{more * (not ess_passed)}",
         ),
         Check("divergences", not divergent, divergences + " Raise sample.target_accept." * bool(divergent)),
     )
@@ -197,7 +201,8 @@ def sample(
     kept = int(bears.sum(axis=1).min())
     if not bears.all():
         notes.append(
-            f"In {1 - bears.mean():.1%} of the draws a catch exceeds the stock. They are dropped, and {kept:,} are kept of each chain."
+            f"In {1 - bears.mean():.1%} of the draws a catch exceeds the stock. They are dropped, and {kept:,} are "
+            "kept of each chain."
         )
     if kept < _FEWEST_DRAWS:
         return Posterior(config, False, (Check("ess", False, notes[-1]),), tuple(notes), seed, seconds, laplace)

@@ -6,6 +6,8 @@ from seal_assess.arrays import Floats
 from seal_assess.inference.linear import cholesky, dot, solve
 from seal_assess.models.compiling import kernel
 
+LEVEL = 1e-4  # A smaller gradient pushes neither toward a bound nor away from it.
+
 
 @kernel
 def bounded_step(
@@ -20,7 +22,7 @@ def bounded_step(
     step, held, scratch = work[2 * count], work[2 * count + 1], work[2 * count + 2]
     for i in range(count):
         target[i] = start[i]
-        held[i] = (start[i] <= limits[0, i] and gradient[i] > 0) or (start[i] >= limits[1, i] and gradient[i] < 0)
+        held[i] = gradient[i] > -LEVEL if start[i] <= limits[0, i] else start[i] >= limits[1, i] and gradient[i] < LEVEL
     damping = 0.0
     for _ in range(200):
         for i in range(count):

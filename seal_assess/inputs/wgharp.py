@@ -116,7 +116,8 @@ def _maturity(ogives: _File, periods: _File, notes: list[str]) -> Table:
     widths = {len(cells) - 1 for cells in _without_count(ogives).rows.values()}
     if len(widths) == 1 and widths != {len(spans)}:
         raise InputError(
-            f"{ogives.path}: has {widths.pop()} ogives, but {periods.path.name} has {len(spans)} periods. Give each its period."
+            f"{ogives.path}: has {widths.pop()} ogives, but {periods.path.name} has {len(spans)} periods. Give each "
+            "its period."
         )
     return _table(ogives, "maturity", ("age", *(f"{first:.0f}-{last:.0f}" for first, last in spans)), notes)
 

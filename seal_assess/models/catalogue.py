@@ -15,7 +15,10 @@ def fitted_model(config: Config) -> Model:
     model = AgeStructuredModel(config)
     if not len(config.data.pup_surveys):
         years = f"{config.data.first_year} to {config.data.last_year}"
-        message = f"there is no pup survey from {years} to fit. Add pup_surveys.csv to {config.stock.folder}, or widen the years."
+        message = (
+            f"there is no pup survey from {years} to fit. Add pup_surveys.csv to {config.stock.folder}, or widen the "
+            "years."
+        )
         raise InputError(config.origins.fault(("stock",), message))
     return model
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
@@ -94,6 +95,9 @@ class Model(SampledModel, Protocol):
 
     def approach(self, point: Floats) -> Floats:
         """The point, or a nearby one if its stock dies out or is nowhere near the surveys."""
+
+    def softened(self) -> AbstractContextManager[None]:
+        """For a while, an objective that is smooth where a catch exceeds the pups, and the same elsewhere."""
 
     def guard_years(self, point: Floats) -> list[int]:
         """The data years in which a catch exceeds the stock."""

@@ -103,7 +103,8 @@ def status_sentence(advice: Advice) -> str:
     stock, points = advice.stock, advice.reference_points
     return (
         f"The stock in {advice.config.data.last_year} is {whole(stock.estimate)} seals (95% interval "
-        f"{interval(stock, whole)}). That is {stock.estimate / points.n_max:.1%} of Nmax, and {points.place(stock.estimate)}."
+        f"{interval(stock, whole)}). That is {stock.estimate / points.n_max:.1%} of Nmax, and "
+        f"{points.place(stock.estimate)}."
     )
 
 
@@ -147,8 +148,10 @@ def option_listing(advice: Advice) -> Listing:
         rows.append([name + " *" * (name == advice.advised.option), *cells])
     base = settings.base_year or last_year
     footnote = (
-        f"* advised. D is the adults of {base + settings.horizon} over those of {base}. P is the probability of being above "
-        f"a point in {last_year + settings.horizon}. In adult equivalents, {settings.pups_per_adult:g} pups are one adult."
+        f"* advised. D is the adults of {base + settings.horizon} over those of {base}. P is the probability of being "
+        "above "
+        f"a point in {last_year + settings.horizon}. In adult equivalents, {settings.pups_per_adult:g} pups are one "
+        "adult."
     )
     footnote += "".join(f" No {name} catch: {reason[0].lower()}{reason[1:]}" for name, reason in advice.unmet.items())
     return Listing(

@@ -41,7 +41,8 @@ def _model_in_words(settings: AgeStructuredSettings) -> list[str]:
             lines.append(f"The {role} is {' and '.join(driver.series)}, with a lag of {lags}.")
     if ages := settings.age_samples:
         lines.append(
-            f"Age samples enter from age {ages.first_age}, with a {ages.likelihood} likelihood and selectivity '{ages.selectivity}'."
+            f"Age samples enter from age {ages.first_age}, with a {ages.likelihood} likelihood and selectivity "
+            f"'{ages.selectivity}'."
         )
     return lines
 

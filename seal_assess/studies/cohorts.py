@@ -85,7 +85,8 @@ def explore_ages(source: Config | str | os.PathLike[str], *, base_cohort: int | 
     freedom = len(count) - int((squares >= 1e-8).sum())
     if freedom < 1 or patterns >= len(cohorts):
         raise InputError(
-            f"{where}: the age samples are too few to tell cohorts from ages. Give three or more years that share cohorts."
+            f"{where}: the age samples are too few to tell cohorts from ages. Give three or more years that share "
+            "cohorts."
         )
     if base_cohort is not None and base_cohort not in cohorts:
         raise InputError(
@@ -130,7 +131,8 @@ def explore_ages(source: Config | str | os.PathLike[str], *, base_cohort: int | 
     ]
     if patterns > 2:
         findings.append(
-            f"The spacing of the years hides {patterns - 2} more such pattern(s), like odd against even cohorts; those are set to zero too."
+            f"The spacing of the years hides {patterns - 2} more such pattern(s), like odd against even cohorts; "
+            "those are set to zero too."
         )
     findings.append(
         f"The counts vary {dispersion:.1f} times as much as a multinomial's; the intervals allow for any excess."

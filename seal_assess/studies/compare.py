@@ -117,7 +117,8 @@ def _input_findings(rows: list[Row]) -> Iterator[str]:
         if items := [row["item"] for row in rows if row["kind"] == kind]:
             yield f"{words} that differ: {', '.join(items)}."
     for name in dict.fromkeys(row["item"] for row in rows if row["kind"] == "data"):
-        yield f"The data of {name} differ in {list_years([row['year'] for row in rows if row['kind'] == 'data' and row['item'] == name])}."
+        years = [row["year"] for row in rows if row["kind"] == "data" and row["item"] == name]
+        yield f"The data of {name} differ in {list_years(years)}."
 
 
 def _course(label: str, result: StoredResult) -> Row:

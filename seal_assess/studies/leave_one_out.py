@@ -63,7 +63,8 @@ def leave_one_out(fit: Fit, *, runner: Runner | None = None) -> Study:
         )
         findings.append(f"{outside} of {len(valid)} surveys lie outside the 95% interval that the others predict.")
         findings.append(
-            f"The survey of {largest['year']} matters most: without it the stock moves by {largest['total_change']:+.0%}."
+            f"The survey of {largest['year']} matters most: without it the stock moves by "
+            f"{largest['total_change']:+.0%}."
         )
     if score is not None:
         findings.append(f"The summed log score is {score:.2f}. Lower is better, among models of the same surveys.")

@@ -84,7 +84,8 @@ def prior_sensitivity(fit: Fit, *, runner: Runner | None = None) -> Study:
         first = by_advice[0]
         if abs(first["advised_change"]) >= 0.5:
             findings.append(
-                f"The one that moves the advice most is {_change_words(first)}: from {base['advised'] or 0:,.0f} to {first['advised'] or 0:,.0f} seals."
+                f"The one that moves the advice most is {_change_words(first)}: from {base['advised'] or 0:,.0f} to "
+                f"{first['advised'] or 0:,.0f} seals."
             )
         else:
             findings.append(

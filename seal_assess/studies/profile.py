@@ -69,7 +69,8 @@ def profile(
     family = chosen.family
     if not 3 <= points <= 1000 or (between and not family.lower <= between[0] < between[1] <= family.upper):
         raise InputError(
-            f"A profile of {parameter} needs 3 to 1000 points, in a rising range within {family.lower:g} to {family.upper:g}."
+            f"A profile of {parameter} needs 3 to 1000 points, in a rising range within {family.lower:g} to "
+            f"{family.upper:g}."
         )
     centre = chosen.coordinate(estimate.estimate)
     reach = _REACH * estimate.se / abs(chosen.slope(centre)) if estimate.se else 1.0
@@ -111,7 +112,8 @@ def profile(
         return "beyond the valid fits" if value is None else f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
     findings = [
-        f"{parameter} is {shown(estimate.estimate)}, with a 95% profile interval from {shown(interval[0])} to {shown(interval[1])}."
+        f"{parameter} is {shown(estimate.estimate)}, with a 95% profile interval from {shown(interval[0])} to "
+        f"{shown(interval[1])}."
     ]
     if estimate.se:
         findings.append(f"Its standard error gives {shown(estimate.lower)} to {shown(estimate.upper)}.")

@@ -119,7 +119,8 @@ def _on_cluster(jobs: Mapping[str, Job], address: str) -> Iterator[tuple[str, st
             # A worker that cannot be reached has died, and the scheduler will do without it.
             if version != __version__ and not isinstance(version, OSError):
                 raise InputError(
-                    f"--scheduler {address}: the worker {worker} answers '{version}'. Install seal-assess {__version__} on it."
+                    f"--scheduler {address}: the worker {worker} answers '{version}'. Install seal-assess "
+                    f"{__version__} on it."
                 )
         # In a closure, since Dask would take a tuple that starts with a function for a task of its own.
         futures = {client.submit(lambda job=job: _execute(job), pure=False): key for key, job in jobs.items()}

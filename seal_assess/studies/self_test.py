@@ -59,7 +59,7 @@ def _replicate(
 
 
 def _true_points(fit: Fit, count: int) -> list[list[float]]:
-    """The estimates, with latent states drawn about their mode. Drawn from their prior, most would not bear the catches."""
+    """The estimates, with latent states drawn about their mode: from their prior, the stock would often die out."""
     gaussian, model, points = require_valid(fit), fitted_model(fit.config), []
     latent = gaussian.directions[len(gaussian.directions) - model.latent_count :]
     for number in range(count):
@@ -98,7 +98,8 @@ def self_test(fit: Fit, *, count: int = 100, runner: Runner | None = None) -> St
     valid = valid_rows(runs)
     rows = [_summary(name, valid) for name in (*_STOCK, *fit.parameters)] if valid else []
     findings = [
-        f"Over {len(valid)} simulations, the {fit.config.data.last_year} stock has a bias of {row['relative_bias']:+.1%}, "
+        f"Over {len(valid)} simulations, the {fit.config.data.last_year} stock has a bias of "
+        f"{row['relative_bias']:+.1%}, "
         f"and its 95% interval holds the truth in {row['coverage']:.0%}."
         for row in rows[:1]
     ]

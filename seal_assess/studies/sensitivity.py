@@ -81,10 +81,10 @@ def sensitivity(config: Config, *, starts: int = DEFAULT_STARTS, seed: int = DEF
             continue
         first, second, *_ = sorted(ups, key=lambda row: -abs(row["sensitivity"]))
         findings.append(
-            f"After {years} years the total is {first['reference']:,.0f}. A step of {settings.step:+.3%} moves it most in "
-            f"{first['parameter']} ({first['sensitivity']:+.2f}%), and then in {second['parameter']} ({second['sensitivity']:+.2f}%).".replace(
-                ".000%", "%"
-            )
+            f"After {years} years the total is {first['reference']:,.0f}. A step of {100 * settings.step:+g}% moves "
+            "it most in "
+            f"{first['parameter']} ({first['sensitivity']:+.2f}%), and then in {second['parameter']} "
+            f"({second['sensitivity']:+.2f}%)."
         )
     if uneven := list(dict.fromkeys(row["parameter"] for row in rows if row["asymmetric"])):
         findings.append(f"The steps up and down disagree by more than {_ASYMMETRY:.0%} for: {', '.join(uneven)}.")

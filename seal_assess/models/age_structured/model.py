@@ -1,6 +1,7 @@
 """The age-structured model for one config."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -107,9 +108,9 @@ class AgeStructuredModel:
         self._state = lanes_buffer(self._data_years, at.STATE_COLUMNS)
         self._numbers = lanes_buffer(self._data_years + 1, at.AGES)
         outputs = self._size + 1 + len(self.parts)
-        kernel_settings = tables.settings_table(settings, data)
-        kernel_settings["relaxed"] = relaxed
-        self.objective = self._function(kernel_settings, self._years, self._state, self._numbers, self._size, outputs)
+        self._switches = tables.settings_table(settings, data)
+        self._switches["relaxed"] = relaxed
+        self.objective = self._function(self._switches, self._years, self._state, self._numbers, self._size, outputs)
 
     def _year_table(self, forecast_years: int, first_future: int | None = None) -> tables.Records:
         years = np.arange(self._first_year, self.data.last_year + forecast_years + 1)
@@ -171,6 +172,14 @@ class AgeStructuredModel:
 
     def point(self, values: Mapping[str, float]) -> Floats:
         return np.array([0.0] * self.latent_count + [each.coordinate(values[each.name]) for each in self.parameters])
+
+    @contextmanager
+    def softened(self) -> Iterator[None]:
+        before, self._switches["relaxed"] = self._switches["relaxed"].copy(), True
+        try:
+            yield
+        finally:
+            self._switches["relaxed"] = before
 
     def guard_years(self, point: Floats) -> list[int]:
         self.objective(point)
