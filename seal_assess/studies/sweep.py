@@ -107,9 +107,9 @@ def _plan(config: Config, models: Sequence[str], lags: Sequence[int]) -> list[tu
         if not submodel.driven:
             # Drivers do not reach this model, and copies of it would each take a share of the weight.
             del effective["drivers"]
-            shown |= {key: None for key in shown if key == "lag" or key.startswith("drivers")}
         key = json.dumps(effective, sort_keys=True)
         if key in plan:
+            plan[key][0].update({name: None for name, label in shown.items() if plan[key][0][name] != label})
             continue
         try:
             plan[key] = shown, changed.with_changes({"model": str(submodel)})

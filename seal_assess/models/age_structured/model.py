@@ -64,6 +64,10 @@ def setting_notes(settings: AgeStructuredSettings, data: Data) -> tuple[str, ...
     for key in ("priors", "start", "fixed"):
         if unused := [name for name in getattr(settings, key) if name not in known]:
             notes.append(f"This model has no {', '.join(unused)}, so that part of `{key}` is not used.")
+    if (settings.drivers.resource or settings.drivers.competitor) and not settings.submodel.driven:
+        notes.append(f"{settings.model} has no driver term, so `drivers` is not used.")
+    if settings.scale_se and "kappa" not in names:
+        notes.append(f"No observation in this fit has the method '{settings.scale_se}', so there is no kappa.")
     from_year = settings.forecast.from_year
     if settings.submodel.F == 0 and from_year and (data.pup_surveys["year"] >= from_year).any():
         notes.append(f"forecast.from_year is {from_year}, so the forecast's fecundity enters the fit to the surveys.")
