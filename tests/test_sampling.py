@@ -159,11 +159,10 @@ def test_the_files_of_a_posterior(tmp_path):
 
     result = posterior("eastice_leslie")
     seal_assess.save(result, tmp_path)
-    np.testing.assert_array_equal(
-        arviz.from_netcdf(tmp_path / "draws.nc").posterior["adults"].sel(year=1965), result.draws["adults"][..., 19]
-    )
+    stored = arviz.from_netcdf(tmp_path / "draws.nc")
+    np.testing.assert_array_equal(stored.posterior["adults"].sel(year=1965), result.draws["adults"][..., 19])
     rho = next(row for row in read_csv(tmp_path / "posterior.csv") if row["quantity"] == "rho")
-    assert (rho["year"], float(rho["rhat"])) == ("", pytest.approx(float(arviz.rhat(result.draws["rho"]))))
+    assert (rho["year"], float(rho["rhat"])) == ("", pytest.approx(float(arviz.rhat(stored, var_names=["rho"])["rho"])))
     assert len(list(tmp_path.glob("*.png"))) == 4
 
 

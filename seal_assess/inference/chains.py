@@ -44,11 +44,12 @@ class _Target:
     """What `nutpie.sample` asks of a compiled model."""
 
     coords: ClassVar[dict[str, Any]] = {}
+    reparameterized_names = None
 
     def __init__(self, density: Density, start: Floats) -> None:
         self.density, self.start, self.n_dim = density, start, density.size
 
-    def _make_sampler(self, settings: Any, _: Any, cores: int, progress: Any, store: Any) -> Any:
+    def _make_sampler(self, settings: Any, _: Any, cores: int, *passed_on: Any) -> Any:
         library, density, sizes = import_sampler()._lib, self.density, {"coordinate": self.n_dim}
         model = library.PyMcModel(
             library.LogpFunc(density.density_address, density.handle, density),
@@ -62,7 +63,7 @@ class _Target:
             lambda seed: self.start.copy(),
             None,
         )
-        return library.PySampler.from_pymc(settings, cores, model, progress, store)
+        return library.PySampler.from_pymc(settings, cores, model, *passed_on)
 
 
 def run_chains(
