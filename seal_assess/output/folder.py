@@ -21,11 +21,7 @@ _STAGING = ".seal-assess-staging"
 
 def write_error(error: OSError, folder: Path) -> InputError:
     full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-    mend = (
-        "Free some space, or choose another folder with --out."
-        if full
-        else "Choose a folder that you can write to, with --out."
-    )
+    mend = "Free some space, or choose another folder." if full else "Choose a folder that you can write to."
     return InputError(
         f"{folder}: cannot be written to ({error.strerror or error}). {mend} Any earlier results are as they were."
     )

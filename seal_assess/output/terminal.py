@@ -20,6 +20,15 @@ from seal_assess.studies.posterior import beside_laplace, parting_in_words
 from seal_assess.studies.study import Study
 
 _PIPED_WIDTH = 160
+_WRAPPED_WIDTH = 16
+
+
+def _least_width(listing: Listing, column: int) -> int:
+    """A number that is cut or folded is a wrong number, so only words give way on a narrow screen."""
+    longest = max(len(row[column]) for row in listing.rows)
+    if column in listing.text_columns:
+        longest = min(longest, _WRAPPED_WIDTH if column else 3 * _WRAPPED_WIDTH)
+    return max([longest, *map(len, listing.headings[column].split())])
 
 
 class Screen:
@@ -32,19 +41,33 @@ class Screen:
         self.console.print(Text(printable(text), style), soft_wrap=not self.console.is_terminal)
 
     def table(self, listing: Listing) -> None:
-        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-        for i, heading in enumerate(listing.headings):
-            words = i in listing.text_columns
-            # A number that is cut or folded is a wrong number, so only words give way on a narrow screen.
-            least = None if words else max(len(row[i]) for row in listing.rows)
-            table.add_column(
-                Text(printable(heading)), justify="left" if words else "right", overflow="fold", min_width=least
+        """One that is too wide for the screen comes in several pieces, each with the first column."""
+        widths = [_least_width(listing, i) for i in range(len(listing.headings))]
+        pieces = [[0]]
+        for i in range(1, len(widths)):
+            if len(pieces[-1]) > 1 and sum(widths[j] + 2 for j in pieces[-1]) + widths[i] > self.console.width:
+                pieces.append([0])
+            pieces[-1].append(i)
+        self.say(f"\n{listing.title}", "bold")
+        for number, piece in enumerate(pieces):
+            table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+            tight = (
+                sum(max(len(row[i]) for row in (listing.headings, *listing.rows)) + 2 for i in piece)
+                > self.console.width
             )
-        for row in listing.rows:
-            table.add_row(*(Text(printable(cell)) for cell in row))
-        self.say()
-        self.say(listing.title, "bold")
-        self.console.print(table, crop=False)
+            for i in piece:
+                words = i in listing.text_columns
+                table.add_column(
+                    Text(printable(listing.headings[i])),
+                    justify="left" if words else "right",
+                    overflow="fold",
+                    width=widths[i] if tight and not (words and i) else None,
+                )
+            for row in listing.rows:
+                table.add_row(*(Text(printable(row[i])) for i in piece))
+            if number:
+                self.say()
+            self.console.print(table, crop=False)
         if listing.footnote:
             self.say(listing.footnote, "dim")
 

@@ -68,6 +68,8 @@ def setting_notes(settings: AgeStructuredSettings, data: Data) -> tuple[str, ...
         notes.append(f"{settings.model} has no driver term, so `drivers` is not used.")
     if settings.scale_se and "kappa" not in names:
         notes.append(f"No observation in this fit has the method '{settings.scale_se}', so there is no kappa.")
+    if settings.ar_start and settings.ar_start < data.first_year - 1:
+        notes.append(f"ar_start is before the model's first year, so it is taken as {data.first_year - 1}.")
     from_year = settings.forecast.from_year
     if settings.submodel.F == 0 and from_year and (data.pup_surveys["year"] >= from_year).any():
         notes.append(f"forecast.from_year is {from_year}, so the forecast's fecundity enters the fit to the surveys.")
