@@ -31,7 +31,7 @@ def _distance(fall: float) -> str:
 
 def _gradient(optimum: Optimum) -> Check:
     if optimum.broke_down:
-        return Check("gradient", False, f"No optimum: {_BREAKDOWN}. Try a narrower prior on sigma, or fix it.")
+        return Check("gradient", False, f"No optimum: {_BREAKDOWN}. Try a small `fixed` sigma.")
     if not math.isfinite(optimum.value):
         return Check("gradient", False, "The objective could not be computed. Try other `start` or `fixed` values.")
     if not math.isfinite(optimum.remaining_fall):

@@ -79,19 +79,21 @@ def with_future(points: Floats, projection: Projection, seed: int) -> Floats:
 
 
 def _prepare(config: Config, laplace: Fit | None, chains: int, seed: int) -> tuple[list[Density], list[Floats]]:
-    model = sampled_model(config)
+    model, generator = sampled_model(config), np.random.default_rng([seed, 0])
     if laplace and laplace.converged:
         gaussian = require_valid(laplace)
         centre, errors = gaussian.point, np.sqrt(np.square(gaussian.directions[:, model.latent_count :]).sum(axis=0))
-        noise = np.random.default_rng([seed, 0]).standard_normal((chains, len(gaussian.directions)))
-        points, widths = list(centre + noise @ gaussian.directions), np.where(errors > 0, 0.3 * errors, 0.1)
+        points = centre + generator.standard_normal((chains, len(gaussian.directions))) @ gaussian.directions
+        widths = np.where(errors > 0, 0.3 * errors, 0.1)
     else:
-        points, widths = model.starts(chains, seed), np.full(len(model.parameters), 0.1)
-        centre = points[0]
+        points = np.resize(model.starts(chains, seed), (chains, model.objective.inputs))
+        centre, widths = points[0], np.full(len(model.parameters), 0.1)
     densities, starts = [Density(sampled_model(config), centre, widths) for _ in range(chains)], []
-    for density, point in zip(densities, points, strict=False):
-        # A straight line from the optimum soon leaves the ridge, perhaps for a stock that dies out.
-        nearer = [density.position_near(centre + share * (point - centre)) for share in (1, 0.5, 0.2, 0.05, 0)]
+    for density, point in zip(densities, points, strict=True):
+        # A straight line from the optimum soon leaves the ridge, perhaps for a stock that dies out. And nutpie
+        # refuses a start at which any slope is exactly zero, as that of an innovation at zero can be.
+        nudge = generator.normal(0, 1e-4, density.size)
+        nearer = [density.position_near(centre + share * (point - centre)) + nudge for share in (1, 0.5, 0.2, 0.05, 0)]
         floor = density(nearer[-1])[0] - density.size - 100
         starts.append(next((position for position in nearer if density(position)[0] > floor), nearer[0]))
     return densities, starts
