@@ -145,6 +145,7 @@ OGIVE = "".join(f"{age},1,1\n" for age in range(2, 21))
         ("catches", workbook(a=[["year", "pups", "1+"]], b=[["year", "pups", "1+"]]), "'a' and 'b' could each be"),
         ("pup_surveys", SURVEY + "1990,55625,17", "line 2 (year 1990): cv is 17"),
         ("pup_surveys", SURVEY + "1990,55625,0", "cv is 0"),
+        ("pup_surveys", workbook(a=[["year", "estimate", "CV (%)"], [1990, 55625, 0.17]]), "says percent"),
         ("pup_surveys", SURVEY + "1990,0,0.1", "estimate is 0"),
         ("pup_surveys", "year;estimate;cv\n1990;55,625;0,17", "could be 55625 or 55.625"),
         ("pup_surveys", "year,estimate,se\n1990,55625,0.17", "a CV belongs in a column named cv"),

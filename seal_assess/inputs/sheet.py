@@ -125,6 +125,7 @@ class Sheet:
         self.path, self.header = path, header
         self.label = f"{path}, sheet '{grid.sheet}'" if grid.sheet else str(path)
         self.faults: list[str] = []
+        self._percentages: set[int] = set()
         self.headings = [as_text(cell) for cell in header.cells]
         self.columns: dict[str, int] = {}
         matched = _match(self.headings, form, source)
@@ -193,6 +194,7 @@ class Sheet:
         cell = row.cells[place]
         if kind == "fraction" and "%" in self.headings[place] and not text.endswith("%"):
             cell = text + "%"
+            self._check_percentages(place)
         try:
             value = parse_number(cell, self._mark, stated=self._stated, counts=kind == "count")
         except ValueError as error:
@@ -202,6 +204,14 @@ class Sheet:
             self.fault(row, f"{name} is {text}. {mend}")
             return math.nan
         return value
+
+    def _check_percentages(self, place: int) -> None:
+        """A spreadsheet stores 17% as 0.17, also under a heading that says percent."""
+        if place not in self._percentages:
+            self._percentages.add(place)
+            if all(re.fullmatch(r"0?([.,][0-9]*)?|1([.,]0*)?", self.text(row, place)) for row in self.rows):
+                name = self.headings[place]
+                self.fault(self.header, f"'{name}' says percent, but no value is above 1. For fractions, remove the %.")
 
     def year(self, row: Row, column: str = "year") -> float:
         return self.number(row, column, "any", is_year, "Give a whole year, with four digits.")

@@ -14,9 +14,8 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 
 WIDTH = 8
 
-# For annotations: these exist in compiled code only.
+# For annotations: the type exists in compiled code only.
 Lanes: TypeAlias = Any
-LanesArray: TypeAlias = Any
 
 _DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
 _BITS = ir.VectorType(ir.IntType(64), WIDTH)

@@ -153,6 +153,8 @@ def option_listing(advice: Advice) -> Listing:
         f"a point in {last_year + settings.horizon}. In adult equivalents, {settings.pups_per_adult:g} pups are one "
         "adult."
     )
+    if advice.wider_prior and advice.basis == "posterior":
+        footnote += " The figures under the wider prior come from a fit, and not from draws."
     footnote += "".join(f" No {name} catch: {reason[0].lower()}{reason[1:]}" for name, reason in advice.unmet.items())
     return Listing(
         f"Yearly catch from {last_year + 1}",
