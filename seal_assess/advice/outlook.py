@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from seal_assess.arrays import Floats, Integers
-from seal_assess.inference.uncertainty import Band, Estimate, Gaussian, log_band
+from seal_assess.inference.uncertainty import Band, Estimate, Gaussian, band_of_draws, log_band
 from seal_assess.inputs.settings import AdviceSettings, Catch
 from seal_assess.models.interface import Projection
 
@@ -52,7 +52,7 @@ class _NormalForecast:
         return self.values[quantity]
 
     def band(self, quantity: str) -> Band:
-        return log_band(self.values[quantity], np.sqrt(np.square(self.slopes[quantity]).sum(axis=0)))
+        return log_band(self.values[quantity], np.linalg.norm(self.slopes[quantity], axis=0))
 
     def probability_above(self, row: int, level: float) -> float:
         total, se = float(self.values["total"][row]), math.hypot(*self.slopes["total"][:, row])
@@ -68,12 +68,6 @@ class _NormalForecast:
         summed = ("pups", "adults") if settings.cv == "summed" else ("total",)
         total = float(self.values["total"][row])
         return minimum_stock(total, sum(float(self.band(name).se[row]) for name in summed) / total)
-
-
-def band_of_draws(draws: Floats) -> Band:
-    """The median, the standard deviation and the central 95%."""
-    lower, median, upper = np.quantile(draws, (0.025, 0.5, 0.975), axis=0)
-    return Band(median, draws.std(axis=0, ddof=1), lower, upper)
 
 
 @dataclass(frozen=True, eq=False)

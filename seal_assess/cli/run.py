@@ -135,7 +135,6 @@ class Run:
             (self.folder / f".{name}.checkpoint").unlink()
 
     def study(self, name: str, make: Callable[[Runner], Study]) -> None:
-        self.config  # noqa: B018 - bad input must stop the command before it makes a folder
         with self.runner(name) as runner:
             study = make(runner)
         self.finish(study)

@@ -51,7 +51,7 @@ def _hessian(model: Model, optimum: Optimum) -> Check:
         return Check("hessian", False, "There is no Hessian, since no optimum was reached.")
     if not len(optimum.flat_directions):
         return Check("hessian", True, "The Hessian is positive definite.")
-    weights = np.sqrt(np.square(optimum.flat_directions).sum(axis=0))
+    weights = np.linalg.norm(optimum.flat_directions, axis=0)
     names = [each.name for each, weight in zip(model.parameters, weights, strict=True) if weight > _NAMED_WEIGHT]
     if len(names) == 1:
         return Check("hessian", False, f"The data do not determine {names[0]}. Fix it, or give it a prior.")

@@ -138,7 +138,7 @@ def fit_from(config: Config, model: Model, points: Sequence[Floats], starts: int
     parts = dict(zip(model.parts, model.objective(best.point)[len(best.point) + 1 :].tolist(), strict=True))
     parts["laplace"] = best.value - sum(parts.values()) if model.latent_count else 0.0
     gaussian = Gaussian.around(best)
-    errors = np.sqrt(np.square(gaussian.directions[:, model.latent_count :]).sum(axis=0))
+    errors = np.linalg.norm(gaussian.directions[:, model.latent_count :], axis=0)
     parameters = {
         parameter.name: parameter_estimate(parameter, coordinate, error)
         for parameter, coordinate, error in zip(

@@ -15,6 +15,7 @@ from seal_assess.inference.chains import Chains, import_sampler, run_chains
 from seal_assess.inference.checks import Check
 from seal_assess.inference.density import Density
 from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, Fit, check_counts, fit, require_valid, shortage
+from seal_assess.inference.uncertainty import band_of_draws
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings import AgeStructuredSettings, SurveyedSettings
 from seal_assess.models.catalogue import sampled_model
@@ -51,9 +52,8 @@ class Posterior:
     seconds: float  # Of warm-up and sampling.
     laplace: Fit | None  # The fit of the same config, where the model has one.
     years: Integers = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
-    draws: Mapping[str, Floats] = field(
-        default_factory=dict
-    )  # Chains by draws, and by years where a quantity has them.
+    # Chains by draws, and by years where a quantity has them.
+    draws: Mapping[str, Floats] = field(default_factory=dict)
     summary: tuple[Summary, ...] = ()
     _chains: Chains | None = None
 
@@ -82,7 +82,7 @@ def _prepare(config: Config, laplace: Fit | None, chains: int, seed: int) -> tup
     model, generator = sampled_model(config), np.random.default_rng([seed, 0])
     if laplace and laplace.converged:
         gaussian = require_valid(laplace)
-        centre, errors = gaussian.point, np.sqrt(np.square(gaussian.directions[:, model.latent_count :]).sum(axis=0))
+        centre, errors = gaussian.point, np.linalg.norm(gaussian.directions[:, model.latent_count :], axis=0)
         points = centre + generator.standard_normal((chains, len(gaussian.directions))) @ gaussian.directions
         widths = np.where(errors > 0, 0.3 * errors, 0.1)
     else:
@@ -129,11 +129,9 @@ def _summarise(draws: Mapping[str, Floats], years: Integers) -> tuple[Summary, .
     rows = []
     for name, values in draws.items():
         table, dates = (values, years.tolist()) if values.ndim == 3 else (values[:, :, None], [None])
-        figures = (
-            table.mean(axis=(0, 1)),
-            table.std(axis=(0, 1), ddof=1),
-            *np.quantile(table, (0.025, 0.5, 0.975), axis=(0, 1)),
-        )
+        pooled = table.reshape(-1, len(dates))
+        median, sd, lower, upper = band_of_draws(pooled)
+        figures = pooled.mean(axis=0), sd, lower, median, upper
         columns = np.column_stack((*figures, *_diagnose(table))).tolist()
         rows += [Summary(name, year, *row) for year, row in zip(dates, columns, strict=True)]
     return tuple(rows)

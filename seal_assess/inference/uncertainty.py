@@ -47,6 +47,12 @@ def logit_band(estimate: Floats, se: Floats, low: float = 0.0, high: float = 1.0
     return Band(estimate, se, lower, upper)
 
 
+def band_of_draws(draws: Floats) -> Band:
+    """The median, the standard deviation and the central 95%."""
+    lower, median, upper = np.quantile(draws, (0.025, 0.5, 0.975), axis=0)
+    return Band(median, draws.std(axis=0, ddof=1), lower, upper)
+
+
 def parameter_estimate(parameter: Parameter, coordinate: float, coordinate_se: float) -> Estimate:
     value, family = parameter.value(coordinate), parameter.family
     if coordinate_se == 0:
@@ -96,8 +102,6 @@ class Gaussian:
     def bands(self, projection: Projection) -> dict[str, Band]:
         values, slopes = self.values(projection), self.slopes(projection)
         return {
-            name: (logit_band if name in _PROPORTIONS else log_band)(
-                values[name], np.sqrt(np.square(slope).sum(axis=0))
-            )
+            name: (logit_band if name in _PROPORTIONS else log_band)(values[name], np.linalg.norm(slope, axis=0))
             for name, slope in slopes.items()
         }

@@ -12,6 +12,7 @@ from typing import Any, Self, TypeVar
 from seal_assess.errors import InputError, suggest
 from seal_assess.inputs import limits
 from seal_assess.inputs.bundled import bundled_stocks
+from seal_assess.inputs.codes import RATES
 from seal_assess.inputs.selection import Data, select_data, tables_wanted
 from seal_assess.inputs.settings import AgeStructuredSettings, BaseSettings, LeslieSettings
 from seal_assess.inputs.settings_1977 import GuelphSettings, LettBenjaminsenSettings
@@ -112,7 +113,7 @@ def _apply(
         for depth, part in enumerate(path[:-1], 1):
             below = node.get(part)
             if part == "lag" and isinstance(below, int):
-                below = dict.fromkeys(("M0", "M1", "F", "A"), below)
+                below = dict.fromkeys(RATES, below)
             if below is not None and not isinstance(below, Mapping):
                 raise InputError(f"{place}: {key}: '{part}' holds a value, and no keys. Set it as a whole.")
             # A copy at each level, since an alias may share this mapping with another key.

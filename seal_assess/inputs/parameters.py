@@ -1,5 +1,6 @@
 """The parameters of the age-structured model: names, default priors and bounds."""
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple, TypeVar
 
@@ -11,6 +12,9 @@ Value = TypeVar("Value")
 class Normal(NamedTuple):
     mean: float
     sd: float
+
+    def minus_log_density(self, value: float) -> float:
+        return 0.5 * ((value - self.mean) / self.sd) ** 2 + math.log(self.sd * math.sqrt(2 * math.pi))
 
 
 class Family(NamedTuple):

@@ -11,6 +11,7 @@ from seal_assess.advice.options import CatchOption
 from seal_assess.inference.checks import Check
 from seal_assess.inference.fit import Fit
 from seal_assess.inference.sample import Posterior, require_draws
+from seal_assess.inputs.codes import RATES
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.results import FORMAT_VERSION
 from seal_assess.studies.age_fit import AgeFit
@@ -20,7 +21,6 @@ from seal_assess.studies.study import Study
 from seal_assess.version import __version__
 
 STOCK = ("pups", "adults", "total")
-RATES = ("M0", "M1", "F", "A")
 
 
 def versions() -> dict[str, str]:

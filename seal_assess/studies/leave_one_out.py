@@ -9,6 +9,7 @@ from seal_assess.errors import InputError
 from seal_assess.inference.fit import Fit, estimates_of, require_valid
 from seal_assess.inference.uncertainty import Z_95
 from seal_assess.inputs.config import Config
+from seal_assess.inputs.parameters import Normal
 from seal_assess.studies.refit import Row, refit, summarise, with_observations
 from seal_assess.studies.runner import Job, Runner, run_jobs
 from seal_assess.studies.simulate import standard_errors
@@ -29,7 +30,7 @@ def _without(config: Config, index: int, starts: int, seed: int, base: Mapping[s
         standard_errors(config, "pup_surveys", {**fit.fixed, **estimates_of(fit)})[index], predicted.se or 0.0
     )
     residual = float(surveys["estimate"][index] - predicted.estimate) / sd
-    score = 0.5 * residual**2 + math.log(sd * math.sqrt(2 * math.pi))
+    score = Normal(predicted.estimate, sd).minus_log_density(float(surveys["estimate"][index]))
     return summarise(fit) | {
         "predicted": predicted.estimate,
         "predicted_se": predicted.se,

@@ -28,19 +28,23 @@ class Beside(NamedTuple):
 def beside_laplace(posterior: Posterior) -> list[Beside]:
     """The parameters, and the stock in the last data year."""
     fit, rows = posterior.laplace, []
-    for row in posterior.summary if fit and fit.converged else ():
-        if fit and (
-            row.year is None or (row.year == fit.config.data.last_year and row.quantity in ("pups", "adults", "total"))
-        ):
-            estimate = fit.parameters[row.quantity] if row.year is None else fit.at(row.quantity)
-            close = (
-                estimate.se
-                and abs(row.median - estimate.estimate) < _SHIFT * row.sd
-                and abs(math.log(estimate.se / row.sd)) < math.log(_SPREAD)
-            )
-            rows.append(
-                Beside(row.quantity, row.year, estimate.estimate, estimate.se, row.median, row.mean, row.sd, not close)
-            )
+    if fit is None or not fit.converged:
+        return []
+    for row in posterior.summary:
+        if row.year is None:
+            estimate = fit.parameters[row.quantity]
+        elif row.year == fit.config.data.last_year and row.quantity in ("pups", "adults", "total"):
+            estimate = fit.at(row.quantity)
+        else:
+            continue
+        close = (
+            estimate.se
+            and abs(row.median - estimate.estimate) < _SHIFT * row.sd
+            and abs(math.log(estimate.se / row.sd)) < math.log(_SPREAD)
+        )
+        rows.append(
+            Beside(row.quantity, row.year, estimate.estimate, estimate.se, row.median, row.mean, row.sd, not close)
+        )
     return rows
 
 

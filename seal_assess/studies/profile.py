@@ -29,9 +29,7 @@ def _at_value(config: Config, name: str, value: float, starts: int, seed: int, b
     if fit.converged:
         # A fixed parameter has no prior in a fit, but its profile is of the whole objective.
         prior = config._require(AgeStructuredSettings, "A profile").prior(name)
-        own = (
-            0.5 * ((value - prior.mean) / prior.sd) ** 2 + math.log(prior.sd * math.sqrt(2 * math.pi)) if prior else 0.0
-        )
+        own = prior.minus_log_density(value) if prior else 0.0
         parts = {**fit.parts, "priors": fit.parts["priors"] + own}
         row |= {"objective": fit.objective + own} | {f"part_{part}": amount for part, amount in parts.items()}
     return {key: each for key, each in row.items() if key not in ("k", "aic", "marginal_aic")}

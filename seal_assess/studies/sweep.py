@@ -10,7 +10,7 @@ from typing import Any
 from seal_assess.errors import InputError
 from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, check_counts
 from seal_assess.inputs import limits
-from seal_assess.inputs.codes import match_pattern, parse_code
+from seal_assess.inputs.codes import Submodel, match_pattern, parse_code
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings import AgeStructuredSettings
 from seal_assess.studies.prior_dependence import check_fit
@@ -48,29 +48,22 @@ def _shown(value: Any) -> Any:
     return value if isinstance(value, str | int | float) else json.dumps(value)
 
 
-def _variants(config: Config, settings: AgeStructuredSettings, lags: Sequence[int]) -> list[tuple[Row, Config]]:
-    """Every combination but the model: its labels, and the changed config."""
+def _variants(
+    config: Config, settings: AgeStructuredSettings, lags: Sequence[int]
+) -> list[tuple[Submodel | None, Row, Config]]:
+    """Every combination but the model: any model of its own, its labels, and the changed config."""
     block, found = settings.sweep, []
     grid = product((block.variants or {"": {}}).items(), [*lags] if lags else [None], product(*block.vary.values()))
     for (name, changes), lag, values in grid:
         varied = dict(zip(block.vary, values, strict=True))
-        changes = {"model": settings.model} | changes | varied
+        changes = changes | varied
         changed = config.with_changes(changes | {"model": _UNDEMANDING})
         if lag is not None:
             roles = [role for role, driver in changed._require(AgeStructuredSettings, "A sweep").drivers if driver]
             changed = changed.with_changes({f"drivers.{role}.lag": lag for role in roles})
         labels = ({"variant": name} if name else {}) | ({"lag": lag} if lags else {})
         labels |= {key: _shown(value) for key, value in varied.items() if key != "model"}
-        found.append(
-            (
-                labels
-                | {
-                    "_model": changes["model"],
-                    "_own_model": "model" in varied or "model" in block.variants.get(name, {}),
-                },
-                changed,
-            )
-        )
+        found.append((parse_code(str(changes["model"])) if "model" in changes else None, labels, changed))
     return found
 
 
@@ -94,15 +87,15 @@ def _plan(config: Config, models: Sequence[str], lags: Sequence[int]) -> list[tu
         if count > limits.FITS:
             raise ValueError(f"the sweep has {count:,} fits, beyond the limit of {limits.FITS:,}. Split it.")
         combinations = [
-            (parse_code(str(labels["_model"])) if labels["_own_model"] else parse_code(code), labels, changed)
-            for code, (labels, changed) in product(codes, _variants(config, settings, lags))
+            (own or parse_code(code), labels, changed)
+            for code, (own, labels, changed) in product(codes, _variants(config, settings, lags))
         ]
     except ValueError as error:
         raise InputError(f"{config.path}: sweep: {error}") from None
 
     plan: dict[str, tuple[Row, Config | str]] = {}
     for submodel, labels, changed in combinations:
-        shown = {"model": str(submodel)} | {key: value for key, value in labels.items() if not key.startswith("_")}
+        shown = {"model": str(submodel)} | labels
         effective = changed._resolved() | {"model": str(submodel)}
         if not submodel.driven:
             # Drivers do not reach this model, and copies of it would each take a share of the weight.

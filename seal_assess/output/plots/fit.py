@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from seal_assess.inference.fit import Fit
 from seal_assess.inference.uncertainty import Z_95
 from seal_assess.inputs.age_tables import PLUS_AGE
+from seal_assess.inputs.codes import RATES
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.parameters import Normal, family_of
 from seal_assess.inputs.settings import AgeStructuredSettings, Catch
@@ -54,7 +55,7 @@ def stock(fit: Fit) -> Figure:
 
 def rates(fit: Fit) -> Figure:
     figure, panels = style.panels(fit.config, "the yearly rates, with 95% intervals", 4, 2, 2.2)
-    for axes, name in zip(panels, ("M0", "M1", "F", "A"), strict=True):
+    for axes, name in zip(panels, RATES, strict=True):
         style.draw_band(axes, fit.years, fit.trajectory[name])
         style.mark_forecast(axes, fit.config.data.last_year, fit.years[-1])
         axes.set_title(RATE_TITLES[name])
