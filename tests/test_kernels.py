@@ -9,11 +9,11 @@ import pytest
 from helpers import DRIVERS, ROOT, config, fitted
 from scipy.special import digamma, gammaln
 
+from seal_assess.compiled.function import OUTPUT, POINT, CompiledFunction, view_lanes
+from seal_assess.compiled.special import exp, log, log_rising
 from seal_assess.inference.laplace import approximate, new_approximation, new_scratch
 from seal_assess.inputs.codes import ALL_SUBMODELS
 from seal_assess.models.age_structured.model import AgeStructuredModel
-from seal_assess.models.function import OUTPUT, POINT, CompiledFunction, view_lanes
-from seal_assess.models.special import exp, log, log_rising
 
 VALUES = {"N_init": 9e5, "M0": 0.27, "M1": 0.1, "M_old": 0.11, "F": 0.85, "A": 0.2, "kappa": 1.7, "beta": 0.4}
 VALUES |= {"phi": 0.5, "sigma": 0.1, "selectivity": 1.8, "clumping": 0.6}
@@ -131,7 +131,7 @@ BOUNDS_SCRIPT = """
 import numpy as np, seal_assess
 from seal_assess.inference.density import Density
 from seal_assess.models.catalogue import sampled_model
-from seal_assess.models.function import _evaluate
+from seal_assess.compiled.function import _evaluate
 
 for name, changes in [("simulated_ages", {"model": "M03-M16-F3-A4", "scale_se": "aerial"}), ("westice_hooded", {})]:
     config = seal_assess.load_config(f"configs/{name}.yaml", changes)

@@ -1,6 +1,5 @@
 import errno
 import json
-import os
 import re
 import subprocess
 import sys
@@ -210,16 +209,3 @@ def test_compact_json_is_the_same_document():
 def test_help_imports_nothing_slow():
     script = "import sys, seal_assess.cli.main; print({'numpy', 'numba', 'pydantic', 'rich'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "set()\n"
-
-
-def test_the_cache_falls_back_where_home_cannot_be_written_to(tmp_path):
-    (tmp_path / "file").touch()
-    blocked = {name: str(tmp_path / "file/below") for name in ("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR")}
-    script = "from seal_assess.models.compiling import _cache_folder; print(_cache_folder())"
-    run = subprocess.run(
-        [sys.executable, "-c", script],
-        env=os.environ | blocked | {"TMPDIR": str(tmp_path)},
-        capture_output=True,
-        text=True,
-    )
-    assert Path(run.stdout.strip()).parent.parent == tmp_path

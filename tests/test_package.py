@@ -8,7 +8,7 @@ from helpers import ROOT
 import seal_assess
 from seal_assess.cli.main import program
 
-LAYERS = ["inputs", "models", "inference", "advice", "studies", "output", "cli"]
+LAYERS = ["inputs", "compiled", "models", "inference", "advice", "studies", "output", "cli"]
 
 
 @pytest.mark.parametrize("layer", LAYERS)

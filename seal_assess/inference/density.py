@@ -13,11 +13,11 @@ import numpy as np
 from numba import carray, types
 
 from seal_assess.arrays import Floats
-from seal_assess.inference.linear import dot
-from seal_assess.models.compiling import address_of, piece
-from seal_assess.models.function import OUTPUT, POINT, Handled, run, view_table, viewer
+from seal_assess.compiled.compiling import address_of, piece
+from seal_assess.compiled.function import OUTPUT, POINT, Handled, run, view_table, viewer
+from seal_assess.compiled.lanes import WIDTH
+from seal_assess.compiled.linear import dot
 from seal_assess.models.interface import SampledModel
-from seal_assess.models.lanes import WIDTH
 
 _LOWER, _UPPER, _WIDTH, _EXPONENTIAL, _SLOPE, _PULL = range(6)  # Columns of the table of parameters.
 _AT_STATE, _AT_TABLE, _AT_VECTORS = range(3)

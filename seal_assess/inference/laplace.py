@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from seal_assess.arrays import Floats
-from seal_assess.inference.linear import add_scaled, assign, cholesky, dot, invert, solve
-from seal_assess.models.compiling import kernel, piece
-from seal_assess.models.function import OUTPUT, POINT, central_differences, run, view_table
-from seal_assess.models.lanes import WIDTH
+from seal_assess.compiled.compiling import kernel, piece
+from seal_assess.compiled.function import OUTPUT, POINT, central_differences, run, view_table
+from seal_assess.compiled.lanes import WIDTH
+from seal_assess.compiled.linear import add_scaled, assign, cholesky, dot, invert, solve
 
 _LATENT_STEP = 2e-5  # The latent states are standard normal.
 _WHITENED_STEP = 1e-3  # In posterior standard deviations. A second difference needs the longer step.

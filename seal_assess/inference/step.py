@@ -3,8 +3,8 @@
 import math
 
 from seal_assess.arrays import Floats
-from seal_assess.inference.linear import cholesky, dot, solve
-from seal_assess.models.compiling import kernel
+from seal_assess.compiled.compiling import kernel
+from seal_assess.compiled.linear import cholesky, dot, solve
 
 LEVEL = 1e-4  # A smaller gradient pushes neither toward a bound nor away from it.
 

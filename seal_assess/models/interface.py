@@ -9,9 +9,9 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from seal_assess.arrays import Floats, Integers
+from seal_assess.compiled.function import CompiledFunction
 from seal_assess.inputs.parameters import Family, Normal
 from seal_assess.inputs.settings import Catch
-from seal_assess.models.function import CompiledFunction
 
 
 class Parameter(NamedTuple):

@@ -1,9 +1,9 @@
 """The stock from year to year under given rates, and the adjoint of that recursion."""
 
+from seal_assess.compiled.compiling import inlined, piece
+from seal_assess.compiled.function import view_lanes_table
+from seal_assess.compiled.lanes import Lanes, if_less, spread
 from seal_assess.models.age_structured import layout as at
-from seal_assess.models.compiling import inlined, piece
-from seal_assess.models.function import view_lanes_table
-from seal_assess.models.lanes import Lanes, if_less, spread
 
 PLUS_GROUP = at.AGES - 1
 # The guard acts where a catch would leave fewer animals than this.

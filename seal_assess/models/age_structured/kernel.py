@@ -1,12 +1,12 @@
 """The one entry point of all 600 submodels."""
 
+from seal_assess.compiled.compiling import inlined
+from seal_assess.compiled.function import OUTPUT, POINT, view_lanes, view_lanes_table
+from seal_assess.compiled.lanes import spread
 from seal_assess.models.age_structured import layout as at
 from seal_assess.models.age_structured.dynamics import reverse_stock, run_stock
 from seal_assess.models.age_structured.likelihood import age_part, normal_part
 from seal_assess.models.age_structured.rates import fill_parameters, fill_rates, reverse_rates
-from seal_assess.models.compiling import inlined
-from seal_assess.models.function import OUTPUT, POINT, view_lanes, view_lanes_table
-from seal_assess.models.lanes import spread
 
 _QUANTITY_COUNT = len(at.QUANTITIES)
 

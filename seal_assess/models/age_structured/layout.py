@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seal_assess.models.function import FIRST_OF_MODEL, viewer
+from seal_assess.compiled.function import FIRST_OF_MODEL, viewer
 
 AGES = 20
 

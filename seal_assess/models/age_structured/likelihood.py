@@ -2,12 +2,12 @@
 
 import math
 
+from seal_assess.compiled.compiling import piece
+from seal_assess.compiled.function import view_lanes_table
+from seal_assess.compiled.lanes import Lanes, spread
+from seal_assess.compiled.special import exp, log, log_rising
 from seal_assess.models.age_structured import layout as at
 from seal_assess.models.age_structured.rates import HALF_LOG_TWO_PI
-from seal_assess.models.compiling import piece
-from seal_assess.models.function import view_lanes_table
-from seal_assess.models.lanes import Lanes, spread
-from seal_assess.models.special import exp, log, log_rising
 
 
 @piece

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from seal_assess.arrays import Floats
+from seal_assess.compiled.function import CompiledFunction, lanes_buffer
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.parameters import PARAMETERS, entry_for, family_of
 from seal_assess.inputs.selection import Data
@@ -14,7 +15,6 @@ from seal_assess.models.age_structured import layout as at
 from seal_assess.models.age_structured import series, starts, tables
 from seal_assess.models.age_structured.dynamics import GUARD_FLOOR
 from seal_assess.models.age_structured.kernel import entry
-from seal_assess.models.function import CompiledFunction, lanes_buffer
 from seal_assess.models.interface import Parameter, Projection
 
 # For each family: exponential, offset, factor. Pups are proportional to N_init, F and 1 - A, so the ridge between

@@ -2,11 +2,11 @@
 
 import math
 
+from seal_assess.compiled.compiling import piece
+from seal_assess.compiled.function import OUTPUT, POINT, view_lanes, view_lanes_table
+from seal_assess.compiled.lanes import Lanes, spread
+from seal_assess.compiled.special import exp
 from seal_assess.models.age_structured import layout as at
-from seal_assess.models.compiling import piece
-from seal_assess.models.function import OUTPUT, POINT, view_lanes, view_lanes_table
-from seal_assess.models.lanes import Lanes, spread
-from seal_assess.models.special import exp
 
 HALF_LOG_TWO_PI = 0.5 * math.log(2 * math.pi)
 

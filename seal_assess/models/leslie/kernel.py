@@ -10,10 +10,10 @@ import math
 
 import numpy as np
 
-from seal_assess.models.compiling import inlined, piece
-from seal_assess.models.function import FIRST_OF_MODEL, OUTPUT, POINT, view_lanes, view_lanes_table, viewer
-from seal_assess.models.lanes import Lanes, if_less, spread
-from seal_assess.models.special import exp, log
+from seal_assess.compiled.compiling import inlined, piece
+from seal_assess.compiled.function import FIRST_OF_MODEL, OUTPUT, POINT, view_lanes, view_lanes_table, viewer
+from seal_assess.compiled.lanes import Lanes, if_less, spread
+from seal_assess.compiled.special import exp, log
 
 DENSITY_SCALE = 1e5
 # In prior standard deviations. A soft floor also lifts the births of a stock in trouble, which evens out the

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from seal_assess.arrays import Floats
+from seal_assess.compiled.function import CompiledFunction, lanes_buffer
 from seal_assess.errors import FitError
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings import Catch, LeslieSettings
-from seal_assess.models.function import CompiledFunction, lanes_buffer
 from seal_assess.models.interface import Parameter, Projection
 from seal_assess.models.leslie import kernel
 

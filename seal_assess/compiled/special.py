@@ -2,8 +2,8 @@
 
 import math
 
-from seal_assess.models.compiling import inlined, piece
-from seal_assess.models.lanes import Lanes, biased_exponent, if_less, low_bits_as_exponent, spread
+from seal_assess.compiled.compiling import inlined, piece
+from seal_assess.compiled.lanes import Lanes, biased_exponent, if_less, low_bits_as_exponent, spread
 
 # log(2) in two parts, the first so short that its product with an exponent is exact.
 _LOG_TWO_HIGH = 6.93147180369123816490e-01

@@ -3,7 +3,7 @@
 import math
 
 from seal_assess.arrays import Floats
-from seal_assess.models.compiling import piece, summing
+from seal_assess.compiled.compiling import piece, summing
 
 
 @summing

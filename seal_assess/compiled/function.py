@@ -13,8 +13,8 @@ from numba import from_dtype, types
 from numba.extending import intrinsic
 
 from seal_assess.arrays import Floats
-from seal_assess.models.compiling import address_of, kernel, piece
-from seal_assess.models.lanes import LANES, WIDTH
+from seal_assess.compiled.compiling import address_of, kernel, piece
+from seal_assess.compiled.lanes import LANES, WIDTH
 
 # The first two arrays of every function. Those of the model follow.
 POINT, OUTPUT, FIRST_OF_MODEL = 0, 1, 2

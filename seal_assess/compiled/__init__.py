@@ -1,0 +1,1 @@
+"""The machinery under the kernels. It knows nothing of seals."""

@@ -1,0 +1,100 @@
+"""Where the kernels' machine code is kept between runs."""
+
+import getpass
+import hashlib
+import os
+import stat
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import llvmlite
+import numba
+import numpy as np
+from llvmlite import binding
+
+from seal_assess.version import __version__
+
+_PACKAGE = Path(__file__).parent.parent
+# These packages define no kernel, and none that does may import from them. A test holds both.
+WITHOUT_KERNELS = ("advice", "studies", "output", "cli")
+_NUMBA_SETTINGS = ("BOUNDSCHECK", "CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE")
+
+
+def _candidate_folders() -> Iterator[Path]:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen) / "seal-assess"
+    with suppress(RuntimeError):
+        base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache"
+        yield Path(base) / "seal-assess"
+    with suppress(OSError):
+        user = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
+        shared = Path(tempfile.gettempdir()) / f"seal-assess-{user}"
+        shared.mkdir(mode=0o700, exist_ok=True)
+        status = shared.lstat()
+        # Cached code gets executed, so a folder that someone else can write to is not used.
+        if not hasattr(os, "getuid") or (status.st_uid == user and status.st_mode == stat.S_IFDIR | 0o700):
+            yield shared
+
+
+def _processor() -> tuple[str, ...]:
+    """The processor that numba compiles for. Machines that share a home folder must not share machine code."""
+    host = binding.get_process_triple(), binding.get_host_cpu_name()
+    try:
+        return (*host, binding.get_host_cpu_features().flatten())
+    except RuntimeError:  # LLVM cannot list them on every platform.
+        return host
+
+
+def _digest() -> str:
+    """Numba notices a change in a kernel's own file only, and not in the functions and constants that it uses."""
+    versions = __version__, numba.__version__, llvmlite.__version__, np.__version__, sys.version
+    settings = [getattr(numba.config, name, None) for name in _NUMBA_SETTINGS]
+    digest = hashlib.sha256(repr((versions, settings, _processor())).encode())
+    for source in sorted(_PACKAGE.rglob("*.py")):
+        name = source.relative_to(_PACKAGE)
+        if name.parts[0] not in WITHOUT_KERNELS:
+            digest.update(name.as_posix().encode() + hashlib.sha256(source.read_bytes()).digest())
+    return digest.hexdigest()[:16]
+
+
+@cache
+def cache_folder() -> Path | None:
+    digest = _digest()
+    for candidate in _candidate_folders():
+        with suppress(OSError):
+            folder = candidate / digest
+            folder.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryFile(dir=folder):
+                return folder
+    return None
+
+
+@contextmanager
+def _caching() -> Iterator[bool]:
+    """Point numba at our folder for one definition, and leave the setting as other users of numba had it."""
+    folder, before = cache_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder or before)
+    try:
+        yield folder is not None
+    finally:
+        numba.config.CACHE_DIR = before
+
+
+def enable_cache(compiled: Any) -> None:
+    with _caching() as possible:
+        if not possible:
+            return
+        compiled.enable_caching()
+    save = compiled._cache.save_overload
+
+    def save_if_there_is_room(signature: Any, result: Any) -> None:
+        # Numba lets a full disk end the run, although the code is compiled and ready.
+        with suppress(OSError):
+            save(signature, result)
+
+    compiled._cache.save_overload = save_if_there_is_room

@@ -1,0 +1,104 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import llvmlite
+import numba
+import pytest
+from helpers import ROOT
+from llvmlite import binding
+
+from seal_assess.compiled import cache
+
+
+@pytest.fixture
+def package(tmp_path, monkeypatch):
+    copy = shutil.copytree(ROOT / "seal_assess", tmp_path / "seal_assess", ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr(cache, "_PACKAGE", copy)
+    return copy
+
+
+def test_the_digest_covers_every_file_that_the_kernels_import(package):
+    script = (
+        "import sys, seal_assess.inference.sample\n"
+        "print(*(each.__file__ for name, each in sys.modules.items() if name.startswith('seal_assess')), sep='\\n')"
+    )
+    imported = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
+    paths = [Path(line) for line in imported.splitlines()]
+    assert package / "models/age_structured/layout.py" in paths
+    digests = {cache._digest()}
+    for path in paths:
+        path.write_bytes(path.read_bytes() + b"\n")
+        digests.add(cache._digest())
+    assert len(digests) == len(paths) + 1
+
+
+def test_no_kernel_is_defined_where_the_digest_does_not_look():
+    for name in cache.WITHOUT_KERNELS:
+        for path in (ROOT / "seal_assess" / name).rglob("*.py"):
+            text = path.read_text(encoding="utf-8")
+            assert "seal_assess.compiled.compiling" not in text
+            assert "import numba" not in text
+
+
+class OtherFeatures:
+    def flatten(self):
+        return "+sse2"
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "value"),
+    [
+        (cache, "__version__", "99"),
+        (llvmlite, "__version__", "99"),
+        (numba, "__version__", "99"),
+        (numba.config, "CPU_NAME", "another"),
+        (binding, "get_host_cpu_name", lambda: "another"),
+        (binding, "get_host_cpu_features", OtherFeatures),
+    ],
+)
+def test_the_digest_covers_the_versions_and_the_processor(monkeypatch, owner, name, value):
+    before = cache._digest()
+    assert cache._digest() == before
+    monkeypatch.setattr(owner, name, value)
+    assert cache._digest() != before
+
+
+KERNEL = """
+from seal_assess.compiled.compiling import kernel
+from seal_assess.models.age_structured.layout import AGES
+
+@kernel
+def ages():
+    return AGES
+
+print(ages(), sum(ages.stats.cache_hits.values()))
+"""
+
+
+def test_a_changed_constant_in_another_file_reaches_a_cached_kernel(tmp_path, package):
+    (tmp_path / "user.py").write_text(KERNEL)
+
+    def run():
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        return subprocess.run([sys.executable, "user.py"], env=environment, capture_output=True, text=True).stdout
+
+    assert (run(), run()) == ("20 0\n", "20 1\n")
+    with (package / "models/age_structured/layout.py").open("a") as file:
+        file.write("AGES = 21\n")
+    assert run() == "21 0\n"
+
+
+def test_the_cache_falls_back_where_home_cannot_be_written_to(tmp_path):
+    (tmp_path / "file").touch()
+    blocked = {name: str(tmp_path / "file/below") for name in ("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR")}
+    script = "from seal_assess.compiled.cache import cache_folder; print(cache_folder())"
+    run = subprocess.run(
+        [sys.executable, "-c", script],
+        env=os.environ | blocked | {"TMPDIR": str(tmp_path)},
+        capture_output=True,
+        text=True,
+    )
+    assert Path(run.stdout.strip()).parent.parent == tmp_path
