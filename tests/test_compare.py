@@ -63,7 +63,7 @@ def test_a_file_that_is_no_result(tmp_path, text, words):
 
 def test_a_result_in_format_1_opens():
     """Users have such files. This one is never rewritten."""
-    path = ROOT / "tests/formats/result_1.json"
+    path = ROOT / "tests/release_1/result.json"
     study = seal_assess.compare(path, path)
     assert study.passed
     assert (study.rows[0]["item"], study.rows[0]["old"]) == ("objective", pytest.approx(56.5762, abs=1e-4))

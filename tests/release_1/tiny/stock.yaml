@@ -1,0 +1,1 @@
+name: Simulated, with no observations
