@@ -48,7 +48,7 @@ def measure(years, processes):
     fit = seal_assess.fit(config, starts=1)
     whole, memory = time.perf_counter() - began, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     assert fit.converged
-    model, point = fitted_model(config), fit._gaussian.point
+    model, point = fitted_model(config), fit.gaussian.point
     count, step = model.latent_count, math.inf
     last, new, scratch = (
         new_approximation(point, count),

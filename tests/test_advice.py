@@ -9,7 +9,7 @@ from seal_assess.advice.advise import advise_fit
 from seal_assess.advice.options import potential_biological_removal
 from seal_assess.advice.outlook import minimum_stock
 from seal_assess.advice.rule import DataStatus, ReferencePoints, applicable_rule
-from seal_assess.inputs.settings import AdviceSettings
+from seal_assess.inputs.settings.advice import AdviceSettings
 from seal_assess.output.documents import advice_document
 
 

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import seal_assess
 from seal_assess import InputError, load_config
-from seal_assess.inputs.codes import match_pattern
-from seal_assess.inputs.yaml_file import parse_yaml
+from seal_assess.inputs.formats.yaml_file import parse_yaml
+from seal_assess.inputs.settings.codes import match_pattern
 
 HEAD = "stock: westice_harp\nmodel: M01-M11-F0-A0\n"
 
@@ -139,7 +139,7 @@ def test_shipped_configs_meet_the_schema_and_reload_when_resolved(path, tmp_path
     jsonschema.validate(parse_yaml(path.read_text(encoding="utf-8"), "")[0], seal_assess.config_schema())
     loaded = load_config(path)
     assert loaded.stock.description.sources
-    assert load(tmp_path, yaml.safe_dump(loaded._resolved()))._fingerprint() == loaded._fingerprint()
+    assert load(tmp_path, yaml.safe_dump(loaded.resolved())).fingerprint() == loaded.fingerprint()
     assert "is valid" in cli("validate", path).stdout
 
 

@@ -12,7 +12,7 @@ from scipy.special import digamma, gammaln
 from seal_assess.compiled.function import OUTPUT, POINT, CompiledFunction, view_lanes
 from seal_assess.compiled.special import exp, log, log_rising
 from seal_assess.inference.laplace import approximate, new_approximation, new_scratch
-from seal_assess.inputs.codes import ALL_SUBMODELS
+from seal_assess.inputs.settings.codes import ALL_SUBMODELS
 from seal_assess.models.age_structured.model import AgeStructuredModel
 
 VALUES = {"N_init": 9e5, "M0": 0.27, "M1": 0.1, "M_old": 0.11, "F": 0.85, "A": 0.2, "kappa": 1.7, "beta": 0.4}
@@ -104,7 +104,7 @@ def test_special_functions():
 @pytest.mark.parametrize("name", ["westice_harp", "westice_harp_2014"])
 def test_laplace_step_against_plain_linear_algebra(name):
     fit = fitted(name)
-    model, point = AgeStructuredModel(fit.config), fit._gaussian.point
+    model, point = AgeStructuredModel(fit.config), fit.gaussian.point
     count, size = model.latent_count, len(point)
     last, new, scratch = new_approximation(point, count), new_approximation(point, count), new_scratch(size, count)
 
@@ -137,8 +137,8 @@ for name, changes in [("simulated_ages", {"model": "M03-M16-F3-A4", "scale_se": 
     config = seal_assess.load_config(f"configs/{name}.yaml", changes)
     fit = seal_assess.fit(config, starts=1)
     seal_assess.advise(fit)
-    density = Density(sampled_model(config), fit._gaussian.point, np.full(len(fit.parameters), 0.1))
-    assert np.isfinite(density(density.position_near(fit._gaussian.point))[0])
+    density = Density(sampled_model(config), fit.gaussian.point, np.full(len(fit.parameters), 0.1))
+    assert np.isfinite(density(density.position_near(fit.gaussian.point))[0])
 seal_assess.sensitivity(config)
 model = sampled_model(seal_assess.load_config("configs/eastice_leslie.yaml"))
 point, projection = model.starts(1, 1)[0], model.projection(3)

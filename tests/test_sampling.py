@@ -68,7 +68,7 @@ def test_leslie_draws_follow_the_equations_and_bear_the_catches():
 @pytest.mark.parametrize("name", ["eastice_leslie", "westice_harp", "simulated_ages"])
 def test_the_gradient_of_the_samplers_density(name):
     model = sampled_model(config(name))
-    centre = fitted(name)._gaussian.point if model.parameters else model.starts(1, 1)[0]
+    centre = fitted(name).gaussian.point if model.parameters else model.starts(1, 1)[0]
     density, generator = Density(model, centre, np.full(len(model.parameters), 0.1)), np.random.default_rng(1)
     position = density.position_near(centre) + generator.normal(0, 0.02, len(centre))
     gradient = density(position)[1]

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from seal_assess import InputError, load_config
-from seal_assess.inputs.sheet import TableSource
-from seal_assess.inputs.stock import TABLES, read_table
+from seal_assess.inputs.tables.kinds import TABLES, read_table
+from seal_assess.inputs.tables.sheet import TableSource
 
 SURVEYS = [(1990, 55625, 0.077, ""), (2002, 200000, 0.17, "")]
 

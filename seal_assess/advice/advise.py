@@ -8,13 +8,16 @@ import numpy as np
 
 from seal_assess.advice.options import CatchOption, Planner, Unmet, current_catch, split
 from seal_assess.advice.outlook import Outlook
-from seal_assess.advice.rule import LABELS, DataStatus, ReferencePoints, Rule, applicable_rule, data_status, years_text
+from seal_assess.advice.rule import LABELS, DataStatus, ReferencePoints, Rule, applicable_rule, data_status
 from seal_assess.arrays import Floats, Integers
 from seal_assess.inference.checks import Check
 from seal_assess.inference.fit import Fit, require_valid
 from seal_assess.inference.uncertainty import Estimate
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings import AdviceSettings, Catch, SurveyedSettings
+from seal_assess.inputs.settings.advice import AdviceSettings
+from seal_assess.inputs.settings.base import SurveyedSettings
+from seal_assess.inputs.settings.forecast import Catch
+from seal_assess.inputs.years import years_text
 from seal_assess.models.catalogue import fitted_model
 
 _CURVE_POINTS = 31
@@ -55,7 +58,7 @@ class Advice:
 
 
 def advice_settings(config: Config) -> AdviceSettings:
-    return config._require(SurveyedSettings, "Advice").advice
+    return config.require(SurveyedSettings, "Advice").advice
 
 
 def years_needed(config: Config) -> int:

@@ -10,7 +10,8 @@ from seal_assess.advice.rule import ReferencePoints
 from seal_assess.inference.fit import shortage
 from seal_assess.inference.uncertainty import Band, Estimate
 from seal_assess.inputs.selection import Data
-from seal_assess.inputs.settings import AdviceSettings, Catch
+from seal_assess.inputs.settings.advice import AdviceSettings
+from seal_assess.inputs.settings.forecast import Catch
 
 _TOLERANCE = 1e-7
 _DOUBLINGS = 40

@@ -10,7 +10,8 @@ import numpy as np
 
 from seal_assess.arrays import Floats, Integers
 from seal_assess.inference.uncertainty import Band, Estimate, Gaussian, band_of_draws, log_band
-from seal_assess.inputs.settings import AdviceSettings, Catch
+from seal_assess.inputs.settings.advice import AdviceSettings
+from seal_assess.inputs.settings.forecast import Catch
 from seal_assess.models.interface import Projection
 
 # The 80th percentile of the standard normal, as the PBR guidelines round it.

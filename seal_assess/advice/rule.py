@@ -4,7 +4,8 @@ from typing import Literal, NamedTuple
 
 from seal_assess.arrays import Floats, Integers
 from seal_assess.inputs.selection import Data
-from seal_assess.inputs.settings import AdviceSettings
+from seal_assess.inputs.settings.advice import AdviceSettings
+from seal_assess.inputs.years import years_text
 
 Rule = Literal["below_n_lim", "no_recent_survey", "pbr", "n70", "recovery", "rebuilding"]
 LABELS = {"n_max": "Nmax", "n_70": "N70", "n_50": "N50", "n_lim": "Nlim"}
@@ -60,10 +61,6 @@ def data_status(data: Data, settings: AdviceSettings) -> DataStatus:
     reason = "; ".join(text for met, text in findings if rich or not met)
     newest = int(surveys["year"].max()) if len(surveys) else None
     return DataStatus(rich, findings[1][0], newest, f"{'Data-rich' if rich else 'Data-poor'} in {year}: {reason}.")
-
-
-def years_text(count: int) -> str:
-    return f"{count} year{'' if count == 1 else 's'}"
 
 
 def applicable_rule(total: float, points: ReferencePoints, status: DataStatus) -> Rule:

@@ -30,12 +30,12 @@ def advice(posterior: bool, **shared: Any) -> None:
     """Give reference points, catch options and the control rule's advice."""
     from seal_assess.cli.run import Run
     from seal_assess.errors import FitError
-    from seal_assess.inputs.settings import AgeStructuredSettings
+    from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
     from seal_assess.studies.posterior import advise
 
     run = Run(**shared)
     if not posterior:
-        run.config._require(AgeStructuredSettings, "Advice without --posterior")
+        run.config.require(AgeStructuredSettings, "Advice without --posterior")
     try:
         result = advise(run.sample() if posterior else run.fit())
     except FitError as error:
@@ -53,10 +53,10 @@ def advice(posterior: bool, **shared: Any) -> None:
 def sample(year: int | None, **shared: Any) -> None:
     """Draw from the posterior of a Leslie or age-structured config."""
     from seal_assess.cli.run import Run
-    from seal_assess.inputs.settings import SurveyedSettings
+    from seal_assess.inputs.settings.base import SurveyedSettings
 
     run = Run(**shared)
-    data, ahead = run.config.data, run.config._require(SurveyedSettings, "Sampling").forecast.years
+    data, ahead = run.config.data, run.config.require(SurveyedSettings, "Sampling").forecast.years
     if year is not None and not data.first_year <= year <= data.last_year + ahead:
         raise click.BadParameter(f"use {data.first_year} to {data.last_year + ahead}.", param_hint="--year")
     run.finish(run.sample(), year)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seal_assess.inference.optimiser import REMAINING_FALL_LIMIT, Optimum
-from seal_assess.inputs.selection import list_years
+from seal_assess.inputs.years import list_years
 from seal_assess.models.interface import Model
 
 # Two searches whose objectives are this close have found the same optimum.

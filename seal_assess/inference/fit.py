@@ -14,9 +14,10 @@ from seal_assess.inference.optimiser import Optimum, minimise
 from seal_assess.inference.uncertainty import Band, Estimate, Gaussian, parameter_estimate
 from seal_assess.inputs import limits
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.parameters import Normal
-from seal_assess.inputs.selection import list_years
-from seal_assess.inputs.settings import AgeStructuredSettings, Catch
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.forecast import Catch
+from seal_assess.inputs.settings.parameters import Normal
+from seal_assess.inputs.years import list_years
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.models.interface import Model
 
@@ -54,7 +55,7 @@ class Fit:
     trajectory: Mapping[str, Band] = field(default_factory=dict)
     numbers_at_age: Floats = field(default_factory=lambda: np.zeros((0, 0)))
     wider_prior: "Fit | None" = None  # The refit behind the check of prior dependence.
-    _gaussian: Gaussian | None = None
+    gaussian: Gaussian | None = None
 
     def __repr__(self) -> str:
         return f"<Fit {self.config.name}: objective {self.objective:.4f}, converged {self.converged}>"
@@ -88,9 +89,9 @@ def failure_reason(fit: Fit) -> str:
 
 
 def require_valid(fit: Fit) -> Gaussian:
-    if fit._gaussian is None:
+    if fit.gaussian is None:
         raise FitError(f"{fit.config.path}: the fit did not converge. {failure_reason(fit)}")
-    return fit._gaussian
+    return fit.gaussian
 
 
 def estimates_of(fit: Fit) -> dict[str, float]:
@@ -145,7 +146,7 @@ def fit_from(config: Config, model: Model, points: Sequence[Floats], starts: int
             model.parameters, best.point[model.latent_count :].tolist(), errors.tolist(), strict=True
         )
     }
-    forecast = config._require(AgeStructuredSettings, "A fit").forecast
+    forecast = config.require(AgeStructuredSettings, "A fit").forecast
     projection = model.projection(forecast.years)
     bands = gaussian.bands(projection)
     if forecast.catch:
@@ -160,7 +161,7 @@ def fit_from(config: Config, model: Model, points: Sequence[Floats], starts: int
         years=projection.years,
         trajectory=bands,
         numbers_at_age=numbers,
-        _gaussian=gaussian,
+        gaussian=gaussian,
     )
 
 

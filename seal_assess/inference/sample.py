@@ -17,7 +17,8 @@ from seal_assess.inference.density import Density
 from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, Fit, check_counts, fit, require_valid, shortage
 from seal_assess.inference.uncertainty import band_of_draws
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings import AgeStructuredSettings, SurveyedSettings
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.models.catalogue import sampled_model
 from seal_assess.models.interface import Projection, SampledModel
 
@@ -55,17 +56,17 @@ class Posterior:
     # Chains by draws, and by years where a quantity has them.
     draws: Mapping[str, Floats] = field(default_factory=dict)
     summary: tuple[Summary, ...] = ()
-    _chains: Chains | None = None
+    chains: Chains | None = None
 
     def __repr__(self) -> str:
         return f"<Posterior {self.config.name}: converged {self.converged}>"
 
 
 def require_draws(posterior: Posterior) -> Chains:
-    if posterior._chains is None:
+    if posterior.chains is None:
         failed = " ".join(check.message for check in posterior.checks if not check.passed)
         raise FitError(f"{posterior.config.path}: the sampler did not converge. {failed}")
-    return posterior._chains
+    return posterior.chains
 
 
 def available_cores() -> int:
@@ -175,7 +176,7 @@ def sample(
     progress: Callable[[int, int], None] | None = None,
 ) -> Posterior:
     """Draw from the posterior of a Leslie or age-structured config. `progress` is told the draws done and in all."""
-    settings, workers = config._require(SurveyedSettings, "Sampling"), available_cores() if jobs is None else jobs
+    settings, workers = config.require(SurveyedSettings, "Sampling"), available_cores() if jobs is None else jobs
     check_counts(seed, jobs=workers)
     import_sampler()
     model, options = sampled_model(config), settings.sample

@@ -12,15 +12,17 @@ from typing import Any, Self, TypeVar
 from seal_assess.errors import InputError, suggest
 from seal_assess.inputs import limits
 from seal_assess.inputs.bundled import bundled_stocks
-from seal_assess.inputs.codes import RATES
+from seal_assess.inputs.formats.text import decode, read_bytes, relative_path
+from seal_assess.inputs.formats.yaml_file import Origins, parse_mapping, parse_yaml
 from seal_assess.inputs.selection import Data, select_data, tables_wanted
-from seal_assess.inputs.settings import AgeStructuredSettings, BaseSettings, LeslieSettings
-from seal_assess.inputs.settings_1977 import GuelphSettings, LettBenjaminsenSettings
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.base import BaseSettings
+from seal_assess.inputs.settings.codes import RATES
+from seal_assess.inputs.settings.harp_1977 import GuelphSettings, LettBenjaminsenSettings
+from seal_assess.inputs.settings.leslie import LeslieSettings
 from seal_assess.inputs.stock import Stock, load_stock
-from seal_assess.inputs.table import Table
-from seal_assess.inputs.text import decode, read_bytes, relative_path
+from seal_assess.inputs.tables.table import Table
 from seal_assess.inputs.validation import validate
-from seal_assess.inputs.yaml_file import Origins, parse_mapping, parse_yaml
 
 SettingsType = TypeVar("SettingsType", bound=BaseSettings)
 
@@ -59,7 +61,7 @@ class Config:
         stock = self.stock.with_tables(**tables)
         return replace(self, stock=stock, data=select_data(self.settings, stock, self.origins))
 
-    def _require(self, kind: type[SettingsType], action: str) -> SettingsType:
+    def require(self, kind: type[SettingsType], action: str) -> SettingsType:
         """The settings, if they are of a model that the action applies to."""
         if isinstance(self.settings, kind):
             return self.settings
@@ -70,22 +72,22 @@ class Config:
         message = f"{action} does not apply to the model '{self.settings.model}'. Use {applies}."
         raise InputError(self.origins.fault(("model",), message))
 
-    def _resolved(self) -> dict[str, Any]:
+    def resolved(self) -> dict[str, Any]:
         """Every setting, defaults included, as plain values."""
         return self.settings.model_dump(mode="json")
 
-    def _hashes(self) -> dict[str, str]:
+    def hashes(self) -> dict[str, str]:
         """The SHA-256 of each file that was read."""
         return {self.path.name: self.digest} | {
             f"stock/{path.name}": value for path, value in self.stock.hashes.items()
         }
 
-    def _input_paths(self) -> list[Path]:
+    def input_paths(self) -> list[Path]:
         return [self.path, *self.stock.hashes]
 
-    def _fingerprint(self) -> str:
+    def fingerprint(self) -> str:
         """Differs whenever the settings or the data in use do."""
-        digest = hashlib.sha256(json.dumps(self._resolved(), sort_keys=True).encode())
+        digest = hashlib.sha256(json.dumps(self.resolved(), sort_keys=True).encode())
         for table in self.data.tables.values():
             for name, column in table.columns.items():
                 digest.update(name.encode() + column.tobytes())

@@ -9,9 +9,9 @@ from pydantic import ConfigDict
 
 from seal_assess.errors import InputError
 from seal_assess.inputs import limits
-from seal_assess.inputs.text import decode, read_bytes
+from seal_assess.inputs.formats.text import decode, read_bytes
+from seal_assess.inputs.formats.yaml_file import Origins
 from seal_assess.inputs.validation import Section, validate
-from seal_assess.inputs.yaml_file import Origins
 
 FORMAT_VERSION = 1
 

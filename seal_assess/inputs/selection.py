@@ -1,18 +1,20 @@
 """The part of a stock's tables that a config uses, checked against that config."""
 
 from dataclasses import dataclass, fields
-from typing import Any
 
 import numpy as np
 
 from seal_assess.arrays import Flags
 from seal_assess.errors import InputError, suggest
 from seal_assess.inputs import limits
-from seal_assess.inputs.settings import AgeStructuredSettings, BaseSettings, SurveyedSettings
-from seal_assess.inputs.stock import TABLES, Stock
-from seal_assess.inputs.table import Table
-from seal_assess.inputs.yaml_file import KeyPath, Origins
-from seal_assess.inputs.yearly_tables import series_name
+from seal_assess.inputs.formats.yaml_file import KeyPath, Origins
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.base import BaseSettings, SurveyedSettings
+from seal_assess.inputs.stock import Stock
+from seal_assess.inputs.tables.kinds import TABLES
+from seal_assess.inputs.tables.table import Table
+from seal_assess.inputs.tables.yearly import series_name
+from seal_assess.inputs.years import list_years
 
 _NO_ROWS = Table.of(["year", "estimate", "cv", "se", "method", "age", "count"])
 
@@ -53,13 +55,6 @@ def tables_wanted(settings: BaseSettings) -> set[str]:
         wanted |= {"drivers"} if settings.drivers.resource or settings.drivers.competitor else set()
         wanted |= {"age_samples"} if settings.age_samples else set()
     return wanted
-
-
-def list_years(years: Any) -> str:
-    """Years as ranges, such as 1945-1979, 2019."""
-    ordered = np.unique(years)
-    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
-    return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs if len(run))
 
 
 class _Selection:

@@ -1,38 +1,23 @@
 """A stock: a folder of tables, with an optional stock.yaml that describes them."""
 
 import hashlib
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple, Self
+from typing import Self
 
 from pydantic import field_validator
 
 from seal_assess.errors import InputError, suggest
-from seal_assess.inputs import age_tables, limits, yearly_tables
-from seal_assess.inputs.sheet import Form, Sheet, TableSource
-from seal_assess.inputs.table import Table
-from seal_assess.inputs.text import read_bytes, relative_path
+from seal_assess.inputs import limits
+from seal_assess.inputs.formats.text import read_bytes, relative_path
+from seal_assess.inputs.formats.yaml_file import parse_mapping
+from seal_assess.inputs.tables.kinds import TABLES, read_table
+from seal_assess.inputs.tables.sheet import TableSource
+from seal_assess.inputs.tables.table import Table
 from seal_assess.inputs.validation import KeyFault, Section, Texts, validate
-from seal_assess.inputs.yaml_file import parse_mapping
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls")
-
-
-class _Kind(NamedTuple):
-    form: Form
-    read: Callable[[Sheet], tuple[list[str], yearly_tables.Rows]]
-
-
-TABLES = {
-    "catches": _Kind(yearly_tables.CATCHES, yearly_tables.read_catches),
-    "pup_surveys": _Kind(yearly_tables.PUP_SURVEYS, yearly_tables.read_pup_surveys),
-    "fecundity": _Kind(yearly_tables.FECUNDITY, yearly_tables.read_fecundity),
-    "maturity": _Kind(age_tables.MATURITY, age_tables.read_maturity),
-    "drivers": _Kind(yearly_tables.DRIVERS, yearly_tables.read_drivers),
-    "age_samples": _Kind(age_tables.AGE_SAMPLES, age_tables.read_age_samples),
-    "starting_stock": _Kind(age_tables.STARTING_STOCK, age_tables.read_starting_stock),
-}
 
 
 class Description(Section):
@@ -72,18 +57,6 @@ class Stock:
 
     def with_tables(self, **tables: Table) -> Self:
         return replace(self, tables={**self.tables, **tables})
-
-
-def read_table(path: Path, content: bytes, name: str, source: TableSource) -> tuple[Table, list[str]]:
-    form, read = TABLES[name]
-    # A driver's name is the user's own, so a mapping may bring new ones.
-    form = form._replace(aliases={**{column.casefold(): () for column in source.columns}, **form.aliases})
-    source = source.model_copy(update={"columns": {key.casefold(): value for key, value in source.columns.items()}})
-    sheet = Sheet(path, content, name, form, source)
-    names, rows = read(sheet)
-    if sheet.faults:
-        raise InputError(*dict.fromkeys(sheet.faults))
-    return Table.of(names, rows, sheet.label), sheet.notes
 
 
 def _only_file(folder: Path, stem: str, suffixes: tuple[str, ...]) -> Path | None:

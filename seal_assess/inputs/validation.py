@@ -7,7 +7,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from seal_assess.errors import InputError, suggest
 from seal_assess.inputs import limits
-from seal_assess.inputs.yaml_file import KeyPath, Origins
+from seal_assess.inputs.formats.yaml_file import KeyPath, Origins
 
 
 class Section(BaseModel):
@@ -47,6 +47,7 @@ Share = Annotated[float, Field(ge=0, le=1), NUMERIC]
 Probability = Annotated[float, Field(gt=0, lt=1), NUMERIC]
 Year = Annotated[int, Field(ge=limits.FIRST_YEAR, le=limits.LAST_YEAR), NUMERIC]
 Span = Annotated[int, Field(ge=1, le=limits.FORECAST_YEARS), NUMERIC]
+Count = Annotated[int, Field(ge=1, le=1_000_000), NUMERIC]
 Texts = Annotated[tuple[str, ...], BeforeValidator(as_list, json_schema_input_type=str | list[str])]
 
 SectionType = TypeVar("SectionType", bound=Section)

@@ -7,15 +7,16 @@ from typing import Any, NamedTuple
 
 from seal_assess.errors import InputError
 from seal_assess.inputs import limits
-from seal_assess.inputs.cells import looks_numeric, parse_number
+from seal_assess.inputs.formats.cells import looks_numeric, parse_number
+from seal_assess.inputs.formats.text import decode, read_bytes
+from seal_assess.inputs.formats.yaml_file import Origins
 from seal_assess.inputs.selection import select_data
-from seal_assess.inputs.settings import AgeStructuredSettings
-from seal_assess.inputs.sheet import TableSource
-from seal_assess.inputs.stock import Description, Stock, read_table
-from seal_assess.inputs.table import Table
-from seal_assess.inputs.text import decode, read_bytes
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.stock import Description, Stock
+from seal_assess.inputs.tables.kinds import read_table
+from seal_assess.inputs.tables.sheet import TableSource
+from seal_assess.inputs.tables.table import Table
 from seal_assess.inputs.validation import validate
-from seal_assess.inputs.yaml_file import Origins
 
 # rSPAMM's name, and then ADMB's.
 _FILES = {

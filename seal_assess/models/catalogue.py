@@ -2,8 +2,10 @@
 
 from seal_assess.errors import InputError
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings import AgeStructuredSettings, LeslieSettings, SurveyedSettings
-from seal_assess.inputs.settings_1977 import GuelphSettings, LettBenjaminsenSettings
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.base import SurveyedSettings
+from seal_assess.inputs.settings.harp_1977 import GuelphSettings, LettBenjaminsenSettings
+from seal_assess.inputs.settings.leslie import LeslieSettings
 from seal_assess.models.age_structured.model import AgeStructuredModel, setting_notes
 from seal_assess.models.harp_1977.guelph import Guelph
 from seal_assess.models.harp_1977.lett_benjaminsen import LettBenjaminsen
@@ -24,7 +26,7 @@ def fitted_model(config: Config) -> Model:
 
 
 def sampled_model(config: Config) -> SampledModel:
-    leslie = isinstance(config._require(SurveyedSettings, "Sampling"), LeslieSettings)
+    leslie = isinstance(config.require(SurveyedSettings, "Sampling"), LeslieSettings)
     return LeslieModel(config) if leslie else AgeStructuredModel(config, relaxed=True)
 
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from seal_assess.arrays import Floats, Integers
 from seal_assess.compiled.function import CompiledFunction
-from seal_assess.inputs.parameters import Family, Normal
-from seal_assess.inputs.settings import Catch
+from seal_assess.inputs.settings.forecast import Catch
+from seal_assess.inputs.settings.parameters import Family, Normal
 
 
 class Parameter(NamedTuple):

@@ -11,9 +11,9 @@ from seal_assess.advice.options import CatchOption
 from seal_assess.inference.checks import Check
 from seal_assess.inference.fit import Fit
 from seal_assess.inference.sample import Posterior, require_draws
-from seal_assess.inputs.codes import RATES
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.results import FORMAT_VERSION
+from seal_assess.inputs.settings.codes import RATES
 from seal_assess.studies.age_fit import AgeFit
 from seal_assess.studies.posterior import beside_laplace
 from seal_assess.studies.refit import Row
@@ -34,7 +34,7 @@ def provenance(config: Config | None) -> dict[str, Any]:
     if config is None:
         return {"versions": versions()}
     stock = config.stock.description.model_dump(exclude={"tables"}) | {"name": config.stock.name}
-    return {"stock": stock, "config": config._resolved(), "inputs": config._hashes(), "versions": versions()}
+    return {"stock": stock, "config": config.resolved(), "inputs": config.hashes(), "versions": versions()}
 
 
 def data_document(config: Config) -> dict[str, dict[str, list[Any]]]:

@@ -9,7 +9,7 @@ from seal_assess.inference.fit import Fit
 from seal_assess.inference.sample import Posterior
 from seal_assess.inference.uncertainty import Estimate
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.selection import list_years
+from seal_assess.inputs.years import list_years
 from seal_assess.output.documents import STOCK
 from seal_assess.studies.posterior import beside_laplace
 

@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from seal_assess.inference.fit import Fit
-from seal_assess.inputs.settings import AgeStructuredSettings
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.output import listings
 from seal_assess.output.documents import versions
 from seal_assess.output.folder import write_results
@@ -74,7 +74,7 @@ def _html(assessment: Assessment) -> str:
         study_listings=study_listings,
         figures=figures,
         findings=[study.findings[1] for study in studies if study.figures.get("beats_default")],
-        model=_model_in_words(config._require(AgeStructuredSettings, "A report")),
+        model=_model_in_words(config.require(AgeStructuredSettings, "A report")),
         surveys=listings.of_rows(
             "Pup surveys",
             config.data.pup_surveys.records(),
@@ -95,5 +95,5 @@ def report(fit: Fit, folder: str | os.PathLike[str], *, jitter_count: int = 100,
     """Check a fit, advise on it, run its jitter, prior sensitivity and retrospective, and write report.html."""
     files, config = {"report.html": _html(assess(fit, jitter_count, runner)).encode()}, fit.config
     return write_results(
-        Path(folder), "report", files, inputs=config._input_paths(), fingerprint=config._fingerprint(), valid=True
+        Path(folder), "report", files, inputs=config.input_paths(), fingerprint=config.fingerprint(), valid=True
     )[0]

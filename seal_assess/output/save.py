@@ -69,7 +69,7 @@ def save(result: Result, folder: str | os.PathLike[str], *, plots: Iterable[str]
         from seal_assess.output.plots.gallery import render
 
         files |= render(result, formats)
-    inputs = [*(config._input_paths() if config else ()), *(result._sources if isinstance(result, Study) else ())]
+    inputs = [*(config.input_paths() if config else ()), *(result._sources if isinstance(result, Study) else ())]
     return write_results(
-        Path(folder), owner, files, inputs=inputs, fingerprint=config._fingerprint() if config else None, valid=valid
+        Path(folder), owner, files, inputs=inputs, fingerprint=config.fingerprint() if config else None, valid=valid
     )

@@ -6,9 +6,9 @@ import numpy as np
 
 from seal_assess.arrays import Floats, Integers
 from seal_assess.inference.fit import Fit, estimates_of
-from seal_assess.inputs.age_tables import PLUS_AGE
-from seal_assess.inputs.settings import AgeStructuredSettings
-from seal_assess.inputs.table import Table
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.tables.by_age import PLUS_AGE
+from seal_assess.inputs.tables.table import Table
 from seal_assess.models.age_structured.composition import expected_shares, variance_inflation
 
 
@@ -32,7 +32,7 @@ def counts_by_year(samples: Table) -> tuple[Integers, Floats]:
 
 
 def age_fit(fit: Fit) -> AgeFit | None:
-    settings = fit.config._require(AgeStructuredSettings, "An age fit").age_samples
+    settings = fit.config.require(AgeStructuredSettings, "An age fit").age_samples
     if not (settings and fit.converged and len(fit.config.data.age_samples)):
         return None
     (years, counts), first, values = (

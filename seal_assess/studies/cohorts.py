@@ -9,13 +9,14 @@ from seal_assess.arrays import Floats, Integers
 from seal_assess.errors import FitError, InputError
 from seal_assess.inference.uncertainty import log_band
 from seal_assess.inputs import limits
-from seal_assess.inputs.age_tables import PLUS_AGE
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings import AgeSampleSettings, AgeStructuredSettings
-from seal_assess.inputs.sheet import TableSource
-from seal_assess.inputs.stock import read_table
-from seal_assess.inputs.table import Table
-from seal_assess.inputs.text import read_bytes
+from seal_assess.inputs.formats.text import read_bytes
+from seal_assess.inputs.settings.age_samples import AgeSampleSettings
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.tables.by_age import PLUS_AGE
+from seal_assess.inputs.tables.kinds import read_table
+from seal_assess.inputs.tables.sheet import TableSource
+from seal_assess.inputs.tables.table import Table
 from seal_assess.studies.age_fit import counts_by_year
 from seal_assess.studies.study import Study
 
@@ -66,7 +67,7 @@ def _samples(source: Config | str | os.PathLike[str]) -> tuple[Config | None, Ta
             AgeSampleSettings(),
             str(path),
         )
-    settings = source._require(AgeStructuredSettings, "Exploring ages").age_samples
+    settings = source.require(AgeStructuredSettings, "Exploring ages").age_samples
     config = source if settings else source.with_changes({"age_samples": {}})
     return config, config.data.age_samples, settings or AgeSampleSettings(), str(config.path)
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from seal_assess.errors import InputError
 from seal_assess.inputs.results import StoredEstimate, StoredResult, read_result
-from seal_assess.inputs.selection import list_years
+from seal_assess.inputs.years import list_years
 from seal_assess.studies.refit import Row
 from seal_assess.studies.study import Study
 

@@ -9,7 +9,7 @@ from seal_assess.errors import InputError
 from seal_assess.inference.fit import Fit, estimates_of, require_valid
 from seal_assess.inference.uncertainty import Z_95
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.parameters import Normal
+from seal_assess.inputs.settings.parameters import Normal
 from seal_assess.studies.refit import Row, refit, summarise, with_observations
 from seal_assess.studies.runner import Job, Runner, run_jobs
 from seal_assess.studies.simulate import standard_errors

@@ -11,7 +11,7 @@ from seal_assess.inference.checks import SAME_OPTIMUM
 from seal_assess.inference.fit import Fit, estimates_of, require_valid
 from seal_assess.inference.uncertainty import Z_95
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings import AgeStructuredSettings
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.models.interface import Parameter
 from seal_assess.studies.refit import Row, refit, summarise
@@ -28,7 +28,7 @@ def _at_value(config: Config, name: str, value: float, starts: int, seed: int, b
     row = summarise(fit)
     if fit.converged:
         # A fixed parameter has no prior in a fit, but its profile is of the whole objective.
-        prior = config._require(AgeStructuredSettings, "A profile").prior(name)
+        prior = config.require(AgeStructuredSettings, "A profile").prior(name)
         own = prior.minus_log_density(value) if prior else 0.0
         parts = {**fit.parts, "priors": fit.parts["priors"] + own}
         row |= {"objective": fit.objective + own} | {f"part_{part}": amount for part, amount in parts.items()}

@@ -7,7 +7,7 @@ from typing import Any
 from seal_assess.advice.rule import ReferencePoints
 from seal_assess.inference.fit import Fit, failure_reason, fit_from
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.table import Table
+from seal_assess.inputs.tables.table import Table
 from seal_assess.models.catalogue import fitted_model
 
 Row = dict[str, Any]

@@ -9,7 +9,8 @@ import numpy as np
 from seal_assess.errors import InputError, NotApplicableError
 from seal_assess.inference.fit import Fit, require_valid
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.selection import Data, list_years
+from seal_assess.inputs.selection import Data
+from seal_assess.inputs.years import list_years
 from seal_assess.studies.refit import Row, refit, summarise
 from seal_assess.studies.runner import Job, Runner, run_jobs
 from seal_assess.studies.study import Study, failures, valid_rows

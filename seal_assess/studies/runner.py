@@ -41,7 +41,7 @@ class Job(NamedTuple):
             __version__,
             self.function.__module__,
             self.function.__name__,
-            self.config._fingerprint(),
+            self.config.fingerprint(),
             self.arguments,
         ]
         return hashlib.sha256(json.dumps(identity).encode()).hexdigest()

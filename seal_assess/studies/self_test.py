@@ -7,7 +7,7 @@ import numpy as np
 
 from seal_assess.inference.fit import Fit, check_counts, estimates_of, require_valid
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings import AgeStructuredSettings
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.models.age_structured.composition import expected_shares
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.studies.age_fit import counts_by_year
@@ -24,7 +24,7 @@ _CAUTION = "The truth here is the fit's own estimate, priors included, so this t
 def _replicate(
     config: Config, true_point: list[float], base: Mapping[str, float], starts: int, seed: int, number: int
 ) -> Row:
-    settings, data, model = config._require(AgeStructuredSettings, "A self-test"), config.data, fitted_model(config)
+    settings, data, model = config.require(AgeStructuredSettings, "A self-test"), config.data, fitted_model(config)
     generator, point, values = np.random.default_rng([seed, number]), np.array(true_point), {**model.fixed, **base}
     projection = model.projection(0)
     stock = projection.by_quantity(

@@ -3,8 +3,9 @@
 from seal_assess.advice.options import current_catch
 from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, check_counts, estimates_of, fit, require_valid
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings import AgeStructuredSettings, SensitivitySettings
-from seal_assess.inputs.settings_1977 import GuelphSettings, LettBenjaminsenSettings
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.harp_1977 import GuelphSettings, LettBenjaminsenSettings
+from seal_assess.inputs.settings.sensitivity import SensitivitySettings
 from seal_assess.models.age_structured.experiment import FittedStock
 from seal_assess.models.harp_1977.guelph import Guelph
 from seal_assess.models.harp_1977.lett_benjaminsen import LettBenjaminsen
@@ -25,7 +26,7 @@ def _experiment(config: Config, starts: int, seed: int) -> tuple[Experiment, Sen
         return Guelph(config), settings.sensitivity, []
     if isinstance(settings, LettBenjaminsenSettings):
         return LettBenjaminsen(config, seed), settings.sensitivity, []
-    settings = config._require(AgeStructuredSettings, "Sensitivity analysis")
+    settings = config.require(AgeStructuredSettings, "Sensitivity analysis")
     fitted = check_fit(fit(config, starts=starts, seed=seed))
     catch = settings.forecast.catch or current_catch(config.data, settings.advice)
     stock = FittedStock(config, estimates_of(fitted), require_valid(fitted).point, catch)

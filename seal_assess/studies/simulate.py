@@ -6,8 +6,8 @@ import numpy as np
 
 from seal_assess.arrays import Floats, Integers
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings import AgeStructuredSettings
-from seal_assess.inputs.table import Table
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.tables.table import Table
 from seal_assess.models.age_structured.tables import is_scaled
 
 
@@ -15,7 +15,7 @@ def standard_errors(config: Config, name: str, values: Mapping[str, float]) -> F
     """Of the pup surveys or the fecundity estimates, as the model takes them: times kappa where that applies."""
     table = getattr(config.data, name)
     stated = table["cv"] * table["estimate"] if name == "pup_surveys" else table["se"]
-    scaled = is_scaled(config._require(AgeStructuredSettings, "Simulation"), table)
+    scaled = is_scaled(config.require(AgeStructuredSettings, "Simulation"), table)
     return np.asarray(stated * np.where(scaled, values.get("kappa", 1.0), 1.0))
 
 

@@ -10,9 +10,9 @@ from typing import Any
 from seal_assess.errors import InputError
 from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, check_counts
 from seal_assess.inputs import limits
-from seal_assess.inputs.codes import Submodel, match_pattern, parse_code
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings import AgeStructuredSettings
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.codes import Submodel, match_pattern, parse_code
 from seal_assess.studies.prior_dependence import check_fit
 from seal_assess.studies.refit import Row, failed_row, refit, summarise
 from seal_assess.studies.runner import Job, Runner, run_jobs
@@ -59,7 +59,7 @@ def _variants(
         changes = changes | varied
         changed = config.with_changes(changes | {"model": _UNDEMANDING})
         if lag is not None:
-            roles = [role for role, driver in changed._require(AgeStructuredSettings, "A sweep").drivers if driver]
+            roles = [role for role, driver in changed.require(AgeStructuredSettings, "A sweep").drivers if driver]
             changed = changed.with_changes({f"drivers.{role}.lag": lag for role in roles})
         labels = ({"variant": name} if name else {}) | ({"lag": lag} if lags else {})
         labels |= {key: _shown(value) for key, value in varied.items() if key != "model"}
@@ -69,7 +69,7 @@ def _variants(
 
 def _plan(config: Config, models: Sequence[str], lags: Sequence[int]) -> list[tuple[Row, Config | str]]:
     """For each row, its labels and its config, or else the reason why it has none."""
-    settings = config._require(AgeStructuredSettings, "A sweep")
+    settings = config.require(AgeStructuredSettings, "A sweep")
     patterns, lags = models or settings.sweep.models, lags or settings.sweep.lags
     if not (patterns or lags or settings.sweep.vary or settings.sweep.variants):
         raise InputError(f"{config.path}: there is nothing to sweep. Give --models or --lags, or add a `sweep` block.")
@@ -96,7 +96,7 @@ def _plan(config: Config, models: Sequence[str], lags: Sequence[int]) -> list[tu
     plan: dict[str, tuple[Row, Config | str]] = {}
     for submodel, labels, changed in combinations:
         shown = {"model": str(submodel)} | labels
-        effective = changed._resolved() | {"model": str(submodel)}
+        effective = changed.resolved() | {"model": str(submodel)}
         if not submodel.driven:
             # Drivers do not reach this model, and copies of it would each take a share of the weight.
             del effective["drivers"]

@@ -7,7 +7,7 @@ import numpy as np
 
 from seal_assess.arrays import Floats
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings import Catch
+from seal_assess.inputs.settings.forecast import Catch
 from seal_assess.models.age_structured.model import AgeStructuredModel
 from seal_assess.models.interface import Course
 

@@ -8,9 +8,10 @@ import numpy as np
 from seal_assess.arrays import Floats
 from seal_assess.compiled.function import CompiledFunction, lanes_buffer
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.parameters import PARAMETERS, entry_for, family_of
 from seal_assess.inputs.selection import Data
-from seal_assess.inputs.settings import AgeStructuredSettings, Catch
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.forecast import Catch
+from seal_assess.inputs.settings.parameters import PARAMETERS, entry_for, family_of
 from seal_assess.models.age_structured import layout as at
 from seal_assess.models.age_structured import series, starts, tables
 from seal_assess.models.age_structured.dynamics import GUARD_FLOOR
@@ -82,7 +83,7 @@ class AgeStructuredModel:
     parts: tuple[str, ...] = at.PARTS
 
     def __init__(self, config: Config, *, relaxed: bool = False) -> None:
-        settings = self.settings = config._require(AgeStructuredSettings, "A fit")
+        settings = self.settings = config.require(AgeStructuredSettings, "A fit")
         data = self.data = config.data
         names = parameter_names(settings, data)
         self.fixed = {name: value for name in names if (value := entry_for(name, settings.fixed)) is not None}

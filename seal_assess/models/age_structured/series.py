@@ -3,11 +3,12 @@
 import numpy as np
 
 from seal_assess.arrays import Flags, Floats, Integers
-from seal_assess.inputs.codes import RATES
-from seal_assess.inputs.selection import Data, list_years
-from seal_assess.inputs.settings import AgeStructuredSettings
-from seal_assess.inputs.table import Table
-from seal_assess.inputs.yearly_tables import series_name
+from seal_assess.inputs.selection import Data
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.codes import RATES
+from seal_assess.inputs.tables.table import Table
+from seal_assess.inputs.tables.yearly import series_name
+from seal_assess.inputs.years import list_years
 from seal_assess.models.age_structured.layout import AGES
 
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from seal_assess.arrays import Floats
-from seal_assess.inputs.parameters import PARAMETERS, entry_for
 from seal_assess.inputs.selection import Data
-from seal_assess.inputs.settings import AgeStructuredSettings
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.parameters import PARAMETERS, entry_for
 from seal_assess.models.interface import Model, Parameter
 
 # For each family: a usual value, and the range that further starts are drawn from.

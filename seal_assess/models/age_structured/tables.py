@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seal_assess.arrays import Flags, Floats, Integers
-from seal_assess.inputs.codes import RATES
-from seal_assess.inputs.parameters import PARAMETERS
 from seal_assess.inputs.selection import Data
-from seal_assess.inputs.settings import AgeStructuredSettings
-from seal_assess.inputs.table import Table
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.codes import RATES
+from seal_assess.inputs.settings.parameters import PARAMETERS
+from seal_assess.inputs.tables.table import Table
 from seal_assess.models.age_structured import layout as at
 from seal_assess.models.age_structured import series
 from seal_assess.models.interface import Parameter

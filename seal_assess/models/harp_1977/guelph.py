@@ -8,7 +8,7 @@ import numpy as np
 
 from seal_assess.arrays import Floats
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings_1977 import GuelphSettings
+from seal_assess.inputs.settings.harp_1977 import GuelphSettings
 from seal_assess.models.harp_1977.stock import spared, starting_column
 from seal_assess.models.interface import Course
 
@@ -24,7 +24,7 @@ def _maturity(parameters: Mapping[str, float], herd: float) -> Floats:
 
 class Guelph:
     def __init__(self, config: Config) -> None:
-        self._settings = config._require(GuelphSettings, "The Guelph model")
+        self._settings = config.require(GuelphSettings, "The Guelph model")
         self._start = starting_column(config, "number", len(_AGES))
         # The paper perturbs survival, though its table lists mortality.
         self.parameters = dict(

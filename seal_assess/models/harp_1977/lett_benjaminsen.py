@@ -6,7 +6,7 @@ import numpy as np
 
 from seal_assess.arrays import Floats
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings_1977 import LettBenjaminsenSettings
+from seal_assess.inputs.settings.harp_1977 import LettBenjaminsenSettings
 from seal_assess.models.harp_1977.stock import spared, starting_column
 from seal_assess.models.interface import Course
 
@@ -15,7 +15,7 @@ _AGES = np.arange(1, 26)
 
 class LettBenjaminsen:
     def __init__(self, config: Config, seed: int) -> None:
-        self._settings, self._seed = config._require(LettBenjaminsenSettings, "The Lett-Benjaminsen model"), seed
+        self._settings, self._seed = config.require(LettBenjaminsenSettings, "The Lett-Benjaminsen model"), seed
         self._start = starting_column(config, "number", len(_AGES))
         self._female_share = starting_column(config, "female_share", len(_AGES))
         self.parameters: dict[str, float] = dict(self._settings.parameters)

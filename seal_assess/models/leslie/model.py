@@ -8,7 +8,8 @@ from seal_assess.arrays import Floats
 from seal_assess.compiled.function import CompiledFunction, lanes_buffer
 from seal_assess.errors import FitError
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings import Catch, LeslieSettings
+from seal_assess.inputs.settings.forecast import Catch
+from seal_assess.inputs.settings.leslie import LeslieSettings
 from seal_assess.models.interface import Parameter, Projection
 from seal_assess.models.leslie import kernel
 
@@ -22,7 +23,7 @@ class LeslieModel:
     notes: tuple[str, ...] = ()
 
     def __init__(self, config: Config) -> None:
-        self.config, self.settings = config, config._require(LeslieSettings, "The Leslie model")
+        self.config, self.settings = config, config.require(LeslieSettings, "The Leslie model")
         self.yearly = {name: name for name in kernel.QUANTITIES if name != "rho"}
         self._data_years = len(config.data.catches)
         # The last data year's rates act on the year after it, so no data inform them.

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from seal_assess.inputs.age_tables import PLUS_AGE
 from seal_assess.inputs.config import Config
+from seal_assess.inputs.tables.by_age import PLUS_AGE
 from seal_assess.output.plots import style
 from seal_assess.studies.age_fit import AgeFit
 from seal_assess.studies.study import Study

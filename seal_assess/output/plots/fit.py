@@ -6,11 +6,12 @@ from matplotlib.figure import Figure
 
 from seal_assess.inference.fit import Fit
 from seal_assess.inference.uncertainty import Z_95
-from seal_assess.inputs.age_tables import PLUS_AGE
-from seal_assess.inputs.codes import RATES
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.parameters import Normal, family_of
-from seal_assess.inputs.settings import AgeStructuredSettings, Catch
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.codes import RATES
+from seal_assess.inputs.settings.forecast import Catch
+from seal_assess.inputs.settings.parameters import Normal, family_of
+from seal_assess.inputs.tables.by_age import PLUS_AGE
 from seal_assess.output.plots import style
 
 RATE_TITLES = {
@@ -39,7 +40,7 @@ def surveys(fit: Fit) -> Figure:
 
 
 def stock(fit: Fit) -> Figure:
-    catch = fit.config._require(AgeStructuredSettings, "A plot").forecast.catch
+    catch = fit.config.require(AgeStructuredSettings, "A plot").forecast.catch
     figure, (top, bottom) = style.panels(fit.config, f"the stock, forecast with {forecast_words(catch)}", 2, height=2.4)
     style.draw_band(top, fit.years, fit.trajectory["total"], "Total (95%)")
     top.plot(fit.years, fit.trajectory["adults"].estimate, label="Adults", **style.line_style(1))

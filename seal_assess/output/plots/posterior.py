@@ -6,8 +6,10 @@ from matplotlib.figure import Figure
 from seal_assess.arrays import Floats
 from seal_assess.inference.sample import Posterior
 from seal_assess.inference.uncertainty import Z_95
-from seal_assess.inputs.parameters import Normal
-from seal_assess.inputs.settings import AgeStructuredSettings, LeslieSettings, SurveyedSettings
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.base import SurveyedSettings
+from seal_assess.inputs.settings.leslie import LeslieSettings
+from seal_assess.inputs.settings.parameters import Normal
 from seal_assess.output.plots import style
 from seal_assess.output.plots.fit import RATE_TITLES, forecast_words
 
@@ -24,7 +26,7 @@ def _band(posterior: Posterior, name: str) -> Floats:
 
 def trajectories(posterior: Posterior) -> Figure:
     config, years, laplace = posterior.config, posterior.years, posterior.laplace
-    title = f"the posterior, forecast with {forecast_words(config._require(SurveyedSettings, 'A plot').forecast.catch)}"
+    title = f"the posterior, forecast with {forecast_words(config.require(SurveyedSettings, 'A plot').forecast.catch)}"
     figure, panels = style.panels(config, title, 2, height=2.5)
     for axes, name in zip(panels, ("adults", "pups"), strict=True):
         draws, band = posterior.draws[name].reshape(-1, len(years)), _band(posterior, name)

@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from seal_assess.arrays import Floats
 from seal_assess.inference.uncertainty import Z_95
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.parameters import Normal
+from seal_assess.inputs.settings.parameters import Normal
 from seal_assess.output.formats import printable
 
 BLUE, ORANGE, GREEN, PURPLE, AMBER, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"

@@ -4,7 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from seal_assess.inputs.settings import BaseSettings, SensitivitySettings
+from seal_assess.inputs.settings.base import BaseSettings
+from seal_assess.inputs.settings.sensitivity import SensitivitySettings
 from seal_assess.inputs.validation import NUMERIC, Amount, Number, Positive, Section, Share
 
 

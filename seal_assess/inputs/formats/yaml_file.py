@@ -10,7 +10,7 @@ import yaml
 
 from seal_assess.errors import InputError
 from seal_assess.inputs import limits
-from seal_assess.inputs.text import decode
+from seal_assess.inputs.formats.text import decode
 
 KeyPath = tuple[str | int, ...]
 

@@ -6,10 +6,10 @@ from collections import defaultdict
 from itertools import pairwise
 from typing import Any
 
-from seal_assess.inputs.cells import looks_numeric, parse_number
-from seal_assess.inputs.grids import Row
-from seal_assess.inputs.sheet import Form, Sheet, is_year
-from seal_assess.inputs.yearly_tables import YEAR_NAMES, Rows, is_repeated
+from seal_assess.inputs.formats.cells import looks_numeric, parse_number
+from seal_assess.inputs.formats.grids import Row
+from seal_assess.inputs.tables.sheet import Form, Sheet, is_year
+from seal_assess.inputs.tables.yearly import YEAR_NAMES, Rows, is_repeated
 
 PLUS_AGE = 20
 _OLDEST_AGE = 100

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple, TypeVar
 
-from seal_assess.inputs.codes import RATES
+from seal_assess.inputs.settings.codes import RATES
 
 Value = TypeVar("Value")
 

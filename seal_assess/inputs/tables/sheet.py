@@ -8,8 +8,8 @@ from typing import Literal, NamedTuple
 
 from seal_assess.errors import InputError, suggest
 from seal_assess.inputs import limits
-from seal_assess.inputs.cells import as_text, decimal_mark, is_missing, looks_numeric, parse_number
-from seal_assess.inputs.grids import Grid, Row, read_grids
+from seal_assess.inputs.formats.cells import as_text, decimal_mark, is_missing, looks_numeric, parse_number
+from seal_assess.inputs.formats.grids import Grid, Row, read_grids
 from seal_assess.inputs.validation import Section
 
 _HEADER_SEARCH_ROWS = 200

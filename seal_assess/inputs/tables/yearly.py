@@ -6,9 +6,9 @@ from itertools import pairwise
 from typing import Any
 
 from seal_assess.inputs import limits
-from seal_assess.inputs.cells import looks_numeric
-from seal_assess.inputs.grids import Row
-from seal_assess.inputs.sheet import Form, Sheet
+from seal_assess.inputs.formats.cells import looks_numeric
+from seal_assess.inputs.formats.grids import Row
+from seal_assess.inputs.tables.sheet import Form, Sheet
 
 Rows = list[tuple[Any, ...]]
 

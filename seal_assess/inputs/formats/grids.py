@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from seal_assess.errors import InputError
 from seal_assess.inputs import limits
-from seal_assess.inputs.cells import Cell
-from seal_assess.inputs.text import decode
+from seal_assess.inputs.formats.cells import Cell
+from seal_assess.inputs.formats.text import decode
 
 _TRAILING_COMMENT = re.compile(r'\s#(?!N/A|DIV/0|REF!|VALUE!|NUM!|NAME\?)[^"]*$')
 _WORDS = re.compile(r'"([^"]*)"|([^ \t]+)')

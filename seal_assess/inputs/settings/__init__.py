@@ -1,0 +1,1 @@
+"""A config's keys, with a file for each block."""

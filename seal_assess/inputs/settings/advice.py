@@ -1,0 +1,70 @@
+"""The block `advice`."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from seal_assess.inputs import limits
+from seal_assess.inputs.validation import (
+    NUMERIC,
+    Amount,
+    Count,
+    KeyFault,
+    Positive,
+    Probability,
+    Section,
+    Share,
+    Span,
+    Year,
+)
+
+_STANDARD_OPTIONS = ("zero", "current", "equilibrium", "n70", "recovery", "rebuilding", "pbr")
+
+
+class ListedOption(Section):
+    name: str | None = None
+    pups: Amount | None = None
+    adults: Amount | None = None
+    total: Amount | None = None
+    pup_share: Share | None = None
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        by_class = self.pups is not None or self.adults is not None
+        if by_class == (self.total is not None) or (by_class and self.pup_share is not None):
+            raise ValueError("give either pups and adults, or a total and a pup_share.")
+        return self
+
+
+class AdviceSettings(Section):
+    year: Year | None = Field(default=None, description="The year from which the age of a survey is counted.")
+    base_year: Year | None = Field(default=None, description="The year that D starts from.")
+    horizon: Span = 15
+    pup_share: Share = Field(default=0.0, description="The share of pups in a solved catch.")
+    probability: Probability = Field(default=0.8, description="Of being above N70 at the horizon, in the N70 option.")
+    r_max: Annotated[float, Field(gt=0, le=1), NUMERIC] = 0.12
+    recovery_factor: Share = 0.5
+    cv: Literal["total", "summed"] = Field(default="total", description="Which CV PBR takes.")
+    current_years: Span = Field(default=5, description="The current catch is the mean of this many years.")
+    pups_per_adult: Positive = Field(default=2.0, description="How many pups count as one adult in the quota.")
+    accurate_cv: Positive = 0.3
+    recent_years: Annotated[int, Field(ge=0, le=limits.DATA_YEARS), NUMERIC] = 5
+    surveys_needed: Count = 3
+    recovery_probability: Probability = Field(default=0.8, description="For a stock between N50 and N70.")
+    recovery_years: Span = 10
+    rebuilding_probability: Probability = Field(default=0.95, description="For a stock between Nlim and N50.")
+    rebuilding_years: Span = 10
+    rebuilding_target: Literal["n_70", "n_50"] = "n_70"
+    options: tuple[ListedOption, ...] = Field(default=(), max_length=50, description="Further catches to evaluate.")
+
+    @property
+    def named_options(self) -> dict[str, ListedOption]:
+        return {option.name or f"option_{number}": option for number, option in enumerate(self.options, 1)}
+
+    @model_validator(mode="after")
+    def _distinct_names(self) -> Self:
+        if len(self.named_options) < len(self.options) or set(self.named_options) & set(_STANDARD_OPTIONS):
+            raise KeyFault(
+                "options", f"give each option a name of its own, and none of {', '.join(_STANDARD_OPTIONS)}."
+            )
+        return self

@@ -1,0 +1,23 @@
+"""The keys that models share."""
+
+from pydantic import Field
+
+from seal_assess.inputs.settings.advice import AdviceSettings
+from seal_assess.inputs.settings.forecast import ForecastSettings
+from seal_assess.inputs.settings.sample import SampleSettings
+from seal_assess.inputs.validation import Section, Year
+
+
+class BaseSettings(Section):
+    stock: str = Field(min_length=1, description="A folder, relative to the config, or a bundled stock's name.")
+    model: str
+
+
+class SurveyedSettings(BaseSettings):
+    """What the two models that use pup surveys have in common."""
+
+    first_year: Year | None = Field(default=None, description="Earlier catches and observations are dropped.")
+    last_year: Year | None = Field(default=None, description="Nothing dated later touches the fit.")
+    forecast: ForecastSettings = Field(default_factory=ForecastSettings)
+    advice: AdviceSettings = Field(default_factory=AdviceSettings)
+    sample: SampleSettings = Field(default_factory=SampleSettings)

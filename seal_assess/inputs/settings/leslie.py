@@ -1,0 +1,40 @@
+"""The keys of a config for the Leslie model."""
+
+from typing import Literal
+
+from pydantic import Field, field_validator
+
+from seal_assess.errors import suggest
+from seal_assess.inputs.settings.base import SurveyedSettings
+from seal_assess.inputs.settings.parameters import Normal
+from seal_assess.inputs.settings.priors import Prior
+from seal_assess.inputs.validation import KeyFault
+
+_LESLIE_PRIORS = {
+    "P_init": Normal(3e5, 5e4),
+    "A_init": Normal(1e6, 1e5),
+    "logit_delta": Normal(2.2, 0.5),
+    "logit_kappa": Normal(1.4, 0.5),
+    "logit_phi": Normal(-0.4, 0.5),
+    "log_rho": Normal(-4, 0.5),
+}
+
+
+class LeslieSettings(SurveyedSettings):
+    model: Literal["leslie"]
+    priors: dict[str, Prior] = Field(default={}, json_schema_extra={"propertyNames": {"enum": list(_LESLIE_PRIORS)}})
+
+    @field_validator("priors")
+    @classmethod
+    def _known_priors(cls, entries: dict[str, Prior]) -> dict[str, Prior]:
+        for name in entries:
+            if name not in _LESLIE_PRIORS:
+                raise KeyFault(name, f"is not a prior of the Leslie model. {suggest(name, _LESLIE_PRIORS)}")
+        return entries
+
+    @property
+    def all_priors(self) -> dict[str, Normal]:
+        return {name: self.prior(name) for name in _LESLIE_PRIORS}
+
+    def prior(self, name: str) -> Normal:
+        return self.priors.get(name, Prior()).over(_LESLIE_PRIORS[name]) or _LESLIE_PRIORS[name]
