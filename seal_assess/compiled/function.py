@@ -26,7 +26,7 @@ def lanes_buffer(*shape: int) -> Floats:
     """Zeros with a last axis of lanes, aligned as vector instructions need."""
     size = WIDTH * int(np.multiply.reduce(shape))
     memory = np.zeros(size + WIDTH)
-    skip = -memory.__array_interface__["data"][0] % _ALIGNMENT // 8
+    skip = -memory.ctypes.data % _ALIGNMENT // 8
     return memory[skip : skip + size].reshape(*shape, WIDTH)
 
 
@@ -122,9 +122,9 @@ class Handled:
         self._arrays, words = arrays, [first_word]
         for array in arrays:
             assert array.flags.c_contiguous
-            words += [array.__array_interface__["data"][0], *(*array.shape, 0)[:2]]
+            words += [array.ctypes.data, *(*array.shape, 0)[:2]]
         self._table = np.array(words, dtype=np.int64)
-        self.handle: int = self._table.__array_interface__["data"][0]
+        self.handle: int = self._table.ctypes.data
 
 
 class CompiledFunction(Handled):

@@ -22,6 +22,8 @@ _BITS = ir.VectorType(ir.IntType(64), WIDTH)
 
 
 class LanesType(types.Type):  # type: ignore[misc]
+    bitwidth = 64 * WIDTH
+
     def __init__(self) -> None:
         super().__init__(name="Lanes")
 

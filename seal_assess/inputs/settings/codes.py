@@ -45,7 +45,7 @@ _BY_CODE = {str(submodel): submodel for submodel in ALL_SUBMODELS}
 
 
 def parse_code(text: str) -> Submodel:
-    submodel = _BY_CODE.get(_spelled_out(text))
+    submodel = _BY_CODE.get(text) or _BY_CODE.get(_spelled_out(text))
     if submodel is None:
         raise ValueError(f"'{text}' is not a model. {_FORM} The other models are leslie, guelph and lett-benjaminsen.")
     return submodel

@@ -47,7 +47,7 @@ FAMILIES = {
 }
 _PER_RATE = ("beta_res", "beta_comp", "phi", "sigma")
 
-# Each parameter's family, in the kernel's order.
+# Each parameter's family, in the order in which results list them.
 PARAMETERS = {
     **{name: name for name in ("N_init", "M0", "M1", "M_old", "F", "A", "kappa")},
     **{f"{family}_{rate}": family for rate in RATES for family in _PER_RATE},

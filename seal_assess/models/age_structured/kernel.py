@@ -1,42 +1,52 @@
 """The one entry point of all 600 submodels."""
 
 from seal_assess.compiled.compiling import inlined
-from seal_assess.compiled.function import OUTPUT, POINT, view_lanes, view_lanes_table
+from seal_assess.compiled.function import OUTPUT, POINT, view_lanes
 from seal_assess.compiled.lanes import spread
 from seal_assess.models.age_structured import layout as at
+from seal_assess.models.age_structured import likelihood, rates
 from seal_assess.models.age_structured.dynamics import reverse_stock, run_stock
-from seal_assess.models.age_structured.likelihood import age_part, normal_part
-from seal_assess.models.age_structured.rates import fill_parameters, fill_rates, reverse_rates
 
-_QUANTITY_COUNT = len(at.QUANTITIES)
+# What a projection gives for each year, and the parts of the objective, in the order in which they are written below.
+QUANTITIES = ("pups", "adults", "total", "breeding", "M0", "M1", "M_old", "F", "A")
+PARTS = ("pup_surveys", "fecundity", "age_samples", "priors", "innovations", "catch_guard")
 
 
 @inlined
 def _report(handle: int) -> None:
-    state, output = view_lanes_table(handle, at.AT_STATE), view_lanes(handle, OUTPUT)
-    for t in range(len(state)):
-        state[t, at.TOTAL] = state[t, at.PUPS] + state[t, at.ADULTS]
-        state[t, at.BREEDING] = 0.5 * state[t, at.MATURE]
-        for quantity in range(_QUANTITY_COUNT):
-            output[quantity * len(state) + t] = state[t, quantity]
+    stock, output = at.view_stock(handle, at.AT_STOCK), view_lanes(handle, OUTPUT)
+    years = len(stock) - 1
+    for t in range(years):
+        now = stock[t]
+        seals = now.pups, now.adults, now.pups + now.adults, now.mature / 2
+        mortalities = now.pup_mortality, now.adult_mortality, now.old_mortality
+        for i, quantity in enumerate((*seals, *mortalities, now.fecundity, now.abortion)):
+            output[i * years + t] = quantity
 
 
 def entry(handle: int) -> None:
     """Give either the yearly quantities, or the gradient, the objective and its parts."""
-    priors = fill_parameters(handle)
-    innovations = fill_rates(handle)
+    settings = at.view_settings(handle, at.AT_SETTINGS)[0]
+    priors, innovations = rates.fill_parameters(handle), spread(0.0)
+    for which in range(4):
+        innovations += rates.fill_rate(handle, which)
+    rates.complete_rates(handle)
     guard, pull = run_stock(handle)
-    if at.view_settings(handle, at.AT_SETTINGS)[0].projecting:
+    if settings.projecting:
         _report(handle)
         return
 
-    surveys = normal_part(handle, int(at.AT_SURVEYS), int(at.PUPS), int(at.D_PUPS))
-    fecundity = normal_part(handle, int(at.AT_FECUNDITY), int(at.RATE_F), int(at.D_F))
-    ages = age_part(handle) if len(at.view_samples(handle, at.AT_SAMPLES)) else spread(0.0)
+    surveys, fecundity = likelihood.normal_parts(handle)
+    ages = likelihood.age_part(handle) if len(at.view_samples(handle, at.AT_SAMPLES)) else spread(0.0)
     reverse_stock(handle)
-    reverse_rates(handle)
+    if settings.two_levels:
+        rates.reverse_old_mortality(handle)
+    for which in range(4):
+        rates.reverse_rate(handle, which)
+    rates.reverse_parameters(handle)
 
     output, size = view_lanes(handle, OUTPUT), len(view_lanes(handle, POINT))
-    output[size] = surveys + fecundity + ages + priors + innovations + guard + pull
-    output[size + 1], output[size + 2], output[size + 3] = surveys, fecundity, ages
-    output[size + 4], output[size + 5], output[size + 6] = priors, innovations, guard
+    output[size] = pull
+    for i, part in enumerate((surveys, fecundity, ages, priors, innovations, guard)):
+        output[size] += part
+        output[size + 1 + i] = part

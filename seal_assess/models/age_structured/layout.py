@@ -1,44 +1,24 @@
-"""The tables that the kernel reads, and the places of things in them."""
+"""The tables that the kernel reads and writes. `tables.py` fills those that it reads."""
 
 import numpy as np
 
 from seal_assess.compiled.function import FIRST_OF_MODEL, viewer
+from seal_assess.compiled.records import LanesRecord
 
 AGES = 20
+PLUS_GROUP = AGES - 1
 
-# Rates.
+# The rows of the table of rates.
 PUP_MORTALITY, ADULT_MORTALITY, FECUNDITY, ABORTION = range(4)
-
-# Parameters, in the order of `inputs.parameters.PARAMETERS`. Four for each rate stand from FIRST_OF_RATES on.
-N_INIT, M0, M1, M_OLD, F, A, KAPPA, FIRST_OF_RATES = range(8)
-BETA_RESOURCE, BETA_COMPETITOR, PHI, SIGMA = range(4)
-SELECTIVITY_AGE, SELECTIVITY_SLOPE, CLUMPING = range(FIRST_OF_RATES + 16, FIRST_OF_RATES + 19)
-
-# Columns of the yearly state. The first ones are what a projection gives. A column that starts with D holds the
-# derivative of the objective in the quantity that follows.
-QUANTITIES = ("pups", "adults", "total", "breeding", "M0", "M1", "M_old", "F", "A")
-PUPS, ADULTS, TOTAL, BREEDING, RATE_M0, RATE_M1, RATE_M_OLD, RATE_F, RATE_A = range(9)
-PUP_SURVIVAL, YOUNG_SURVIVAL, OLD_SURVIVAL, MATURE, SPARED, RECRUITS = range(9, 15)
-ADULT_GUARD_SLOPE, PUP_GUARD_SLOPE, D_PUPS, D_ADULTS, D_F, D_A = range(15, 21)
-D_PUP_SURVIVAL, D_YOUNG_SURVIVAL, D_OLD_SURVIVAL = range(21, 24)
-OMEGA = 24  # One column for each rate.
-STATE_COLUMNS = OMEGA + 4
-
-# Rows of the parameter lanes.
-VALUE, SLOPE, DERIVATIVE = range(3)
-
-# Rows of the lanes that have one entry for each age.
-D_NUMBERS, SELECTIVITY, D_LOG_SELECTIVITY, D_SHARE = range(4)
-
-# The parts of the objective. They follow the gradient and the total in the output.
-PARTS = ("pup_surveys", "fecundity", "age_samples", "priors", "innovations", "catch_guard")
+# The parameters that the kernel knows by name. Those of the rates follow them, and the tables say where.
+NAMED_PARAMETERS = ("N_init", "M1", "M_old", "kappa", "selectivity_age", "selectivity_slope", "clumping")
+N_INIT, M1, M_OLD, KAPPA, SELECTIVITY_AGE, SELECTIVITY_SLOPE, CLUMPING = range(len(NAMED_PARAMETERS))
 
 SETTINGS = np.dtype(
     [
         ("projecting", "i8"),
-        ("relaxed", "i8"),  # See `dynamics.run_stock`.
+        ("relaxed", "i8"),  # See `year.catch`.
         ("data_years", "i8"),  # Rows up to and including the last data year.
-        ("varies", "i8", 4),  # Whether each rate has a driver or an AR(1) term.
         ("fecundity_known", "i8"),
         ("two_levels", "i8"),  # Whether old seals have a mortality of their own.
         ("old_weight", "f8", AGES),  # The share of the old seals' survival in that of each age.
@@ -61,39 +41,72 @@ PARAMETER = np.dtype(
     ],
     align=True,
 )
+RATE = np.dtype(
+    [
+        ("level", "i8"),  # A row of the parameters, as are phi and sigma.
+        ("logit", "i8"),  # Or else the link is the logarithm.
+        ("varies", "i8"),  # Whether it has any term, or an AR(1) process.
+        ("first_term", "i8"),
+        ("end_of_terms", "i8"),
+        ("phi", "i8"),
+        ("sigma", "i8"),
+    ],
+    align=True,
+)
+# A term adds its coefficient, a row of the parameters, times its row of the covariates to a rate's link.
+TERM = np.dtype([("coefficient", "i8")], align=True)
 YEAR = np.dtype(
     [
         ("pup_catch", "f8"),
         ("adult_catch", "f8"),
         ("fecundity", "f8"),
         ("maturity", "f8", AGES),
-        ("resource", "f8", 4),
-        ("competitor", "f8", 4),
-        ("innovation", "i8", 4),  # Position in the point, or -1.
+        ("innovation", "i8", 4),  # For each rate: a position in the point, or -1.
         ("sample", "i8"),  # Row of this year's age sample, or -1.
     ],
     align=True,
 )
-OBSERVATION = np.dtype([("year", "i8"), ("scaled", "i8"), ("value", "f8"), ("sd", "f8")], align=True)
+# A constant is the part of minus the log density that no parameter changes.
+OBSERVATION = np.dtype(
+    [("year", "i8"), ("scaled", "i8"), ("value", "f8"), ("sd", "f8"), ("constant", "f8")], align=True
+)
 SAMPLE = np.dtype([("year", "i8"), ("size", "f8"), ("constant", "f8"), ("counts", "f8", AGES)], align=True)
+
+# What the kernel writes. Here and in the kernel, d_x is the derivative of the objective in x.
+VALUE = LanesRecord("value", "d_value", "slope")  # Of a parameter. The slope is that of the value in its coordinate.
+STOCK = LanesRecord(
+    *("pups", "adults", "mature", "d_pups", "d_adults"),
+    *("recruits", "spared", "pup_guard_slope", "adult_guard_slope"),
+    *("old_mortality", "d_old_mortality", "pup_survival", "young_survival", "old_survival"),
+    rates=("pup_mortality", "adult_mortality", "fecundity", "abortion"),
+    d_rates=("d_pup_mortality", "d_adult_mortality", "d_fecundity", "d_abortion"),
+    omega=4,
+    numbers=AGES,
+)
+AGE = LanesRecord("d_numbers", "selectivity", "d_log_selectivity", "d_share")
 
 # The order of the arrays behind a handle.
 (
     AT_SETTINGS,
     AT_PARAMETERS,
+    AT_RATES,
+    AT_TERMS,
+    AT_COVARIATES,
     AT_YEARS,
     AT_SURVEYS,
     AT_FECUNDITY,
     AT_SAMPLES,
     AT_VALUES,
-    AT_STATE,
-    AT_NUMBERS,
-    AT_BY_AGE,
+    AT_STOCK,
+    AT_AGES,
     AT_D_SAMPLED,
-) = range(FIRST_OF_MODEL, FIRST_OF_MODEL + 11)
+) = range(FIRST_OF_MODEL, FIRST_OF_MODEL + 13)
 
 view_settings = viewer(SETTINGS, 1)
 view_parameters = viewer(PARAMETER, 1)
+view_rates = viewer(RATE, 1)
+view_terms = viewer(TERM, 1)
 view_years = viewer(YEAR, 1)
 view_observations = viewer(OBSERVATION, 1)
 view_samples = viewer(SAMPLE, 1)
+view_values, view_stock, view_ages = VALUE.view, STOCK.view, AGE.view

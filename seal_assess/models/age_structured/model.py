@@ -7,6 +7,7 @@ import numpy as np
 
 from seal_assess.arrays import Floats
 from seal_assess.compiled.function import CompiledFunction, lanes_buffer
+from seal_assess.compiled.records import Records
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.selection import Data
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
@@ -14,8 +15,9 @@ from seal_assess.inputs.settings.forecast import Catch
 from seal_assess.inputs.settings.parameters import PARAMETERS, entry_for, family_of
 from seal_assess.models.age_structured import layout as at
 from seal_assess.models.age_structured import series, starts, tables
-from seal_assess.models.age_structured.dynamics import GUARD_FLOOR
-from seal_assess.models.age_structured.kernel import entry
+from seal_assess.models.age_structured.kernel import PARTS, QUANTITIES, entry
+from seal_assess.models.age_structured.terms import terms_of
+from seal_assess.models.age_structured.year import GUARD_FLOOR
 from seal_assess.models.interface import Parameter, Projection
 
 # For each family: exponential, offset, factor. Pups are proportional to N_init, F and 1 - A, so the ridge between
@@ -50,9 +52,7 @@ def parameter_names(settings: AgeStructuredSettings, data: Data) -> list[str]:
         "clumping": ages is not None and ages.likelihood == "dirichlet-multinomial",
     }
     used["selectivity_age"] = used["selectivity_slope"] = ages is not None and ages.selectivity == "logistic"
-    for rate in submodel.driven:
-        used[f"beta_res_{rate}"] = settings.drivers.resource is not None
-        used[f"beta_comp_{rate}"] = settings.drivers.competitor is not None
+    used |= {term.coefficient: True for term in terms_of(settings, data)}
     for rate in submodel.latent:
         used[f"phi_{rate}"] = used[f"sigma_{rate}"] = True
     return [name for name in PARAMETERS if used.get(name)]
@@ -80,7 +80,7 @@ def setting_notes(settings: AgeStructuredSettings, data: Data) -> tuple[str, ...
 class AgeStructuredModel:
     """Meets `interface.Model`."""
 
-    parts: tuple[str, ...] = at.PARTS
+    parts: tuple[str, ...] = PARTS
 
     def __init__(self, config: Config, *, relaxed: bool = False) -> None:
         settings = self.settings = config.require(AgeStructuredSettings, "A fit")
@@ -112,14 +112,13 @@ class AgeStructuredModel:
         self._fecundity = tables.observation_table(settings, fecundity, fecundity["se"], self._first_year)
         self._samples = tables.sample_table(data.age_samples, self._first_year)
         self._years["sample"][self._samples["year"]] = np.arange(len(self._samples))
-        self._state = lanes_buffer(self._data_years, at.STATE_COLUMNS)
-        self._numbers = lanes_buffer(self._data_years + 1, at.AGES)
+        self._stock = at.STOCK.buffer(self._data_years + 1)
         outputs = self._size + 1 + len(self.parts)
         self._switches = tables.settings_table(settings, data)
         self._switches["relaxed"] = relaxed
-        self.objective = self._function(self._switches, self._years, self._state, self._numbers, self._size, outputs)
+        self.objective = self._function(self._switches, self._years, self._stock, self._size, outputs)
 
-    def _year_table(self, forecast_years: int, first_future: int | None = None) -> tables.Records:
+    def _year_table(self, forecast_years: int, first_future: int | None = None) -> Records:
         years = np.arange(self._first_year, self.data.last_year + forecast_years + 1)
         table = tables.year_table(self.settings, self.data, years)
         if self.settings.submodel.latent:
@@ -130,19 +129,21 @@ class AgeStructuredModel:
         return table
 
     def _function(
-        self, settings: tables.Records, years: tables.Records, state: Floats, numbers: Floats, inputs: int, outputs: int
+        self, settings: Records, years: Records, stock: Records, inputs: int, outputs: int
     ) -> CompiledFunction:
+        terms, calendar = terms_of(self.settings, self.data), self._first_year + np.arange(len(years))
+        names = tables.parameter_rows(terms)
         arrays = [
             settings,
-            tables.parameter_table(self.parameters, self.fixed, self.latent_count),
+            tables.parameter_table(names, self.parameters, self.fixed, self.latent_count),
+            *tables.rate_tables(names, terms, self.settings.submodel.latent, calendar),
             years,
             self._surveys,
             self._fecundity if self.settings.submodel.F else self._fecundity[:0],
             self._samples,
-            lanes_buffer(3, len(PARAMETERS)),
-            state,
-            numbers,
-            lanes_buffer(4, at.AGES),
+            at.VALUE.buffer(len(names)),
+            stock,
+            at.AGE.buffer(at.AGES),
             lanes_buffer(len(self._samples), at.AGES),
         ]
         return CompiledFunction(entry, inputs, outputs, arrays)
@@ -158,12 +159,12 @@ class AgeStructuredModel:
         if restart is not None:
             settings["restart_year"], settings["restart_stock"] = self._data_years - 1, restart
         size = max(self._size, int(years["innovation"].max()) + 1)
-        state, numbers = lanes_buffer(len(years), at.STATE_COLUMNS), lanes_buffer(len(years) + 1, at.AGES)
-        function = self._function(settings, years, state, numbers, size, len(at.QUANTITIES) * len(years))
+        stock = at.STOCK.buffer(len(years) + 1)
+        function = self._function(settings, years, stock, size, len(QUANTITIES) * len(years))
         calendar = self._first_year + np.arange(len(years))
-        projection = Projection(function, calendar, at.QUANTITIES, size - self._size, years[self._data_years :])
+        projection = Projection(function, calendar, QUANTITIES, size - self._size, years[self._data_years :])
         projection.set_catch(self.settings.forecast.catch or Catch())
-        return projection, numbers
+        return projection, stock["numbers"]
 
     def projection(self, forecast_years: int) -> Projection:
         return self.projection_by_age(forecast_years)[0]
@@ -190,8 +191,8 @@ class AgeStructuredModel:
 
     def guard_years(self, point: Floats) -> list[int]:
         self.objective(point)
-        pups_left = self._state[:, at.PUPS, 0] - self._years["pup_catch"]
-        adults_left = self._state[:, at.ADULTS, 0] - self._years["adult_catch"]
+        pups_left = self._stock["pups"][:-1, 0] - self._years["pup_catch"]
+        adults_left = self._stock["adults"][:-1, 0] - self._years["adult_catch"]
         return [self._first_year + int(t) for t in np.flatnonzero(np.minimum(pups_left, adults_left) < GUARD_FLOOR)]
 
     def starts(self, count: int, seed: int) -> list[Floats]:
@@ -199,7 +200,7 @@ class AgeStructuredModel:
 
     def approach(self, point: Floats) -> Floats:
         if not self.guard_years(point):
-            ratios = self._state[self._surveys["year"], at.PUPS, 0] / self._surveys["value"]
+            ratios = self._stock["pups"][self._surveys["year"], 0] / self._surveys["value"]
             if ((ratios > 0.1) & (ratios < 4)).all():
                 return point
         return starts.onto_surveys(self, point, len(self._surveys))

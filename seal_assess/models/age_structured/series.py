@@ -1,11 +1,12 @@
 """The known series: maturity, fecundity and the drivers, for each model year."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from seal_assess.arrays import Flags, Floats, Integers
 from seal_assess.inputs.selection import Data
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
-from seal_assess.inputs.settings.codes import RATES
 from seal_assess.inputs.tables.table import Table
 from seal_assess.inputs.tables.yearly import series_name
 from seal_assess.inputs.years import list_years
@@ -48,14 +49,9 @@ def _scaled_series(drivers: Table, name: str, source_years: Integers) -> tuple[F
     return np.where(known, scaled[place] - scaled.mean(), 0.0), known
 
 
-def driver_index(settings: AgeStructuredSettings, data: Data, role: str, years: Integers) -> Floats:
-    """Years by rates: what each rate sees of the resource or of the competitor."""
-    index, driver = np.zeros((len(years), len(RATES))), getattr(settings.drivers, role)
-    for rate in settings.submodel.driven if driver else ():
-        for name in driver.series:
-            series, _ = _scaled_series(data.drivers, name, years - getattr(driver.lag, rate))
-            index[:, RATES.index(rate)] += series / len(driver.series)
-    return index
+def driver_index(drivers: Table, names: Sequence[str], lag: int, years: Integers) -> Floats:
+    """What a rate sees of the resource or of the competitor in each year."""
+    return np.asarray(sum(_scaled_series(drivers, name, years - lag)[0] / len(names) for name in names))
 
 
 def filled_years(settings: AgeStructuredSettings, data: Data) -> list[str]:

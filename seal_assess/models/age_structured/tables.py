@@ -2,22 +2,20 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from seal_assess.arrays import Flags, Floats, Integers
+from seal_assess.compiled.records import Records
 from seal_assess.inputs.selection import Data
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.codes import RATES
-from seal_assess.inputs.settings.parameters import PARAMETERS
 from seal_assess.inputs.tables.table import Table
 from seal_assess.models.age_structured import layout as at
 from seal_assess.models.age_structured import series
+from seal_assess.models.age_structured.rates import HALF_LOG_TWO_PI
+from seal_assess.models.age_structured.terms import Term
 from seal_assess.models.interface import Parameter
-
-Records = NDArray[Any]
 
 _OLD_AGE = 7
 _AGES = np.arange(1, at.AGES + 1)
@@ -35,7 +33,6 @@ def is_scaled(settings: AgeStructuredSettings, table: Table) -> Flags:
 def settings_table(settings: AgeStructuredSettings, data: Data) -> Records:
     table, submodel = np.zeros(1, at.SETTINGS), settings.submodel
     table["data_years"] = len(data.catches) + 1
-    table["varies"] = [digit >= 2 for digit in submodel]
     table["fecundity_known"] = submodel.F == 0
     table["two_levels"] = submodel.M1 >= 5
     if submodel.M1 >= 5:
@@ -48,12 +45,37 @@ def settings_table(settings: AgeStructuredSettings, data: Data) -> Records:
     return table
 
 
-def parameter_table(free: Sequence[Parameter], fixed: Mapping[str, float], first_position: int) -> Records:
-    rows = {name: (-1, False, fixed.get(name, _UNUSED.get(name, 0.0)), 0.0, 0.0, 0.0) for name in PARAMETERS}
+def parameter_rows(terms: Sequence[Term]) -> list[str]:
+    """The names of the kernel's parameters, in its order."""
+    of_rates = (name for rate in RATES for name in (rate, f"phi_{rate}", f"sigma_{rate}"))
+    return list(dict.fromkeys([*at.NAMED_PARAMETERS, *of_rates, *(term.coefficient for term in terms)]))
+
+
+def parameter_table(
+    names: Sequence[str], free: Sequence[Parameter], fixed: Mapping[str, float], first_position: int
+) -> Records:
+    rows = {name: (-1, False, fixed.get(name, _UNUSED.get(name, 0.0)), 0.0, 0.0, 0.0) for name in names}
     for position, parameter in enumerate(free, first_position):
         mean, sd = parameter.prior or (0.0, 0.0)
         rows[parameter.name] = (position, parameter.exponential, parameter.offset, parameter.factor, mean, sd)
     return np.array(list(rows.values()), at.PARAMETER)
+
+
+def rate_tables(
+    names: Sequence[str], terms: Sequence[Term], latent: Sequence[str], years: Integers
+) -> tuple[Records, Records, Floats]:
+    """The rates, their terms, and the terms' covariates by year."""
+    rates, ordered = [], list[Term]()
+    for rate in RATES:
+        first = len(ordered)
+        ordered += [term for term in terms if term.rate == rate]
+        level, phi, sigma = (names.index(name) for name in (rate, f"phi_{rate}", f"sigma_{rate}"))
+        rates.append(
+            (level, rate in ("F", "A"), len(ordered) > first or rate in latent, first, len(ordered), phi, sigma)
+        )
+    coefficients = np.array([(names.index(term.coefficient),) for term in ordered], at.TERM)
+    covariates = np.array([term.sign * term.covariate(years) for term in ordered]).reshape(-1, len(years))
+    return np.array(rates, at.RATE), coefficients, covariates
 
 
 def year_table(settings: AgeStructuredSettings, data: Data, years: Integers) -> Records:
@@ -64,9 +86,6 @@ def year_table(settings: AgeStructuredSettings, data: Data, years: Integers) -> 
     table["maturity"] = series.maturity(data.maturity, years)
     if settings.submodel.F == 0:
         table["fecundity"] = series.known_fecundity(settings, data, years)
-    if len(data.drivers):
-        for role in ("resource", "competitor"):
-            table[role] = series.driver_index(settings, data, role, years)
     table["innovation"] = table["sample"] = -1
     return table
 
@@ -85,7 +104,7 @@ def innovation_years(settings: AgeStructuredSettings, data: Data, years: Integer
 def observation_table(settings: AgeStructuredSettings, table: Table, sd: Floats, first_year: int) -> Records:
     records = np.zeros(len(table), at.OBSERVATION)
     records["year"], records["value"], records["sd"] = table["year"] - first_year, table["estimate"], sd
-    records["scaled"] = is_scaled(settings, table)
+    records["scaled"], records["constant"] = is_scaled(settings, table), np.log(sd) + HALF_LOG_TWO_PI
     return records
 
 

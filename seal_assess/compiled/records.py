@@ -1,0 +1,51 @@
+"""Records of lanes, so that a kernel can write `now.pups`, and Python can read `stock["pups"]`."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numba import types
+from numba.extending import models, register_model
+from numpy.typing import NDArray
+
+from seal_assess.compiled.function import lanes_buffer, viewer
+from seal_assess.compiled.lanes import LANES, WIDTH
+
+# For annotations: one record, of lanes or of plain numbers, and an array of them.
+Record: TypeAlias = Any
+Records = NDArray[Any]
+
+_BYTES = 8 * WIDTH
+
+
+class _RecordType(types.Record):  # type: ignore[misc]
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        """Numba asks only for its size, and cannot make one that holds lanes."""
+        return np.dtype((np.void, self.size))
+
+
+register_model(_RecordType)(models.RecordModel)
+
+
+class LanesRecord:
+    """Each name is a field. A run is an array: of a given length, or of further fields that have names too."""
+
+    def __init__(self, *names: str, **runs: int | tuple[str, ...]) -> None:
+        places: dict[str, tuple[int, tuple[int, ...]]] = {name: (i, ()) for i, name in enumerate(names)}
+        self._length = len(names)
+        for name, run in runs.items():
+            members, length = ((), run) if isinstance(run, int) else (run, len(run))
+            places[name] = self._length, (length,)
+            places |= {member: (i, ()) for i, member in enumerate(members, self._length)}
+            self._length += length
+        fields = [
+            (name, {"type": types.NestedArray(LANES, shape) if shape else LANES, "offset": _BYTES * place})
+            for name, (place, shape) in places.items()
+        ]
+        self.view = viewer(_RecordType(fields, _BYTES * self._length, aligned=True), 1)
+        layout: Any = {name: (("f8", (*shape, WIDTH)), _BYTES * i) for name, (i, shape) in places.items()}
+        self._dtype: np.dtype[Any] = np.dtype(layout)
+
+    def buffer(self, count: int) -> Records:
+        """Zeros. The last axis of each field is that of the lanes."""
+        return lanes_buffer(count * self._length).reshape(-1).view(self._dtype)

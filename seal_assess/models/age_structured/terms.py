@@ -1,0 +1,32 @@
+"""The terms of the rates. One more driver is one more term here, and no change in the kernel."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from seal_assess.arrays import Floats, Integers
+from seal_assess.inputs.selection import Data
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.models.age_structured import series
+
+# Food lowers mortality and abortion, and a competitor raises them. For fecundity it is the other way round.
+_ROLES = {"resource": ("beta_res", -1.0), "competitor": ("beta_comp", 1.0)}
+
+
+class Term(NamedTuple):
+    """Adds `coefficient * sign * covariate(years)` to a rate on its link scale."""
+
+    rate: str
+    coefficient: str
+    sign: float
+    covariate: Callable[[Integers], Floats]
+
+
+def terms_of(settings: AgeStructuredSettings, data: Data) -> list[Term]:
+    terms = []
+    for rate in settings.submodel.driven:
+        for role, (family, sign) in _ROLES.items():
+            if driver := getattr(settings.drivers, role):
+                covariate = partial(series.driver_index, data.drivers, driver.series, getattr(driver.lag, rate))
+                terms.append(Term(rate, f"{family}_{rate}", -sign if rate == "F" else sign, covariate))
+    return terms

@@ -1,0 +1,153 @@
+"""The steps of a seal's year, each with its adjoint.
+
+`now` is the stock at whelping, and `year` holds that year's data. An adjoint takes the derivatives in what its step
+made, and gives those in what the step used. `ages[a].d_numbers` moves back a year with each `ageing_adjoint`.
+"""
+
+from seal_assess.compiled.compiling import inlined
+from seal_assess.compiled.lanes import Lanes, if_less, spread
+from seal_assess.compiled.records import Record, Records
+from seal_assess.models.age_structured.layout import AGES, PLUS_GROUP
+
+# The guard acts where a catch would leave fewer animals than this.
+GUARD_FLOOR = 1.0
+_GUARD_WEIGHT = 1e-4
+_RELAXED_WEIGHT = 50.0  # A shortfall of a tenth of the catch is one standard deviation.
+
+
+@inlined
+def first_year(now: Record, settings: Record, n_init: Lanes) -> None:
+    """The adults are spread by this year's survivorship, and the pups are those that would give its yearlings."""
+    young, older = now.young_survival, now.old_survival - now.young_survival
+    survivorship, total = spread(1.0), spread(0.0)
+    for age in range(AGES):
+        survival = young + older * settings.old_weight[age]
+        now.numbers[age] = survivorship / (1.0 - survival) if age == PLUS_GROUP else survivorship
+        total += now.numbers[age]
+        survivorship *= survival
+    for age in range(AGES):
+        now.numbers[age] *= n_init / total
+    now.pups = now.numbers[0] / now.pup_survival
+
+
+@inlined
+def first_year_adjoint(now: Record, settings: Record, n_init: Lanes, ages: Records) -> Lanes:
+    """Returns the derivative in N_init."""
+    ages[0].d_numbers += now.d_pups / now.pup_survival
+    now.d_pup_mortality += now.d_pups * now.pups
+    d_n_init = of_older_ages = spread(0.0)
+    for age in range(AGES):
+        d_n_init += ages[age].d_numbers * now.numbers[age]
+    d_n_init /= n_init
+    for age in range(PLUS_GROUP, -1, -1):
+        old = now.old_survival * settings.old_weight[age]
+        young = now.young_survival * (1.0 - settings.old_weight[age])
+        d_log_survivorship = now.numbers[age] * (ages[age].d_numbers - d_n_init)
+        d_survival = d_log_survivorship / (1.0 - young - old) if age == PLUS_GROUP else of_older_ages / (young + old)
+        of_older_ages += d_log_survivorship
+        now.d_adult_mortality -= d_survival * young
+        now.d_old_mortality -= d_survival * old
+    return d_n_init
+
+
+@inlined
+def count(now: Record, year: Record) -> None:
+    # Two running sums each, so that an addition need not wait for the one before it.
+    adults = mature = other_adults = other_mature = spread(0.0)
+    for age in range(0, AGES, 2):
+        adults += now.numbers[age]
+        other_adults += now.numbers[age + 1]
+        mature += year.maturity[age] * now.numbers[age]
+        other_mature += year.maturity[age + 1] * now.numbers[age + 1]
+    now.adults, now.mature = adults + other_adults, mature + other_mature
+
+
+@inlined
+def count_adjoint(year: Record, d_adults: Lanes, d_mature: Lanes, ages: Records) -> None:
+    for age in range(AGES):
+        ages[age].d_numbers += d_adults + d_mature * year.maturity[age]
+
+
+@inlined
+def births(now: Record) -> None:
+    now.pups = (1.0 - now.abortion) * now.fecundity / 2 * now.mature
+
+
+@inlined
+def births_adjoint(now: Record) -> Lanes:
+    """Returns the derivative in the mature seals."""
+    now.d_fecundity += now.d_pups * (1.0 - now.abortion) * now.mature / 2
+    now.d_abortion -= now.d_pups * now.fecundity * now.mature / 2
+    return now.d_pups * (1.0 - now.abortion) * now.fecundity / 2
+
+
+@inlined
+def _guard(left: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """What a catch leaves, bent smoothly to stay above zero; its slope; and how far it fell short of the floor."""
+    shortfall = if_less(left, GUARD_FLOOR, GUARD_FLOOR - left, 0.0)
+    bend = GUARD_FLOOR / (GUARD_FLOOR + shortfall)
+    return if_less(left, GUARD_FLOOR, GUARD_FLOOR * bend, left), bend * bend, shortfall
+
+
+@inlined
+def catch(now: Record, year: Record, relaxed: bool) -> tuple[Lanes, Lanes]:
+    """Leaves the pups that recruit, and the share of adults spared. Returns the guard's penalty, and a pull.
+
+    The guard on the pups is a wall to a sampler. A relaxed run lets a cohort go negative instead, against a gentle
+    pull, and the draws in which that happens are dropped afterwards. Where every catch is borne, the two are equal.
+    """
+    adults_left, now.adult_guard_slope, adult_shortfall = _guard(now.adults - year.adult_catch)
+    now.spared = adults_left / now.adults
+    now.d_adults = -2 * _GUARD_WEIGHT * adult_shortfall
+    penalty = _GUARD_WEIGHT * adult_shortfall * adult_shortfall
+
+    now.recruits, now.pup_guard_slope, pup_shortfall = _guard(now.pups - year.pup_catch)
+    weight = _GUARD_WEIGHT
+    if relaxed:
+        now.recruits, now.pup_guard_slope = now.pups - year.pup_catch, spread(1.0)
+        weight = _RELAXED_WEIGHT / (year.pup_catch + 100.0) ** 2
+    now.d_pups = -2 * weight * pup_shortfall
+    of_pups = weight * pup_shortfall * pup_shortfall
+    return (penalty, of_pups) if relaxed else (penalty + of_pups, spread(0.0))
+
+
+@inlined
+def catch_adjoint(now: Record, d_recruits: Lanes, d_spared: Lanes) -> None:
+    now.d_pups += d_recruits * now.pup_guard_slope
+    now.d_adults += d_spared * ((now.adult_guard_slope - now.spared) / now.adults)
+
+
+@inlined
+def future_catch(now: Record, year: Record) -> None:
+    """No more is taken than there is. No fit looks this far, so there is no adjoint."""
+    now.recruits = if_less(year.pup_catch, now.pups, now.pups - year.pup_catch, 0.0)
+    now.spared = if_less(year.adult_catch, now.adults, 1.0 - year.adult_catch / now.adults, 0.0)
+
+
+@inlined
+def ageing(now: Record, settings: Record, later: Record) -> None:
+    young = now.spared * now.young_survival
+    older = now.spared * now.old_survival - young
+    later.numbers[0] = now.recruits * now.pup_survival
+    for age in range(PLUS_GROUP):
+        later.numbers[age + 1] = now.numbers[age] * (young + older * settings.old_weight[age])
+    later.numbers[PLUS_GROUP] += now.numbers[PLUS_GROUP] * (young + older * settings.old_weight[PLUS_GROUP])
+
+
+@inlined
+def ageing_adjoint(now: Record, settings: Record, ages: Records) -> tuple[Lanes, Lanes]:
+    """Returns the derivatives in the recruits and in the share spared."""
+    d_recruits = ages[0].d_numbers * now.pup_survival
+    young = now.spared * now.young_survival
+    older = now.spared * now.old_survival - young
+    of_all = of_old = spread(0.0)
+    for age in range(AGES):
+        d_survivors = ages[min(age + 1, PLUS_GROUP)].d_numbers
+        worth = d_survivors * now.numbers[age]
+        of_all += worth
+        of_old += worth * settings.old_weight[age]
+        ages[age].d_numbers = d_survivors * (young + older * settings.old_weight[age])
+    of_young, of_old = (of_all - of_old) * now.young_survival, of_old * now.old_survival
+    now.d_pup_mortality = -d_recruits * now.recruits
+    now.d_adult_mortality, now.d_old_mortality = -now.spared * of_young, -now.spared * of_old
+    return d_recruits, of_young + of_old
