@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 import seal_assess
+from seal_assess.models.age_structured.simulate import simulate_ages
 from seal_assess.output.formats import csv_bytes
-from seal_assess.studies.simulate import simulate_ages
 
 CONFIGS = Path(__file__).parent.parent / "configs"
 AGES = np.arange(1, 21)
@@ -54,7 +54,7 @@ def main():
     for name, (*design, changes) in CASES.items():
         base, rows = seal_assess.load_config(CONFIGS / "simulated_ages.yaml", changes), []
         for seed in range(replicates):
-            fit = seal_assess.fit(base._with_tables(age_samples=simulate(truth, *design, seed)), starts=2)
+            fit = seal_assess.fit(base.with_observations(age_samples=simulate(truth, *design, seed)), starts=2)
             if (wider := seal_assess.check_fit(fit).wider_prior) and wider.converged:
                 total = fit.at("total")
                 moved = abs(wider.at("total").estimate / total.estimate - 1)

@@ -10,26 +10,26 @@ from seal_assess.version import __version__
 
 if TYPE_CHECKING:
     from seal_assess.advice.advise import Advice
+    from seal_assess.advice.checked import advise
     from seal_assess.errors import FitError, InputError, SealAssessError
+    from seal_assess.inference.cohorts import explore_ages
+    from seal_assess.inference.comparison import compare
     from seal_assess.inference.fit import Fit, fit
+    from seal_assess.inference.prior_dependence import check_fit
     from seal_assess.inference.sample import Posterior, sample
+    from seal_assess.inference.study import Study
     from seal_assess.inputs.config import Config, config_schema, load_config
     from seal_assess.output.report import report
     from seal_assess.output.save import save
     from seal_assess.output.starters import import_wgharp, init
-    from seal_assess.studies.cohorts import explore_ages
-    from seal_assess.studies.compare import compare
     from seal_assess.studies.jitter import jitter
     from seal_assess.studies.leave_one_out import leave_one_out
-    from seal_assess.studies.posterior import advise
-    from seal_assess.studies.prior_dependence import check_fit
     from seal_assess.studies.priors import prior_sensitivity
     from seal_assess.studies.profile import profile
     from seal_assess.studies.retrospective import retrospective
     from seal_assess.studies.runner import Runner
     from seal_assess.studies.self_test import self_test
     from seal_assess.studies.sensitivity import sensitivity
-    from seal_assess.studies.study import Study
     from seal_assess.studies.sweep import sweep
 
 # A name is imported when it is first used, so that `--help` does not wait for numba.
@@ -42,19 +42,19 @@ _HOMES = {
     "output.report": ("report",),
     "output.save": ("save",),
     "output.starters": ("import_wgharp", "init"),
-    "studies.cohorts": ("explore_ages",),
-    "studies.compare": ("compare",),
+    "inference.cohorts": ("explore_ages",),
+    "inference.comparison": ("compare",),
     "studies.jitter": ("jitter",),
     "studies.leave_one_out": ("leave_one_out",),
-    "studies.posterior": ("advise",),
-    "studies.prior_dependence": ("check_fit",),
+    "advice.checked": ("advise",),
+    "inference.prior_dependence": ("check_fit",),
     "studies.priors": ("prior_sensitivity",),
     "studies.profile": ("profile",),
     "studies.retrospective": ("retrospective",),
     "studies.runner": ("Runner",),
     "studies.self_test": ("self_test",),
     "studies.sensitivity": ("sensitivity",),
-    "studies.study": ("Study",),
+    "inference.study": ("Study",),
     "studies.sweep": ("sweep",),
 }
 

@@ -10,7 +10,7 @@ from seal_assess.advice.options import potential_biological_removal
 from seal_assess.advice.outlook import minimum_stock
 from seal_assess.advice.rule import DataStatus, ReferencePoints, applicable_rule
 from seal_assess.inputs.settings.advice import AdviceSettings
-from seal_assess.output.documents import advice_document
+from seal_assess.output.presenters import presenter_of
 
 
 def advice(name, changes=None, **settings):
@@ -196,7 +196,7 @@ def test_listed_options_and_a_catch_larger_than_the_stock():
     ids=str,
 )  # fmt: skip
 def test_each_setting_changes_the_result(setting):
-    base, changed = (advice_document(advice("westice_harp_2019", **each)) for each in ({}, setting))
+    base, changed = (presenter_of(advice("westice_harp_2019", **each)).document() for each in ({}, setting))
     assert (base["options"], base["advised"]["total"]) != (changed["options"], changed["advised"]["total"])
 
 

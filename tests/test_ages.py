@@ -3,9 +3,9 @@ import pytest
 from helpers import CONFIGS, checks, cli, config, fit_with, fitted, read_csv
 
 import seal_assess
+from seal_assess.inference.residuals import age_fit
+from seal_assess.models.age_structured.simulate import simulate_ages
 from seal_assess.output.formats import csv_bytes
-from seal_assess.studies.age_fit import age_fit
-from seal_assess.studies.simulate import simulate_ages
 
 AGES, YEARS = np.arange(1, 21), np.arange(1975, 2020, 2)
 
@@ -15,7 +15,7 @@ def fit_simulated(selectivity, clumping, seed):
     available = truth.numbers_at_age[YEARS - truth.years[0], 1:] * selectivity
     shares = available / available.sum(axis=1, keepdims=True)
     samples = simulate_ages(YEARS, np.full(len(YEARS), 300), shares, clumping, np.random.default_rng(seed))
-    return seal_assess.fit(config("simulated_ages")._with_tables(age_samples=samples), starts=2)
+    return seal_assess.fit(config("simulated_ages").with_observations(age_samples=samples), starts=2)
 
 
 def test_samples_that_are_not_asked_for_change_nothing():

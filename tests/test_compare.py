@@ -67,3 +67,55 @@ def test_a_result_in_format_1_opens():
     study = seal_assess.compare(path, path)
     assert study.passed
     assert (study.rows[0]["item"], study.rows[0]["old"]) == ("objective", pytest.approx(56.5762, abs=1e-4))
+
+
+def changed(tmp_path, change, version="9.0"):
+    """A stored result, and the same as another release might write it."""
+    document = read_json(ROOT / "tests/release_1/result.json")
+    (tmp_path / "a.json").write_text(json.dumps(document))
+    change(document)
+    document["versions"]["seal-assess"] = version or document["versions"]["seal-assess"]
+    (tmp_path / "b.json").write_text(json.dumps(document))
+    return "a.json", "b.json"
+
+
+ADDITIONS = {
+    "check novel (not passed)": lambda new: new["checks"].append({"name": "novel", "passed": False, "message": ""}),
+    "abundance novel": lambda new: [row.update(novel=row["pups"]) for row in new["abundance"].values()],
+}
+
+
+@pytest.mark.parametrize("words", ADDITIONS)
+def test_what_a_later_release_adds_is_listed_and_is_no_difference(tmp_path, words):
+    pair = changed(tmp_path, ADDITIONS[words])
+    for order, side in ((pair, "new"), (pair[::-1], "old")):
+        shown = cli("compare", *order, "--strict", "--no-plots").stdout
+        assert f"Only in the {side} result, whose later release explains it, so no difference: {words}." in shown
+    assert (
+        f"Only in the new result: {words}."
+        in cli("compare", *changed(tmp_path, ADDITIONS[words], None), status=1).stdout
+    )
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda new: new["checks"].pop(0),
+        lambda new: new["checks"][0].update(passed=False),
+        lambda new: new["parameters"].pop("M0"),
+        lambda new: new["abundance"].pop("1990"),
+        lambda new: new["abundance"]["1990"]["total"].update(estimate=1.0),
+    ],
+)
+def test_what_a_later_release_loses_or_changes_is_a_difference(tmp_path, change):
+    assert not seal_assess.compare(*changed(tmp_path, change)).passed
+
+
+def test_a_later_release_s_setting_differs_only_where_it_is_not_the_default(tmp_path):
+    paths = changed(tmp_path, lambda new: None)
+    old = read_json(tmp_path / "a.json")
+    del old["config"]["advice"]["horizon"]
+    (tmp_path / "a.json").write_text(json.dumps(old))
+    assert not seal_assess.compare(*paths).figures["inputs_differ"]
+    edit(tmp_path / "b.json", '"horizon": 15', '"horizon": 10')
+    assert seal_assess.compare(*paths).figures["inputs_differ"]

@@ -13,11 +13,12 @@ LAYERS = ["inputs", "compiled", "models", "inference", "advice", "studies", "out
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_package_imports_only_from_those_above_it(layer):
-    allowed = {"arrays", "errors", "version", *LAYERS[: LAYERS.index(layer) + 1]}
+    allowed = {"arrays", "errors", "notes", "result", "version", *LAYERS[: LAYERS.index(layer) + 1]}
     for path in (ROOT / "seal_assess" / layer).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("seal_assess"):
                 assert node.module.split(".")[1] in allowed, path
+                assert not any(re.match("_[a-zA-Z]", each.name) for each in node.names), path
 
 
 def test_each_public_name_is_there_and_in_the_manual():

@@ -1,6 +1,7 @@
 """The two promises: what was written against the first release, or stored by it, keeps working."""
 
 import json
+import re
 import shlex
 import shutil
 import subprocess
@@ -19,7 +20,12 @@ EARLIER_DEFAULTS = {}
 FREE = {"message", "reason", "note", "notes", "warnings", "findings", "unmet", "versions", "seconds", "searches"}
 
 
-def assert_kept(old, new, where="", values=True):
+# With age samples, the first release's own standard error of the stock ranges over 0.3% as the start is changed.
+# Errors and limits of such a fit are therefore held to the tolerance that `compare` has for them.
+WITH_AGES = 1e-2
+
+
+def assert_kept(old, new, where="", values=True, of_errors=1e-3):
     """All that the old has is in the new, which may have more keys and more checks."""
     if isinstance(old, dict):
         assert set(old) <= set(new), where
@@ -30,13 +36,14 @@ def assert_kept(old, new, where="", values=True):
             elif key in FREE:
                 assert isinstance(new[key], type(value)), f"{where}.{key}"
             else:
-                assert_kept(value, new[key], f"{where}.{key}", values)
+                assert_kept(value, new[key], f"{where}.{key}", values, of_errors)
     elif isinstance(old, list):
         assert len(old) == len(new), where
         for index, pair in enumerate(zip(old, new, strict=True)):
-            assert_kept(*pair, f"{where}[{index}]", values)
+            assert_kept(*pair, f"{where}[{index}]", values, of_errors)
     elif values:
-        assert new == (pytest.approx(old, rel=1e-3, abs=1e-5) if isinstance(old, float) else old), where
+        tolerance = of_errors if re.search("[._](se|lower|upper)$", where) else 1e-3
+        assert new == (pytest.approx(old, rel=tolerance, abs=1e-5) if isinstance(old, float) else old), where
 
 
 @pytest.mark.parametrize("new", [{"a": [1.01], "b": "x"}, {"a": [1.0]}, {"a": [], "b": "x"}, {"a": [1.0], "b": "y"}])
@@ -75,7 +82,8 @@ def test_its_configs_and_stocks_give_the_same(path):
     assert config.stock.folder.parent == RELEASE / "stocks"
     if expected := read_json(RELEASE / "configs.json").get(path.stem):
         fit = seal_assess.fit(config)
-        assert [fit.objective, *fit.at("total")[:2]] == pytest.approx(expected, rel=1e-4)
+        assert [fit.objective, fit.at("total").estimate] == pytest.approx(expected[:2], rel=1e-4)
+        assert fit.at("total").se == pytest.approx(expected[2], rel=WITH_AGES if "ages" in path.stem else 1e-4)
 
 
 def cells(path):
@@ -111,7 +119,13 @@ def test_its_commands_write_all_that_they_wrote_over_their_stored_files(tmp_path
     for path in stored.glob("[a-z]*"):
         read = {".json": read_json, ".csv": cells, ".nc": shapes}[path.suffix]
         # Draws, and where a failed search ends, follow the last digits of a processor's arithmetic.
-        assert_kept(read(path), read(out / path.name), path.name, values=name not in ("sample", "failed_fit"))
+        assert_kept(
+            read(path),
+            read(out / path.name),
+            path.name,
+            name not in ("sample", "failed_fit"),
+            WITH_AGES if name == "fit_with_ages" else 1e-3,
+        )
 
 
 def test_what_it_imported_fits_as_a_new_import_does(tmp_path):

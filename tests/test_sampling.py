@@ -8,9 +8,9 @@ from helpers import CONFIGS, checks, cli, config, fitted, read_csv, read_json
 from scipy.stats import truncnorm
 
 import seal_assess
+from seal_assess.inference.beside_laplace import beside_laplace
 from seal_assess.inference.density import Density
 from seal_assess.models.catalogue import sampled_model
-from seal_assess.studies.posterior import beside_laplace
 
 LESLIE = CONFIGS / "eastice_leslie.yaml"
 SHORT = {"sample": {"draws": 1500, "tune": 500, "target_accept": 0.9}}

@@ -19,6 +19,7 @@ from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.settings.forecast import Catch
 from seal_assess.inputs.years import years_text
 from seal_assess.models.catalogue import fitted_model
+from seal_assess.result import Result
 
 _CURVE_POINTS = 31
 
@@ -36,7 +37,7 @@ class ProbabilityCurve(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Advice:
+class Advice(Result):
     config: Config
     basis: str  # "laplace" or "posterior".
     year: int

@@ -82,36 +82,42 @@ class Planner:
             warning=shortage(self.outlook.years, pups, adults, catch, self.data.last_year),
         )
 
-    def _largest(self, meets: Callable[[Forecast], bool], without_catch: str) -> CatchOption | Unmet:
-        """Bisection: a probability from draws moves in steps, and the answer must lie on the safe side of the root."""
+    def _largest(self, margin: Callable[[Forecast], float], without_catch: str) -> CatchOption | Unmet:
+        """The largest catch whose margin is not below zero."""
+        from scipy.optimize import brentq
 
-        def allowed(total: float) -> bool:
-            return meets(self.outlook.under(split(total, self.settings.pup_share)))
-
-        if not meets(self.outlook.unhunted):
+        if margin(self.outlook.unhunted) < 0:
             return Unmet(f"Even with no catch, {without_catch}.")
-        low, high = 0.0, 0.02 * self.points.n_max
+        allowed = [0.0]
+
+        def slack(total: float) -> float:
+            found = margin(self.outlook.under(split(total, self.settings.pup_share)))
+            if found >= 0:
+                allowed.append(total)
+            # A share of the draws moves in steps, and the search must not stop in the middle of one that just suffices.
+            return found or _TOLERANCE
+
+        high = 0.02 * self.points.n_max
         for _ in range(_DOUBLINGS):
-            if not allowed(high):
+            if slack(high) < 0:
                 break
-            low, high = high, 2 * high
+            high *= 2
         else:
             return Unmet("The goal sets no limit: it is met whatever the catch at this pup share.", unlimited=True)
-        while high - low > _TOLERANCE * max(high, 1.0):
-            middle = (low + high) / 2
-            low, high = (middle, high) if allowed(middle) else (low, middle)
-        return self.evaluate(split(low, self.settings.pup_share))
+        # The answer is the end of the last bracket that lies on the safe side, and not the root itself.
+        brentq(slack, max(allowed), high, xtol=_TOLERANCE, rtol=_TOLERANCE, maxiter=2000)
+        return self.evaluate(split(max(allowed), self.settings.pup_share))
 
     def equilibrium(self) -> CatchOption | Unmet:
         without_catch = f"the adults decline (D = {self.depletion(self.outlook.unhunted).estimate:.3f})"
-        return self._largest(lambda forecast: self.depletion(forecast).estimate >= 1, without_catch)
+        return self._largest(lambda forecast: self.depletion(forecast).estimate - 1, without_catch)
 
     def safe(self, level: float, years: int, probability: float) -> CatchOption | Unmet:
         """The largest catch that leaves the stock above a level, some years on, with a given probability."""
         row = self.ahead(years)
         best = math.floor(1000 * self.outlook.unhunted.probability_above(row, level)) / 1000
         without_catch = f"the probability is {best:.3f}, short of {probability:g}"
-        return self._largest(lambda forecast: forecast.probability_above(row, level) >= probability, without_catch)
+        return self._largest(lambda forecast: forecast.probability_above(row, level) - probability, without_catch)
 
     def pbr(self) -> CatchOption:
         now, row = self.outlook.unhunted, self.ahead(0)

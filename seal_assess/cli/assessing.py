@@ -14,7 +14,7 @@ from seal_assess.cli import options
 def fit(**shared: Any) -> None:
     """Fit the age-structured model, and check the fit."""
     from seal_assess.cli.run import Run
-    from seal_assess.studies.prior_dependence import check_fit
+    from seal_assess.inference.prior_dependence import check_fit
 
     run = Run(**shared)
     run.finish(check_fit(run.fit()))
@@ -28,10 +28,10 @@ def fit(**shared: Any) -> None:
 @options.results
 def advice(posterior: bool, **shared: Any) -> None:
     """Give reference points, catch options and the control rule's advice."""
+    from seal_assess.advice.checked import advise
     from seal_assess.cli.run import Run
     from seal_assess.errors import FitError
     from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
-    from seal_assess.studies.posterior import advise
 
     run = Run(**shared)
     if not posterior:
@@ -54,12 +54,14 @@ def sample(year: int | None, **shared: Any) -> None:
     """Draw from the posterior of a Leslie or age-structured config."""
     from seal_assess.cli.run import Run
     from seal_assess.inputs.settings.base import SurveyedSettings
+    from seal_assess.output.presenters.posterior import PosteriorPresenter
 
     run = Run(**shared)
     data, ahead = run.config.data, run.config.require(SurveyedSettings, "Sampling").forecast.years
     if year is not None and not data.first_year <= year <= data.last_year + ahead:
         raise click.BadParameter(f"use {data.first_year} to {data.last_year + ahead}.", param_hint="--year")
-    run.finish(run.sample(), year)
+    posterior = run.sample()
+    run.finish(posterior, PosteriorPresenter(posterior, year))
 
 
 @click.command()
@@ -72,13 +74,15 @@ def sample(year: int | None, **shared: Any) -> None:
 def report(count: int, **shared: Any) -> None:
     """Write the whole assessment as one HTML file."""
     from seal_assess.cli.run import Run
+    from seal_assess.inference.prior_dependence import check_fit
+    from seal_assess.output.presenters import presenter_of
     from seal_assess.output.report import report as write_report
-    from seal_assess.studies.prior_dependence import check_fit
 
     run = Run(**shared)
     fitted = check_fit(run.fit())
     with run.runner("report") as runner:
         path = write_report(fitted, run.folder, jitter_count=count, runner=runner)
     run.drop_checkpoint("report")
-    run.show(fitted)
-    run.conclude(run.warn(fitted), [path])
+    shown = presenter_of(fitted)
+    run.show(shown.whole_document, shown.blocks(), shown.warnings())
+    run.conclude(shown.filing.passed, [path])

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from seal_assess.cli import options
+from seal_assess.notes import warnings_among
 from seal_assess.output.formats import json_bytes, printable
 
 
@@ -51,16 +52,12 @@ def validate(**shared: Any) -> None:
     """Check a config and its stock, and show what was read."""
     from seal_assess.cli.run import Run
     from seal_assess.models.catalogue import model_notes
-    from seal_assess.output.documents import data_document, provenance
-    from seal_assess.output.terminal import show_config
+    from seal_assess.output.inspection import config_blocks, config_document
 
     run = Run(**shared)
     config = run.load()
     notes = [*config.data.notes, *model_notes(config)]
-    if run.as_json:
-        click.echo(json_bytes({**provenance(config), "notes": notes, "data": data_document(config)}).decode(), nl=False)
-    elif not run.quiet:
-        show_config(config, notes)
+    run.show(lambda: config_document(config, notes), config_blocks(config, notes), warnings_among(notes))
 
 
 @click.command()

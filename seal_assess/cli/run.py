@@ -3,25 +3,30 @@
 import logging
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import click
 
-from seal_assess.advice.advise import Advice
+from seal_assess.compiled.compiling import skip_blas_probe
 from seal_assess.errors import FitError
-from seal_assess.inference.fit import Fit, failure_reason, fit
+from seal_assess.inference.fit import Fit, fit
 from seal_assess.inference.sample import Posterior, available_cores, sample
+from seal_assess.inference.study import Study
 from seal_assess.inputs.config import Config, load_config, parse_changes
 from seal_assess.output import terminal
 from seal_assess.output.folder import check_writable, write_error
 from seal_assess.output.formats import json_bytes, printable
-from seal_assess.output.save import Result, document_of, is_valid, save
+from seal_assess.output.listings import Block
+from seal_assess.output.presenters import presenter_of
+from seal_assess.output.presenters.base import Presenter
+from seal_assess.output.save import save
+from seal_assess.result import Cells, Result
 from seal_assess.studies.runner import Runner
-from seal_assess.studies.study import Study
 
 _LOG = logging.getLogger("seal_assess")
 _LINE_SECONDS = 10  # Between lines of progress, where there is no terminal to draw a bar on.
@@ -50,6 +55,7 @@ class Run:
     strict: bool = False
 
     def __post_init__(self) -> None:
+        skip_blas_probe()
         _LOG.handlers, _LOG.propagate = [_Handler()], False
         _LOG.setLevel(logging.WARNING if self.quiet else logging.INFO)
         # Matplotlib would warn of its own cache folder, where the home folder is read-only.
@@ -139,53 +145,29 @@ class Run:
             study = make(runner)
         self.finish(study)
 
-    def show(self, result: Result, year: int | None = None) -> None:
+    def show(self, document: Callable[[], Cells], blocks: Iterable[Block], warnings: Iterable[str]) -> None:
+        """Warnings go to standard error too, unless the same terminal has just shown them."""
         if self.as_json:
-            click.echo(json_bytes(document_of(result)).decode(), nl=False)
-        elif self.quiet:
-            return
-        elif isinstance(result, Fit):
-            terminal.show_fit(result)
-        elif isinstance(result, Advice):
-            terminal.show_advice(result)
-        elif isinstance(result, Study):
-            terminal.show_study(result)
-        else:
-            terminal.show_posterior(result, year or result.config.data.last_year)
+            click.echo(json_bytes(document()).decode(), nl=False)
+        elif not self.quiet:
+            terminal.show(blocks)
+        if self.quiet or self.as_json or not (sys.stdout.isatty() and sys.stderr.isatty()):
+            for warning in warnings:
+                _LOG.warning("Warning: %s", warning)
 
-    def warn(self, result: Result) -> bool:
-        """Warnings go to standard error, unless the same terminal has just shown them. Returns whether all passed."""
-        unshown: list[str] = []
-        if isinstance(result, Study):
-            passed, shown = result.passed, [] if result.passed else list(result.findings)
-        elif isinstance(result, Advice):
-            passed, shown = all(check.passed for check in result.checks), list(result.warnings)
-        else:
-            shown = [check.message for check in result.checks if not check.passed and result.converged]
-            passed, unshown = not shown, [note for note in result.notes if note.startswith("Warning")]
-        on_screen = not (self.quiet or self.as_json) and (
-            isinstance(result, Study) or (sys.stdout.isatty() and sys.stderr.isatty())
-        )
-        for warning in (*([] if on_screen else shown), *unshown):
-            _LOG.warning(warning if warning.startswith("Warning") else f"Warning: {warning}")
-        return passed
-
-    def finish(self, result: Result, year: int | None = None) -> None:
+    def finish(self, result: Result, presenter: Presenter[Any] | None = None) -> None:
         """Save, show, and exit with the status that the result calls for."""
-        paths = save(result, self.folder, plots=() if self.no_plots else self.formats or ("png",))
-        if isinstance(result, Study):
-            self.drop_checkpoint(result.name)
-        self.show(result, year)
-        passed = self.warn(result)
-        if not is_valid(result):
-            what = (
-                f"The fit did not converge. {failure_reason(result)}"
-                if isinstance(result, Fit)
-                else "The run gave no valid result."
-            )
+        presenter = presenter or presenter_of(result)
+        paths, filing = (
+            save(result, self.folder, plots=() if self.no_plots else self.formats or ("png",)),
+            presenter.filing,
+        )
+        self.drop_checkpoint(filing.command)
+        self.show(presenter.whole_document, presenter.blocks(), presenter.warnings())
+        if filing.failure:
             earlier = " The other files there are from an earlier run." * paths[0].name.startswith("failed_")
-            raise FitError(f"{what} The details are in {paths[0]}.{earlier}")
-        self.conclude(passed, paths)
+            raise FitError(f"{filing.failure} The details are in {paths[0]}.{earlier}")
+        self.conclude(filing.passed, paths)
 
     def conclude(self, passed: bool, paths: list[Path]) -> None:
         _LOG.info("\nWrote %s: %s", self.folder, ", ".join(path.name for path in paths))

@@ -145,7 +145,7 @@ def compare(
 ) -> None:
     """Show what changed between two result.json files. Exits with 1 if they differ."""
     from seal_assess.cli.run import Run
-    from seal_assess.studies.compare import compare as study
+    from seal_assess.inference.comparison import compare as study
 
     run = Run(Path("compare"), **shared)
     result = study(old, new, tolerance=tolerance, se_tolerance=se_tolerance, objective_tolerance=objective_tolerance)
@@ -179,7 +179,7 @@ def ages(base_cohort: int | None, **shared: Any) -> None:
     CONFIG may also be the table of age samples itself.
     """
     from seal_assess.cli.run import Run
-    from seal_assess.studies.cohorts import explore_ages
+    from seal_assess.inference.cohorts import explore_ages
 
     run = Run(**shared)
     is_config = run.path.suffix.lower() in (".yaml", ".yml", ".json")

@@ -20,6 +20,8 @@ from seal_assess.inputs.settings.parameters import Normal
 from seal_assess.inputs.years import list_years
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.models.interface import Model
+from seal_assess.notes import Note
+from seal_assess.result import Result
 
 DEFAULT_STARTS, DEFAULT_SEED = 5, 1
 _TIE = 1e-6
@@ -36,14 +38,14 @@ class Search(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit:
+class Fit(Result):
     """A fit that has not converged holds its checks and searches, and no estimates."""
 
     config: Config
     converged: bool
     objective: float
     checks: tuple[Check, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     searches: tuple[Search, ...]
     starts: int
     seed: int
@@ -96,6 +98,12 @@ def require_valid(fit: Fit) -> Gaussian:
 
 def estimates_of(fit: Fit) -> dict[str, float]:
     return {name: parameter.estimate for name, parameter in fit.parameters.items()}
+
+
+def n_max(fit: Fit) -> float:
+    """The largest total in any data year."""
+    data = fit.config.data
+    return float(fit.trajectory["total"].estimate[(fit.years >= data.first_year) & (fit.years <= data.last_year)].max())
 
 
 def values_at(model: Model, point: Floats) -> dict[str, float]:
@@ -152,7 +160,7 @@ def fit_from(config: Config, model: Model, points: Sequence[Floats], starts: int
     if forecast.catch:
         pups, adults = bands["pups"].estimate, bands["adults"].estimate
         if warning := shortage(projection.years, pups, adults, forecast.catch, config.data.last_year):
-            notes = (*notes, f"Warning, forecast.catch: {warning}")
+            notes = (*notes, Note(f"forecast.catch: {warning}", "warning"))
     numbers = model.numbers_at_age(best.point, forecast.years)
     return Fit(
         *(config, True, best.value, checks, notes, searches, starts, seed, model.fixed, priors),
@@ -178,3 +186,12 @@ def fit(config: Config, *, starts: int = DEFAULT_STARTS, seed: int = DEFAULT_SEE
     check_counts(seed, starts=starts)
     model = fitted_model(config)
     return fit_from(config, model, model.starts(starts, seed), starts, seed)
+
+
+def refit(config: Config, starts: int, seed: int, also_from: Mapping[str, float] | None = None) -> Fit:
+    """Fit a changed config as its base was fitted. `also_from` adds the base's estimates as one more start."""
+    model = fitted_model(config)
+    points = model.starts(starts, seed)
+    if also_from and all(parameter.name in also_from for parameter in model.parameters):
+        points = [model.point(also_from), *points]
+    return fit_from(config, model, points, starts, seed)

@@ -21,6 +21,8 @@ from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.models.catalogue import sampled_model
 from seal_assess.models.interface import Projection, SampledModel
+from seal_assess.notes import Note
+from seal_assess.result import Result
 
 RHAT_LIMIT = 1.01
 ESS_PER_CHAIN = 100
@@ -42,13 +44,13 @@ class Summary(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Posterior:
+class Posterior(Result):
     """A run that has not converged holds its checks, and no draws."""
 
     config: Config
     converged: bool
     checks: tuple[Check, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     seed: int
     seconds: float  # Of warm-up and sampling.
     laplace: Fit | None  # The fit of the same config, where the model has one.
@@ -202,8 +204,10 @@ def sample(
     kept = int(bears.sum(axis=1).min())
     if not bears.all():
         notes.append(
-            f"In {1 - bears.mean():.1%} of the draws a catch exceeds the stock. They are dropped, and {kept:,} are "
-            "kept of each chain."
+            Note(
+                f"In {1 - bears.mean():.1%} of the draws a catch exceeds the stock. They are dropped, and {kept:,} are "
+                "kept of each chain."
+            )
         )
     if kept < _FEWEST_DRAWS:
         return Posterior(config, False, (Check("ess", False, notes[-1]),), tuple(notes), seed, seconds, laplace)
@@ -218,7 +222,7 @@ def sample(
     if catch := settings.forecast.catch:
         pups, adults = (np.median(projected[name], axis=0) for name in ("pups", "adults"))
         if warning := shortage(projection.years, pups, adults, catch, config.data.last_year):
-            notes.append(f"Warning, forecast.catch, in the median: {warning}")
+            notes.append(Note(f"forecast.catch, in the median: {warning}", "warning"))
     summary = _summarise(draws, projection.years)
     checks = _checks(summary, chains)
     if not (checks[0].passed and checks[1].passed and chains.diverging.mean() <= DIVERGENT_SHARE_LIMIT):

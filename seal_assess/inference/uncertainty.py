@@ -35,6 +35,22 @@ class Band(NamedTuple):
         return Estimate(*(float(column[index]) for column in self))
 
 
+class Curve(NamedTuple):
+    """A band as plain values."""
+
+    estimate: list[float]
+    lower: list[float]
+    upper: list[float]
+
+
+class History(NamedTuple):
+    """As much of a stock as it takes to draw it beside others."""
+
+    years: list[int]
+    total: Curve
+    pups: Curve
+
+
 def log_band(estimate: Floats, se: Floats) -> Band:
     spread = np.exp(np.minimum(Z_95 * se / np.maximum(estimate, 1e-100), 50.0))
     return Band(estimate, se, estimate / spread, estimate * spread)

@@ -5,7 +5,7 @@ import json
 import os
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
@@ -43,7 +43,8 @@ class Config:
     data: Data
     origins: Origins
     digest: str
-    written: Mapping[str, Any] = field(repr=False)
+    written: Mapping[str, Any]
+    swapped: Mapping[str, Table]
 
     def __repr__(self) -> str:
         return f"<Config {self.name}: {self.settings.model} on {self.stock.name}>"
@@ -57,9 +58,10 @@ class Config:
         written, origins = _apply(self.written, self.origins, changes, f"{self.path} (as changed)")
         return _resolve(self.path, self.digest, written, origins, self)
 
-    def _with_tables(self, **tables: Table) -> Self:
-        stock = self.stock.with_tables(**tables)
-        return replace(self, stock=stock, data=select_data(self.settings, stock, self.origins))
+    def with_observations(self, **tables: Table) -> Self:
+        """A copy with these tables in place of the stock's. Later changes keep them, but for a change of stock."""
+        swapped = {**self.swapped, **tables}
+        return replace(self, swapped=swapped, data=select_data(self.settings, self.stock, self.origins, swapped))
 
     def require(self, kind: type[SettingsType], action: str) -> SettingsType:
         """The settings, if they are of a model that the action applies to."""
@@ -127,7 +129,7 @@ def _apply(
     return root, replace(origins, places=places)
 
 
-def _settings(written: Mapping[str, Any], origins: Origins) -> BaseSettings:
+def settings_of(written: Mapping[str, Any], origins: Origins) -> BaseSettings:
     model = str(written.get("model")).strip().lower().replace("_", "-")
     kind = NAMED_MODELS.get(model, AgeStructuredSettings)
     # A section that was left empty has its defaults.
@@ -149,13 +151,17 @@ def _stock_folder(name: str, path: Path, origins: Origins) -> Path:
 
 
 def _resolve(path: Path, digest: str, written: dict[str, Any], origins: Origins, base: Config | None) -> Config:
-    settings = _settings(written, origins)
+    settings = settings_of(written, origins)
     wanted = tables_wanted(settings)
-    if base and base.settings.stock == settings.stock and wanted <= set(base.stock.tables):
-        stock = base.stock
+    same = base if base and base.settings.stock == settings.stock else None
+    swapped = same.swapped if same else {}
+    if same and wanted <= set(same.stock.tables):
+        stock = same.stock
     else:
         stock = load_stock(_stock_folder(settings.stock, path, origins), wanted)
-    return Config(path, settings, stock, select_data(settings, stock, origins), origins, digest, written)
+    return Config(
+        path, settings, stock, select_data(settings, stock, origins, swapped), origins, digest, written, swapped
+    )
 
 
 def load_config(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Config:

@@ -1,5 +1,6 @@
 """The part of a stock's tables that a config uses, checked against that config."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -15,6 +16,7 @@ from seal_assess.inputs.tables.kinds import TABLES
 from seal_assess.inputs.tables.table import Table
 from seal_assess.inputs.tables.yearly import series_name
 from seal_assess.inputs.years import list_years
+from seal_assess.notes import Note
 
 _NO_ROWS = Table.of(["year", "estimate", "cv", "se", "method", "age", "count"])
 
@@ -30,7 +32,7 @@ class Data:
     drivers: Table = _NO_ROWS
     age_samples: Table = _NO_ROWS
     starting_stock: Table = _NO_ROWS
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     @property
     def first_year(self) -> int:
@@ -58,8 +60,9 @@ def tables_wanted(settings: BaseSettings) -> set[str]:
 
 
 class _Selection:
-    def __init__(self, stock: Stock, origins: Origins) -> None:
-        self.stock, self.origins = stock, origins
+    def __init__(self, stock: Stock, origins: Origins, swapped: Mapping[str, Table]) -> None:
+        self.stock, self.origins, self.swapped = stock, origins, swapped
+        self.tables = {**stock.tables, **swapped}
         self.faults: list[str] = []
         self.notes = list(stock.notes)
         self.first = self.last = 0
@@ -68,7 +71,7 @@ class _Selection:
         self.faults.append(self.origins.fault(path, message))
 
     def required(self, name: str, key: str = "stock") -> Table:
-        table = self.stock.tables[name]
+        table = self.tables[name]
         if table is None:
             expected = TABLES[name].form.expected
             self.fault((key,), f"needs {name}.csv in {self.stock.folder}. Add it, with the columns {expected}.")
@@ -103,7 +106,7 @@ class _Selection:
         return table.where(self.within(table))
 
     def fecundity(self, known: bool) -> Table:
-        table = self.required("fecundity", "model") if known else self.stock.tables["fecundity"] or _NO_ROWS
+        table = self.required("fecundity", "model") if known else self.tables["fecundity"] or _NO_ROWS
         if known and not len(table):
             self.fault(("model",), f"F0 needs a fecundity estimate. Add one to {table.source}, or set `fecundity`.")
             return table
@@ -161,7 +164,8 @@ class _Selection:
         if settings.age_samples is None:
             return _NO_ROWS
         table = self.required("age_samples", "age_samples")
-        if absent := set(settings.age_samples.exclude_years) - set(table["year"].tolist()):
+        absent = set(settings.age_samples.exclude_years) - set(table["year"].tolist())
+        if absent and "age_samples" not in self.swapped:
             self.fault(
                 ("age_samples", "exclude_years"), f"there is no sample of {list_years(list(absent))}. Remove it."
             )
@@ -177,7 +181,9 @@ class _Selection:
 
     def check_options(self, settings: AgeStructuredSettings) -> None:
         if settings.scale_se is not None:
-            tables = [self.stock.tables[name] or _NO_ROWS for name in ("pup_surveys", "fecundity")]
+            # The stock's own tables count too: a swap may have taken out the one survey of that method.
+            both = self.stock.tables, self.tables
+            tables = [each[name] or _NO_ROWS for each in both for name in ("pup_surveys", "fecundity")]
             methods = {str(method).casefold() for table in tables for method in table["method"]} - {""}
             if settings.scale_se.casefold() not in methods:
                 choices = suggest(settings.scale_se, sorted(methods))
@@ -195,12 +201,13 @@ class _Selection:
             self.fault(("advice", "year"), f"{year} is before the last data year, {self.last}. Set `last_year` too.")
 
 
-def select_data(settings: BaseSettings, stock: Stock, origins: Origins) -> Data:
-    selection = _Selection(stock, origins)
+def select_data(settings: BaseSettings, stock: Stock, origins: Origins, swapped: Mapping[str, Table]) -> Data:
+    """`swapped` holds tables that stand in for the stock's own."""
+    selection = _Selection(stock, origins, swapped)
     tables = {}
     if isinstance(settings, SurveyedSettings):
         tables["catches"] = selection.catches(settings)
-        tables["pup_surveys"] = selection.observed(stock.tables["pup_surveys"] or _NO_ROWS, "survey", settings)
+        tables["pup_surveys"] = selection.observed(selection.tables["pup_surveys"] or _NO_ROWS, "survey", settings)
         known = isinstance(settings, AgeStructuredSettings) and settings.submodel.F == 0 and not settings.fecundity
         tables["fecundity"] = selection.fecundity(known)
         selection.check_advice(settings)
@@ -213,4 +220,4 @@ def select_data(settings: BaseSettings, stock: Stock, origins: Origins) -> Data:
         selection.check_options(settings)
     if selection.faults:
         raise InputError(*selection.faults)
-    return Data(**tables, notes=tuple(selection.notes))
+    return Data(**tables, notes=tuple(map(Note, selection.notes)))

@@ -2,9 +2,8 @@
 
 import hashlib
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
 
 from pydantic import field_validator
 
@@ -54,9 +53,6 @@ class Stock:
     @property
     def name(self) -> str:
         return self.description.name or self.folder.resolve().name
-
-    def with_tables(self, **tables: Table) -> Self:
-        return replace(self, tables={**self.tables, **tables})
 
 
 def _only_file(folder: Path, stem: str, suffixes: tuple[str, ...]) -> Path | None:

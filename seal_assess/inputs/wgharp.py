@@ -154,6 +154,6 @@ def read_wgharp(folder: Path) -> Imported:
         settings["forecast"] = {"from_year": int(tables["catches"]["year"][-1])}
     origins = Origins(str(folder), {(role,): str(file.path) for role, file in files.items()})
     select_data(
-        validate(AgeStructuredSettings, settings, origins), Stock(folder, Description(), tables, {}, ()), origins
+        validate(AgeStructuredSettings, settings, origins), Stock(folder, Description(), tables, {}, ()), origins, {}
     )
     return Imported(folder, settings, tables, [file.path for file in files.values()], notes)

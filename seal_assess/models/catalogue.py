@@ -11,6 +11,7 @@ from seal_assess.models.harp_1977.guelph import Guelph
 from seal_assess.models.harp_1977.lett_benjaminsen import LettBenjaminsen
 from seal_assess.models.interface import Model, SampledModel
 from seal_assess.models.leslie.model import LeslieModel
+from seal_assess.notes import Note
 
 
 def fitted_model(config: Config) -> Model:
@@ -30,12 +31,12 @@ def sampled_model(config: Config) -> SampledModel:
     return LeslieModel(config) if leslie else AgeStructuredModel(config, relaxed=True)
 
 
-def model_notes(config: Config) -> tuple[str, ...]:
+def model_notes(config: Config) -> tuple[Note, ...]:
     """What the model makes of the config, found with nothing compiled. Raises InputError for what it cannot use."""
     if isinstance(config.settings, GuelphSettings):
         Guelph(config)
     elif isinstance(config.settings, LettBenjaminsenSettings):
         LettBenjaminsen(config, seed=0)
     elif not len(config.data.pup_surveys):
-        return ("There is no pup survey in these years, so this config can be sampled but not fitted.",)
+        return (Note("There is no pup survey in these years, so this config can be sampled but not fitted."),)
     return setting_notes(config.settings, config.data) if isinstance(config.settings, AgeStructuredSettings) else ()

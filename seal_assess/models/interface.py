@@ -12,6 +12,7 @@ from seal_assess.arrays import Floats, Integers
 from seal_assess.compiled.function import CompiledFunction
 from seal_assess.inputs.settings.forecast import Catch
 from seal_assess.inputs.settings.parameters import Family, Normal
+from seal_assess.notes import Note
 
 
 class Parameter(NamedTuple):
@@ -71,7 +72,7 @@ class SampledModel(Protocol):
 
     parameters: tuple[Parameter, ...]
     latent_count: int
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     yearly: dict[str, str]  # Those of a projection's quantities that vary by year, under their names in a posterior.
     objective: CompiledFunction  # Gives the gradient, the objective, and then any parts.
 

@@ -1,9 +1,7 @@
 """The HTML report: one file, with its figures inside it."""
 
-import base64
 import os
 from pathlib import Path
-from typing import Any
 
 import yaml
 
@@ -12,11 +10,12 @@ from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.output import listings
 from seal_assess.output.documents import versions
 from seal_assess.output.folder import write_results
-from seal_assess.output.formats import printable
-from seal_assess.output.study_listings import study_listings
+from seal_assess.output.pages import embedded, page
+from seal_assess.output.presenters import advice as of_advice
+from seal_assess.output.presenters import fit as of_fit
+from seal_assess.output.presenters import presenter_of
 from seal_assess.studies.assessment import Assessment, assess
 from seal_assess.studies.runner import Runner
-from seal_assess.studies.study import Study
 
 _RATES = {"M0": "Pup mortality", "M1": "Adult mortality", "F": "Fecundity", "A": "Abortion"}
 _TERMS = {
@@ -48,32 +47,20 @@ def _model_in_words(settings: AgeStructuredSettings) -> list[str]:
 
 
 def _html(assessment: Assessment) -> str:
-    import jinja2
-
-    from seal_assess.output.plots.gallery import render
-
-    fit, advice, config = assessment.fit, assessment.advice, assessment.fit.config
-    studies = [study for study in assessment.studies.values() if isinstance(study, Study)]
-    drawn: list[Any] = [fit, advice, *(study for study in studies if study.valid)]
-    figures = {
-        name.removesuffix(".svg"): base64.b64encode(svg).decode()
-        for each in drawn
-        for name, svg in render(each, ["svg"]).items()
-    }
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("seal_assess.output"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    page = environment.get_template("report.html").render(
-        **vars(assessment),
+    fit, config = assessment.fit, assessment.fit.config
+    studies = {name: presenter_of(each) for name, each in assessment.studies.items()}
+    drawn = [presenter_of(fit), presenter_of(assessment.advice), *studies.values()]
+    return page(
+        "report.html",
+        **vars(assessment) | {"studies": studies | assessment.not_run},
         config=config,
-        listings=listings,
-        study_listings=study_listings,
-        figures=figures,
-        findings=[study.findings[1] for study in studies if study.figures.get("beats_default")],
+        of_fit=of_fit,
+        of_advice=of_advice,
+        data=listings.data_listing(config),
+        figures=embedded(
+            {name: draw for each in drawn if not each.filing.failure for name, draw in each.figures().items()}
+        ),
+        findings=studies["jitter"].warnings(),
         model=_model_in_words(config.require(AgeStructuredSettings, "A report")),
         surveys=listings.of_rows(
             "Pup surveys",
@@ -88,7 +75,6 @@ def _html(assessment: Assessment) -> str:
         ),
         versions=versions(),
     )
-    return printable(page)
 
 
 def report(fit: Fit, folder: str | os.PathLike[str], *, jitter_count: int = 100, runner: Runner | None = None) -> Path:

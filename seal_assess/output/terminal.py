@@ -7,20 +7,15 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from seal_assess.advice.advise import Advice
 from seal_assess.inference.checks import Check
-from seal_assess.inference.fit import Fit
-from seal_assess.inference.sample import Posterior
-from seal_assess.inputs.config import Config
-from seal_assess.output import listings
 from seal_assess.output.formats import printable
-from seal_assess.output.listings import Listing
-from seal_assess.output.study_listings import study_listings
-from seal_assess.studies.posterior import beside_laplace, parting_in_words
-from seal_assess.studies.study import Study
+from seal_assess.output.listings import Block, Checklist, Line, Listing
 
 _PIPED_WIDTH = 160
 _WRAPPED_WIDTH = 16
+_STYLES = {"plain": "", "heading": "bold", "strong": "bold", "aside": "dim", "alarm": "bold red"}
+# Any other line has a blank one above it.
+_RUNNING_ON = {("heading", "plain"), ("plain", "plain"), ("aside", "aside")}
 
 
 def _least_width(listing: Listing, column: int) -> int:
@@ -71,10 +66,6 @@ class Screen:
         if listing.footnote:
             self.say(listing.footnote, "dim")
 
-    def notes(self, notes: Iterable[str]) -> None:
-        for number, note in enumerate(notes):
-            self.say("\n" * (number == 0) + f"Note: {note}", "dim")
-
     def checks(self, checks: Iterable[Check]) -> None:
         self.say("\nChecks", "bold")
         for check in checks:
@@ -84,69 +75,14 @@ class Screen:
             )
 
 
-def show_fit(fit: Fit) -> None:
-    screen = Screen()
-    screen.say(listings.heading(fit.config), "bold")
-    for listing in (
-        (listings.parameter_listing, listings.objective_listing, listings.stock_listing) if fit.converged else ()
-    ):
-        screen.table(listing(fit))
-    screen.notes(note for note in fit.notes if not note.startswith("Warning"))
-    screen.checks(fit.checks)
-
-
-def show_advice(advice: Advice) -> None:
-    screen = Screen()
-    for warning in advice.warnings:
-        screen.say(f"Warning: {warning}\n", "bold red")
-    screen.say(listings.heading(advice.config) + ", from posterior draws" * (advice.basis == "posterior"), "bold")
-    screen.say(listings.status_sentence(advice))
-    screen.say(advice.data_status.reason)
-    screen.table(listings.reference_listing(advice))
-    screen.table(listings.option_listing(advice))
-    screen.say(f"\nAdvice: {advice.advised.reason}", "bold")
-    if advice.wider_prior:
-        screen.say(f"\nUnder the wider prior: {advice.wider_prior.advised.reason}")
-
-
-def show_study(study: Study) -> None:
-    screen = Screen()
-    if study.config:
-        screen.say(
-            study.config.stock.name if study.name in ("sweep", "ages") else listings.heading(study.config), "bold"
-        )
-    for listing in study_listings(study):
-        screen.table(listing)
-    screen.say()
-    for finding in study.findings:
-        screen.say(finding)
-
-
-def show_posterior(posterior: Posterior, year: int) -> None:
-    screen = Screen()
-    screen.say(listings.heading(posterior.config), "bold")
-    if posterior.converged:
-        screen.table(listings.posterior_listing(posterior, year))
-        if rows := beside_laplace(posterior):
-            screen.say(f"\n{parting_in_words(rows)}")
-    screen.notes(note for note in posterior.notes if not note.startswith("Warning"))
-    screen.checks(posterior.checks)
-    screen.say(f"\nWarm-up and sampling took {posterior.seconds:.1f} s.")
-
-
-def show_config(config: Config, notes: Iterable[str]) -> None:
-    screen = Screen()
-    screen.say(listings.heading(config), "bold")
-    screen.say(f"Stock folder: {config.stock.folder}")
-    screen.table(listings.data_listing(config))
-    for name, table in config.data.tables.items():
-        rows = table.records()
-        short = len(rows) <= 20
-        listing = listings.of_rows(
-            table.source, rows if short else [*rows[:3], *rows[-3:]], dict.fromkeys(table.columns, listings.number)
-        )
-        screen.table(
-            listing._replace(footnote="" if short else f"The first and last three of the {len(rows):,} rows of {name}.")
-        )
-    screen.notes(notes)
-    screen.say(f"\n{config.path} is valid.", "bold")
+def show(blocks: Iterable[Block]) -> None:
+    screen, after = Screen(), None
+    for block in blocks:
+        if isinstance(block, Listing):
+            screen.table(block)
+        elif isinstance(block, Checklist):
+            screen.checks(block.checks)
+        else:
+            runs_on = isinstance(after, Line) and (after.tone, block.tone) in _RUNNING_ON
+            screen.say("\n" * (after is not None and not runs_on) + block.text, _STYLES[block.tone])
+        after = block

@@ -4,21 +4,23 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from seal_assess.advice.advise import Advice
+from seal_assess.advice.checked import advise_checked
 from seal_assess.errors import NotApplicableError
 from seal_assess.inference.fit import Fit, check_counts, require_valid
+from seal_assess.inference.prior_dependence import check_fit
+from seal_assess.inference.study import Study
 from seal_assess.studies.jitter import jitter
-from seal_assess.studies.prior_dependence import advise_checked, check_fit
 from seal_assess.studies.priors import prior_sensitivity
 from seal_assess.studies.retrospective import retrospective
 from seal_assess.studies.runner import Runner
-from seal_assess.studies.study import Study
 
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
     fit: Fit
     advice: Advice
-    studies: dict[str, Study | str]  # Or why this config has no such study.
+    studies: dict[str, Study]
+    not_run: dict[str, str]  # Why this config has no such study.
     jitter_count: int
 
 
@@ -26,11 +28,12 @@ def assess(fit: Fit, jitter_count: int, runner: Runner | None) -> Assessment:
     require_valid(fit)
     check_counts(jitter_count=jitter_count)
     fit = check_fit(fit)
-    studies: dict[str, Study | str] = {"jitter": jitter(fit, count=jitter_count, runner=runner)}
+    not_run = {}
+    studies: dict[str, Study] = {"jitter": jitter(fit, count=jitter_count, runner=runner)}
     optional: dict[str, Callable[..., Study]] = {"priors": prior_sensitivity, "retro": retrospective}
     for name, study in optional.items():
         try:
             studies[name] = study(fit, runner=runner)
         except NotApplicableError as error:
-            studies[name] = str(error).removeprefix(f"{fit.config.path}: ")
-    return Assessment(fit, advise_checked(fit), studies, jitter_count)
+            not_run[name] = str(error).removeprefix(f"{fit.config.path}: ")
+    return Assessment(fit, advise_checked(fit), studies, not_run, jitter_count)

@@ -1,16 +1,21 @@
 """Searches from many scattered starts: is the fit's optimum the only one, and the best?"""
 
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
 import numpy as np
 
 from seal_assess.arrays import Floats
 from seal_assess.errors import InputError
 from seal_assess.inference.checks import SAME_OPTIMUM
 from seal_assess.inference.fit import Fit, check_counts, fit_from, require_valid
+from seal_assess.inference.study import Study
 from seal_assess.inputs.config import Config
 from seal_assess.models.catalogue import fitted_model
-from seal_assess.studies.refit import Row, summarise
+from seal_assess.notes import Note
+from seal_assess.result import Cells
 from seal_assess.studies.runner import Job, Runner, run_jobs
-from seal_assess.studies.study import Study, failures, valid_rows
+from seal_assess.studies.summary import Failed, Fitted, cells_of, failures, summarise
 
 
 def _reflected(coordinates: Floats, lower: Floats, upper: Floats) -> Floats:
@@ -19,7 +24,59 @@ def _reflected(coordinates: Floats, lower: Floats, upper: Floats) -> Floats:
     return np.where((lower <= coordinates) & (coordinates <= upper), coordinates, within)
 
 
-def _search(config: Config, centre: list[float], size: float, seed: int, number: int) -> Row:
+@dataclass(frozen=True)
+class Ending:
+    fit: Fitted | Failed
+    start: dict[str, float] = field(default_factory=dict)
+    end: dict[str, float] = field(default_factory=dict)
+
+
+class Basin(NamedTuple):
+    """The runs that ended in one place, and the best of them."""
+
+    fit: Fitted
+    values: dict[str, float]
+    runs: list[int]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Jitter(Study):
+    name = "jitter"
+
+    endings: list[Ending]
+    optima: list[Basin]  # The best first.
+
+    @property
+    def tables(self) -> dict[str, list[Cells]]:
+        reached = {run: number for number, optimum in enumerate(self.optima, 1) for run in optimum.runs}
+        runs = [
+            {"run": run, "optimum": reached.get(run), **each.fit.cells()}
+            | _prefixed("start", each.start)
+            | _prefixed("end", each.end)
+            for run, each in enumerate(self.endings, 1)
+        ]
+        optima = [
+            {"optimum": number, "starts": len(each.runs), **cells_of(each.fit, ("objective", "total", "n_max"))}
+            | _prefixed("end", each.values)
+            for number, each in enumerate(self.optima, 1)
+        ]
+        return {"jitter": runs, "jitter_optima": optima}
+
+    @property
+    def figures(self) -> Cells:
+        return {
+            "valid": sum(len(each.runs) for each in self.optima),
+            "optima": len(self.optima),
+            "beats_default": not self.passed,
+            "best_start": self.optima[0].values if self.optima else None,
+        }
+
+
+def _prefixed(prefix: str, values: dict[str, float]) -> Cells:
+    return {f"{prefix}_{name}": value for name, value in values.items()}
+
+
+def _search(config: Config, centre: list[float], size: float, seed: int, number: int) -> Ending:
     model, point = fitted_model(config), np.array(centre)
     lower, upper = np.reshape([parameter.limits for parameter in model.parameters], (-1, 2)).T
     noise = size * np.random.default_rng([seed, number]).standard_normal(len(lower))
@@ -28,68 +85,50 @@ def _search(config: Config, centre: list[float], size: float, seed: int, number:
     point[: model.latent_count] *= max(1 - size, 0)
     fit = fit_from(config, model, [point], 1, seed)
     (search,) = fit.searches
-    return (
-        summarise(fit)
-        | {f"start_{name}": value for name, value in search.start.items()}
-        | {f"end_{name}": value for name, value in search.end.items()}
-    )
+    return Ending(summarise(fit), search.start, search.end)
 
 
-def _group(rows: list[Row]) -> list[list[Row]]:
-    optima: list[list[Row]] = []
-    for row in sorted(valid_rows(rows), key=lambda row: row["objective"]):
-        for number, group in enumerate(optima, 1):
-            if (
-                row["objective"] - group[0]["objective"] < SAME_OPTIMUM
-                and abs(row["total"] / group[0]["total"] - 1) < 0.01
-            ):
-                row["optimum"] = number
-                group.append(row)
+def _group(endings: list[Ending]) -> list[Basin]:
+    valid = [Basin(each.fit, each.end, [run]) for run, each in enumerate(endings, 1) if isinstance(each.fit, Fitted)]
+    optima: list[Basin] = []
+    for found in sorted(valid, key=lambda each: each.fit.objective):
+        for known in optima:
+            level = found.fit.objective - known.fit.objective < SAME_OPTIMUM
+            if level and abs(found.fit.total / known.fit.total - 1) < 0.01:
+                known.runs.extend(found.runs)
                 break
         else:
-            optima.append([row])
-            row["optimum"] = len(optima)
+            optima.append(found)
     return optima
 
 
-def jitter(fit: Fit, *, count: int = 100, size: float = 1.0, runner: Runner | None = None) -> Study:
+def jitter(fit: Fit, *, count: int = 100, size: float = 1.0, runner: Runner | None = None) -> Jitter:
     """Search from `count` starts around the fit's optimum, or around its first start if it has none."""
     check_counts(count=count)
     if not 0 <= size <= 100:
         raise InputError(f"size is {size}. Use 0 to 100; 1 is already far beyond the optimum.")
     centre = require_valid(fit).point if fit.converged else fitted_model(fit.config).starts(1, fit.seed)[0]
-    jobs = [Job(_search, fit.config, (centre.tolist(), size, fit.seed, number)) for number in range(1, count + 1)]
-    rows = [{"run": number, "optimum": None} | row for number, row in enumerate(run_jobs(runner, jobs), 1)]
-    optima = _group(rows)
-    table = [
-        {"optimum": number, "starts": len(group)}
-        | {
-            key: value
-            for key, value in group[0].items()
-            if key in ("objective", "total", "n_max", "_years", "_total", "_pups") or key.startswith("end_")
-        }
-        for number, group in enumerate(optima, 1)
-    ]
-    findings = [f"{len(valid_rows(rows))} of {count} starts ended in a valid optimum; distinct optima: {len(optima)}."]
-    best, better = None, False
+    jobs = [Job(_search, fit.config, centre.tolist(), size, fit.seed, number) for number in range(1, count + 1)]
+    endings = [Ending(each) if isinstance(each, Failed) else each for each in run_jobs(runner, jobs)]
+    optima, better = _group(endings), False
+    valid = sum(len(each.runs) for each in optima)
+    findings = [Note(f"{valid} of {count} starts ended in a valid optimum; distinct optima: {len(optima)}.")]
     if optima:
-        best = {key.removeprefix("end_"): value for key, value in table[0].items() if key.startswith("end_")}
-        gain = fit.objective - table[0]["objective"]
+        gain = fit.objective - optima[0].fit.objective
         better = not fit.converged or gain > SAME_OPTIMUM
-        values = ", ".join(f"{name}: {value:.7g}" for name, value in best.items())
+        start = "`start: {" + ", ".join(f"{name}: {value:.7g}" for name, value in optima[0].values.items()) + "}`"
         if better:
             beats = f"beats the default fit by {gain:.4f}" if fit.converged else "succeeds where the default fit failed"
-            findings.append(f"A jittered start {beats}. Fit again with `start: {{{values}}}` in the config.")
+            findings.append(Note(f"A jittered start {beats}. Fit again with {start} in the config.", "warning"))
         else:
-            findings.append(f"None beats the default fit. The best, as start values: `start: {{{values}}}`")
-    figures = {"valid": len(valid_rows(rows)), "optima": len(optima), "beats_default": better, "best_start": best}
-    return Study(
-        "jitter",
-        fit.config,
-        (*findings, *failures(rows)),
-        figures,
-        rows,
-        {"jitter_optima": table},
-        not better,
-        bool(optima),
+            findings.append(Note(f"None beats the default fit. The best, as start values: {start}"))
+    # Starts so far out are expected to fail now and then.
+    findings += map(Note, failures([each.fit for each in endings]))
+    return Jitter(
+        config=fit.config,
+        findings=tuple(findings),
+        passed=not better,
+        valid=bool(optima),
+        endings=endings,
+        optima=optima,
     )

@@ -1,95 +1,157 @@
 """What each prior does to the stock and to the advice."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from seal_assess.advice.advise import advise_fit
 from seal_assess.errors import NotApplicableError
-from seal_assess.inference.fit import Fit, estimates_of, require_valid
+from seal_assess.inference.fit import Fit, estimates_of, refit, require_valid
+from seal_assess.inference.prior_dependence import LIMIT
+from seal_assess.inference.study import Study
 from seal_assess.inputs.config import Config
-from seal_assess.studies.prior_dependence import LIMIT
-from seal_assess.studies.refit import Row, refit, summarise
+from seal_assess.notes import Note, warnings_among
+from seal_assess.result import Cells
 from seal_assess.studies.runner import Job, Runner, run_jobs
-from seal_assess.studies.study import Study, failures, valid_rows
+from seal_assess.studies.summary import Failed, Fitted, cells_of, failures, summarise
 
 # The shift of the mean, in sds, and the factor on the sd.
 _CHANGES = {"mean - 1 sd": (-1, 1), "mean + 1 sd": (1, 1), "sd x 2": (0, 2), "sd x 10": (0, 10)}
 _CATCHES = ("advised", "equilibrium", "n70", "pbr")
 
 
-def _with_advice(fit: Fit) -> Row:
-    row = summarise(fit) | dict.fromkeys(("rule", *_CATCHES))
-    if fit.converged:
-        advice = advise_fit(fit)
-        row |= {name: option and option.total for name, option in advice.options.items() if name in _CATCHES}
-        row |= {"rule": advice.advised.rule, "advised": advice.advised.total}
-    return row
+@dataclass(frozen=True)
+class WithAdvice(Fitted):
+    rule: str
+    advised: float | None
+    equilibrium: float | None
+    n70: float | None
+    pbr: float
+
+
+class Effect(NamedTuple):
+    """Against the base. The change in the advised catch is in seals, and the others are relative."""
+
+    total_change: float
+    n_max_change: float
+    advised_change: float
+    pbr_change: float
+
+    @property
+    def on_stock(self) -> float:
+        return max(abs(self.total_change), abs(self.n_max_change))
+
+
+class Change(NamedTuple):
+    parameter: str
+    change: str
+    prior_mean: float
+    prior_sd: float
+
+    def __str__(self) -> str:
+        return f"that of {self.parameter} ({self.change})"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PriorSensitivity(Study):
+    name = "priors"
+
+    base: WithAdvice
+    fits: dict[Change, WithAdvice | Failed]
+    effects: dict[Change, Effect]  # Of the valid fits, with the largest on the stock first.
+
+    @property
+    def tables(self) -> dict[str, list[Cells]]:
+        rank, advice_rank = (
+            {change: place for place, change in enumerate(order, 1)}
+            for order in (self.effects, _by_advice(self.effects))
+        )
+        rows = [
+            change._asdict()
+            | fit.cells()
+            | cells_of(fit, ("rule", *_CATCHES))
+            | cells_of(self.effects.get(change), Effect._fields)
+            | {"rank": rank.get(change), "advice_rank": advice_rank.get(change)}
+            for change, fit in self.fits.items()
+        ]
+        return {"priors": rows}
+
+    @property
+    def figures(self) -> Cells:
+        return cells_of(self.base, ("total", "n_max", "rule", *_CATCHES))
+
+
+def _with_advice(fit: Fit) -> WithAdvice | Failed:
+    if isinstance(summary := summarise(fit), Failed):
+        return summary
+    advice = advise_fit(fit)
+    totals = {name: option.total for name, option in advice.options.items() if option}
+    return WithAdvice(
+        **vars(summary),
+        rule=advice.advised.rule,
+        advised=advice.advised.total,
+        equilibrium=totals.get("equilibrium"),
+        n70=totals.get("n70"),
+        pbr=totals["pbr"],
+    )
 
 
 def _with_prior(
-    config: Config, name: str, mean: float, sd: float, starts: int, seed: int, base: Mapping[str, float]
-) -> Row:
-    return _with_advice(refit(config.with_changes({f"priors.{name}": {"mean": mean, "sd": sd}}), starts, seed, base))
+    config: Config, change: Change, starts: int, seed: int, base: Mapping[str, float]
+) -> WithAdvice | Failed:
+    prior = {"mean": change.prior_mean, "sd": change.prior_sd}
+    return _with_advice(refit(config.with_changes({f"priors.{change.parameter}": prior}), starts, seed, base))
 
 
-def _change_words(row: Row) -> str:
-    return f"that of {row['parameter']} ({row['change']})"
+def _effect(fit: WithAdvice, base: WithAdvice) -> Effect:
+    pbr_change = fit.pbr / base.pbr - 1 if base.pbr else 0.0
+    advised_change = (fit.advised or 0.0) - (base.advised or 0.0)
+    return Effect(fit.total / base.total - 1, fit.n_max / base.n_max - 1, advised_change, pbr_change)
 
 
-def prior_sensitivity(fit: Fit, *, runner: Runner | None = None) -> Study:
+def _by_advice(effects: dict[Change, Effect]) -> list[Change]:
+    return sorted(effects, key=lambda each: (-round(abs(effects[each].advised_change)), -abs(effects[each].pbr_change)))
+
+
+def _findings(effects: dict[Change, Effect], base: WithAdvice, year: int) -> Iterator[Note]:
+    change, effect = next(iter(effects.items()))
+    yield Note(
+        f"The prior that moves the stock most is {change}: the {year} stock by {effect.total_change:+.0%} and Nmax by "
+        f"{effect.n_max_change:+.0%}.",
+        "warning" if effect.on_stock > LIMIT else "note",
+    )
+    change, advised = _by_advice(effects)[0], base.advised or 0.0
+    if abs(moved := effects[change].advised_change) >= 0.5:
+        yield Note(
+            f"The one that moves the advice most is {change}: from {advised:,.0f} to {advised + moved:,.0f} seals."
+        )
+    else:
+        yield Note(f"None moves the advised catch. PBR moves most by {change}: {effects[change].pbr_change:+.0%}.")
+
+
+def prior_sensitivity(fit: Fit, *, runner: Runner | None = None) -> PriorSensitivity:
     """Shift and widen each prior in turn."""
     require_valid(fit)
-    rows: list[Row] = [
-        {
-            "parameter": name,
-            "change": change,
-            "prior_mean": prior.mean + shift * prior.sd,
-            "prior_sd": factor * prior.sd,
-        }
+    changes = [
+        Change(name, words, prior.mean + shift * prior.sd, factor * prior.sd)
         for name, prior in fit.priors.items()
         if prior
-        for change, (shift, factor) in _CHANGES.items()
+        for words, (shift, factor) in _CHANGES.items()
     ]
-    if not rows:
+    if not changes:
         raise NotApplicableError(f"{fit.config.path}: no estimated parameter has a prior, so there is none to change.")
-    arguments = fit.starts, fit.seed, estimates_of(fit)
-    jobs = [
-        Job(_with_prior, fit.config, (row["parameter"], row["prior_mean"], row["prior_sd"], *arguments)) for row in rows
-    ]
-    base = _with_advice(fit)
-    for row, fitted in zip(rows, run_jobs(runner, jobs), strict=True):
-        row |= (
-            dict.fromkeys(base)
-            | fitted
-            | dict.fromkeys(("total_change", "n_max_change", "advised_change", "pbr_change", "rank", "advice_rank"))
-        )
-        if row["converged"]:
-            row |= {
-                f"{name}_change": row[name] / base[name] - 1 if base[name] else 0.0
-                for name in ("total", "n_max", "pbr")
-            }
-            row["advised_change"] = (row["advised"] or 0.0) - (base["advised"] or 0.0)
-    by_stock = sorted(valid_rows(rows), key=lambda row: -max(abs(row["total_change"]), abs(row["n_max_change"])))
-    by_advice = sorted(by_stock, key=lambda row: (-round(abs(row["advised_change"])), -abs(row["pbr_change"])))
-    for column, ordered in (("rank", by_stock), ("advice_rank", by_advice)):
-        for rank, row in enumerate(ordered, 1):
-            row[column] = rank
-    findings, passed = [], len(by_stock) == len(rows)
-    if by_stock:
-        first, year = by_stock[0], fit.config.data.last_year
-        passed &= max(abs(first["total_change"]), abs(first["n_max_change"])) <= LIMIT
-        findings.append(
-            f"The prior that moves the stock most is {_change_words(first)}: the {year} stock by "
-            f"{first['total_change']:+.0%} and Nmax by {first['n_max_change']:+.0%}."
-        )
-        first = by_advice[0]
-        if abs(first["advised_change"]) >= 0.5:
-            findings.append(
-                f"The one that moves the advice most is {_change_words(first)}: from {base['advised'] or 0:,.0f} to "
-                f"{first['advised'] or 0:,.0f} seals."
-            )
-        else:
-            findings.append(
-                f"None moves the advised catch. PBR moves most by {_change_words(first)}: {first['pbr_change']:+.0%}."
-            )
-    figures = {name: base[name] for name in ("total", "n_max", "rule", *_CATCHES)}
-    return Study("priors", fit.config, (*findings, *failures(rows)), figures, rows, passed=passed, valid=bool(by_stock))
+    jobs = [Job(_with_prior, fit.config, change, fit.starts, fit.seed, estimates_of(fit)) for change in changes]
+    base, fits = _with_advice(fit), dict(zip(changes, run_jobs(runner, jobs), strict=True))
+    assert isinstance(base, WithAdvice)
+    found = ((change, _effect(each, base)) for change, each in fits.items() if isinstance(each, WithAdvice))
+    effects = dict(sorted(found, key=lambda pair: -pair[1].on_stock))
+    findings = (*(_findings(effects, base, fit.config.data.last_year) if effects else ()), *failures([*fits.values()]))
+    return PriorSensitivity(
+        config=fit.config,
+        findings=findings,
+        passed=not warnings_among(findings),
+        valid=bool(effects),
+        base=base,
+        fits=fits,
+        effects=effects,
+    )

@@ -1,19 +1,22 @@
 """The fit as it would have been in earlier years."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from statistics import fmean
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from seal_assess.errors import InputError, NotApplicableError
-from seal_assess.inference.fit import Fit, require_valid
+from seal_assess.inference.fit import Fit, refit, require_valid
+from seal_assess.inference.study import Study
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.selection import Data
 from seal_assess.inputs.years import list_years
-from seal_assess.studies.refit import Row, refit, summarise
+from seal_assess.notes import Note
+from seal_assess.result import Cells
 from seal_assess.studies.runner import Job, Runner, run_jobs
-from seal_assess.studies.study import Study, failures, valid_rows
+from seal_assess.studies.summary import Failed, Fitted, cells_of, failures, summarise
 
 _QUANTITIES = ("total", "pups", "adults")
 _FEWEST_SURVEYS = 2
@@ -23,10 +26,38 @@ def mohns_rho(peeled: Sequence[float], base: Sequence[float]) -> float:
     return fmean((peel - full) / full for peel, full in zip(peeled, base, strict=True))
 
 
-def _peel(config: Config, last_year: int, starts: int, seed: int) -> Row:
+class Peel(NamedTuple):
+    last_year: int
+    dropped: str
+    fit: Fitted | Failed
+    base: dict[str, float]  # What the full fit has in that year.
+
+    def cells(self) -> Cells:
+        row = cells_of(self, ("last_year", "dropped")) | self.fit.cells() | cells_of(self.fit, _QUANTITIES)
+        for name, base in self.base.items():
+            row |= {f"base_{name}": base, f"relative_{name}": row[name] and (row[name] - base) / base}
+        return row
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Retrospective(Study):
+    name = "retro"
+
+    peels: list[Peel]  # The first is a peel of nothing.
+    rho: dict[str, float]  # Empty without a valid peel.
+
+    @property
+    def tables(self) -> dict[str, list[Cells]]:
+        return {"retro": [{"peel": number, **peel.cells()} for number, peel in enumerate(self.peels)]}
+
+    @property
+    def figures(self) -> Cells:
+        return {"mohns_rho": {name: self.rho.get(name) for name in _QUANTITIES}}
+
+
+def _peel(config: Config, last_year: int, starts: int, seed: int) -> Fitted | Failed:
     # The base's estimates are no start here: they have seen the peeled data.
-    fit = refit(config.with_changes({"last_year": last_year}), starts, seed)
-    return summarise(fit) | {name: fit.at(name).estimate if fit.converged else None for name in _QUANTITIES}
+    return summarise(refit(config.with_changes({"last_year": last_year}), starts, seed))
 
 
 def _last_years(data: Data, by: str, peels: int) -> list[int]:
@@ -46,7 +77,7 @@ def _dropped(data: Data, last_year: int) -> str:
 
 def retrospective(
     fit: Fit, *, peels: int = 5, by: Literal["survey", "year"] = "survey", runner: Runner | None = None
-) -> Study:
+) -> Retrospective:
     """Refit with the last surveys or years peeled off. The first row is a peel of nothing."""
     require_valid(fit)
     if by not in ("survey", "year") or peels < 0:
@@ -55,33 +86,26 @@ def retrospective(
     years = [data.last_year, *_last_years(data, by, peels)]
     if peels and len(years) == 1:
         raise NotApplicableError(f"{fit.config.path}: any peel would leave fewer than two survey years. Add surveys.")
-    rows = run_jobs(runner, [Job(_peel, fit.config, (year, fit.starts, fit.seed)) for year in years])
-    for number, (year, row) in enumerate(zip(years, rows, strict=True)):
-        row = rows[number] = {"peel": number, "last_year": year, "dropped": _dropped(data, year), **row}
-        for name in _QUANTITIES:
-            base = fit.at(name, year).estimate
-            row |= {name: row.get(name), f"base_{name}": base}
-            row[f"relative_{name}"] = (row[name] - base) / base if row["converged"] else None
-    valid = valid_rows(rows[1:])
-    rho = {
-        name: mohns_rho([row[name] for row in valid], [row[f"base_{name}"] for row in valid]) if valid else None
-        for name in _QUANTITIES
-    }
-    findings = []
+    fits = run_jobs(runner, [Job(_peel, fit.config, year, fit.starts, fit.seed) for year in years])
+    rows = [
+        Peel(year, _dropped(data, year), each, {name: fit.at(name, year).estimate for name in _QUANTITIES})
+        for year, each in zip(years, fits, strict=True)
+    ]
+    valid, rho, findings = [row for row in rows[1:] if isinstance(row.fit, Fitted)], {}, []
     if valid:
+        for name in _QUANTITIES:
+            rho[name] = mohns_rho([getattr(row.fit, name) for row in valid], [row.base[name] for row in valid])
         figures = ", ".join(f"{name} {value:+.3f}" for name, value in rho.items())
         findings.append(
             f"Mohn's rho over {len(valid)} peels by {by}: {figures}. Above zero, the earlier fits were too high."
         )
     if len(years) - 1 < peels:
         findings.append(f"Only {len(years) - 1} of the {peels} peels leave at least two survey years.")
-    passed = len(valid) == len(rows) - 1
-    return Study(
-        "retro",
-        fit.config,
-        (*findings, *failures(rows)),
-        {"mohns_rho": rho},
-        rows,
-        passed=passed,
+    return Retrospective(
+        config=fit.config,
+        findings=(*map(Note, findings), *failures(fits)),
+        passed=len(valid) == len(rows) - 1,
         valid=bool(valid) or not peels,
+        peels=rows,
+        rho=rho,
     )

@@ -16,35 +16,50 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Concatenate, Generic, ParamSpec, TypeVar, get_type_hints
+
+from pydantic import TypeAdapter
 
 from seal_assess.errors import FitError, InputError
 from seal_assess.inference.fit import check_counts
 from seal_assess.inference.optimiser import compile_search
 from seal_assess.inputs.config import Config
 from seal_assess.models.catalogue import fitted_model
-from seal_assess.studies.refit import Row, failed_row
+from seal_assess.studies.summary import Failed
 from seal_assess.version import __version__
 
 _CONNECT_SECONDS = 10
 
 
-class Job(NamedTuple):
-    """`function(config, *arguments)` gives a row. The arguments and the row are plain values."""
+Arguments = ParamSpec("Arguments")
+Outcome = TypeVar("Outcome", covariant=True)
 
-    function: Callable[..., Row]
-    config: Config
-    arguments: tuple[Any, ...]
+
+class Job(Generic[Outcome]):
+    """A call to be made anywhere. Its arguments are plain values, and its function's annotation types its row."""
+
+    def __init__(
+        self,
+        function: Callable[Concatenate[Config, Arguments], Outcome],
+        config: Config,
+        *arguments: Arguments.args,
+        **named: Arguments.kwargs,
+    ) -> None:
+        self.function: Callable[..., Outcome] = function
+        self.config, self.arguments, self.named = config, arguments, named
 
     def key(self) -> str:
-        identity = [
-            __version__,
-            self.function.__module__,
-            self.function.__name__,
-            self.config.fingerprint(),
-            self.arguments,
-        ]
-        return hashlib.sha256(json.dumps(identity).encode()).hexdigest()
+        called = self.function.__module__, self.function.__name__, self.arguments, self.named
+        return hashlib.sha256(json.dumps([__version__, self.config.fingerprint(), called]).encode()).hexdigest()
+
+    def read(self, text: str) -> Outcome | Failed:
+        outcome: Outcome | Failed = _reader(self.function).validate_python(json.loads(text))
+        return outcome
+
+
+@cache
+def _reader(function: Callable[..., Any]) -> TypeAdapter[Any]:
+    return TypeAdapter(get_type_hints(function)["return"] | Failed)
 
 
 @cache
@@ -54,13 +69,14 @@ def _thread_pools() -> Any:
     return ThreadpoolController()
 
 
-def _execute(job: Job) -> str:
+def _execute(job: Job[Any]) -> str:
     """The row as JSON, so that one from a worker or from a checkpoint is the same as one made here."""
     with _thread_pools().limit(limits=1):
         try:
-            return json.dumps(job.function(job.config, *job.arguments))
+            outcome = job.function(job.config, *job.arguments, **job.named)
         except InputError as error:
-            return json.dumps(failed_row(job.config.settings.model, " ".join(error.faults)))
+            outcome = Failed(job.config.settings.model, " ".join(error.faults))
+    return json.dumps(outcome, default=vars)
 
 
 def _start_worker(parent: int) -> None:
@@ -74,7 +90,7 @@ def _start_worker(parent: int) -> None:
     threading.Thread(target=follow_parent, daemon=True).start()
 
 
-def _on_cores(jobs: Mapping[str, Job], workers: int) -> Iterator[tuple[str, str]]:
+def _on_cores(jobs: Mapping[str, Job[Any]], workers: int) -> Iterator[tuple[str, str]]:
     # A forked worker inherits the compiled code. Elsewhere forking is unsafe, and a worker loads it from the cache.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     before = set(multiprocessing.active_children())
@@ -99,7 +115,7 @@ def _installed_version() -> str:
     return __version__
 
 
-def _on_cluster(jobs: Mapping[str, Job], address: str) -> Iterator[tuple[str, str]]:
+def _on_cluster(jobs: Mapping[str, Job[Any]], address: str) -> Iterator[tuple[str, str]]:
     try:
         import distributed
     except ImportError:
@@ -157,7 +173,7 @@ class Runner:
     progress: Callable[[int, int], None] | None = None
 
 
-def _finished(runner: Runner, jobs: Mapping[str, Job]) -> Generator[tuple[str, str], None, None]:
+def _finished(runner: Runner, jobs: Mapping[str, Job[Any]]) -> Generator[tuple[str, str], None, None]:
     if runner.scheduler and jobs:
         yield from _on_cluster(jobs, runner.scheduler)
     elif min(runner.jobs, len(jobs)) > 1:
@@ -169,7 +185,7 @@ def _finished(runner: Runner, jobs: Mapping[str, Job]) -> Generator[tuple[str, s
         yield from ((key, _execute(job)) for key, job in jobs.items())
 
 
-def run_jobs(runner: Runner | None, jobs: Sequence[Job]) -> list[Row]:
+def run_jobs(runner: Runner | None, jobs: Sequence[Job[Outcome]]) -> list[Outcome | Failed]:
     """A row for each job, in the jobs' order."""
     runner = runner or Runner()
     check_counts(jobs=runner.jobs)
@@ -191,4 +207,4 @@ def run_jobs(runner: Runner | None, jobs: Sequence[Job]) -> list[Row]:
                 file.write(f"{key} {row}\n")
             if runner.progress:
                 runner.progress(done, total)
-    return [json.loads(rows[key]) for key in keys]
+    return [job.read(rows[key]) for key, job in zip(keys, jobs, strict=True)]

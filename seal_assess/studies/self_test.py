@@ -1,29 +1,97 @@
 """Can the model find a stock that it made itself?"""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from statistics import fmean, median
+from typing import NamedTuple
 
 import numpy as np
 
-from seal_assess.inference.fit import Fit, check_counts, estimates_of, require_valid
+from seal_assess.inference.fit import Fit, check_counts, estimates_of, refit, require_valid
+from seal_assess.inference.study import Study
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.tables.by_age import counts_by_year
 from seal_assess.models.age_structured.composition import expected_shares
+from seal_assess.models.age_structured.simulate import simulate_ages, simulate_estimates
 from seal_assess.models.catalogue import fitted_model
-from seal_assess.studies.age_fit import counts_by_year
-from seal_assess.studies.refit import Row, refit, summarise, with_observations
+from seal_assess.notes import Note
+from seal_assess.result import Cells
 from seal_assess.studies.runner import Job, Runner, run_jobs
-from seal_assess.studies.simulate import simulate_ages, simulate_estimates
-from seal_assess.studies.study import Study, failures, valid_rows
+from seal_assess.studies.summary import Failed, Fitted, failures, summarise
 
 _STOCK = ("total", "pups", "adults")
 _TRIES = 50
 _CAUTION = "The truth here is the fit's own estimate, priors included, so this tests the method and not the priors."
 
 
+class Recovered(NamedTuple):
+    estimate: float
+    truth: float
+    covered: bool
+
+
+@dataclass(frozen=True)
+class Replicate(Fitted):
+    quantities: dict[str, Recovered]
+
+    def cells(self) -> Cells:
+        row = super().cells()
+        for name, each in self.quantities.items():
+            row |= {name: each.estimate, f"true_{name}": each.truth, f"covered_{name}": each.covered}
+        return row
+
+
+class Recovery(NamedTuple):
+    """One quantity, over all the valid runs."""
+
+    quantity: str
+    runs: list[Recovered]
+
+    @property
+    def relative_errors(self) -> list[float]:
+        return [each.estimate / each.truth - 1 for each in self.runs if each.truth]
+
+    @property
+    def coverage(self) -> float:
+        return fmean(each.covered for each in self.runs)
+
+    def cells(self) -> Cells:
+        relative = self.relative_errors
+        return {
+            "quantity": self.quantity,
+            "truth": fmean(each.truth for each in self.runs),
+            "mean": fmean(each.estimate for each in self.runs),
+            "bias": fmean(each.estimate - each.truth for each in self.runs),
+            "relative_bias": fmean(relative) if relative else None,
+            "median_relative_bias": median(relative) if relative else None,
+            "coverage": self.coverage,
+            "runs": len(self.runs),
+        }
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SelfTest(Study):
+    name = "selftest"
+
+    runs: list[Replicate | Failed]
+    recoveries: list[Recovery]
+
+    @property
+    def tables(self) -> dict[str, list[Cells]]:
+        return {
+            "selftest": [each.cells() for each in self.recoveries],
+            "selftest_runs": [{"run": number, **run.cells()} for number, run in enumerate(self.runs, 1)],
+        }
+
+    @property
+    def figures(self) -> Cells:
+        return {"simulations": len(self.runs), "converged": sum(isinstance(run, Replicate) for run in self.runs)}
+
+
 def _replicate(
     config: Config, true_point: list[float], base: Mapping[str, float], starts: int, seed: int, number: int
-) -> Row:
+) -> Replicate | Failed:
     settings, data, model = config.require(AgeStructuredSettings, "A self-test"), config.data, fitted_model(config)
     generator, point, values = np.random.default_rng([seed, number]), np.array(true_point), {**model.fixed, **base}
     projection = model.projection(0)
@@ -43,19 +111,15 @@ def _replicate(
         )
         tables["age_samples"] = simulate_ages(years, counts.sum(axis=1), shares, values.get("clumping", 0.0), generator)
 
-    fit = refit(with_observations(config, **tables), starts, seed)
-    row = summarise(fit)
-    if fit.converged:
-        truths = {name: float(stock[name][-1]) for name in _STOCK} | dict(base)
-        for name, estimate in ({name: fit.at(name) for name in _STOCK} | dict(fit.parameters)).items():
-            # An estimate on a bound has no interval, and covers only a truth on that bound.
-            lower, upper = (estimate.estimate if end is None else end for end in (estimate.lower, estimate.upper))
-            row |= {
-                name: estimate.estimate,
-                f"true_{name}": truths[name],
-                f"covered_{name}": lower <= truths[name] <= upper,
-            }
-    return row
+    fit = refit(config.with_observations(**tables), starts, seed)
+    if isinstance(summary := summarise(fit), Failed):
+        return summary
+    truths, quantities = {name: float(stock[name][-1]) for name in _STOCK} | dict(base), {}
+    for name, estimate in ({name: fit.at(name) for name in _STOCK} | dict(fit.parameters)).items():
+        # An estimate on a bound has no interval, and covers only a truth on that bound.
+        lower, upper = (estimate.estimate if end is None else end for end in (estimate.lower, estimate.upper))
+        quantities[name] = Recovered(estimate.estimate, truths[name], lower <= truths[name] <= upper)
+    return Replicate(**vars(summary), quantities=quantities)
 
 
 def _true_points(fit: Fit, count: int) -> list[list[float]]:
@@ -71,46 +135,26 @@ def _true_points(fit: Fit, count: int) -> list[list[float]]:
     return points
 
 
-def _summary(name: str, runs: list[Row]) -> Row:
-    relative = [row[name] / row[f"true_{name}"] - 1 for row in runs if row[f"true_{name}"]]
-    return {
-        "quantity": name,
-        "truth": fmean(row[f"true_{name}"] for row in runs),
-        "mean": fmean(row[name] for row in runs),
-        "bias": fmean(row[name] - row[f"true_{name}"] for row in runs),
-        "relative_bias": fmean(relative) if relative else None,
-        "median_relative_bias": median(relative) if relative else None,
-        "coverage": fmean(row[f"covered_{name}"] for row in runs),
-        "runs": len(runs),
-        "_errors": relative,
-    }
-
-
-def self_test(fit: Fit, *, count: int = 100, runner: Runner | None = None) -> Study:
+def self_test(fit: Fit, *, count: int = 100, runner: Runner | None = None) -> SelfTest:
     """Simulate every kind of observation from the fit, and refit, `count` times."""
     check_counts(count=count)
-    points = _true_points(fit, count)
     jobs = [
-        Job(_replicate, fit.config, (point, estimates_of(fit), fit.starts, fit.seed, number))
-        for number, point in enumerate(points, 1)
+        Job(_replicate, fit.config, point, estimates_of(fit), fit.starts, fit.seed, number)
+        for number, point in enumerate(_true_points(fit, count), 1)
     ]
-    runs = [{"run": number} | row for number, row in enumerate(run_jobs(runner, jobs), 1)]
-    valid = valid_rows(runs)
-    rows = [_summary(name, valid) for name in (*_STOCK, *fit.parameters)] if valid else []
+    runs = run_jobs(runner, jobs)
+    valid = [run.quantities for run in runs if isinstance(run, Replicate)]
+    recoveries = [Recovery(name, [run[name] for run in valid]) for name in (valid[0] if valid else ())]
     findings = [
         f"Over {len(valid)} simulations, the {fit.config.data.last_year} stock has a bias of "
-        f"{row['relative_bias']:+.1%}, "
-        f"and its 95% interval holds the truth in {row['coverage']:.0%}."
-        for row in rows[:1]
+        f"{fmean(total.relative_errors):+.1%}, and its 95% interval holds the truth in {total.coverage:.0%}."
+        for total in recoveries[:1]
     ]
-    figures = {"simulations": count, "converged": len(valid)}
-    return Study(
-        "selftest",
-        fit.config,
-        (*findings, _CAUTION, *failures(runs)),
-        figures,
-        rows,
-        {"selftest_runs": runs},
-        len(valid) == count,
-        bool(valid),
+    return SelfTest(
+        config=fit.config,
+        findings=(*map(Note, findings), Note(_CAUTION), *failures(runs)),
+        passed=len(valid) == count,
+        valid=bool(valid),
+        runs=runs,
+        recoveries=recoveries,
     )

@@ -1,7 +1,12 @@
 """Relative sensitivities (Mohn 1977): the percentage change in a stock for a small change in one parameter."""
 
+from dataclasses import dataclass
+from typing import NamedTuple
+
 from seal_assess.advice.options import current_catch
 from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, check_counts, estimates_of, fit, require_valid
+from seal_assess.inference.prior_dependence import check_fit
+from seal_assess.inference.study import Study
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.harp_1977 import GuelphSettings, LettBenjaminsenSettings
@@ -10,13 +15,57 @@ from seal_assess.models.age_structured.experiment import FittedStock
 from seal_assess.models.harp_1977.guelph import Guelph
 from seal_assess.models.harp_1977.lett_benjaminsen import LettBenjaminsen
 from seal_assess.models.interface import Course, Experiment
-from seal_assess.studies.prior_dependence import check_fit
-from seal_assess.studies.refit import Row
-from seal_assess.studies.study import Study
+from seal_assess.notes import Note
+from seal_assess.result import Cells
 
 STATES = ("total", "breeding")
 # The two steps disagree where their sizes differ by more than this share, and by enough to show in a table.
 _ASYMMETRY, _NEGLIGIBLE = 0.1, 1e-3
+
+
+class Response(NamedTuple):
+    parameter: str
+    state: str
+    years: int
+    step: float
+    sensitivity: float | None  # None where the stock is gone.
+    number: int
+    value: float
+    reference: float
+    asymmetric: bool
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Sensitivity(Study):
+    name = "sensitivity"
+
+    responses: list[Response]
+    course: Course  # With no parameter changed.
+
+    @property
+    def tables(self) -> dict[str, list[Cells]]:
+        course = self.course
+        yearly = enumerate(zip(course.total.tolist(), course.breeding.tolist(), course.pups.tolist(), strict=True), 1)
+        return {
+            "sensitivity": [each._asdict() for each in self.responses],
+            "projection": [
+                {"years": n, "total": total, "breeding": breeding, "pups": pups}
+                for n, (total, breeding, pups) in yearly
+            ],
+            "pups_by_age": [
+                {"years": n, "age": age, "pups": pups}
+                for n, row in enumerate(course.pups_by_age.tolist(), 1)
+                for age, pups in enumerate(row, 1)
+            ],
+        }
+
+    @property
+    def figures(self) -> Cells:
+        return {"asymmetric": _uneven(self.responses)}
+
+
+def _uneven(responses: list[Response]) -> list[str]:
+    return list(dict.fromkeys(each.parameter for each in responses if each.asymmetric))
 
 
 def _experiment(config: Config, starts: int, seed: int) -> tuple[Experiment, SensitivitySettings, list[str]]:
@@ -33,9 +82,9 @@ def _experiment(config: Config, starts: int, seed: int) -> tuple[Experiment, Sen
     return stock, settings.sensitivity, [check.message for check in fitted.checks if not check.passed]
 
 
-def _rows(
+def _responses(
     number: int, name: str, value: float, base: Course, changed: dict[float, Course], spans: list[int]
-) -> list[Row]:
+) -> list[Response]:
     rows = []
     for state in STATES:
         for years in spans:
@@ -46,16 +95,14 @@ def _rows(
                 if reference
             }
             uneven = abs(sum(changes.values())) > max(_ASYMMETRY * sum(map(abs, changes.values())) / 2, _NEGLIGIBLE)
-            shared = {"number": number, "value": value, "reference": reference, "asymmetric": uneven}
             rows += [
-                {"parameter": name, "state": state, "years": years, "step": step, "sensitivity": changes.get(step)}
-                | shared
+                Response(name, state, years, step, changes.get(step), number, value, reference, uneven)
                 for step in changed
             ]
     return rows
 
 
-def sensitivity(config: Config, *, starts: int = DEFAULT_STARTS, seed: int = DEFAULT_SEED) -> Study:
+def sensitivity(config: Config, *, starts: int = DEFAULT_STARTS, seed: int = DEFAULT_SEED) -> Sensitivity:
     """For one of the 1977 models, or for an age-structured config, which is fitted first."""
     check_counts(seed, starts=starts)
     experiment, settings, warnings = _experiment(config, starts, seed)
@@ -66,39 +113,31 @@ def sensitivity(config: Config, *, starts: int = DEFAULT_STARTS, seed: int = DEF
             step: experiment.run(values | {name: value * (1 + step)}, spans[-1])
             for step in (settings.step, -settings.step)
         }
-        rows += _rows(number, name, value, base, changed, spans)
+        rows += _responses(number, name, value, base, changed, spans)
 
     if base.exhausted:
-        warnings.append("Warning: in some year the catch exceeds the pups or the adults, and none of them are left.")
-    findings = list(warnings)
+        warnings.append("In some year the catch exceeds the pups or the adults, and none of them are left.")
+    findings = []
     for years in spans:
-        ups = [
-            row
+        ups = {
+            row.parameter: row.sensitivity
             for row in rows
-            if (row["state"], row["years"]) == ("total", years) and row["step"] > 0 and row["reference"]
-        ]
+            if (row.state, row.years) == ("total", years) and row.step > 0 and row.sensitivity is not None
+        }
         if len(ups) < 2:
             findings.append(f"After {years} years the stock is gone, so it has no sensitivities.")
             continue
-        first, second, *_ = sorted(ups, key=lambda row: -abs(row["sensitivity"]))
+        first, second, *_ = sorted(ups, key=lambda name: -abs(ups[name]))
         findings.append(
-            f"After {years} years the total is {first['reference']:,.0f}. A step of {100 * settings.step:+g}% moves "
-            "it most in "
-            f"{first['parameter']} ({first['sensitivity']:+.2f}%), and then in {second['parameter']} "
-            f"({second['sensitivity']:+.2f}%)."
+            f"After {years} years the total is {base.total[years - 1]:,.0f}. A step of {100 * settings.step:+g}% moves "
+            f"it most in {first} ({ups[first]:+.2f}%), and then in {second} ({ups[second]:+.2f}%)."
         )
-    if uneven := list(dict.fromkeys(row["parameter"] for row in rows if row["asymmetric"])):
+    if uneven := _uneven(rows):
         findings.append(f"The steps up and down disagree by more than {_ASYMMETRY:.0%} for: {', '.join(uneven)}.")
-    yearly = zip(base.total.tolist(), base.breeding.tolist(), base.pups.tolist(), strict=True)
-    tables = {
-        "projection": [
-            {"years": n, "total": total, "breeding": breeding, "pups": pups}
-            for n, (total, breeding, pups) in enumerate(yearly, 1)
-        ]
-    }
-    tables["pups_by_age"] = [
-        {"years": n, "age": age, "pups": pups}
-        for n, row in enumerate(base.pups_by_age.tolist(), 1)
-        for age, pups in enumerate(row, 1)
-    ]
-    return Study("sensitivity", config, tuple(findings), {"asymmetric": uneven}, rows, tables, passed=not warnings)
+    return Sensitivity(
+        config=config,
+        findings=(*(Note(text, "warning") for text in warnings), *map(Note, findings)),
+        passed=not warnings,
+        responses=rows,
+        course=base,
+    )

@@ -6,9 +6,13 @@ from collections import defaultdict
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
+from seal_assess.arrays import Floats, Integers
 from seal_assess.inputs.formats.cells import looks_numeric, parse_number
 from seal_assess.inputs.formats.grids import Row
 from seal_assess.inputs.tables.sheet import Form, Sheet, is_year
+from seal_assess.inputs.tables.table import Table
 from seal_assess.inputs.tables.yearly import YEAR_NAMES, Rows, is_repeated
 
 PLUS_AGE = 20
@@ -180,3 +184,11 @@ def read_starting_stock(sheet: Sheet) -> tuple[list[str], Rows]:
         if age is not None and not is_repeated(sheet, row, age, seen, f"age {age}"):
             rows.append((age, number, share, row.line))
     return ["age", "number", "female_share"], rows
+
+
+def counts_by_year(samples: Table) -> tuple[Integers, Floats]:
+    """The sampled years, and the counts of each at ages 0 to 20."""
+    years, row = np.unique(samples["year"], return_inverse=True)
+    counts = np.zeros((len(years), PLUS_AGE + 1))
+    counts[row, samples["age"]] = samples["count"]
+    return years, counts

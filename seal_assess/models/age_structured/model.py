@@ -19,6 +19,7 @@ from seal_assess.models.age_structured.kernel import PARTS, QUANTITIES, entry
 from seal_assess.models.age_structured.terms import terms_of
 from seal_assess.models.age_structured.year import GUARD_FLOOR
 from seal_assess.models.interface import Parameter, Projection
+from seal_assess.notes import Note
 
 # For each family: exponential, offset, factor. Pups are proportional to N_init, F and 1 - A, so the ridge between
 # them is straight in their logarithms. Every bound is reached at a finite slope, and one unit is a large change.
@@ -58,7 +59,7 @@ def parameter_names(settings: AgeStructuredSettings, data: Data) -> list[str]:
     return [name for name in PARAMETERS if used.get(name)]
 
 
-def setting_notes(settings: AgeStructuredSettings, data: Data) -> tuple[str, ...]:
+def setting_notes(settings: AgeStructuredSettings, data: Data) -> tuple[Note, ...]:
     """What was filled in, and which settings do less or more than they seem to."""
     names, notes = parameter_names(settings, data), series.filled_years(settings, data)
     known = {*names, *(PARAMETERS[name] for name in names)}
@@ -74,7 +75,7 @@ def setting_notes(settings: AgeStructuredSettings, data: Data) -> tuple[str, ...
     from_year = settings.forecast.from_year
     if settings.submodel.F == 0 and from_year and (data.pup_surveys["year"] >= from_year).any():
         notes.append(f"forecast.from_year is {from_year}, so the forecast's fecundity enters the fit to the surveys.")
-    return tuple(notes)
+    return tuple(map(Note, notes))
 
 
 class AgeStructuredModel:

@@ -12,6 +12,7 @@ from seal_assess.inputs.settings.forecast import Catch
 from seal_assess.inputs.settings.leslie import LeslieSettings
 from seal_assess.models.interface import Parameter, Projection
 from seal_assess.models.leslie import kernel
+from seal_assess.notes import Note
 
 _TRIES = 400
 
@@ -20,7 +21,7 @@ class LeslieModel:
     """Meets `interface.SampledModel`. Every coordinate has a standard normal prior, so all count as latent."""
 
     parameters: tuple[Parameter, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     def __init__(self, config: Config) -> None:
         self.config, self.settings = config, config.require(LeslieSettings, "The Leslie model")

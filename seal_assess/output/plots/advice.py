@@ -1,10 +1,9 @@
 """Figures of the catch options."""
 
-from matplotlib.figure import Figure
-
 from seal_assess.advice.advise import Advice, advice_settings
 from seal_assess.advice.rule import LABELS
 from seal_assess.output.plots import style
+from seal_assess.output.plots.style import Figure
 
 
 def forecasts(advice: Advice) -> Figure:

@@ -3,20 +3,17 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
 
+from seal_assess.inference.residuals import AgeFit
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.tables.by_age import PLUS_AGE
 from seal_assess.output.plots import style
-from seal_assess.studies.age_fit import AgeFit
-from seal_assess.studies.study import Study
+from seal_assess.output.plots.style import Axes, Figure
 
 _MOST_PANELS = 48
 
 
-def _cohort_grid(axes: Axes, years: Any, ages: Any) -> None:
+def cohort_grid(axes: Axes, years: Any, ages: Any) -> None:
     first, last = int(np.min(years)), int(np.max(years))
     for cohort in range((first - PLUS_AGE) // 5 * 5, last, 5):
         axes.plot(
@@ -31,44 +28,6 @@ def _cohort_grid(axes: Axes, years: Any, ages: Any) -> None:
     axes.set_yticks(ticks, [f"{age}{'+' * (age == PLUS_AGE)}" for age in ticks])
     axes.set(xlim=(first - 1.5, last + 1.5), ylim=(np.min(ages) - 1, PLUS_AGE + 1), ylabel="Age")
     style.year_axis(axes)
-
-
-def bubbles(study: Study) -> Figure:
-    figure, (axes,) = style.panels(study.config, "the share of each age in each year's sample", height=4.6)
-    years, ages, shares = (
-        np.array([row[key] for row in study.tables["age_proportions"]]) for key in ("year", "age", "proportion")
-    )
-    scale, look = 320 / shares.max(), dict[str, Any](color=style.BLUE, alpha=0.6, linewidth=0)
-    axes.scatter(years, ages, scale * shares, **look)
-    for share in (0.01, 0.05, 0.2):
-        axes.scatter([], [], scale * share, label=f"{share:.0%}", **look)
-    _cohort_grid(axes, years, ages)
-    style.legend_below(figure)
-    return figure
-
-
-def recruitment(study: Study) -> Figure:
-    figure, (axes,) = style.panels(study.config, "relative recruitment, with its trend taken out (95%)")
-    cohorts, value, lower, upper = (
-        np.array([row[key] for row in study.rows]) for key in ("cohort", "recruitment", "lower", "upper")
-    )
-    axes.errorbar(
-        cohorts,
-        value,
-        (value - lower, upper - value),
-        fmt="o-",
-        color=style.BLUE,
-        markersize=3,
-        linewidth=1,
-        elinewidth=0.6,
-    )
-    axes.axhline(1, color=style.GREY, linewidth=0.6)
-    axes.set(yscale="log", xlabel="Cohort (year of birth)", ylabel="Relative recruitment")
-    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    axes.yaxis.set_major_formatter("{x:g}")
-    axes.yaxis.set_minor_formatter(NullFormatter())
-    style.year_axis(axes)
-    return figure
 
 
 def observed_and_fitted(config: Config, ages: AgeFit) -> Figure:
@@ -111,6 +70,6 @@ def residuals(config: Config, ages: AgeFit) -> Figure:
             alpha=0.7,
         )
         axes.scatter([], [], 70, facecolor=face, edgecolor=edge, alpha=0.7, label=f"{words} (shown: 2 sd)")
-    _cohort_grid(axes, years, age)
+    cohort_grid(axes, years, age)
     style.legend_below(figure)
     return figure

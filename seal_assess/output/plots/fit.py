@@ -1,8 +1,6 @@
 """Figures of a fit and of its inputs."""
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from seal_assess.inference.fit import Fit
 from seal_assess.inference.uncertainty import Z_95
@@ -13,6 +11,7 @@ from seal_assess.inputs.settings.forecast import Catch
 from seal_assess.inputs.settings.parameters import Normal, family_of
 from seal_assess.inputs.tables.by_age import PLUS_AGE
 from seal_assess.output.plots import style
+from seal_assess.output.plots.style import Axes, Figure
 
 RATE_TITLES = {
     "M0": "Pup mortality, M0",

@@ -1,7 +1,6 @@
 """Figures of a posterior."""
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from seal_assess.arrays import Floats
 from seal_assess.inference.sample import Posterior
@@ -12,6 +11,7 @@ from seal_assess.inputs.settings.leslie import LeslieSettings
 from seal_assess.inputs.settings.parameters import Normal
 from seal_assess.output.plots import style
 from seal_assess.output.plots.fit import RATE_TITLES, forecast_words
+from seal_assess.output.plots.style import Figure
 
 _PATHS = 20
 _LESLIE_RATES = {"delta": "Adult survival, delta", "kappa": "Pup survival, kappa", "phi": "Fecundity, phi"}

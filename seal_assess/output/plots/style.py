@@ -3,18 +3,22 @@
 import math
 import textwrap
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from seal_assess.arrays import Floats
 from seal_assess.inference.uncertainty import Z_95
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.parameters import Normal
 from seal_assess.output.formats import printable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes as Axes
+    from matplotlib.figure import Figure as Figure
+else:
+    # Importing matplotlib takes longer than a fit, so it waits until a figure is drawn.
+    Axes = Figure = Any
 
 BLUE, ORANGE, GREEN, PURPLE, AMBER, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
 BLACK, GREY = "#000000", "#666666"
@@ -52,6 +56,8 @@ def panels(
     config: Config | None, title: str, count: int = 1, columns: int = 1, height: float = 3.8
 ) -> tuple[Figure, list[Axes]]:
     """A figure that is as wide as a page, with `count` panels of a given height."""
+    from matplotlib.figure import Figure
+
     columns = min(columns, count)
     rows = math.ceil(count / columns)
     figure = Figure(figsize=(7.5, 0.5 + rows * height), layout="constrained")
@@ -70,18 +76,23 @@ def legend_below(figure: Figure, columns: int = 4) -> None:
         figure.legend(list(entries.values()), list(entries), loc="outside lower center", ncols=columns, handlelength=3)
 
 
-THOUSANDS = FuncFormatter(lambda value, _: f"{value / 1000:,.10g}")
+def thousands(value: float, _: object) -> str:
+    return f"{value / 1000:,.10g}"
+
+
+def percent(value: float, _: object) -> str:
+    return f"{round(100 * value, 10) + 0:.10g}%"
 
 
 def count_axis(axes: Axes, what: str, top: float | None = None) -> None:
     """Call it after drawing."""
-    axes.yaxis.set_major_formatter(THOUSANDS)
+    axes.yaxis.set_major_formatter(thousands)
     axes.set_ylabel(f"{what} (thousands)")
     axes.set_ylim(0, top)
 
 
 def year_axis(axes: Axes) -> None:
-    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    axes.locator_params("x", integer=True, steps=[1, 2, 5, 10])
 
 
 def draw_band(
@@ -125,6 +136,20 @@ def draw_surveys(axes: Axes, config: Config) -> None:
         )
 
 
+def draw_predictions(axes: Axes, years: Floats, pups: Floats, reach: Floats, name: str) -> None:
+    """Just beside the surveys."""
+    axes.errorbar(years + 0.3, pups, reach, fmt="D", color=ORANGE, markersize=4, elinewidth=0.8, label=name)
+
+
+def draw_residuals(axes: Axes, years: Any, residuals: Any) -> None:
+    axes.axhspan(-Z_95, Z_95, color=BLACK, alpha=0.06, linewidth=0)
+    axes.vlines(years, 0, residuals, color=BLUE)
+    axes.plot(years, residuals, "o", color=BLUE, markersize=4)
+    axes.axhline(0, color=BLACK, linewidth=0.6)
+    axes.set_ylabel("Standardised residual")
+    year_axis(axes)
+
+
 def normal_density(values: Floats, normal: Normal) -> Floats:
     return np.exp(-0.5 * ((values - normal.mean) / normal.sd) ** 2) / (normal.sd * math.sqrt(2 * math.pi))
 
@@ -135,6 +160,18 @@ def density_axes(axes: Axes, name: str) -> None:
     axes.set_yticks([])
     axes.set_ylim(0)
     axes.spines["left"].set_visible(False)
-    axes.xaxis.set_major_locator(MaxNLocator(4))
+    axes.locator_params("x", nbins=4)
     if counted:
-        axes.xaxis.set_major_formatter(THOUSANDS)
+        axes.xaxis.set_major_formatter(thousands)
+
+
+def paired_bars(axes: Axes, names: Sequence[str], pairs: dict[str, list[float]]) -> None:
+    places = np.arange(len(names))
+    for i, (name, values) in enumerate(pairs.items()):
+        look: dict[str, Any] = {"color": (BLUE, AMBER)[i], "hatch": (None, "////")[i], "edgecolor": "white"}
+        axes.barh(places + 0.4 * i - 0.2, values, 0.4, label=name, linewidth=0, **look)
+    axes.axvline(0, color=BLACK, linewidth=0.6)
+    axes.set_yticks(places, names)
+    axes.set_ylim(len(names) - 0.4, -0.6)
+    axes.use_sticky_edges = False
+    axes.margins(x=0.05)

@@ -1,4 +1,4 @@
-"""Observed against fitted ages."""
+"""Observed against fitted."""
 
 from typing import NamedTuple
 
@@ -7,8 +7,7 @@ import numpy as np
 from seal_assess.arrays import Floats, Integers
 from seal_assess.inference.fit import Fit, estimates_of
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
-from seal_assess.inputs.tables.by_age import PLUS_AGE
-from seal_assess.inputs.tables.table import Table
+from seal_assess.inputs.tables.by_age import PLUS_AGE, counts_by_year
 from seal_assess.models.age_structured.composition import expected_shares, variance_inflation
 
 
@@ -21,14 +20,6 @@ class AgeFit(NamedTuple):
     fitted: Floats
     residuals: Floats  # Pearson's, with the clumping allowed for.
     effective_sizes: Floats
-
-
-def counts_by_year(samples: Table) -> tuple[Integers, Floats]:
-    """The sampled years, and the counts of each at ages 0 to 20."""
-    years, row = np.unique(samples["year"], return_inverse=True)
-    counts = np.zeros((len(years), PLUS_AGE + 1))
-    counts[row, samples["age"]] = samples["count"]
-    return years, counts
 
 
 def age_fit(fit: Fit) -> AgeFit | None:

@@ -1,14 +1,9 @@
-"""Advice from posterior draws, and those draws beside the Laplace estimates."""
+"""A posterior beside the Laplace estimates."""
 
 import math
 from typing import NamedTuple
 
-from seal_assess.advice.advise import Advice, advise_on, years_needed
-from seal_assess.advice.outlook import Outlook
-from seal_assess.inference.fit import Fit
-from seal_assess.inference.sample import Posterior, require_draws, with_future
-from seal_assess.models.catalogue import sampled_model
-from seal_assess.studies.prior_dependence import advise_checked, check_fit, with_checks
+from seal_assess.inference.sample import Posterior
 
 # The two part where the centres are this many posterior sds apart, or the spreads differ by this factor.
 _SHIFT, _SPREAD = 0.5, 1.3
@@ -53,21 +48,3 @@ def parting_in_words(rows: list[Beside]) -> str:
     if names := [f"{row.quantity} in {row.year}" if row.year else row.quantity for row in rows if row.parts]:
         return f"The posterior parts from the Laplace estimates in {', '.join(names)} ({limits})."
     return f"The posterior agrees with the Laplace estimates (no {limits})."
-
-
-def _from_draws(posterior: Posterior) -> Advice:
-    points, config = require_draws(posterior).points, posterior.config
-    projection = sampled_model(config).projection(years_needed(config))
-    return advise_on(config, Outlook(projection, with_future(points, projection, posterior.seed)), "posterior")
-
-
-def advise(result: Fit | Posterior) -> Advice:
-    """Catch options and the control rule's advice. Raises FitError for a result that has not converged."""
-    if isinstance(result, Fit):
-        return advise_checked(result)
-    advice = _from_draws(result)
-    if result.laplace is None:
-        return with_checks(advice, result.checks)
-    # Sampling does not cure a stock that follows its prior, so the fit's check goes with the draws' advice.
-    fit = check_fit(result.laplace)
-    return with_checks(advice, (*result.checks, fit.checks[-1]), fit)

@@ -2,10 +2,8 @@
 
 from dataclasses import replace
 
-from seal_assess.advice.advise import Advice, advise_fit
 from seal_assess.inference.checks import Check
-from seal_assess.inference.fit import Fit, estimates_of, failure_reason
-from seal_assess.studies.refit import n_max, refit
+from seal_assess.inference.fit import Fit, estimates_of, failure_reason, n_max, refit
 
 NAME = "prior_dependence"
 _WIDENING = 10
@@ -44,21 +42,3 @@ def check_fit(fit: Fit) -> Fit:
         wider = refit(config, fit.starts, fit.seed, estimates_of(fit))
         check = _compare(fit, wider)
     return replace(fit, checks=(*fit.checks, check), wider_prior=wider)
-
-
-def with_checks(advice: Advice, checks: tuple[Check, ...], fit: Fit | None = None) -> Advice:
-    """Advice with the checks behind it. Where the stock follows its prior, that is the first warning, and the
-    advice under the wider prior stands beside."""
-    failed = sorted((check for check in checks if not check.passed), key=lambda check: check.name != NAME)
-    wider = fit.wider_prior if fit and failed and failed[0].name == NAME else None
-    return replace(
-        advice,
-        checks=checks,
-        warnings=(*(check.message for check in failed), *advice.warnings),
-        wider_prior=advise_fit(wider) if wider and wider.converged else None,
-    )
-
-
-def advise_checked(fit: Fit) -> Advice:
-    fit = check_fit(fit)
-    return with_checks(advise_fit(fit), fit.checks, fit)

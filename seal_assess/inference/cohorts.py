@@ -1,30 +1,69 @@
 """What age samples say of recruitment by themselves: a multinomial model with age and cohort effects."""
 
 import os
+from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from seal_assess.arrays import Floats, Integers
 from seal_assess.errors import FitError, InputError
+from seal_assess.inference.study import Study
 from seal_assess.inference.uncertainty import log_band
 from seal_assess.inputs import limits
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.formats.text import read_bytes
 from seal_assess.inputs.settings.age_samples import AgeSampleSettings
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
-from seal_assess.inputs.tables.by_age import PLUS_AGE
+from seal_assess.inputs.tables.by_age import PLUS_AGE, counts_by_year
 from seal_assess.inputs.tables.kinds import read_table
 from seal_assess.inputs.tables.sheet import TableSource
 from seal_assess.inputs.tables.table import Table
-from seal_assess.studies.age_fit import counts_by_year
-from seal_assess.studies.study import Study
+from seal_assess.notes import Note
+from seal_assess.result import Cells
 
 _FEWEST_SEALS = 5  # A cohort with fewer has no usable estimate, and one with none has no finite estimate.
 _CONSTRAINT = (
     "A steady trend in recruitment looks exactly like another mortality or selectivity, so these samples cannot show "
     "one. The constraint: log recruitment has no trend over the cohorts, each weighted by its seals"
 )
+
+
+class Cohort(NamedTuple):
+    cohort: int
+    recruitment: float
+    se: float
+    lower: float
+    upper: float
+    seals: float
+
+
+class AgeShare(NamedTuple):
+    year: int
+    age: int
+    seals: float
+    proportion: float
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Cohorts(Study):
+    name = "ages"
+
+    cohorts: list[Cohort]
+    shares: list[AgeShare]
+    dispersion: float
+    base_cohort: int | None
+    hidden_patterns: int
+
+    @property
+    def tables(self) -> dict[str, list[Cells]]:
+        shares = [dict(zip(("year", "age", "count", "proportion"), each, strict=True)) for each in self.shares]
+        return {"ages": [each._asdict() for each in self.cohorts], "age_proportions": shares}
+
+    @property
+    def figures(self) -> Cells:
+        return {"dispersion": self.dispersion, "base_cohort": self.base_cohort, "hidden_patterns": self.hidden_patterns}
 
 
 def _indicators(values: Integers) -> Floats:
@@ -72,7 +111,7 @@ def _samples(source: Config | str | os.PathLike[str]) -> tuple[Config | None, Ta
     return config, config.data.age_samples, settings or AgeSampleSettings(), str(config.path)
 
 
-def explore_ages(source: Config | str | os.PathLike[str], *, base_cohort: int | None = None) -> Study:
+def explore_ages(source: Config | str | os.PathLike[str], *, base_cohort: int | None = None) -> Cohorts:
     """Relative recruitment by cohort, from a config's age samples or from the path of a table of them."""
     config, samples, settings, where = _samples(source)
     years, counts = counts_by_year(samples)
@@ -108,19 +147,9 @@ def explore_ages(source: Config | str | os.PathLike[str], *, base_cohort: int | 
     recruitment = np.exp(contrast @ coefficients[: len(cohorts)])
     band = log_band(recruitment, recruitment * np.sqrt(np.maximum(np.diag(contrast @ covariance @ contrast.T), 0)))
 
-    rows = [
-        {
-            "cohort": cohort,
-            "recruitment": band.at(i).estimate,
-            "se": band.at(i).se,
-            "lower": band.at(i).lower,
-            "upper": band.at(i).upper,
-            "seals": float(seals[i]),
-        }
-        for i, cohort in enumerate(cohorts.tolist())
-    ]
+    rows = [Cohort(*row) for row in zip(*(each.tolist() for each in (cohorts, *band, seals)), strict=True)]
     shares = [
-        {"year": sampled, "age": each, "count": row[each], "proportion": row[each] / sum(row)}
+        AgeShare(sampled, each, row[each], row[each] / sum(row))
         for sampled, row in zip(years.tolist(), counts.tolist(), strict=True)
         for each in range(settings.first_age, PLUS_AGE + 1)
         if sum(row)
@@ -138,5 +167,13 @@ def explore_ages(source: Config | str | os.PathLike[str], *, base_cohort: int | 
     findings.append(
         f"The counts vary {dispersion:.1f} times as much as a multinomial's; the intervals allow for any excess."
     )
-    figures = {"dispersion": dispersion, "base_cohort": base_cohort, "hidden_patterns": int(patterns)}
-    return Study("ages", config, tuple(findings), figures, rows, {"age_proportions": shares}, _sources=(Path(where),))
+    return Cohorts(
+        config=config,
+        findings=tuple(map(Note, findings)),
+        sources=(Path(where),),
+        cohorts=rows,
+        shares=shares,
+        dispersion=dispersion,
+        base_cohort=base_cohort,
+        hidden_patterns=int(patterns),
+    )

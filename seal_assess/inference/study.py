@@ -1,0 +1,40 @@
+"""The result of every study, and of any other analysis that gives a table and says what it shows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar
+
+from seal_assess.inputs.config import Config
+from seal_assess.notes import Note
+from seal_assess.result import Cells, Result
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Study(Result):
+    """Each kind is a subclass that holds typed rows, and turns them into `tables`."""
+
+    name: ClassVar[str]
+
+    config: Config | None
+    findings: tuple[Note, ...]
+    passed: bool = True  # False where the study found a fault; `--strict` then exits with 1.
+    valid: bool = True  # False where it has no valid fit at all.
+    sources: tuple[Path, ...] = ()  # Files that were read without a config.
+
+    def __repr__(self) -> str:
+        return f"<Study {self.name}: {len(self.rows)} rows>"
+
+    @property
+    def tables(self) -> dict[str, list[Cells]]:
+        """Each table by the name of its file. The main one has the study's own name."""
+        raise NotImplementedError
+
+    @property
+    def figures(self) -> Mapping[str, Any]:
+        """The numbers behind the findings."""
+        raise NotImplementedError
+
+    @property
+    def rows(self) -> list[Cells]:
+        return self.tables[self.name]

@@ -1,0 +1,26 @@
+"""What `validate` shows of a config and its stock."""
+
+from collections.abc import Iterator, Sequence
+
+from seal_assess.inputs.config import Config
+from seal_assess.notes import Note, warnings_among
+from seal_assess.output.documents import data_document, provenance
+from seal_assess.output.listings import Block, Line, data_listing, heading, note_lines, number, of_rows
+from seal_assess.result import Cells
+
+_WHOLE = 20  # A longer table is shown by its ends.
+
+
+def config_document(config: Config, notes: Sequence[Note]) -> Cells:
+    return {**provenance(config), "notes": notes, "warnings": warnings_among(notes), "data": data_document(config)}
+
+
+def config_blocks(config: Config, notes: Sequence[Note]) -> Iterator[Block]:
+    yield from (Line(heading(config), "heading"), Line(f"Stock folder: {config.stock.folder}"), data_listing(config))
+    for name, table in config.data.tables.items():
+        rows, footnote = table.records(), ""
+        if len(rows) > _WHOLE:
+            rows, footnote = [*rows[:3], *rows[-3:]], f"The first and last three of the {len(rows):,} rows of {name}."
+        yield of_rows(table.source, rows, dict.fromkeys(table.columns, number), footnote)
+    yield from note_lines(notes)
+    yield Line(f"{config.path} is valid.", "strong")

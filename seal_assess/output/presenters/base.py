@@ -1,0 +1,110 @@
+"""What a presenter gives, and the part that all studies share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from seal_assess.inference.study import Study
+from seal_assess.inputs.config import Config
+from seal_assess.inputs.results import FORMAT_VERSION
+from seal_assess.notes import warnings_among
+from seal_assess.output.documents import provenance
+from seal_assess.output.listings import Block, Line, Listing, heading
+from seal_assess.output.plots.style import Figure
+from seal_assess.result import Cells, Result
+
+Shown = TypeVar("Shown", bound=Result)
+Studied = TypeVar("Studied", bound=Study)
+Figures = dict[str, Callable[[], Figure]]
+PRESENTERS: "dict[type, type[Presenter[Any]]]" = {}
+
+
+class Presenter(ABC, Generic[Shown]):
+    """`class Name(Presenter[Kind], of=Kind)`, in any file of this package, presents that kind of result."""
+
+    def __init_subclass__(cls, of: type | None = None) -> None:
+        super().__init_subclass__()
+        if of:
+            PRESENTERS[of] = cls
+
+    def __init__(self, result: Shown) -> None:
+        self.result = result
+
+    @property
+    @abstractmethod
+    def filing(self) -> "Filing": ...
+
+    @abstractmethod
+    def document(self) -> Cells:
+        """What the JSON file holds of its own."""
+
+    @abstractmethod
+    def tables(self) -> dict[str, list[Cells]]:
+        """The CSV files, by their names without the suffix."""
+
+    def other_files(self) -> dict[str, bytes]:
+        return {}
+
+    @abstractmethod
+    def figures(self) -> Figures:
+        """By the names of their files. Asked for only where the result is valid."""
+
+    @abstractmethod
+    def blocks(self) -> Iterator[Block]:
+        """What a reader sees, the warnings included."""
+
+    @abstractmethod
+    def warnings(self) -> list[str]: ...
+
+    def whole_document(self) -> Cells:
+        head = {"format_version": FORMAT_VERSION, "warnings": self.warnings()}
+        return head | self.document()
+
+
+class Filing(NamedTuple):
+    """Where a result goes, and how it ended."""
+
+    command: str
+    document_name: str
+    config: Config | None
+    passed: bool
+    failure: str | None = None  # Why there is no valid result.
+    sources: tuple[Path, ...] = ()  # Files that were read without a config.
+
+
+NO_RESULT = "The run gave no valid result."
+
+
+class StudyPresenter(Presenter[Studied]):
+    """A study's own presenter adds `listings` and `figures`."""
+
+    @property
+    def filing(self) -> Filing:
+        study = self.result
+        return Filing(
+            study.name, study.name, study.config, study.passed, None if study.valid else NO_RESULT, study.sources
+        )
+
+    def document(self) -> Cells:
+        study = self.result
+        head = {"study": study.name, "passed": study.passed, "findings": study.findings}
+        return {**head, **study.figures, "rows": study.rows, **provenance(study.config)}
+
+    def tables(self) -> dict[str, list[Cells]]:
+        return self.result.tables
+
+    def title(self, config: Config) -> str:
+        return heading(config)
+
+    @abstractmethod
+    def listings(self) -> list[Listing]: ...
+
+    def blocks(self) -> Iterator[Block]:
+        if self.result.config:
+            yield Line(self.title(self.result.config), "heading")
+        yield from (listing for listing in self.listings() if listing.rows)
+        yield from (Line(each, "alarm" if each.level == "warning" else "plain") for each in self.result.findings)
+
+    def warnings(self) -> list[str]:
+        return [*warnings_among(self.result.findings)]

@@ -1,0 +1,164 @@
+"""A fit."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from seal_assess.inference.fit import Fit, failure_reason
+from seal_assess.inference.residuals import AgeFit, age_fit
+from seal_assess.inference.uncertainty import Estimate
+from seal_assess.inputs.settings.codes import RATES
+from seal_assess.notes import warnings_among
+from seal_assess.output.documents import check_records, data_document, provenance
+from seal_assess.output.listings import Block, Checklist, Line, Listing, heading, interval, note_lines, number, whole
+from seal_assess.output.plots import ages as age_plots
+from seal_assess.output.plots import fit as plots
+from seal_assess.output.presenters.base import Figures, Filing, Presenter
+from seal_assess.result import Cells
+
+STOCK = ("pups", "adults", "total")
+
+
+def _parameter_rows(fit: Fit) -> list[Cells]:
+    rows = [
+        {"parameter": name, **estimate._asdict(), "status": "estimated" if estimate.se is not None else "on_bound"}
+        | dict(zip(("prior_mean", "prior_sd"), fit.priors[name] or (None, None), strict=True))
+        for name, estimate in fit.parameters.items()
+    ]
+    fixed = ({"parameter": name, **Estimate(value)._asdict(), "status": "fixed"} for name, value in fit.fixed.items())
+    return [*rows, *(row | {"prior_mean": None, "prior_sd": None} for row in fixed)]
+
+
+def _trajectory_rows(fit: Fit) -> list[Cells]:
+    return [
+        {"year": year, "forecast": year > fit.config.data.last_year}
+        | {
+            name + suffix: value
+            for name in (*STOCK, *RATES, "M_old")
+            for suffix, value in zip(("", "_se", "_lower", "_upper"), fit.at(name, year), strict=True)
+        }
+        for year in fit.years.tolist()
+    ]
+
+
+def _numbers_rows(fit: Fit) -> list[Cells]:
+    by_year = zip(fit.years.tolist(), fit.numbers_at_age.tolist(), strict=True)
+    return [{"year": year, "age": age, "estimate": number} for year, row in by_year for age, number in enumerate(row)]
+
+
+def _age_fit_rows(ages: AgeFit) -> list[Cells]:
+    return [
+        {"year": int(ages.years[i]), "age": int(ages.ages[j])}
+        | {"observed": float(count), "fitted": float(ages.fitted[i, j]), "residual": float(ages.residuals[i, j])}
+        | {"effective_size": float(ages.effective_sizes[i])}
+        for (i, j), count in np.ndenumerate(ages.observed)
+    ]
+
+
+def parameter_listing(fit: Fit) -> Listing:
+    rows = [
+        [
+            name,
+            number(each.estimate),
+            number(each.se) or "on a bound",
+            interval(each),
+            f"{number(float(prior.mean))} ({number(float(prior.sd))})" if (prior := fit.priors[name]) else "none",
+        ]
+        for name, each in fit.parameters.items()
+    ]
+    rows += [[name, number(value), "fixed", "", ""] for name, value in fit.fixed.items()]
+    return Listing("Parameters", ["parameter", "estimate", "se", "95% interval", "prior mean (sd)"], rows)
+
+
+def objective_listing(fit: Fit) -> Listing:
+    rows = [[name.replace("_", " "), f"{value:.4f}"] for name, value in fit.parts.items() if value]
+    rows += [["objective", f"{fit.objective:.4f}"], [f"AIC (k = {len(fit.priors)})", f"{fit.aic:.2f}"]]
+    return Listing("Objective by part", ["part", "value"], [*rows, ["marginal AIC", f"{fit.marginal_aic:.2f}"]])
+
+
+def stock_listing(fit: Fit) -> Listing:
+    rows = [
+        [name, whole(fit.at(name).estimate), whole(fit.at(name).se), interval(fit.at(name), whole)] for name in STOCK
+    ]
+    return Listing(f"The stock in {fit.config.data.last_year}", ["seals", "estimate", "se", "95% interval"], rows)
+
+
+class FitPresenter(Presenter[Fit], of=Fit):
+    @property
+    def filing(self) -> Filing:
+        fit = self.result
+        failure = None if fit.converged else f"The fit did not converge. {failure_reason(fit)}"
+        return Filing("fit", "result", fit.config, all(check.passed for check in fit.checks), failure)
+
+    def document(self) -> Cells:
+        fit = self.result
+        document: Cells = {
+            "model": fit.config.settings.model,
+            "converged": fit.converged,
+            "checks": check_records(fit.checks),
+            "notes": fit.notes,
+            "objective": fit.objective,
+            "nll_pups": fit.nll_pups,
+            "aic": fit.aic,
+            "marginal_aic": fit.marginal_aic,
+            "k": len(fit.priors),
+            "parts": fit.parts,
+            "parameters": {name: estimate._asdict() for name, estimate in fit.parameters.items()},
+            "fixed": fit.fixed,
+            "last_year": fit.config.data.last_year,
+            "abundance": {
+                str(year): {name: fit.at(name, year)._asdict() for name in STOCK} for year in fit.years.tolist()
+            },
+            "starts": fit.starts,
+            "seed": fit.seed,
+            "searches": [search._asdict() for search in fit.searches],
+            **provenance(fit.config),
+            "data": data_document(fit.config),
+        }
+        # With the defaults written out, the config still says what was fitted if a default should change.
+        document["config"]["priors"] |= {name: prior and prior._asdict() for name, prior in fit.priors.items()}
+        return document
+
+    def tables(self) -> dict[str, list[Cells]]:
+        fit = self.result
+        if not fit.converged:
+            return {}
+        tables = {
+            "parameters": _parameter_rows(fit),
+            "trajectory": _trajectory_rows(fit),
+            "numbers_at_age": _numbers_rows(fit),
+        }
+        if ages := age_fit(fit):
+            tables["age_fit"] = _age_fit_rows(ages)
+        return tables
+
+    def figures(self) -> Figures:
+        fit = self.result
+        figures: Figures = {
+            "surveys": partial(plots.surveys, fit),
+            "stock": partial(plots.stock, fit),
+            "rates": partial(plots.rates, fit),
+        }
+        if fit.parameters:
+            figures["prior_and_estimate"] = partial(plots.prior_and_estimate, fit)
+        figures["inputs"] = partial(plots.inputs, fit.config)
+        if ages := age_fit(fit):
+            figures["age_fit"] = partial(age_plots.observed_and_fitted, fit.config, ages)
+            figures["age_residuals"] = partial(age_plots.residuals, fit.config, ages)
+        return figures
+
+    def blocks(self) -> Iterator[Block]:
+        fit = self.result
+        yield Line(heading(fit.config), "heading")
+        if fit.converged:
+            yield from (parameter_listing(fit), objective_listing(fit), stock_listing(fit))
+        yield from note_lines(fit.notes)
+        yield Checklist(fit.checks)
+
+    def warnings(self) -> list[str]:
+        fit = self.result
+        return [
+            *(check.message for check in fit.checks if not check.passed and fit.converged),
+            *warnings_among(fit.notes),
+        ]

@@ -1,0 +1,123 @@
+"""A posterior."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from seal_assess.inference.beside_laplace import beside_laplace, parting_in_words
+from seal_assess.inference.sample import Posterior, require_draws
+from seal_assess.notes import warnings_among
+from seal_assess.output.documents import check_records, provenance
+from seal_assess.output.listings import (
+    Block,
+    Checklist,
+    Line,
+    Listing,
+    formatted,
+    heading,
+    note_lines,
+    number,
+    of_rows,
+    whole,
+)
+from seal_assess.output.plots import posterior as plots
+from seal_assess.output.presenters.base import NO_RESULT, Figures, Filing, Presenter
+from seal_assess.result import Cells
+
+
+def _draws_bytes(posterior: Posterior) -> bytes:
+    """NetCDF with the groups that ArviZ expects."""
+    import tempfile
+    from pathlib import Path
+
+    import xarray
+
+    chains, dimensions = require_draws(posterior), ("chain", "draw", "year")
+    coordinates = {name: np.arange(size) for name, size in zip(dimensions[:2], chains.diverging.shape, strict=True)}
+    draws = {name: (dimensions[: values.ndim], values) for name, values in posterior.draws.items()}
+    statistics = {"diverging": chains.diverging, "n_steps": chains.steps, "energy": chains.energy}
+    groups = {
+        "posterior": xarray.Dataset(draws, {**coordinates, "year": posterior.years}),
+        "sample_stats": xarray.Dataset(
+            {name: (dimensions[:2], values) for name, values in statistics.items()}, coordinates
+        ),
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        xarray.DataTree.from_dict(groups).to_netcdf(Path(folder) / "draws.nc", engine="h5netcdf")
+        return (Path(folder) / "draws.nc").read_bytes()
+
+
+def _listing(posterior: Posterior, year: int) -> Listing:
+    laplace = {
+        (row.quantity, row.year): {"laplace": row.laplace, "laplace_se": row.laplace_se}
+        for row in beside_laplace(posterior)
+    }
+    rows = [
+        row._asdict() | laplace.get((row.quantity, row.year), {})
+        for row in posterior.summary
+        if row.year in (None, year)
+    ]
+    columns = dict.fromkeys(
+        ("quantity", "year", "mean", "sd", "lower", "median", "upper", "laplace", "laplace_se"), number
+    )
+    return of_rows(
+        "Posterior", rows, {**columns, "rhat": formatted(".3f"), "ess": whole}, "Lower and upper bound the central 95%."
+    )
+
+
+class PosteriorPresenter(Presenter[Posterior], of=Posterior):
+    def __init__(self, result: Posterior, year: int | None = None) -> None:
+        super().__init__(result)
+        self.year = year or result.config.data.last_year
+
+    @property
+    def filing(self) -> Filing:
+        posterior = self.result
+        passed = all(check.passed for check in posterior.checks)
+        return Filing("sample", "posterior", posterior.config, passed, None if posterior.converged else NO_RESULT)
+
+    def document(self) -> Cells:
+        posterior = self.result
+        return {
+            "model": posterior.config.settings.model,
+            "converged": posterior.converged,
+            "checks": check_records(posterior.checks),
+            "notes": posterior.notes,
+            "seed": posterior.seed,
+            "seconds": posterior.seconds,
+            "beside_laplace": [row._asdict() for row in beside_laplace(posterior)],
+            **provenance(posterior.config),
+        }
+
+    def tables(self) -> dict[str, list[Cells]]:
+        return {"posterior": [row._asdict() for row in self.result.summary]} if self.result.converged else {}
+
+    def other_files(self) -> dict[str, bytes]:
+        return {"draws.nc": _draws_bytes(self.result)} if self.result.converged else {}
+
+    def figures(self) -> Figures:
+        posterior = self.result
+        wanted = (
+            ("posterior_stock", plots.trajectories, True),
+            ("posterior_parameters", plots.parameters, any(row.year is None for row in posterior.summary)),
+            ("posterior_rates", plots.rates, plots.yearly_rates(posterior)),
+            ("posterior_growth", plots.growth, "growth_rate" in posterior.draws),
+        )
+        return {name: partial(draw, posterior) for name, draw, present in wanted if present}
+
+    def blocks(self) -> Iterator[Block]:
+        posterior = self.result
+        yield Line(heading(posterior.config), "heading")
+        if posterior.converged:
+            yield _listing(posterior, self.year)
+            if rows := beside_laplace(posterior):
+                yield Line(parting_in_words(rows))
+        yield from note_lines(posterior.notes)
+        yield Checklist(posterior.checks)
+        yield Line(f"Warm-up and sampling took {posterior.seconds:.1f} s.")
+
+    def warnings(self) -> list[str]:
+        posterior = self.result
+        failed = (check.message for check in posterior.checks if not check.passed and posterior.converged)
+        return [*failed, *warnings_among(posterior.notes)]

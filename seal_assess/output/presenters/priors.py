@@ -1,0 +1,39 @@
+"""A prior sensitivity."""
+
+from functools import partial
+
+from seal_assess.output.listings import CHANGE, Columns, Listing, number, of_rows, whole
+from seal_assess.output.plots import style
+from seal_assess.output.plots.style import Figure
+from seal_assess.output.presenters.base import Figures, StudyPresenter
+from seal_assess.studies.priors import PriorSensitivity
+
+_MOST_BARS = 16
+_COLUMNS: Columns = {
+    **dict.fromkeys(("parameter", "change"), number),
+    "total": whole,
+    **dict.fromkeys(("total_change", "n_max_change"), CHANGE),
+    **dict.fromkeys(("advised", "pbr"), whole),
+    **dict.fromkeys(("advice_rank", "reason"), number),
+}
+
+
+def _draw(study: PriorSensitivity) -> Figure:
+    changes, effects = [*study.effects][:_MOST_BARS], [*study.effects.values()][:_MOST_BARS]
+    title = "the changes of a prior that move the stock most"
+    figure, (axes,) = style.panels(study.config, title, height=1 + 0.22 * len(changes))
+    bars = {"Current stock": [each.total_change for each in effects], "Nmax": [each.n_max_change for each in effects]}
+    style.paired_bars(axes, [f"{each.parameter}: {each.change}" for each in changes], bars)
+    axes.xaxis.set_major_formatter(style.percent)
+    axes.set_xlabel("Change from the fit")
+    style.legend_below(figure)
+    return figure
+
+
+class PriorsPresenter(StudyPresenter[PriorSensitivity], of=PriorSensitivity):
+    def listings(self) -> list[Listing]:
+        rows = sorted(self.result.rows, key=lambda row: row["rank"] or 0)
+        return [of_rows("Changed priors, by their effect on the stock", rows, _COLUMNS)]
+
+    def figures(self) -> Figures:
+        return {"priors": partial(_draw, self.result)}

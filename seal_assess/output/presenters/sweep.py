@@ -1,0 +1,57 @@
+"""A sweep."""
+
+from functools import partial
+
+from seal_assess.inputs.config import Config
+from seal_assess.output.listings import FINE, Columns, Listing, formatted, number, of_rows, whole
+from seal_assess.output.plots import style
+from seal_assess.output.plots.overlay import overlay
+from seal_assess.output.presenters.base import Figures, StudyPresenter
+from seal_assess.studies.summary import Failed, Fitted
+from seal_assess.studies.sweep import Sweep
+
+_MOST_ROWS, _MOST_LINES = 30, 5
+_COLUMNS: Columns = {
+    "model": number,
+    **dict.fromkeys(("objective", "nll_pups"), formatted(".2f")),
+    "k": number,
+    **dict.fromkeys(("aic", "delta_aic"), formatted(".1f")),
+    "weight": FINE,
+    "marginal_aic": number,
+    "total": whole,
+    "failed_checks": number,
+}
+
+
+class SweepPresenter(StudyPresenter[Sweep], of=Sweep):
+    def title(self, config: Config) -> str:
+        return config.stock.name
+
+    def listings(self) -> list[Listing]:
+        rows = []
+        for variant, row in zip(self.result.variants, self.result.rows, strict=True):
+            if isinstance(variant.fit, Failed):
+                row["failed_checks"] = variant.fit.reason
+            else:
+                row["marginal_aic"] = f"{variant.fit.marginal_aic:.1f} ({row['marginal_aic_group']})"
+            rows.append(row | {"model": variant.label})
+        rows.sort(key=lambda row: (not row["converged"], row["aic_group"] or 0, row["aic"] or 0))
+        footnote = "Total is the stock in the last data year. The marginal AIC's group stands in brackets."
+        if len(rows) > _MOST_ROWS:
+            footnote += f" These are the first {_MOST_ROWS} of {len(rows)}; sweep.csv has all."
+        return [of_rows("Models, by the benchmark's AIC", rows[:_MOST_ROWS], _COLUMNS, footnote)]
+
+    def figures(self) -> Figures:
+        sweep = self.result
+        ranks = sweep.ranks["aic"]
+        best = [sweep.variants[place] for place in sorted(ranks, key=lambda place: ranks[place].delta)[:_MOST_LINES]]
+        named = [
+            (f"{each.label} (AIC {each.fit.aic:.1f})", each.fit.history)
+            for each in best
+            if isinstance(each.fit, Fitted)
+        ]
+        name = style.label(sweep.config.stock.name, 50) if sweep.config else ""
+        title = f"{name}: the best models by AIC, with 95% bands"
+        return {
+            "sweep": partial(overlay, None, title, named, bands=_MOST_LINES, legend_columns=2, surveyed=sweep.config)
+        }
