@@ -1,5 +1,6 @@
 # Greenland Sea harp seals in the state-space model of Øigård and Skaug (2014, doi:10.1093/icesjms/fsu195). kappa
 # scales the standard errors of the mark-recapture estimates.
+# It passes every check.
 stock: westice_harp
 model: M01-M11-F3-A0
 last_year: 2013

@@ -1,5 +1,6 @@
 # Greenland Sea harp seals, as WGHARP assessed them in 2019 (doi:10.17895/ices.pub.5617). That assessment takes the
 # mean fecundity from 2019 on.
+# It fails the check `survey_fit`: constant rates cannot follow the surveys. It fails `retrospective` too.
 stock: westice_harp
 model: M01-M11-F0-A0
 priors:

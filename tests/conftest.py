@@ -12,3 +12,9 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def _in_own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _shared_folder(tmp_path_factory, worker_id):
+    own = tmp_path_factory.getbasetemp()
+    os.environ["SEAL_ASSESS_TEST_FOLDER"] = str(own if worker_id == "master" else own.parent)

@@ -1,10 +1,13 @@
 import csv
 import json
+import os
+import pickle
 import shutil
 from functools import cache
 from pathlib import Path
 
 from click.testing import CliRunner
+from filelock import FileLock
 
 import seal_assess
 from seal_assess.cli.main import program
@@ -24,6 +27,16 @@ def config(name, changes=None):
 @cache
 def fitted(name):
     return seal_assess.fit(config(name))
+
+
+@cache
+def posterior(name):
+    """Sampling takes long, so the workers of one test run share what they draw."""
+    path = Path(os.environ["SEAL_ASSESS_TEST_FOLDER"]) / f"{name}.pickle"
+    with FileLock(path.with_suffix(".lock")):
+        if not path.exists():
+            path.write_bytes(pickle.dumps(seal_assess.sample(config(name))))
+    return pickle.loads(path.read_bytes())
 
 
 def fit_with(name, changes, **options):

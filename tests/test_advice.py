@@ -48,7 +48,7 @@ def test_pbr_from_the_2011_papers_own_figures(pups, pup_sd, adults, adult_sd, pu
     ],
 )
 def test_options_against_tmb(name, settings, option, tmb):
-    assert advice(name, **settings).options[option].total == pytest.approx(tmb, rel=1e-3)
+    assert advice(name, uncertainty="normal", **settings).options[option].total == pytest.approx(tmb, rel=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -138,7 +138,7 @@ def test_pbr_for_a_data_poor_stock():
     ],
 )
 def test_the_advised_catch_meets_its_goal_in_a_fresh_forecast(name, changes, rule, point, years, probability):
-    result = advice(name, changes)
+    result = advice(name, changes, uncertainty="normal")
     assert (result.advised.rule, result.advised.option) == (rule, rule)
     option = result.options[rule]
     assert option.total > 100
@@ -164,7 +164,7 @@ def test_the_equilibrium_catch_in_a_plain_forecast():
 
 
 def test_a_solved_catch_carries_future_innovations():
-    changes = {"advice.probability": 0.6, "forecast.years": 15}
+    changes = {"advice.uncertainty": "normal", "advice.probability": 0.6, "forecast.years": 15}
     result = advice("westice_harp_2014", changes)
     option = result.options["n70"]
     total = fit_with("westice_harp_2014", changes | {"forecast.catch.adults": option.adults}).at("total", 2028)
@@ -191,7 +191,8 @@ def test_listed_options_and_a_catch_larger_than_the_stock():
     [
         {"year": 2024}, {"base_year": 2021}, {"horizon": 10}, {"pup_share": 0.5}, {"probability": 0.7}, {"r_max": 0.1},
         {"recovery_factor": 1}, {"cv": "summed"}, {"current_years": 3}, {"pups_per_adult": 3}, {"accurate_cv": 0.1},
-        {"recent_years": 4}, {"surveys_needed": 13},
+        {"recent_years": 4}, {"surveys_needed": 13}, {"uncertainty": "normal"},
+        {"n_max": 4e5}, {"first_catch_year": 2022},
     ],
     ids=str,
 )  # fmt: skip
@@ -202,7 +203,7 @@ def test_each_setting_changes_the_result(setting):
 
 def test_prior_dependence_comes_first_with_the_wider_options_beside(tmp_path):
     shown = cli("advice", MAIN, "--out", tmp_path, "--no-plots").stdout
-    assert shown.startswith("Warning: The data do not fix the size of this stock")
+    assert shown.startswith("Verdict: 1 check failed: prior_dependence. Any catch in seals follows an assumption")
     document = read_json(tmp_path / "advice.json")
     assert document["wider_prior"]["reference_points"]["n_max"] > 2 * document["reference_points"]["n_max"]
     rows = {row["option"]: row for row in read_csv(tmp_path / "catch_options.csv")}

@@ -3,7 +3,7 @@ import pytest
 from helpers import CONFIGS, checks, cli, config, fit_with, fitted, read_csv
 
 import seal_assess
-from seal_assess.inference.residuals import age_fit
+from seal_assess.inference.age_fit import age_fit
 from seal_assess.models.age_structured.simulate import simulate_ages
 from seal_assess.output.formats import csv_bytes
 

@@ -95,7 +95,7 @@ def test_the_forecast_never_affects_the_fit():
     assert fit.parameters == fitted("westice_harp").parameters
     assert fit.at("total", 2021) == fit.at("total", 2059) == (0, 0, 0, 0)
     assert (fit.numbers_at_age >= 0).all()
-    assert "The catch exceeds" in fit.notes[-1]
+    assert any("The catch exceeds" in note for note in fit.notes)
 
 
 def test_a_forecast_catch_against_a_plain_forecast():

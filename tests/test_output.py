@@ -37,14 +37,14 @@ def test_the_files_of_a_fit(tmp_path):
     )
     assert [row["parameter"] for row in read_csv(out / "parameters.csv")] == list(result["parameters"])
     for suffix, start in (("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")):
-        assert [path.read_bytes().startswith(start) for path in out.glob(f"*.{suffix}")] == [True] * 5
+        assert [path.read_bytes().startswith(start) for path in out.glob(f"*.{suffix}")] == [True] * 6
 
 
 def test_json_quiet_and_strict(tmp_path):
     assert json.loads(cli("fit", QUICK, "--json", "--no-plots", "--out", "out").stdout) == read_json(
         tmp_path / "out/result.json"
     )
-    assert cli("fit", QUICK, "--quiet", "--no-plots", "--strict").output == ""
+    assert cli("fit", CONFIGS / "westice_hooded.yaml", "--quiet", "--no-plots", "--strict").output == ""
     cli("fit", MAIN, "--quiet", "--no-plots", "--strict", "--starts", 1, status=1)
 
 
@@ -182,10 +182,10 @@ def test_a_users_text_stays_text(tmp_path):
 def test_the_report_is_whole_and_needs_no_network(tmp_path):
     cli("report", MAIN, "--out", "out", "-n", 4, "--starts", 1, "--jobs", 1, "--set", "advice.horizon=12")
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
-    assert page.index("The data do not fix the size") < page.index("<strong>Advice.")
+    assert page.index("2 checks failed: prior_dependence and retrospective") < page.index("<strong>Advice:")
     for words in ("Checklist", "WGHARP 2019", "Mohn&#39;s rho", "horizon: 12", "--starts 1 --seed 1 -n 4"):
         assert words in page
-    assert page.count('src="data:image/svg+xml') == 10
+    assert page.count('src="data:image/svg+xml') == 12
     assert all(target.startswith(("data:", "#")) for target in re.findall('(?:src|href)="([^"]*)', page))
     cli("report", QUICK, *FAILING, "--out", "failed", status=1)
     assert not (tmp_path / "failed/report.html").exists()

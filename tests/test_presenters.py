@@ -4,7 +4,7 @@ import sys
 
 import pandas
 import pytest
-from helpers import QUICK, ROOT, config, fit_with, fitted, own_stock
+from helpers import QUICK, ROOT, config, fit_with, fitted, own_stock, posterior
 
 import seal_assess
 from seal_assess.notes import Note
@@ -13,7 +13,7 @@ BASELINE, NAME = ROOT / "tests/release_1/result.json", "westice_harp_2019"
 RESULTS = {
     "fit": lambda: fitted(NAME),
     "advice": lambda: seal_assess.advise(fitted(NAME)),
-    "sample": lambda: seal_assess.sample(config(NAME, {"sample.draws": 2000})),
+    "sample": lambda: posterior(NAME),
     "sweep": lambda: seal_assess.sweep(config(NAME), models=["M01-M11-F[01]-A0", "M02-M11-F0-A0"]),
     "jitter": lambda: seal_assess.jitter(fitted(NAME), count=3),
     "retro": lambda: seal_assess.retrospective(fitted(NAME), peels=1),

@@ -99,4 +99,4 @@ def test_prior_dependence(name, stock_factor, n_max_factor, starts):
     assert n_max(fit.wider_prior) / n_max(fit) == pytest.approx(n_max_factor, abs=0.01)
     check = checks(fit)["prior_dependence"]
     assert check.passed == (n_max_factor < 1.2)
-    assert f"{fit.wider_prior.at('total').estimate:,.0f}" in check.message
+    assert f"Nmax by {n_max(fit.wider_prior) / n_max(fit) - 1:+z.0%}" in check.message

@@ -15,7 +15,18 @@ import seal_assess
 RELEASE = ROOT / "tests" / "release_1"
 COMMANDS = dict(line.split(": ", 1) for line in (RELEASE / "commands.txt").read_text().splitlines())
 # Where a default was corrected: the settings that the manual gives for the earlier result.
-EARLIER_DEFAULTS = {}
+EARLIER_DEFAULTS = {
+    "advice.uncertainty": "normal",
+    "intervals": "transformed",
+    "checks": {
+        "survey_fit": None,
+        "fecundity_fit": None,
+        "precision": None,
+        "doubled_prior": False,
+        "sustainable": None,
+        "retrospective": None,
+    },
+}
 # Sentences may be reworded, and the rest here belongs to one run on one machine.
 FREE = {"message", "reason", "note", "notes", "warnings", "findings", "unmet", "versions", "seconds", "searches"}
 
@@ -31,7 +42,9 @@ def assert_kept(old, new, where="", values=True, of_errors=1e-3):
         assert set(old) <= set(new), where
         for key, value in old.items():
             if key == "checks" and isinstance(value, list):
-                by_name = ({check["name"]: check for check in side[key]} for side in (old, new))
+                # It showed a check that was not made as passed, which was wrong.
+                made = [check for check in value if not check["message"].startswith("Not tested")]
+                by_name = ({check["name"]: check for check in side} for side in (made, new[key]))
                 assert_kept(*by_name, f"{where}.{key}", values)
             elif key in FREE:
                 assert isinstance(new[key], type(value)), f"{where}.{key}"
@@ -110,7 +123,7 @@ def test_its_commands_write_all_that_they_wrote_over_their_stored_files(tmp_path
     monkeypatch.chdir(RELEASE)
     arguments = shlex.split(COMMANDS[name])
     if name not in ("compare", "sensitivity", "ages"):
-        arguments += [f"--set={key}={value}" for key, value in EARLIER_DEFAULTS.items()]
+        arguments += [f"--set={key}={json.dumps(value)}" for key, value in EARLIER_DEFAULTS.items()]
     # The stored run is short, to keep its file small, and would not converge on every processor.
     arguments += ["--set=sample.draws=4000"] * (name == "sample")
     cli(*arguments, "--out", out, status=int(name == "failed_fit"))

@@ -1,10 +1,10 @@
 import sys
-from functools import cache
+from dataclasses import replace
 
 import numpy as np
 import plain
 import pytest
-from helpers import CONFIGS, checks, cli, config, fitted, read_csv, read_json
+from helpers import CONFIGS, QUICK, checks, cli, config, fitted, posterior, read_csv, read_json
 from scipy.stats import truncnorm
 
 import seal_assess
@@ -14,11 +14,6 @@ from seal_assess.models.catalogue import sampled_model
 
 LESLIE = CONFIGS / "eastice_leslie.yaml"
 SHORT = {"sample": {"draws": 1500, "tune": 500, "target_accept": 0.9}}
-
-
-@cache
-def posterior(name):
-    return seal_assess.sample(config(name))
 
 
 def summary(result):
@@ -105,7 +100,7 @@ def test_without_data_the_age_structured_draws_are_the_priors_within_their_bound
 
 def test_an_age_structured_posterior_against_quadrature():
     result = posterior("westice_harp_2019")
-    assert all(check.passed for check in result.checks)
+    assert [check.name for check in result.checks if not check.passed] == ["survey_fit"]
     # The ridge is thin across M1, so the grid follows its straight part.
     size, pup, across = (
         each.ravel()
@@ -142,15 +137,32 @@ def test_a_seed_gives_the_same_draws_on_any_number_of_workers():
     assert first[0, 0] != other[0, 0]
 
 
-@pytest.mark.parametrize("name", ["eastice_leslie", "westice_harp_2019"])
-def test_advice_takes_its_probabilities_from_the_draws(name):
-    result = posterior(name)
+def test_advice_takes_its_probabilities_from_the_draws():
+    result = posterior("eastice_leslie")
     advice, total = seal_assess.advise(result), result.draws["total"][..., list(result.years).index(2019)]
     assert advice.options["pbr"].total == pytest.approx(0.03 * np.quantile(total, 0.2))
-    assert advice.probabilities["n_70"] == (total >= advice.reference_points.n_70).mean()
-    fresh = seal_assess.sample(config(name, {"forecast.catch.adults": advice.options["n70"].total, **SHORT}), seed=2)
-    above = fresh.draws["total"][..., list(fresh.years).index(2034)] >= advice.reference_points.n_70
-    assert above.mean() == pytest.approx(0.8, abs=0.03)
+    changes = {"forecast.catch.adults": advice.options["n70"].total, **SHORT}
+    fresh = seal_assess.sample(config("eastice_leslie", changes), seed=2).draws["total"]
+    assert (fresh[..., 2034 - 1946] >= 0.7 * fresh[..., :74].max(axis=-1)).mean() == pytest.approx(0.8, abs=0.03)
+    assert checks(advice)["prior_dependence"].status == "not_made"
+
+
+@pytest.mark.parametrize(
+    ("name", "held", "own"), [("westice_harp_2019", 7_800, 7_000), ("eastice_harp_2019", 10_500, 5_500)]
+)
+def test_each_draw_has_its_own_n_max(name, held, own):
+    drawn = posterior(name)
+    result, total = seal_assess.advise(drawn), drawn.draws["total"].reshape(-1, len(drawn.years))
+    ratios = total[:, 2019 - 1945] / total[:, 1 : 2020 - 1945].max(axis=1)
+    assert (result.relative.estimate, result.probabilities["n_70"]) == pytest.approx(
+        (np.median(ratios), np.mean(ratios >= 0.7))
+    )
+    assert result.options["n70"].total == pytest.approx(own, abs=500)
+    earlier = replace(drawn, config=drawn.config.with_changes({"advice.uncertainty": "normal"}))
+    assert seal_assess.advise(earlier).options["n70"].total == pytest.approx(held, abs=500)
+    assert "survey_fit" in result.verdict
+    document = read_json(seal_assess.save(result, "out", plots=())[0])
+    assert (document["seed"], document["starts"], document["versions"]["nutpie"][:2]) == (1, 5, "0.")
 
 
 @pytest.mark.filterwarnings("ignore::FutureWarning")
@@ -163,7 +175,12 @@ def test_the_files_of_a_posterior(tmp_path):
     np.testing.assert_array_equal(stored.posterior["adults"].sel(year=1965), result.draws["adults"][..., 19])
     rho = next(row for row in read_csv(tmp_path / "posterior.csv") if row["quantity"] == "rho")
     assert (rho["year"], float(rho["rhat"])) == ("", pytest.approx(float(arviz.rhat(stored, var_names=["rho"])["rho"])))
-    assert len(list(tmp_path.glob("*.png"))) == 4
+    assert len(list(tmp_path.glob("*.png"))) == 5
+
+
+def test_sample_fails_under_strict_where_the_surveys_are_missed(monkeypatch):
+    monkeypatch.setattr("seal_assess.cli.run.sample", lambda *_, **__: posterior("westice_harp_2019"))
+    assert "does not fit the surveys" in cli("sample", QUICK, "--no-plots", "--quiet", "--strict", status=1).stderr
 
 
 def test_a_failed_run_is_no_result_and_no_advice(tmp_path):

@@ -1,34 +1,41 @@
 """The advice: every catch option, and the one that the control rule picks."""
 
-import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
-from seal_assess.advice.options import CatchOption, Planner, Unmet, current_catch, split
+from seal_assess.advice.advised import Advised, advised_catch, withheld
+from seal_assess.advice.options import CatchOption, Planner, Unmet, split
 from seal_assess.advice.outlook import Outlook
-from seal_assess.advice.rule import LABELS, DataStatus, ReferencePoints, Rule, applicable_rule, data_status
+from seal_assess.advice.rule import (
+    SHARES,
+    DataStatus,
+    ReferencePoints,
+    Rule,
+    applicable_rule,
+    data_status,
+    goals,
+)
+from seal_assess.advice.status import PupTrend, pup_trend
+from seal_assess.advice.timing import advice_settings, current_catch, first_catch_year, years_needed
+from seal_assess.advice.verdict import verdict_on
 from seal_assess.arrays import Floats, Integers
-from seal_assess.inference.checks import Check
+from seal_assess.inference.checks import Check, check_named, failed_among
 from seal_assess.inference.fit import Fit, require_valid
 from seal_assess.inference.uncertainty import Estimate
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings.advice import AdviceSettings
 from seal_assess.inputs.settings.base import SurveyedSettings
-from seal_assess.inputs.settings.forecast import Catch
-from seal_assess.inputs.years import years_text
+from seal_assess.inputs.settings.forecast import Catch, plan_notes
+from seal_assess.inputs.years import list_years
 from seal_assess.models.catalogue import fitted_model
+from seal_assess.notes import Note, warnings_among
+from seal_assess.prose import whole_seals
 from seal_assess.result import Result
 
 _CURVE_POINTS = 31
-
-
-class Advised(NamedTuple):
-    rule: Rule
-    option: str | None  # None where the rule sets no limit.
-    total: float | None
-    reason: str
 
 
 class ProbabilityCurve(NamedTuple):
@@ -43,71 +50,34 @@ class Advice(Result):
     year: int
     years: Integers
     stock: Estimate
+    relative: Estimate  # The stock over Nmax.
+    n_max: Estimate
+    pup_trend: PupTrend | None
     reference_points: ReferencePoints
+    place: str  # Among the reference points.
     probabilities: dict[str, float]  # Of being above each reference point now.
     data_status: DataStatus
     options: dict[str, CatchOption | None]
     unmet: dict[str, str]  # Why an option is None.
     advised: Advised
     curve: ProbabilityCurve
+    notes: tuple[Note, ...]
     checks: tuple[Check, ...] = ()
-    warnings: tuple[str, ...] = ()
-    wider_prior: "Advice | None" = None  # Only where the check of prior dependence fails.
+    starts: int | None = None
+    seed: int | None = None
+    wider_prior: "Advice | None" = None  # Only where a wider prior moves the stock.
 
     def __repr__(self) -> str:
         return f"<Advice {self.config.name}: {self.advised.reason}>"
 
+    @property
+    def verdict(self) -> str:
+        return verdict_on(self.checks, self.advised.total)
 
-def advice_settings(config: Config) -> AdviceSettings:
-    return config.require(SurveyedSettings, "Advice").advice
-
-
-def years_needed(config: Config) -> int:
-    settings, last_year = advice_settings(config), config.data.last_year
-    beyond = max((settings.base_year or last_year) - last_year, 0)
-    return max(beyond + settings.horizon, settings.recovery_years, settings.rebuilding_years)
-
-
-def _goals(settings: AdviceSettings) -> dict[str, tuple[str, int, float]]:
-    """For each row of the rule that solves for a catch: the reference point, the years and the probability."""
-    return {
-        "n70": ("n_70", settings.horizon, settings.probability),
-        "recovery": ("n_70", settings.recovery_years, settings.recovery_probability),
-        "rebuilding": (settings.rebuilding_target, settings.rebuilding_years, settings.rebuilding_probability),
-    }
-
-
-def _verdict(rule: Rule, chosen: CatchOption | Unmet, place: str, planner: Planner, status: DataStatus) -> Advised:
-    settings, last_year = planner.settings, planner.data.last_year
-    if rule in (goals := _goals(settings)):
-        point, years, probability = goals[rule]
-        grounds = (
-            f"the rule for a data-rich stock {place}, which is the largest catch that leaves it above "
-            f"{LABELS[point]} in {last_year + years} with a probability of {probability:g}"
-        )
-    else:
-        grounds = {
-            "below_n_lim": "the rule for a stock below Nlim",
-            "no_recent_survey": "the rule for a stock with no recent accurate survey",
-            "pbr": "the rule for a data-poor stock above Nlim, which is PBR",
-        }[rule]
-    year = settings.year or last_year
-    dated = f"advice year {year}; there is no survey"
-    if status.newest_survey:
-        dated = (
-            f"advice year {year}; the newest survey, of {status.newest_survey}, is "
-            f"{years_text(year - status.newest_survey)} old"
-        )
-    if isinstance(chosen, Unmet):
-        why = chosen.reason[0].lower() + chosen.reason[1:-1]
-        if chosen.unlimited:
-            return Advised(rule, None, None, f"No quota follows from {grounds}: {why} ({dated}).")
-        return Advised(rule, "zero", 0.0, f"No catch, by {grounds}: {why} ({dated}).")
-    if rule in ("below_n_lim", "no_recent_survey"):
-        return Advised(rule, "zero", 0.0, f"No catch, by {grounds} ({dated}).")
-    pups, total = math.floor(chosen.pups), math.floor(chosen.total)
-    quota = f"At most {total:,} seals a year ({pups:,} pups and {total - pups:,} adults)"
-    return Advised(rule, rule, chosen.total, f"{quota}, by {grounds} ({dated}).")
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        failed = sorted(failed_among(self.checks), key=lambda check: check.name != "prior_dependence")
+        return (*(check.message for check in failed), *warnings_among(self.notes))
 
 
 def _curve(planner: Planner, options: list[CatchOption]) -> ProbabilityCurve:
@@ -115,49 +85,92 @@ def _curve(planner: Planner, options: list[CatchOption]) -> ProbabilityCurve:
     row = planner.ahead(planner.settings.horizon)
     forecasts = (planner.outlook.under(split(total, planner.settings.pup_share)) for total in catches.tolist())
     rows = [planner.probabilities(forecast, row) for forecast in forecasts]
-    return ProbabilityCurve(catches, {name: [row[name] for row in rows] for name in rows[0]})
+    # As for the options, a larger catch is never safer.
+    return ProbabilityCurve(catches, {name: list(accumulate((row[name] for row in rows), min)) for name in SHARES})
 
 
-def advise_on(config: Config, outlook: Outlook, basis: str) -> Advice:
-    settings, data = advice_settings(config), config.data
-    points = ReferencePoints.of(outlook.years, outlook.unhunted.estimate("total"), data)
-    planner, status = Planner(outlook, data, settings, points), data_status(data, settings)
-    stock = outlook.unhunted.band("total").at(planner.ahead(0))
-    rule = applicable_rule(stock.estimate, points, status)
+def _poverty_warnings(planner: Planner, rich_rule: Rule, pbr: CatchOption) -> Iterator[Note]:
+    richer = planner.safe(*goals(planner.settings)[rich_rule])
+    if isinstance(richer, Unmet) and richer.unlimited:
+        return
+    if (would_be := 0 if isinstance(richer, Unmet) else whole_seals(richer.total)) < whole_seals(pbr.total):
+        yield Note(
+            f"Old or scarce data raise the quota. Were the stock data-rich, the rule would give {would_be:,} seals. As "
+            f"it is data-poor, it gets PBR: {whole_seals(pbr.total):,}. Consider the lower figure.",
+            "warning",
+        )
+
+
+def _setting_notes(config: Config) -> Iterator[Note]:
+    settings, start, after = advice_settings(config), first_catch_year(config), config.data.last_year + 1
+    if config.require(SurveyedSettings, "Advice").forecast.catch:
+        yield Note("Advice does not use forecast.catch. Give catches that are already taken as advice.interim_catch.")
+    if settings.year and settings.year >= after and settings.first_catch_year is None:
+        yield Note(
+            f"The advice year is {settings.year}, but each catch option begins in {after}. Set advice.first_catch_year."
+        )
+    if start == after and settings.interim_catch:
+        yield Note("advice.interim_catch is not used: no year lies before advice.first_catch_year.", "warning")
+    elif isinstance(settings.interim_catch, dict):
+        yield from plan_notes("advice.interim_catch", settings.interim_catch, after, start - 1)
+    elif start > after:
+        catch = settings.interim_catch or current_catch(config.data, settings)
+        taken = f"{whole_seals(catch.pups):,} pups and {whole_seals(catch.adults):,} adults"
+        yield Note(f"Every option has a yearly catch of {taken} in {list_years(range(after, start))}.")
+
+
+def advise_on(config: Config, outlook: Outlook, basis: str, checks: Sequence[Check]) -> Advice:
+    """`checks` are those of the estimate."""
+    settings, data, planner = advice_settings(config), config.data, Planner(outlook, config)
+    now, status = outlook.unhunted, data_status(data, settings)
+    points, relative = ReferencePoints.of(now.n_max.estimate), now.relative.at(planner.now)
+    # The rule goes by the ratio. Among draws, its median is not quite that of the stock over that of Nmax.
+    unit = ReferencePoints.of(1.0)
+    rule, place = applicable_rule(relative.estimate, unit, status), unit.place(relative.estimate)
 
     found: dict[str, CatchOption | Unmet] = {
         "zero": planner.evaluate(Catch()),
         "current": planner.evaluate(current_catch(data, settings)),
+        "equilibrium": planner.equilibrium(),
     }
-    found["equilibrium"] = planner.equilibrium()
-    for name, (point, years, probability) in _goals(settings).items():
-        if name in ("n70", rule):
-            found[name] = planner.safe(getattr(points, point), years, probability)
-    found["pbr"] = planner.pbr()
+    found |= {name: planner.safe(*goal) for name, goal in goals(settings).items() if name in ("n70", rule)}
+    found["pbr"] = pbr = planner.pbr()
     standard = [option for option in found.values() if isinstance(option, CatchOption)]
     found |= planner.listed()
 
     options = {name: option if isinstance(option, CatchOption) else None for name, option in found.items()}
+    notes = [
+        Note(f"Option {name}: {each.warning}", "warning") for name, each in options.items() if each and each.warning
+    ]
+    advised = advised_catch(config, rule, found.get(rule, found["zero"]), place, status)
+    if check_named(failed_among(checks), "precision"):
+        advised = withheld(advised)
+    if advised.option == "pbr":
+        notes += _poverty_warnings(
+            planner, applicable_rule(relative.estimate, unit, status._replace(data_rich=True)), pbr
+        )
     return Advice(
         config=config,
         basis=basis,
         year=settings.year or data.last_year,
         years=outlook.years,
-        stock=stock,
+        stock=now.band("total").at(planner.now),
+        relative=relative,
+        n_max=now.n_max,
+        pup_trend=pup_trend(data.pup_surveys, settings.trend_surveys),
         reference_points=points,
-        probabilities=planner.probabilities(outlook.unhunted, planner.ahead(0)),
+        place=place,
+        probabilities=planner.probabilities(now, planner.now),
         data_status=status,
         options=options,
         unmet={name: option.reason for name, option in found.items() if isinstance(option, Unmet)},
-        advised=_verdict(rule, found.get(rule, found["zero"]), points.place(stock.estimate), planner, status),
+        advised=advised,
         curve=_curve(planner, standard),
-        warnings=tuple(f"Option {name}: {each.warning}" for name, each in options.items() if each and each.warning),
+        notes=(*notes, *_setting_notes(config)),
     )
 
 
 def advise_fit(fit: Fit) -> Advice:
     """The advice from this fit alone. Raises FitError if it has not converged."""
-    gaussian = require_valid(fit)
-    return advise_on(
-        fit.config, Outlook(fitted_model(fit.config).projection(years_needed(fit.config)), gaussian), "laplace"
-    )
+    gaussian, projection = require_valid(fit), fitted_model(fit.config).projection(years_needed(fit.config))
+    return advise_on(fit.config, Outlook.of(fit.config, projection, gaussian), "laplace", fit.checks)

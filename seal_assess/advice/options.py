@@ -3,18 +3,24 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from seal_assess.advice.outlook import Forecast, Outlook
-from seal_assess.advice.rule import ReferencePoints
+from seal_assess.advice.rule import SHARES
+from seal_assess.advice.timing import advice_settings, base_year, year_after
 from seal_assess.inference.fit import shortage
 from seal_assess.inference.uncertainty import Band, Estimate
-from seal_assess.inputs.selection import Data
+from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.advice import AdviceSettings
 from seal_assess.inputs.settings.forecast import Catch
 
 _TOLERANCE = 1e-7
 _DOUBLINGS = 40
+_LESSER_CATCHES = 40
+_LOW = 1 / math.e  # Of Nmax. About here a lognormal probability first turns back.
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +31,9 @@ class CatchOption:
     depletion: Estimate
     probabilities: dict[str, float]  # Of being above each reference point at the horizon.
     stock: Band  # The total, in each year of the outlook.
+    relative: Band  # That over Nmax.
     warning: str | None
+    recent_depletion: Estimate | None = None  # D, if the drivers stay as they have lately been.
 
     @property
     def total(self) -> float:
@@ -43,11 +51,6 @@ def split(total: float, pup_share: float) -> Catch:
     return Catch(pups=total * pup_share, adults=total * (1 - pup_share))
 
 
-def current_catch(data: Data, settings: AdviceSettings) -> Catch:
-    pups, adults = (float(data.catches[name][-settings.current_years :].mean()) for name in ("pups", "adults"))
-    return Catch(pups=pups, adults=adults)
-
-
 def potential_biological_removal(minimum_stock: float, settings: AdviceSettings) -> float:
     return settings.r_max / 2 * settings.recovery_factor * minimum_stock
 
@@ -55,31 +58,61 @@ def potential_biological_removal(minimum_stock: float, settings: AdviceSettings)
 @dataclass(frozen=True, eq=False)
 class Planner:
     outlook: Outlook
-    data: Data
-    settings: AdviceSettings
-    points: ReferencePoints
+    config: Config
+
+    @cached_property
+    def settings(self) -> AdviceSettings:
+        return advice_settings(self.config)
+
+    @property
+    def now(self) -> int:
+        return self.outlook.row(self.config.data.last_year)
 
     def ahead(self, years: int) -> int:
-        return self.outlook.row(self.data.last_year + years)
+        return self.outlook.row(year_after(self.config, years))
 
     def depletion(self, forecast: Forecast) -> Estimate:
-        base = self.outlook.row(self.settings.base_year or self.data.last_year)
+        base = self.outlook.row(base_year(self.config))
         return forecast.depletion(base, base + self.settings.horizon)
 
     def probabilities(self, forecast: Forecast, row: int) -> dict[str, float]:
-        return {name: forecast.probability_above(row, level) for name, level in self.points._asdict().items()}
+        return {name: forecast.probability_above(row, share) for name, share in SHARES.items()}
+
+    def _at_horizon(self, catch: Catch, forecast: Forecast) -> dict[str, float]:
+        """As a stock nears zero the error of its logarithm grows without limit, and a lognormal probability climbs
+        back toward a half. A larger catch is never safer, so the least under any smaller catch holds."""
+        row = self.ahead(self.settings.horizon)
+        found = self.probabilities(forecast, row)
+
+        def under(share: float) -> dict[str, float]:
+            return self.probabilities(
+                self.outlook.under(Catch(pups=share * catch.pups, adults=share * catch.adults)), row
+            )
+
+        if not (self.outlook.lognormal and catch.pups + catch.adults):
+            return found
+        if (forecast.estimate("adults")[self.ahead(1) : row] < catch.adults).any():
+            # The catch has taken every adult, and what is left has no error to speak of.
+            return {name: float(forecast.relative.estimate[row] >= share) for name, share in SHARES.items()}
+        if forecast.relative.estimate[row] < _LOW or any(
+            each < found[name] - 1e-9 for name, each in under(0.999).items()
+        ):
+            lesser = [found, *map(under, np.linspace(0, 1, _LESSER_CATCHES, endpoint=False).tolist())]
+            return {name: min(each[name] for each in lesser) for name in found}
+        return found
 
     def evaluate(self, catch: Catch) -> CatchOption:
-        forecast = self.outlook.under(catch)
+        forecast, last_year = self.outlook.under(catch), self.config.data.last_year
         pups, adults = forecast.estimate("pups"), forecast.estimate("adults")
         return CatchOption(
             pups=catch.pups,
             adults=catch.adults,
             adult_equivalents=catch.adults + catch.pups / self.settings.pups_per_adult,
             depletion=self.depletion(forecast),
-            probabilities=self.probabilities(forecast, self.ahead(self.settings.horizon)),
+            probabilities=self._at_horizon(catch, forecast),
             stock=forecast.band("total"),
-            warning=shortage(self.outlook.years, pups, adults, catch, self.data.last_year),
+            relative=forecast.relative,
+            warning=shortage(self.outlook.years, pups, adults, self.outlook.plan(catch), last_year),
         )
 
     def _largest(self, margin: Callable[[Forecast], float], without_catch: str) -> CatchOption | Unmet:
@@ -97,7 +130,7 @@ class Planner:
             # A share of the draws moves in steps, and the search must not stop in the middle of one that just suffices.
             return found or _TOLERANCE
 
-        high = 0.02 * self.points.n_max
+        high = 0.02 * self.outlook.unhunted.n_max.estimate
         for _ in range(_DOUBLINGS):
             if slack(high) < 0:
                 break
@@ -112,15 +145,15 @@ class Planner:
         without_catch = f"the adults decline (D = {self.depletion(self.outlook.unhunted).estimate:.3f})"
         return self._largest(lambda forecast: self.depletion(forecast).estimate - 1, without_catch)
 
-    def safe(self, level: float, years: int, probability: float) -> CatchOption | Unmet:
-        """The largest catch that leaves the stock above a level, some years on, with a given probability."""
-        row = self.ahead(years)
-        best = math.floor(1000 * self.outlook.unhunted.probability_above(row, level)) / 1000
+    def safe(self, point: str, years: int, probability: float) -> CatchOption | Unmet:
+        """The largest catch that leaves the stock above a reference point, some years on, with a given probability."""
+        row, share = self.ahead(years), SHARES[point]
+        best = math.floor(1000 * self.outlook.unhunted.probability_above(row, share)) / 1000
         without_catch = f"the probability is {best:.3f}, short of {probability:g}"
-        return self._largest(lambda forecast: forecast.probability_above(row, level) - probability, without_catch)
+        return self._largest(lambda forecast: forecast.probability_above(row, share) - probability, without_catch)
 
     def pbr(self) -> CatchOption:
-        now, row = self.outlook.unhunted, self.ahead(0)
+        now, row = self.outlook.unhunted, self.now
         total = potential_biological_removal(now.minimum_stock(row, self.settings), self.settings)
         return self.evaluate(split(total, float(now.estimate("pups")[row] / now.estimate("total")[row])))
 

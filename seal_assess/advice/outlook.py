@@ -8,8 +8,11 @@ from typing import Protocol
 
 import numpy as np
 
+from seal_assess.advice.status import Ceiling
+from seal_assess.advice.timing import advice_settings, current_catch, first_catch_year
 from seal_assess.arrays import Floats, Integers
 from seal_assess.inference.uncertainty import Band, Estimate, Gaussian, band_of_draws, log_band
+from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.advice import AdviceSettings
 from seal_assess.inputs.settings.forecast import Catch
 from seal_assess.models.interface import Projection
@@ -35,8 +38,15 @@ class Forecast(Protocol):
 
     def band(self, quantity: str) -> Band: ...
 
-    def probability_above(self, row: int, level: float) -> float:
-        """That the total stock is at or above a level."""
+    @property
+    def n_max(self) -> Estimate: ...
+
+    @property
+    def relative(self) -> Band:
+        """The total over Nmax."""
+
+    def probability_above(self, row: int, share: float) -> float:
+        """That the total stock is at or above a share of Nmax."""
 
     def depletion(self, base_row: int, row: int) -> Estimate:
         """D: the adults of one year over those of the base year."""
@@ -48,6 +58,8 @@ class Forecast(Protocol):
 class _NormalForecast:
     values: dict[str, Floats]
     slopes: dict[str, Floats]
+    ceiling: Ceiling
+    joint: bool
 
     def estimate(self, quantity: str) -> Floats:
         return self.values[quantity]
@@ -55,8 +67,30 @@ class _NormalForecast:
     def band(self, quantity: str) -> Band:
         return log_band(self.values[quantity], np.linalg.norm(self.slopes[quantity], axis=0))
 
-    def probability_above(self, row: int, level: float) -> float:
+    @cached_property
+    def n_max(self) -> Estimate:
+        pinned = self.ceiling.pinned
+        return Estimate(pinned) if pinned else self.band("total").at(self.ceiling.peak(self.values["total"]))
+
+    @cached_property
+    def relative(self) -> Band:
+        """Nmax stays in the year in which the estimate has it."""
+        total, slopes = self.values["total"], self.slopes["total"]
+        ratio = total / self.n_max.estimate
+        if not self.ceiling.pinned:
+            slopes = slopes - ratio * slopes[:, [self.ceiling.peak(total)]]
+        return log_band(ratio, np.linalg.norm(slopes, axis=0) / self.n_max.estimate)
+
+    def probability_above(self, row: int, share: float) -> float:
+        if self.joint:
+            ratio, se = float(self.relative.estimate[row]), float(self.relative.se[row])
+            return (
+                NormalDist().cdf(math.log(ratio / share) * ratio / se)
+                if ratio > 0 and se > 0
+                else float(ratio >= share)
+            )
         total, se = float(self.values["total"][row]), math.hypot(*self.slopes["total"][:, row])
+        level = share * self.n_max.estimate
         return NormalDist().cdf((total - level) / se) if se > 0 else float(total >= level)
 
     def depletion(self, base_row: int, row: int) -> Estimate:
@@ -74,6 +108,8 @@ class _NormalForecast:
 @dataclass(frozen=True, eq=False)
 class _SampledForecast:
     draws: dict[str, Floats]
+    ceiling: Ceiling
+    joint: bool
 
     def estimate(self, quantity: str) -> Floats:
         return np.asarray(np.median(self.draws[quantity], axis=0))
@@ -81,8 +117,26 @@ class _SampledForecast:
     def band(self, quantity: str) -> Band:
         return band_of_draws(self.draws[quantity])
 
-    def probability_above(self, row: int, level: float) -> float:
-        return float((self.draws["total"][:, row] >= level).mean())
+    @cached_property
+    def _own_n_max(self) -> Floats:
+        total, pinned = self.draws["total"], self.ceiling.pinned
+        return np.full(len(total), pinned) if pinned else np.asarray(total[:, self.ceiling.rows].max(axis=1))
+
+    @cached_property
+    def n_max(self) -> Estimate:
+        if self.ceiling.pinned:
+            return Estimate(self.ceiling.pinned)
+        found = band_of_draws(self._own_n_max[:, None]).at(0)
+        return found if self.joint else found._replace(estimate=float(self.estimate("total")[self.ceiling.rows].max()))
+
+    @cached_property
+    def relative(self) -> Band:
+        band = band_of_draws(self.draws["total"] / self._own_n_max[:, None])
+        return band if self.joint else band._replace(estimate=self.estimate("total") / self.n_max.estimate)
+
+    def probability_above(self, row: int, share: float) -> float:
+        n_max = self._own_n_max if self.joint else self.n_max.estimate
+        return float((self.draws["total"][:, row] >= share * n_max).mean())
 
     def depletion(self, base_row: int, row: int) -> Estimate:
         return band_of_draws(_ratio(self.draws["adults"][:, [row]], self.draws["adults"][:, [base_row]])).at(0)
@@ -97,19 +151,47 @@ class Outlook:
 
     projection: Projection
     source: Gaussian | Floats
+    ceiling: Ceiling
+    joint: bool
+    first_catch_year: int
+    interim: dict[int, Catch]  # The catches before that year.
+
+    @classmethod
+    def of(cls, config: Config, projection: Projection, source: Gaussian | Floats) -> "Outlook":
+        settings, after = advice_settings(config), config.data.last_year + 1
+        start, plan = first_catch_year(config), settings.interim_catch or current_catch(config.data, settings)
+        interim = {
+            year: each for year, each in (plan if isinstance(plan, dict) else {after: plan}).items() if year < start
+        }
+        return cls(
+            projection,
+            source,
+            Ceiling.of(config, settings, projection.years),
+            settings.uncertainty == "joint",
+            start,
+            interim,
+        )
 
     @property
     def years(self) -> Integers:
         return self.projection.years
 
+    @property
+    def lognormal(self) -> bool:
+        return self.joint and isinstance(self.source, Gaussian)
+
     def row(self, year: int) -> int:
         return year - int(self.years[0])
 
+    def plan(self, catch: Catch) -> dict[int, Catch]:
+        return {**self.interim, self.first_catch_year: catch}
+
     def under(self, catch: Catch) -> Forecast:
-        self.projection.set_catch(catch)
-        if isinstance(self.source, Gaussian):
-            return _NormalForecast(self.source.values(self.projection), self.source.slopes(self.projection))
-        return _SampledForecast(self.projection.by_quantity(self.projection.function(self.source)))
+        projection, source = self.projection, self.source
+        projection.set_catch(self.plan(catch))
+        if isinstance(source, Gaussian):
+            return _NormalForecast(source.values(projection), source.slopes(projection), self.ceiling, self.joint)
+        return _SampledForecast(projection.by_quantity(projection.function(source)), self.ceiling, self.joint)
 
     @cached_property
     def unhunted(self) -> Forecast:

@@ -2,13 +2,14 @@
 
 from typing import Literal, NamedTuple
 
-from seal_assess.arrays import Floats, Integers
 from seal_assess.inputs.selection import Data
 from seal_assess.inputs.settings.advice import AdviceSettings
 from seal_assess.inputs.years import years_text
 
 Rule = Literal["below_n_lim", "no_recent_survey", "pbr", "n70", "recovery", "rebuilding"]
 LABELS = {"n_max": "Nmax", "n_70": "N70", "n_50": "N50", "n_lim": "Nlim"}
+
+SHARES = {"n_max": 1.0, "n_70": 0.7, "n_50": 0.5, "n_lim": 0.3}
 
 
 class ReferencePoints(NamedTuple):
@@ -18,9 +19,8 @@ class ReferencePoints(NamedTuple):
     n_lim: float
 
     @classmethod
-    def of(cls, years: Integers, total: Floats, data: Data) -> "ReferencePoints":
-        n_max = float(total[(years >= data.first_year) & (years <= data.last_year)].max())
-        return cls(n_max, 0.7 * n_max, 0.5 * n_max, 0.3 * n_max)
+    def of(cls, n_max: float) -> "ReferencePoints":
+        return cls(*(share * n_max for share in SHARES.values()))
 
     def place(self, total: float) -> str:
         if total >= self.n_70:
@@ -58,9 +58,11 @@ def data_status(data: Data, settings: AdviceSettings) -> DataStatus:
         else:
             findings.append((False, f"there is no {what}"))
     rich = all(met for met, _ in findings)
-    reason = "; ".join(text for met, text in findings if rich or not met)
+    reason = " ".join(f"{text[0].upper()}{text[1:]}." for met, text in findings if rich or not met)
     newest = int(surveys["year"].max()) if len(surveys) else None
-    return DataStatus(rich, findings[1][0], newest, f"{'Data-rich' if rich else 'Data-poor'} in {year}: {reason}.")
+    return DataStatus(
+        rich, findings[1][0], newest, f"The stock is data-{'rich' if rich else 'poor'} in {year}. {reason}"
+    )
 
 
 def applicable_rule(total: float, points: ReferencePoints, status: DataStatus) -> Rule:
@@ -73,3 +75,12 @@ def applicable_rule(total: float, points: ReferencePoints, status: DataStatus) -
     if total >= points.n_70:
         return "n70"
     return "recovery" if total >= points.n_50 else "rebuilding"
+
+
+def goals(settings: AdviceSettings) -> dict[str, tuple[str, int, float]]:
+    """For each row of the rule that solves for a catch: the reference point, the years and the probability."""
+    return {
+        "n70": ("n_70", settings.horizon, settings.probability),
+        "recovery": ("n_70", settings.recovery_years, settings.recovery_probability),
+        "rebuilding": (settings.rebuilding_target, settings.rebuilding_years, settings.rebuilding_probability),
+    }

@@ -9,15 +9,15 @@ from seal_assess.cli import options
 
 @click.command()
 @options.config
+@options.intervals
 @options.fitting
 @options.results
 def fit(**shared: Any) -> None:
     """Fit the age-structured model, and check the fit."""
     from seal_assess.cli.run import Run
-    from seal_assess.inference.prior_dependence import check_fit
 
     run = Run(**shared)
-    run.finish(check_fit(run.fit()))
+    run.finish(run.fit())
 
 
 @click.command()
@@ -67,6 +67,7 @@ def sample(year: int | None, **shared: Any) -> None:
 @click.command()
 @options.config
 @click.option("-n", "count", type=options.COUNT, default=100, show_default=True, help="Jitter starts.")
+@options.intervals
 @options.many_fits
 @options.out
 @click.option("--quiet", is_flag=True, help="Print only warnings and errors.")
@@ -74,15 +75,16 @@ def sample(year: int | None, **shared: Any) -> None:
 def report(count: int, **shared: Any) -> None:
     """Write the whole assessment as one HTML file."""
     from seal_assess.cli.run import Run
-    from seal_assess.inference.prior_dependence import check_fit
     from seal_assess.output.presenters import presenter_of
-    from seal_assess.output.report import report as write_report
+    from seal_assess.output.report import write_report
+    from seal_assess.studies.assessment import assess
 
     run = Run(**shared)
-    fitted = check_fit(run.fit())
+    fitted = run.fit()
     with run.runner("report") as runner:
-        path = write_report(fitted, run.folder, jitter_count=count, runner=runner)
+        assessment = assess(fitted, count, runner)
+    path = write_report(assessment, run.folder)
     run.drop_checkpoint("report")
-    shown = presenter_of(fitted)
+    shown = presenter_of(assessment.advice)
     run.show(shown.whole_document, shown.blocks(), shown.warnings())
     run.conclude(shown.filing.passed, [path])

@@ -33,6 +33,13 @@ seed = _together(
 fitting = _together(
     click.option("--starts", type=COUNT, default=5, show_default=True, help="Starts for each fit."), seed
 )
+intervals = _together(
+    click.option(
+        "--intervals",
+        type=click.Choice(["bounded", "profile", "transformed"]),
+        help="How the parameters' intervals are found.  [default: bounded; in a report, profile]",
+    )
+)
 jobs = _together(click.option("--jobs", type=click.IntRange(1, 4096), help="Cores to use.  [default: all]"))
 many_fits = _together(
     fitting, jobs, click.option("--scheduler", metavar="ADDRESS", help="Run the fits on this Dask cluster.")

@@ -12,9 +12,10 @@ from typing import Any
 
 import click
 
-from seal_assess.compiled.compiling import skip_blas_probe
+from seal_assess.compiled.startup import skip_blas_probe
 from seal_assess.errors import FitError
 from seal_assess.inference.fit import Fit, fit
+from seal_assess.inference.prior_dependence import check_fit
 from seal_assess.inference.sample import Posterior, available_cores, sample
 from seal_assess.inference.study import Study
 from seal_assess.inputs.config import Config, load_config, parse_changes
@@ -53,6 +54,7 @@ class Run:
     as_json: bool = False
     quiet: bool = False
     strict: bool = False
+    intervals: str | None = None
 
     def __post_init__(self) -> None:
         skip_blas_probe()
@@ -66,7 +68,9 @@ class Run:
         return self.out or Path("outputs") / self.path.stem
 
     def load(self) -> Config:
-        return load_config(self.path, parse_changes(self.assignments))
+        return load_config(
+            self.path, parse_changes(self.assignments) | ({"intervals": self.intervals} if self.intervals else {})
+        )
 
     @cached_property
     def config(self) -> Config:
@@ -75,7 +79,7 @@ class Run:
         return config
 
     def fit(self) -> Fit:
-        return fit(self.config, starts=self.starts, seed=self.seed)
+        return check_fit(fit(self.config, starts=self.starts, seed=self.seed))
 
     def sample(self) -> Posterior:
         with self.progress("Sampling") as progress:

@@ -20,7 +20,7 @@ from seal_assess.cli import options
 @click.option(
     "--lags", multiple=True, callback=options.whole_numbers, metavar="N[,...]", help="Lags to try on all drivers."
 )
-@click.option("--no-prior-check", is_flag=True, help="Skip the refit under a wider prior, which halves the time.")
+@click.option("--no-prior-check", is_flag=True, help="Skip the refits under other priors, which take most of the time.")
 @options.many_fits
 @options.results
 def sweep(models: list[str], lags: list[int], no_prior_check: bool, **shared: Any) -> None:

@@ -1,12 +1,9 @@
 """How kernels are compiled."""
 
 import logging
-import sys
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
-from importlib import import_module
 from typing import Any, TypeVar, cast
 
 import numba
@@ -60,21 +57,6 @@ def address_of(function: Callable[..., Any], signature: Any) -> int:
     # Two threads must not compile it side by side: the code that lost would be freed while in use.
     with _ENTRY_LOCK:
         return int(_entry(function, signature).address)
-
-
-def skip_blas_probe() -> None:
-    """Numba imports scipy.linalg only to see if it is there, which takes longer than most fits. No kernel needs it.
-
-    This changes numba for the whole process, so it is for the command line and not for a user's program.
-    """
-    probed = "scipy.linalg.cython_blas"
-    if probed not in sys.modules:
-        sys.modules[probed] = None  # type: ignore[assignment]
-        try:
-            with suppress(ImportError):
-                import_module("numba.np.arraymath")
-        finally:
-            del sys.modules[probed]
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]

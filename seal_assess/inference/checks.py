@@ -1,14 +1,15 @@
-"""The checks of a fit that need no refit."""
+"""What a check is, and the checks of a search's end."""
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from seal_assess.inference.optimiser import REMAINING_FALL_LIMIT, Optimum
 from seal_assess.inputs.years import list_years
 from seal_assess.models.interface import Model
+from seal_assess.prose import joined
 
 # Two searches whose objectives are this close have found the same optimum.
 SAME_OPTIMUM = 1e-3
@@ -23,6 +24,33 @@ class Check(NamedTuple):
     name: str
     passed: bool
     message: str
+
+    @property
+    def status(self) -> Literal["passed", "failed", "not_made"]:
+        return "passed" if self.passed else "failed"
+
+
+class _NotMade(Check):
+    @property
+    def status(self) -> Literal["not_made"]:
+        return "not_made"
+
+
+def not_made(name: str, why: str) -> Check:
+    """It has not passed, and it has not failed."""
+    return _NotMade(name, False, f"Not tested: {why}.")
+
+
+def lifted(name: str) -> Check:
+    return not_made(name, f"checks.{name} is null")
+
+
+def failed_among(checks: Iterable[Check]) -> list[Check]:
+    return [check for check in checks if check.status == "failed"]
+
+
+def check_named(checks: Iterable[Check], name: str) -> Check | None:
+    return next((check for check in checks if check.name == name), None)
 
 
 def _distance(fall: float) -> str:
@@ -55,8 +83,7 @@ def _hessian(model: Model, optimum: Optimum) -> Check:
     names = [each.name for each, weight in zip(model.parameters, weights, strict=True) if weight > _NAMED_WEIGHT]
     if len(names) == 1:
         return Check("hessian", False, f"The data do not determine {names[0]}. Fix it, or give it a prior.")
-    listed = f"{', '.join(names[:-1])} and {names[-1]}"
-    return Check("hessian", False, f"{listed} cannot be told apart. Fix one of them, or give it a prior.")
+    return Check("hessian", False, f"{joined(names)} cannot be told apart. Fix one of them, or give it a prior.")
 
 
 def _bounds(model: Model, optimum: Optimum) -> Check:
@@ -66,21 +93,23 @@ def _bounds(model: Model, optimum: Optimum) -> Check:
         return Check("bounds", True, "No parameter is on a bound.")
     meanings = {each: each.family.at_lower * math.isclose(value, each.family.lower) for each, value in held.items()}
     listed = (f"{each.name} = {held[each]:.4g}" + f" ({meaning})" * bool(meaning) for each, meaning in meanings.items())
-    return Check("bounds", all(meanings.values()), f"On a bound, and held with no standard error: {', '.join(listed)}.")
+    passed, message = all(meanings.values()), f"On a bound, and held with no standard error: {', '.join(listed)}."
+    mend = " Try a simpler model, a prior or a `fixed` value; `--intervals profile` shows what else the data allow."
+    return Check("bounds", passed, message + mend * (not passed))
 
 
 def _catch_guard(optimum: Optimum) -> Check:
     if not optimum.guard_years:
         return Check("catch_guard", True, "The stock bears every catch.")
-    years = list_years(optimum.guard_years)
-    return Check("catch_guard", False, f"The catch exceeds the modelled pups or adults in {years}.")
+    years, mend = list_years(optimum.guard_years), "Check those catches, and any prior or `fixed` value on N_init."
+    return Check("catch_guard", False, f"The catch exceeds the modelled pups or adults in {years}. {mend}")
 
 
 def _starts(best: Optimum, optima: Sequence[Optimum]) -> Check:
     if len(optima) == 1:
-        return Check("starts", True, "Not tested: with one start, a better optimum would go unseen.")
+        return not_made("starts", "with one start, a better optimum would go unseen")
     if not best.valid:
-        return Check("starts", False, f"None of {len(optima)} starts ended in a valid optimum.")
+        return Check("starts", False, f"None of {len(optima)} starts ended in a valid optimum. Try more starts.")
     agreeing = sum(each.valid and each.value < best.value + SAME_OPTIMUM for each in optima)
     message = f"{agreeing} of {len(optima)} starts ended in this optimum."
     if others := [each.value for each in optima if each.valid and each.value >= best.value + SAME_OPTIMUM]:
@@ -89,7 +118,8 @@ def _starts(best: Optimum, optima: Sequence[Optimum]) -> Check:
     if lower:
         reason = _BREAKDOWN if any(each.broke_down for each in lower) else "they reached no valid optimum"
         message += f" {len(lower)} went lower, but {reason}."
-    return Check("starts", agreeing > 1 and not lower, message)
+    passed = agreeing > 1 and not lower
+    return Check("starts", passed, message + " Try more starts, or `jitter`." * (not passed))
 
 
 def check_optimum(model: Model, best: Optimum, optima: Sequence[Optimum]) -> tuple[Check, ...]:

@@ -144,12 +144,12 @@ def _results(
 ) -> Iterator[Difference]:
     if not (old.converged and new.converged):
         yield Difference("status", "converged", None, old.converged, new.converged, True)
-    before, after = ({check.name: check.passed for check in result.checks} for result in (old, new))
+    before, after = ({check.name: check.verdict for check in result.checks} for result in (old, new))
     for name in {**before, **after}:
-        if before.get(name) != after.get(name):
-            yield Difference(
-                "check", name, None, before.get(name), after.get(name), True, _side_with(name, before, after)
-            )
+        side, verdicts = _side_with(name, before, after), (before.get(name), after.get(name))
+        if side or verdicts[0] != verdicts[1]:
+            # A check that one side did not make says nothing of a change.
+            yield Difference("check", name, None, *verdicts, verdicts.count(None) == bool(side), side)
     for name, factor in (("objective", 1), ("nll_pups", 10), ("aic", 20)):
         pair = getattr(old, name), getattr(new, name)
         yield Difference("objective", name, None, *pair, _beyond(*pair, factor * objective_tolerance))

@@ -2,25 +2,29 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from seal_assess.arrays import Floats, Integers
 from seal_assess.errors import FitError, InputError
-from seal_assess.inference.checks import Check, check_optimum
+from seal_assess.inference.checks import Check, check_optimum, failed_among
+from seal_assess.inference.estimate_checks import abortion_warnings, check_estimate
+from seal_assess.inference.intervals import profile_intervals
 from seal_assess.inference.optimiser import Optimum, minimise
+from seal_assess.inference.residuals import Residuals, residuals_of
 from seal_assess.inference.uncertainty import Band, Estimate, Gaussian, parameter_estimate
 from seal_assess.inputs import limits
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
-from seal_assess.inputs.settings.forecast import Catch
+from seal_assess.inputs.settings.forecast import CatchPlan, yearly_catches
 from seal_assess.inputs.settings.parameters import Normal
 from seal_assess.inputs.years import list_years
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.models.interface import Model
 from seal_assess.notes import Note
+from seal_assess.prose import joined
 from seal_assess.result import Result
 
 DEFAULT_STARTS, DEFAULT_SEED = 5, 1
@@ -58,6 +62,8 @@ class Fit(Result):
     numbers_at_age: Floats = field(default_factory=lambda: np.zeros((0, 0)))
     wider_prior: "Fit | None" = None  # The refit behind the check of prior dependence.
     gaussian: Gaussian | None = None
+    residuals: Mapping[str, Residuals] = field(default_factory=dict)
+    profiled: bool = False  # Whether the parameters' intervals are from their profiles.
 
     def __repr__(self) -> str:
         return f"<Fit {self.config.name}: objective {self.objective:.4f}, converged {self.converged}>"
@@ -86,7 +92,7 @@ class Fit(Result):
 
 
 def failure_reason(fit: Fit) -> str:
-    failed = {check.name: check.message for check in fit.checks if not check.passed}
+    failed = {check.name: check.message for check in failed_among(fit.checks)}
     return next((failed[name] for name in _DECISIVE_CHECKS if name in failed), "")
 
 
@@ -111,12 +117,23 @@ def values_at(model: Model, point: Floats) -> dict[str, float]:
     return {each.name: each.value(coordinate) for each, coordinate in zip(model.parameters, coordinates, strict=True)}
 
 
-def shortage(years: Integers, pups: Floats, adults: Floats, catch: Catch, last_year: int) -> str | None:
+def shortage(years: Integers, pups: Floats, adults: Floats, plan: CatchPlan, last_year: int) -> str | None:
     """A warning, if a forecast's catch is more than the stock holds."""
-    short = {"pups": years[(years > last_year) & (pups < catch.pups)]}
-    short["adults"] = years[(years > last_year) & (adults < catch.adults)]
+    catches = zip(("pups", "adults"), (pups, adults), yearly_catches(plan, years), strict=True)
+    short = {name: years[(years > last_year) & (seals < catch)] for name, seals, catch in catches}
     found = [f"the {name} in {list_years(when)}" for name, when in short.items() if len(when)]
     return f"The catch exceeds {' and '.join(found)}; none of them are left." if found else None
+
+
+def _bound_warnings(model: Model, parameters: Mapping[str, Estimate]) -> list[Note]:
+    held = [
+        each.name for each in model.parameters if parameters[each.name].se is None and not each.family.observational
+    ]
+    if not held:
+        return []
+    values = joined(f"{name} = {parameters[name].estimate:.4g}" for name in held)
+    text = f"The forecast rests on {values}, on a bound. That counts as known, so its intervals are too narrow."
+    return [Note(text, "warning")]
 
 
 def _best(optima: Sequence[Optimum]) -> Optimum:
@@ -146,21 +163,25 @@ def fit_from(config: Config, model: Model, points: Sequence[Floats], starts: int
 
     parts = dict(zip(model.parts, model.objective(best.point)[len(best.point) + 1 :].tolist(), strict=True))
     parts["laplace"] = best.value - sum(parts.values()) if model.latent_count else 0.0
-    gaussian = Gaussian.around(best)
+    gaussian, settings = Gaussian.around(best), config.require(AgeStructuredSettings, "A fit")
     errors = np.linalg.norm(gaussian.directions[:, model.latent_count :], axis=0)
     parameters = {
-        parameter.name: parameter_estimate(parameter, coordinate, error)
+        parameter.name: parameter_estimate(parameter, coordinate, error, settings.intervals != "transformed")
         for parameter, coordinate, error in zip(
             model.parameters, best.point[model.latent_count :].tolist(), errors.tolist(), strict=True
         )
     }
-    forecast = config.require(AgeStructuredSettings, "A fit").forecast
+    forecast = settings.forecast
     projection = model.projection(forecast.years)
     bands = gaussian.bands(projection)
     if forecast.catch:
         pups, adults = bands["pups"].estimate, bands["adults"].estimate
         if warning := shortage(projection.years, pups, adults, forecast.catch, config.data.last_year):
             notes = (*notes, Note(f"forecast.catch: {warning}", "warning"))
+    yearly, years = {name: band.estimate for name, band in bands.items()}, projection.years
+    residuals = residuals_of(config, years, yearly, model.fixed | values_at(model, best.point))
+    checks += check_estimate(config, residuals, bands["total"].at(config.data.last_year - int(years[0])))
+    notes = (*notes, *_bound_warnings(model, parameters), *abortion_warnings(config, years, yearly["A"]))
     numbers = model.numbers_at_age(best.point, forecast.years)
     return Fit(
         *(config, True, best.value, checks, notes, searches, starts, seed, model.fixed, priors),
@@ -170,6 +191,7 @@ def fit_from(config: Config, model: Model, points: Sequence[Floats], starts: int
         trajectory=bands,
         numbers_at_age=numbers,
         gaussian=gaussian,
+        residuals=residuals,
     )
 
 
@@ -185,7 +207,19 @@ def fit(config: Config, *, starts: int = DEFAULT_STARTS, seed: int = DEFAULT_SEE
     """Fit an age-structured config from a seeded multistart. `check_fit` adds the checks that refit."""
     check_counts(seed, starts=starts)
     model = fitted_model(config)
-    return fit_from(config, model, model.starts(starts, seed), starts, seed)
+    result = fit_from(config, model, model.starts(starts, seed), starts, seed)
+    return (
+        with_profile_intervals(result)
+        if config.require(AgeStructuredSettings, "A fit").intervals == "profile"
+        else result
+    )
+
+
+def with_profile_intervals(fit: Fit) -> Fit:
+    if fit.gaussian is None or fit.profiled:
+        return fit
+    parameters, notes = profile_intervals(fitted_model(fit.config), fit.gaussian, fit.objective, fit.parameters)
+    return replace(fit, parameters=parameters, notes=(*fit.notes, *notes), profiled=True)
 
 
 def refit(config: Config, starts: int, seed: int, also_from: Mapping[str, float] | None = None) -> Fit:

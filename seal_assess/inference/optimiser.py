@@ -55,6 +55,13 @@ class Optimum:
         return self.remaining_fall < REMAINING_FALL_LIMIT and not len(self.flat_directions) and not self.guard_years
 
 
+def _flat_directions(hessian: Floats, free: Flags, limit: float) -> Floats:
+    curvatures, directions = np.linalg.eigh(hessian[free][:, free])
+    flat = np.zeros(((curvatures < limit).sum(), len(free)))
+    flat[:, free] = directions.T[curvatures < limit]
+    return flat
+
+
 class _Search:
     def __init__(self, model: Model, start: Floats) -> None:
         self.model, self.handle, self.latent_count = model, model.objective.handle, model.latent_count
@@ -124,16 +131,16 @@ class _Search:
             elif gain > 0.6:
                 radius = min(max(radius, 2 * length), _LARGEST_RADIUS)
 
-    def pressed(self) -> Flags:
+    def pressed(self, level: float = LEVEL) -> Flags:
         """Which parameters the gradient holds against a bound."""
         at_lower, at_upper = self.position == self.limits
-        pressed: Flags = (at_lower & (self.current.gradient > LEVEL)) | (at_upper & (self.current.gradient < -LEVEL))
+        pressed: Flags = (at_lower & (self.current.gradient > level)) | (at_upper & (self.current.gradient < -level))
         return pressed
 
     def measure_correction(self) -> bool:
         """Take the Hessian of log det(H) / 2 by central differences of its gradient."""
         rows = np.zeros_like(self.correction)
-        for i in np.flatnonzero(~self.pressed()) if self.latent_count else ():
+        for i in np.flatnonzero(~self.pressed(FLAT_CURVATURE)) if self.latent_count else ():
             ends = np.clip(self.position[i] + np.array([-1, 1]) * _DETERMINANT_STEP, *self.limits[:, i])
             for sign, end in zip((-1, 1), ends, strict=True):
                 position = self.position.copy()
@@ -172,8 +179,10 @@ class _Search:
             curvatures, directions = np.linalg.eigh(hessian[~on_bound][:, ~on_bound])
             limit = max(FLAT_CURVATURE, 1e-11 * curvatures.max(initial=0.0))
             fall = float(0.5 * ((gradient[~on_bound] @ directions) ** 2 / np.maximum(curvatures, limit)).sum())
-            flat = np.zeros(((curvatures < limit).sum(), len(gradient)))
-            flat[:, ~on_bound] = directions.T[curvatures < limit]
+            flat = _flat_directions(hessian, ~on_bound, limit)
+            if not len(flat):
+                # A ridge may end on a bound. A parameter there that nothing presses is as free as any other.
+                flat = _flat_directions(hessian, ~self.pressed(FLAT_CURVATURE), limit)
         years = self.model.guard_years(self.current.point)
         return Optimum(
             start, self.value, self.current, hessian, on_bound, fall, flat, years, self.evaluations, self.broke_down
@@ -206,6 +215,21 @@ def minimise(model: Model, start: Floats) -> Optimum:
             search.descend()
     second = _search_from(model, start, search.current.point)
     return second if second.valid else optimum
+
+
+def lowest_at(model: Model, start: Floats, index: int) -> tuple[float, Floats, float]:
+    """With one parameter held where the start has it: the least objective or infinity, its point, and its slope."""
+    limits = np.transpose([parameter.limits for parameter in model.parameters])
+    start = np.append(start[: model.latent_count], np.clip(start[model.latent_count :], *limits))
+    search = _Search(model, start)
+    search.limits[:, index] = search.position[index]
+    for _ in range(_RESTARTS if math.isfinite(search.value) else 0):
+        search.descend()
+        if search.broke_down:
+            break
+        if search.step_from(search.current, _LARGEST_RADIUS)[0] < 1e-4:
+            return search.value, search.current.point, float(search.current.gradient[index])
+    return math.inf, start, math.nan
 
 
 def compile_search(model: Model) -> None:

@@ -1,44 +1,91 @@
-"""The check that the 2023 benchmark's model failed: does the stock follow the width of the prior on N_init?"""
+"""The check that the 2023 benchmark's model failed: does the stock follow what was assumed of N_init?"""
 
 from dataclasses import replace
+from typing import NamedTuple
 
-from seal_assess.inference.checks import Check
+from seal_assess.inference.checks import Check, check_named, lifted, not_made
+from seal_assess.inference.estimate_checks import check_limits
 from seal_assess.inference.fit import Fit, estimates_of, failure_reason, n_max, refit
+from seal_assess.inputs.settings.parameters import FAMILIES
+from seal_assess.prose import about
 
 NAME = "prior_dependence"
 _WIDENING = 10
-LIMIT = 0.2
+_MEND = "Trust the trend and not the level. Age samples can fix the level; `diagnose priors` shows more."
 
 
-def _compare(fit: Fit, wider: Fit) -> Check:
-    if not wider.converged:
-        message = "The estimate may rest on the N_init prior, since with that prior ten times wider the fit fails."
-        return Check(NAME, False, f"{message} {failure_reason(wider)}")
-    pairs = {
-        f"the {fit.config.data.last_year} stock": (fit.at("total").estimate, wider.at("total").estimate),
-        "Nmax": (n_max(fit), n_max(wider)),
-    }
-    moves = " and ".join(f"{name} from {a:,.0f} to {b:,.0f} ({b / a - 1:+.0%})" for name, (a, b) in pairs.items())
-    passed = all(abs(after / before - 1) <= LIMIT for before, after in pairs.values())
-    verdict = (
-        "The estimate does not rest on the N_init prior"
-        if passed
-        else ("The data do not fix the size of this stock, which follows the N_init prior")
+class _Trial(NamedTuple):
+    passed: bool
+    sentence: str
+
+
+def _trial(fit: Fit, other: Fit, change: str, limit: float, with_n_max: bool) -> _Trial:
+    if not other.converged:
+        return _Trial(False, f"With {change}, the fit fails. {failure_reason(other)}")
+    before, after = fit.at("total"), other.at("total")
+    shifts = [after.estimate / before.estimate - 1, *[n_max(other) / n_max(fit) - 1] * with_n_max]
+    of_n_max = f", and Nmax by {shifts[-1]:+z.0%}" * with_n_max
+    moves = f"by {shifts[0]:+z.0%}{of_n_max}"
+    if abs(shifts[0]) > limit:
+        moves = f"from {about(*before[:2])} to {about(after.estimate, before.se)} ({shifts[0]:+.0%})" + of_n_max
+    sentence = f"{change[0].upper()}{change[1:]} moves the {fit.config.data.last_year} stock {moves}."
+    return _Trial(max(map(abs, shifts)) <= limit, sentence)
+
+
+def _width_trial(fit: Fit, wider: Fit, limit: float) -> _Trial:
+    return _trial(fit, wider, "a ten times wider prior", limit, with_n_max=True)
+
+
+def wider_fit_if_it_differs(fit: Fit) -> Fit | None:
+    wider, limit = fit.wider_prior, check_limits(fit.config).prior_dependence
+    return wider if wider and wider.converged and limit and not _width_trial(fit, wider, limit).passed else None
+
+
+def _following_precision(fit: Fit) -> Check:
+    precision = check_named(fit.checks, "precision")
+    if precision is None or precision.status == "not_made":
+        return not_made(NAME, "N_init has no prior, and `precision`, which then stands for this check, was not tested")
+    found = "fix" if precision.passed else "do not fix"
+    return Check(
+        NAME, precision.passed, f"N_init has no prior, and by `precision` the data {found} the stock without one."
     )
-    return Check(NAME, passed, f"{verdict}: a ten times wider prior moves {moves}, against a limit of {LIMIT:.0%}.")
+
+
+def _check(fit: Fit) -> tuple[Check, Fit | None]:
+    limits, prior, fixed = check_limits(fit.config), fit.priors.get("N_init"), fit.fixed.get("N_init")
+    if not fit.converged:
+        return not_made(NAME, "there is no valid fit"), None
+    if limits.prior_dependence is None:
+        return lifted(NAME), None
+    if prior is None and fixed is None:
+        return _following_precision(fit), None
+
+    def changed(key: str, value: object) -> Fit:
+        return refit(fit.config.with_changes({f"{key}.N_init": value}), fit.starts, fit.seed, estimates_of(fit))
+
+    limit, trials, wider = limits.prior_dependence, [], None
+    if prior:
+        wider = changed("priors", {"mean": prior.mean, "sd": min(_WIDENING * prior.sd, 1e30)})
+        trials.append(_width_trial(fit, wider, limit))
+    if limits.doubled_prior and prior:
+        doubled = changed("priors", {"mean": min(max(2 * prior.mean, -1e30), 1e30), "sd": prior.sd})
+        trials.append(_trial(fit, doubled, "twice the prior's mean", limit, with_n_max=False))
+    elif limits.doubled_prior and fixed and 2 * fixed <= FAMILIES["N_init"].upper:
+        trials.append(_trial(fit, changed("fixed", 2 * fixed), "twice the fixed value", limit, with_n_max=False))
+    if not trials:
+        return not_made(NAME, "N_init is fixed, and is not doubled"), None
+    assumed = "the N_init prior" if prior else "the fixed N_init"
+    found = f"{' '.join(trial.sentence for trial in trials)} The limit is {limit:.0%}."
+    if all(trial.passed for trial in trials):
+        return Check(NAME, True, f"The estimate does not rest on {assumed}. {found}"), wider
+    return Check(
+        NAME, False, f"The data do not fix the size of this stock, which follows {assumed}. {found} {_MEND}"
+    ), wider
 
 
 def check_fit(fit: Fit) -> Fit:
     """The fit, with the check of prior dependence added to its checks."""
-    if any(check.name == NAME for check in fit.checks):
+    if check_named(fit.checks, NAME):
         return fit
-    prior, wider = fit.priors.get("N_init"), None
-    if not fit.converged:
-        check = Check(NAME, False, "Not tested, since there is no valid fit.")
-    elif prior is None:
-        check = Check(NAME, True, f"Not tested: N_init {'is fixed' if 'N_init' in fit.fixed else 'has no prior'}.")
-    else:
-        config = fit.config.with_changes({"priors.N_init": {"mean": prior.mean, "sd": min(_WIDENING * prior.sd, 1e30)}})
-        wider = refit(config, fit.starts, fit.seed, estimates_of(fit))
-        check = _compare(fit, wider)
+    check, wider = _check(fit)
     return replace(fit, checks=(*fit.checks, check), wider_prior=wider)

@@ -1,38 +1,39 @@
-"""Observed against fitted."""
+"""The surveys and the other yearly estimates, observed against fitted."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
-import numpy as np
-
 from seal_assess.arrays import Floats, Integers
-from seal_assess.inference.fit import Fit, estimates_of
+from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
-from seal_assess.inputs.tables.by_age import PLUS_AGE, counts_by_year
-from seal_assess.models.age_structured.composition import expected_shares, variance_inflation
+from seal_assess.models.age_structured.simulate import standard_errors
 
 
-class AgeFit(NamedTuple):
-    """Years by the ages in use."""
-
+class Residuals(NamedTuple):
     years: Integers
-    ages: Integers
     observed: Floats
+    se: Floats  # As the model takes it, with kappa.
     fitted: Floats
-    residuals: Floats  # Pearson's, with the clumping allowed for.
-    effective_sizes: Floats
+
+    @property
+    def standardised(self) -> Floats:
+        return (self.observed - self.fitted) / self.se
 
 
-def age_fit(fit: Fit) -> AgeFit | None:
-    settings = fit.config.require(AgeStructuredSettings, "An age fit").age_samples
-    if not (settings and fit.converged and len(fit.config.data.age_samples)):
-        return None
-    (years, counts), first, values = (
-        counts_by_year(fit.config.data.age_samples),
-        settings.first_age,
-        {**fit.fixed, **estimates_of(fit)},
-    )
-    shares = expected_shares(fit.numbers_at_age[years - fit.years[0], 1:], values, first)[:, first - 1 :]
-    observed, sizes = counts[:, first:], counts.sum(axis=1)
-    fitted, inflation = shares * sizes[:, None], variance_inflation(sizes, values)
-    residuals = (observed - fitted) / np.sqrt(np.maximum(fitted * (1 - shares) * inflation[:, None], 1e-100))
-    return AgeFit(years, np.arange(first, PLUS_AGE + 1), observed, fitted, residuals, sizes / inflation)
+def residuals_of(
+    config: Config, years: Integers, yearly: Mapping[str, Floats], values: Mapping[str, float]
+) -> dict[str, Residuals]:
+    """Of each kind of observation that is fitted. `yearly` has the model's quantities, and `values` its parameters."""
+    settings, kinds = config.settings, {"survey": ("pup_surveys", "pups")}
+    if isinstance(settings, AgeStructuredSettings) and settings.submodel.F:
+        kinds["fecundity"] = "fecundity", "F"
+    return {
+        kind: Residuals(
+            table["year"],
+            table["estimate"],
+            standard_errors(config, name, values),
+            yearly[quantity][table["year"] - years[0]],
+        )
+        for kind, (name, quantity) in kinds.items()
+        if len(table := getattr(config.data, name))
+    }

@@ -12,9 +12,12 @@ import numpy as np
 from seal_assess.arrays import Flags, Floats, Integers
 from seal_assess.errors import FitError
 from seal_assess.inference.chains import Chains, import_sampler, run_chains
-from seal_assess.inference.checks import Check
+from seal_assess.inference.checks import Check, check_named, failed_among, not_made
 from seal_assess.inference.density import Density
+from seal_assess.inference.estimate_checks import abortion_warnings, check_estimate
 from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, Fit, check_counts, fit, require_valid, shortage
+from seal_assess.inference.prior_dependence import check_fit
+from seal_assess.inference.residuals import Residuals, residuals_of
 from seal_assess.inference.uncertainty import band_of_draws
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
@@ -51,6 +54,7 @@ class Posterior(Result):
     converged: bool
     checks: tuple[Check, ...]
     notes: tuple[Note, ...]
+    starts: int
     seed: int
     seconds: float  # Of warm-up and sampling.
     laplace: Fit | None  # The fit of the same config, where the model has one.
@@ -59,6 +63,7 @@ class Posterior(Result):
     draws: Mapping[str, Floats] = field(default_factory=dict)
     summary: tuple[Summary, ...] = ()
     chains: Chains | None = None
+    residuals: Mapping[str, Residuals] = field(default_factory=dict)  # From the medians.
 
     def __repr__(self) -> str:
         return f"<Posterior {self.config.name}: converged {self.converged}>"
@@ -66,7 +71,7 @@ class Posterior(Result):
 
 def require_draws(posterior: Posterior) -> Chains:
     if posterior.chains is None:
-        failed = " ".join(check.message for check in posterior.checks if not check.passed)
+        failed = " ".join(check.message for check in failed_among(posterior.checks))
         raise FitError(f"{posterior.config.path}: the sampler did not converge. {failed}")
     return posterior.chains
 
@@ -169,6 +174,12 @@ def _checks(summary: tuple[Summary, ...], chains: Chains) -> tuple[Check, ...]:
     )
 
 
+def _prior_dependence(laplace: Fit | None) -> Check:
+    """Sampling does not cure a stock that follows its prior, so the fit's check goes with the draws."""
+    check = laplace and check_named(laplace.checks, "prior_dependence")
+    return check or not_made("prior_dependence", "it needs a fit, and this config has none. Sample under other priors")
+
+
 def sample(
     config: Config,
     *,
@@ -185,17 +196,17 @@ def sample(
     if not model.objective.inputs:
         raise FitError(f"{config.path}: every parameter is fixed, so there is nothing to sample.")
     fittable = isinstance(settings, AgeStructuredSettings) and len(config.data.pup_surveys)
-    laplace = fit(config, starts=starts, seed=seed) if fittable else None
+    laplace = check_fit(fit(config, starts=starts, seed=seed)) if fittable else None
     densities, positions = _prepare(config, laplace, options.chains, seed)
 
-    began, total = time.perf_counter(), options.chains * (options.tune + options.draws)
+    began, steps = time.perf_counter(), options.chains * (options.tune + options.draws)
     report = progress or (lambda done, total: None)
     chains = run_chains(
         densities,
         positions,
         seed,
         workers,
-        lambda done: report(min(done, total), total),
+        lambda done: report(min(done, steps), steps),
         **options.model_dump(exclude={"chains"}),
     )
     seconds, notes = time.perf_counter() - began, [*config.data.notes, *model.notes]
@@ -210,7 +221,7 @@ def sample(
             )
         )
     if kept < _FEWEST_DRAWS:
-        return Posterior(config, False, (Check("ess", False, notes[-1]),), tuple(notes), seed, seconds, laplace)
+        return Posterior(config, False, (Check("ess", False, notes[-1]),), tuple(notes), starts, seed, seconds, laplace)
     rows = np.array([np.flatnonzero(chain)[:kept] for chain in bears])
     retained = Chains(*(each[np.arange(len(rows))[:, None], rows] for each in chains))
 
@@ -219,14 +230,21 @@ def sample(
     projected = projection.by_quantity(projection.function(points))
     flat = model.constants(points, projected) | {name: projected[quantity] for name, quantity in model.yearly.items()}
     draws = {name: values.reshape(len(rows), kept, *values.shape[1:]).copy() for name, values in flat.items()}
-    if catch := settings.forecast.catch:
-        pups, adults = (np.median(projected[name], axis=0) for name in ("pups", "adults"))
-        if warning := shortage(projection.years, pups, adults, catch, config.data.last_year):
-            notes.append(Note(f"forecast.catch, in the median: {warning}", "warning"))
+    medians = {name: np.median(values, axis=0) for name, values in projected.items()}
+    if (catch := settings.forecast.catch) and (
+        warning := shortage(projection.years, medians["pups"], medians["adults"], catch, config.data.last_year)
+    ):
+        notes.append(Note(f"forecast.catch, in the median: {warning}", "warning"))
     summary = _summarise(draws, projection.years)
     checks = _checks(summary, chains)
     if not (checks[0].passed and checks[1].passed and chains.diverging.mean() <= DIVERGENT_SHARE_LIMIT):
-        return Posterior(config, False, checks, tuple(notes), seed, seconds, laplace)
+        return Posterior(config, False, checks, tuple(notes), starts, seed, seconds, laplace)
+    values = {**(laplace.fixed if laplace else {}), **{row.quantity: row.median for row in summary if row.year is None}}
+    residuals = residuals_of(config, projection.years, medians, values)
+    total = band_of_draws(projected["total"]).at(config.data.last_year - int(projection.years[0]))
+    checks += (*check_estimate(config, residuals, total), _prior_dependence(laplace))
+    notes += abortion_warnings(config, projection.years, medians["A"]) if "A" in medians else []
     return Posterior(
-        config, True, checks, tuple(notes), seed, seconds, laplace, projection.years, draws, summary, retained
+        *(config, True, checks, tuple(notes), starts, seed, seconds, laplace),
+        *(projection.years, draws, summary, retained, residuals),
     )

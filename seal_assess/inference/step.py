@@ -23,6 +23,8 @@ def bounded_step(
     for i in range(count):
         target[i] = start[i]
         held[i] = gradient[i] > -LEVEL if start[i] <= limits[0, i] else start[i] >= limits[1, i] and gradient[i] < LEVEL
+        if limits[0, i] == limits[1, i]:
+            held[i] = 1.0
     damping = 0.0
     for _ in range(200):
         for i in range(count):

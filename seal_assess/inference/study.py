@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
+from seal_assess.inference.checks import Check
 from seal_assess.inputs.config import Config
 from seal_assess.notes import Note
 from seal_assess.result import Cells, Result
@@ -18,6 +19,8 @@ class Study(Result):
 
     config: Config | None
     findings: tuple[Note, ...]
+    checks: tuple[Check, ...] = ()  # Of the fit that it starts from, and any of its own.
+    notes: tuple[Note, ...] = ()  # On the config, its data, and that fit.
     passed: bool = True  # False where the study found a fault; `--strict` then exits with 1.
     valid: bool = True  # False where it has no valid fit at all.
     sources: tuple[Path, ...] = ()  # Files that were read without a config.

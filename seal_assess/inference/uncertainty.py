@@ -10,6 +10,7 @@ from seal_assess.inference.optimiser import Optimum
 from seal_assess.models.interface import Parameter, Projection
 
 Z_95 = 1.959963984540054
+RISE = Z_95**2 / 2  # Of the objective, at the ends of a 95% profile interval.
 _STEP = 1e-5  # In standard deviations.
 _PROPORTIONS = ("F", "A")
 
@@ -69,22 +70,25 @@ def band_of_draws(draws: Floats) -> Band:
     return Band(median, draws.std(axis=0, ddof=1), lower, upper)
 
 
-def parameter_estimate(parameter: Parameter, coordinate: float, coordinate_se: float) -> Estimate:
+def parameter_estimate(parameter: Parameter, coordinate: float, coordinate_se: float, bounded: bool) -> Estimate:
+    """A log or logit interval never reaches a bound, so a coefficient would always look significant. With `bounded`,
+    an estimate within two standard errors of a bound has an interval that reaches it."""
     value, family = parameter.value(coordinate), parameter.family
     if coordinate_se == 0:
         return Estimate(min((family.lower, family.upper), key=lambda bound: abs(bound - value)))
-    estimate, se = np.array([value]), np.array([abs(parameter.slope(coordinate)) * coordinate_se])
-    if family.scale == "logit":
-        band = logit_band(estimate, se, round(family.lower), round(family.upper))
-    else:
-        band = (
-            log_band(estimate, se)
-            if family.scale == "log"
-            else Band(estimate, se, estimate - Z_95 * se, estimate + Z_95 * se)
-        )
-    return Estimate(
-        value, float(se[0]), max(float(band.lower[0]), family.lower), min(float(band.upper[0]), family.upper)
-    )
+    se = abs(parameter.slope(coordinate)) * coordinate_se
+    lower, upper = plain = value - Z_95 * se, value + Z_95 * se
+    if family.scale != "natural":
+        pair = np.array(value), np.array(se)
+        band = log_band(*pair) if family.scale == "log" else logit_band(*pair, round(family.lower), round(family.upper))
+        lower, upper = float(band.lower), float(band.upper)
+    near_lower, near_upper = value - family.lower <= 2 * se, family.upper - value <= 2 * se
+    if bounded and (near_lower or near_upper):
+        # Near a bound the far end of a transformed interval is too far, but for a parameter that acts as a factor.
+        if not (family.scale == "log" and parameter.exponential and parameter.offset == 0):
+            lower, upper = plain
+        lower, upper = family.lower if near_lower else lower, family.upper if near_upper else upper
+    return Estimate(value, se, max(lower, family.lower), min(upper, family.upper))
 
 
 @dataclass(frozen=True, eq=False)

@@ -32,6 +32,12 @@ class StoredEstimate(_Open):
 class StoredCheck(_Open):
     name: str
     passed: bool
+    message: str = ""
+
+    @property
+    def verdict(self) -> bool | None:
+        """None for a check that was not made. The first release stored those as passed, with these same words."""
+        return None if self.message.startswith("Not tested") else self.passed
 
 
 class StoredResult(_Open):

@@ -11,12 +11,14 @@ from seal_assess.inputs import limits
 from seal_assess.inputs.formats.yaml_file import KeyPath, Origins
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import BaseSettings, SurveyedSettings
+from seal_assess.inputs.settings.forecast import plan_notes
 from seal_assess.inputs.stock import Stock
 from seal_assess.inputs.tables.kinds import TABLES
 from seal_assess.inputs.tables.table import Table
 from seal_assess.inputs.tables.yearly import series_name
 from seal_assess.inputs.years import list_years
 from seal_assess.notes import Note
+from seal_assess.prose import joined
 
 _NO_ROWS = Table.of(["year", "estimate", "cv", "se", "method", "age", "count"])
 
@@ -64,7 +66,7 @@ class _Selection:
         self.stock, self.origins, self.swapped = stock, origins, swapped
         self.tables = {**stock.tables, **swapped}
         self.faults: list[str] = []
-        self.notes = list(stock.notes)
+        self.notes: list[str] = list(stock.notes)
         self.first = self.last = 0
 
     def fault(self, path: KeyPath, message: str) -> None:
@@ -92,6 +94,13 @@ class _Selection:
             self.fault(("first_year",), f"{self.first} is after the last year, {self.last}. Use an earlier year.")
         if self.faults:
             raise InputError(*self.faults)
+        if self.first > first:
+            shorter = " Nmax, Nlim and the rule then belong to the shorter period; `advice.n_max` can pin Nmax."
+            pinned = isinstance(settings.advice.n_max, float)
+            text = f"first_year leaves out the catches of {list_years(range(first, self.first))}." + shorter * (
+                not pinned
+            )
+            self.notes.append(Note(text, "note" if pinned else "warning"))
         return catches.where(self.within(catches))
 
     def observed(self, table: Table, what: str, settings: SurveyedSettings) -> Table:
@@ -158,7 +167,37 @@ class _Selection:
                 values = used[series_name(name)] = table[series_name(name)]
                 if driven and not (values > 0).any():
                     self.fault(path, f"'{name}' has no value above 0 by {self.last} to scale by. Use another series.")
+        if driven and not self.faults:
+            self.check_future_drivers(settings, table, list(used)[1:])
         return Table(used, table.lines, table.source) if driven else _NO_ROWS
+
+    def check_future_drivers(self, settings: AgeStructuredSettings, table: Table, used: list[str]) -> None:
+        chosen, path = settings.forecast.drivers, ("forecast", "drivers")
+        if chosen == "average":
+            return
+        if "recent" in chosen:
+            years = np.arange(max(self.last - int(chosen["recent"]) + 1, self.first), self.last + 1)
+            for name in used:
+                missing = np.setdiff1d(years, table["year"][~np.isnan(table[name])])
+                if len(missing) == len(years):
+                    self.fault(
+                        path, f"'{name}' has no value in {list_years(years)}. Take more years, or give its value."
+                    )
+                elif len(missing):
+                    self.notes.append(
+                        f"{name} is missing in {list_years(missing)}, so its recent mean has fewer years."
+                    )
+            return
+        series = list(table.columns)[1:]
+        for name, value in chosen.items():
+            if series_name(name) not in series:
+                self.fault((*path, name), f"is not a series of {table.source}. {suggest(name, [*series, 'recent'])}")
+            elif series_name(name) in used and not 0 <= value <= 10 * (largest := np.nanmax(table[series_name(name)])):
+                self.fault(
+                    (*path, name), f"is {value:g}, and the series runs from 0 to {largest:g}. Give it in those units."
+                )
+        if lacking := [name for name in used if name not in map(series_name, chosen)]:
+            self.fault(path, f"has no value for {joined(lacking)}. Give one for each series in use.")
 
     def age_samples(self, settings: AgeStructuredSettings) -> Table:
         if settings.age_samples is None:
@@ -199,6 +238,15 @@ class _Selection:
             self.fault(("advice", "base_year"), f"{base_year} is outside the model's years. Use one near {self.last}.")
         if year is not None and year < self.last:
             self.fault(("advice", "year"), f"{year} is before the last data year, {self.last}. Set `last_year` too.")
+        start = settings.advice.first_catch_year
+        if start is not None and not self.last < start <= self.last + limits.FORECAST_YEARS:
+            self.fault(("advice", "first_catch_year"), f"{start} must be soon after the last data year, {self.last}.")
+        if isinstance(period := settings.advice.n_max, dict):
+            years = self.required("catches")["year"]
+            if period.get("from", 0) > years[-1] or period.get("to", years[-1]) < years[0]:
+                self.fault(("advice", "n_max"), f"the period has no catch year. Use one within {list_years(years)}.")
+        if isinstance(plan := settings.forecast.catch, dict):
+            self.notes += plan_notes("forecast.catch", plan, self.last + 1, self.last + settings.forecast.years)
 
 
 def select_data(settings: BaseSettings, stock: Stock, origins: Origins, swapped: Mapping[str, Table]) -> Data:
@@ -220,4 +268,4 @@ def select_data(settings: BaseSettings, stock: Stock, origins: Origins, swapped:
         selection.check_options(settings)
     if selection.faults:
         raise InputError(*selection.faults)
-    return Data(**tables, notes=tuple(map(Note, selection.notes)))
+    return Data(**tables, notes=tuple(each if isinstance(each, Note) else Note(each) for each in selection.notes))

@@ -10,7 +10,7 @@ import numpy as np
 
 from seal_assess.arrays import Floats, Integers
 from seal_assess.compiled.function import CompiledFunction
-from seal_assess.inputs.settings.forecast import Catch
+from seal_assess.inputs.settings.forecast import CatchPlan, yearly_catches
 from seal_assess.inputs.settings.parameters import Family, Normal
 from seal_assess.notes import Note
 
@@ -58,8 +58,9 @@ class Projection:
     future_count: int
     future: np.ndarray[Any, Any]  # The function's own records of the years after the data.
 
-    def set_catch(self, catch: Catch) -> None:
-        self.future["pup_catch"], self.future["adult_catch"] = catch.pups, catch.adults
+    def set_catch(self, plan: CatchPlan) -> None:
+        ahead = self.years[len(self.years) - len(self.future) :]
+        self.future["pup_catch"], self.future["adult_catch"] = yearly_catches(plan, ahead)
 
     def by_quantity(self, outputs: Floats) -> dict[str, Floats]:
         """Split the last axis of the function's outputs; years take its place."""

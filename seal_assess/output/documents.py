@@ -3,6 +3,7 @@
 import platform
 import sys
 from collections.abc import Iterable
+from importlib import metadata
 from typing import Any
 
 from seal_assess.inference.checks import Check
@@ -11,18 +12,20 @@ from seal_assess.result import Cells
 from seal_assess.version import __version__
 
 
-def versions() -> dict[str, str]:
+def versions(sampled: bool = False) -> dict[str, str]:
     used: dict[str, str] = {
         name: str(sys.modules[name].__version__) for name in ("numpy", "numba") if name in sys.modules
     }
+    if sampled:
+        used["nutpie"] = metadata.version("nutpie")
     return {"seal-assess": __version__, "python": platform.python_version(), **used}
 
 
-def provenance(config: Config | None) -> dict[str, Any]:
+def provenance(config: Config | None, sampled: bool = False) -> dict[str, Any]:
     if config is None:
         return {"versions": versions()}
     stock = config.stock.description.model_dump(exclude={"tables"}) | {"name": config.stock.name}
-    return {"stock": stock, "config": config.resolved(), "inputs": config.hashes(), "versions": versions()}
+    return {"stock": stock, "config": config.resolved(), "inputs": config.hashes(), "versions": versions(sampled)}
 
 
 def data_document(config: Config) -> dict[str, dict[str, list[Any]]]:
@@ -33,4 +36,7 @@ def data_document(config: Config) -> dict[str, dict[str, list[Any]]]:
 
 
 def check_records(checks: Iterable[Check]) -> list[Cells]:
-    return [{"name": check.name, "passed": bool(check.passed), "message": check.message} for check in checks]
+    return [
+        {"name": check.name, "passed": bool(check.passed), "status": check.status, "message": check.message}
+        for check in checks
+    ]

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
-from seal_assess.inference.checks import Check
+from seal_assess.inference.checks import Check, failed_among
 from seal_assess.inference.uncertainty import Estimate
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.years import list_years
-from seal_assess.notes import Note
+from seal_assess.notes import Note, warnings_among
 
 
 class Listing(NamedTuple):
@@ -49,11 +49,11 @@ def formatted(specification: str) -> Callable[[Any], str]:
     return lambda value: "" if value is None else format(value, specification)
 
 
-FINE, CHANGE = formatted(".3f"), formatted("+.1%")
+FINE, CHANGE = formatted(".3f"), formatted("+z.1%")
 
 
 def interval(estimate: Estimate, shown: Callable[[Any], str] = number) -> str:
-    return "" if estimate.se is None else f"{shown(estimate.lower)} to {shown(estimate.upper)}"
+    return "" if estimate.lower is None else f"{shown(estimate.lower)} to {shown(estimate.upper)}"
 
 
 def of_rows(title: str, rows: Sequence[Mapping[str, Any]], columns: Columns, footnote: str = "") -> Listing:
@@ -84,3 +84,7 @@ def data_listing(config: Config) -> Listing:
 def note_lines(notes: Iterable[Note]) -> Iterator[Line]:
     for note in notes:
         yield Line(f"Warning: {note}", "alarm") if note.level == "warning" else Line(f"Note: {note}", "aside")
+
+
+def warnings_of(checks: Iterable[Check], notes: Iterable[Note]) -> list[str]:
+    return [*(check.message for check in failed_among(checks)), *warnings_among(notes)]

@@ -19,7 +19,9 @@ def page(template: str, **values: Any) -> str:
         lstrip_blocks=True,
     )
     environment.tests.update(
-        listing=lambda block: isinstance(block, Listing), line=lambda block: isinstance(block, Line)
+        heading=lambda block: isinstance(block, Line) and block.tone == "heading",
+        listing=lambda block: isinstance(block, Listing),
+        line=lambda block: isinstance(block, Line),
     )
     return printable(environment.get_template(template).render(**values))
 

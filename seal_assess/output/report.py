@@ -10,6 +10,7 @@ from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.output import listings
 from seal_assess.output.documents import versions
 from seal_assess.output.folder import write_results
+from seal_assess.output.observations import survey_listing
 from seal_assess.output.pages import embedded, page
 from seal_assess.output.presenters import advice as of_advice
 from seal_assess.output.presenters import fit as of_fit
@@ -60,7 +61,7 @@ def _html(assessment: Assessment) -> str:
         figures=embedded(
             {name: draw for each in drawn if not each.filing.failure for name, draw in each.figures().items()}
         ),
-        findings=studies["jitter"].warnings(),
+        residuals=survey_listing(fit.residuals)._replace(title="The fit to the pup surveys"),
         model=_model_in_words(config.require(AgeStructuredSettings, "A report")),
         surveys=listings.of_rows(
             "Pup surveys",
@@ -77,9 +78,13 @@ def _html(assessment: Assessment) -> str:
     )
 
 
+def write_report(assessment: Assessment, folder: Path) -> Path:
+    files, config = {"report.html": _html(assessment).encode()}, assessment.fit.config
+    return write_results(
+        folder, "report", files, inputs=config.input_paths(), fingerprint=config.fingerprint(), valid=True
+    )[0]
+
+
 def report(fit: Fit, folder: str | os.PathLike[str], *, jitter_count: int = 100, runner: Runner | None = None) -> Path:
     """Check a fit, advise on it, run its jitter, prior sensitivity and retrospective, and write report.html."""
-    files, config = {"report.html": _html(assess(fit, jitter_count, runner)).encode()}, fit.config
-    return write_results(
-        Path(folder), "report", files, inputs=config.input_paths(), fingerprint=config.fingerprint(), valid=True
-    )[0]
+    return write_report(assess(fit, jitter_count, runner), Path(folder))

@@ -14,6 +14,7 @@ from seal_assess.output.listings import Block, Checklist, Line, Listing
 _PIPED_WIDTH = 160
 _WRAPPED_WIDTH = 16
 _STYLES = {"plain": "", "heading": "bold", "strong": "bold", "aside": "dim", "alarm": "bold red"}
+_VERDICTS = {"passed": ("pass", ""), "failed": ("FAIL", "bold red"), "not_made": ("----", "dim")}
 # Any other line has a blank one above it.
 _RUNNING_ON = {("heading", "plain"), ("plain", "plain"), ("aside", "aside")}
 
@@ -69,10 +70,8 @@ class Screen:
     def checks(self, checks: Iterable[Check]) -> None:
         self.say("\nChecks", "bold")
         for check in checks:
-            self.say(
-                f"{'pass' if check.passed else 'FAIL'}  {check.name}: {check.message}",
-                "" if check.passed else "bold red",
-            )
+            word, style = _VERDICTS[check.status]
+            self.say(f"{word}  {check.name}: {check.message}", style)
 
 
 def show(blocks: Iterable[Block]) -> None:

@@ -1,14 +1,16 @@
 """Everything that goes into a report."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from seal_assess.advice.advise import Advice
-from seal_assess.advice.checked import advise_checked
+from seal_assess.advice.checked import advise
 from seal_assess.errors import NotApplicableError
-from seal_assess.inference.fit import Fit, check_counts, require_valid
+from seal_assess.inference.checks import Check, check_named, not_made
+from seal_assess.inference.fit import Fit, check_counts, require_valid, with_profile_intervals
 from seal_assess.inference.prior_dependence import check_fit
 from seal_assess.inference.study import Study
+from seal_assess.notes import warnings_among
 from seal_assess.studies.jitter import jitter
 from seal_assess.studies.priors import prior_sensitivity
 from seal_assess.studies.retrospective import retrospective
@@ -18,22 +20,39 @@ from seal_assess.studies.runner import Runner
 @dataclass(frozen=True, eq=False)
 class Assessment:
     fit: Fit
-    advice: Advice
+    advice: Advice  # With the checks of the studies too.
     studies: dict[str, Study]
     not_run: dict[str, str]  # Why this config has no such study.
     jitter_count: int
+
+
+def _jitter_check(study: Study) -> Check:
+    if not study.valid:
+        return not_made("jitter", "no jittered start ended in a valid optimum")
+    better = " ".join(warnings_among(study.findings))
+    return Check("jitter", study.passed, better or f"None of {len(study.rows)} jittered starts beats the fit.")
 
 
 def assess(fit: Fit, jitter_count: int, runner: Runner | None) -> Assessment:
     require_valid(fit)
     check_counts(jitter_count=jitter_count)
     fit = check_fit(fit)
+    if "intervals" not in fit.config.settings.model_fields_set:
+        fit = with_profile_intervals(fit)
     not_run = {}
-    studies: dict[str, Study] = {"jitter": jitter(fit, count=jitter_count, runner=runner)}
+    jittered = jitter(fit, count=jitter_count, runner=runner)
+    studies: dict[str, Study] = {"jitter": jittered}
     optional: dict[str, Callable[..., Study]] = {"priors": prior_sensitivity, "retro": retrospective}
     for name, study in optional.items():
         try:
             studies[name] = study(fit, runner=runner)
         except NotApplicableError as error:
             not_run[name] = str(error).removeprefix(f"{fit.config.path}: ")
-    return Assessment(fit, advise_checked(fit), studies, not_run, jitter_count)
+    retro = check_named(studies["retro"].checks if "retro" in studies else (), "retrospective")
+    advice = advise(fit)
+    checks = (
+        *advice.checks,
+        _jitter_check(jittered),
+        retro or not_made("retrospective", "there are too few surveys to peel"),
+    )
+    return Assessment(fit, replace(advice, checks=checks), studies, not_run, jitter_count)

@@ -126,6 +126,8 @@ def jitter(fit: Fit, *, count: int = 100, size: float = 1.0, runner: Runner | No
     findings += map(Note, failures([each.fit for each in endings]))
     return Jitter(
         config=fit.config,
+        checks=fit.checks,
+        notes=fit.notes,
         findings=tuple(findings),
         passed=not better,
         valid=bool(optima),

@@ -102,6 +102,8 @@ def leave_one_out(fit: Fit, *, runner: Runner | None = None) -> LeaveOneOut:
         findings.append(f"The summed log score is {score:.2f}. Lower is better, among models of the same surveys.")
     return LeaveOneOut(
         config=fit.config,
+        checks=fit.checks,
+        notes=fit.notes,
         findings=(*map(Note, findings), *failures(fits)),
         passed=len(valid) == len(rows),
         valid=bool(valid),

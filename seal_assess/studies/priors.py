@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from seal_assess.advice.advise import advise_fit
 from seal_assess.errors import NotApplicableError
+from seal_assess.inference.estimate_checks import check_limits
 from seal_assess.inference.fit import Fit, estimates_of, refit, require_valid
-from seal_assess.inference.prior_dependence import LIMIT
 from seal_assess.inference.study import Study
 from seal_assess.inputs.config import Config
 from seal_assess.notes import Note, warnings_among
+from seal_assess.prose import whole_seals
 from seal_assess.result import Cells
 from seal_assess.studies.runner import Job, Runner, run_jobs
 from seal_assess.studies.summary import Failed, Fitted, cells_of, failures, summarise
@@ -113,18 +114,18 @@ def _by_advice(effects: dict[Change, Effect]) -> list[Change]:
     return sorted(effects, key=lambda each: (-round(abs(effects[each].advised_change)), -abs(effects[each].pbr_change)))
 
 
-def _findings(effects: dict[Change, Effect], base: WithAdvice, year: int) -> Iterator[Note]:
+def _findings(effects: dict[Change, Effect], base: WithAdvice, config: Config) -> Iterator[Note]:
+    year, limit = config.data.last_year, check_limits(config).prior_dependence
     change, effect = next(iter(effects.items()))
     yield Note(
         f"The prior that moves the stock most is {change}: the {year} stock by {effect.total_change:+.0%} and Nmax by "
         f"{effect.n_max_change:+.0%}.",
-        "warning" if effect.on_stock > LIMIT else "note",
+        "warning" if limit and effect.on_stock > limit else "note",
     )
     change, advised = _by_advice(effects)[0], base.advised or 0.0
     if abs(moved := effects[change].advised_change) >= 0.5:
-        yield Note(
-            f"The one that moves the advice most is {change}: from {advised:,.0f} to {advised + moved:,.0f} seals."
-        )
+        before, after = whole_seals(advised), whole_seals(advised + moved)
+        yield Note(f"The one that moves the advice most is {change}: from {before:,} to {after:,} seals.")
     else:
         yield Note(f"None moves the advised catch. PBR moves most by {change}: {effects[change].pbr_change:+.0%}.")
 
@@ -145,9 +146,11 @@ def prior_sensitivity(fit: Fit, *, runner: Runner | None = None) -> PriorSensiti
     assert isinstance(base, WithAdvice)
     found = ((change, _effect(each, base)) for change, each in fits.items() if isinstance(each, WithAdvice))
     effects = dict(sorted(found, key=lambda pair: -pair[1].on_stock))
-    findings = (*(_findings(effects, base, fit.config.data.last_year) if effects else ()), *failures([*fits.values()]))
+    findings = (*(_findings(effects, base, fit.config) if effects else ()), *failures([*fits.values()]))
     return PriorSensitivity(
         config=fit.config,
+        checks=fit.checks,
+        notes=fit.notes,
         findings=findings,
         passed=not warnings_among(findings),
         valid=bool(effects),

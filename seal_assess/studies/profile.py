@@ -11,7 +11,7 @@ from seal_assess.errors import InputError, suggest
 from seal_assess.inference.checks import SAME_OPTIMUM
 from seal_assess.inference.fit import Fit, estimates_of, refit, require_valid
 from seal_assess.inference.study import Study
-from seal_assess.inference.uncertainty import Z_95
+from seal_assess.inference.uncertainty import RISE
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.models.catalogue import fitted_model
@@ -21,7 +21,6 @@ from seal_assess.result import Cells
 from seal_assess.studies.runner import Job, Runner, run_jobs
 from seal_assess.studies.summary import Failed, Fitted, failures, summarise
 
-RISE = Z_95**2 / 2  # Of the objective, at the ends of a 95% interval.
 _REACH = 3.0  # Standard errors.
 _EXTENSIONS = 3
 
@@ -140,13 +139,15 @@ def profile(
         )
     ]
     if estimate.se:
-        findings.append(Note(f"Its standard error gives {shown(estimate.lower)} to {shown(estimate.upper)}."))
+        findings.append(Note(f"The fit gives {shown(estimate.lower)} to {shown(estimate.upper)}."))
     if lowest < fit.objective - SAME_OPTIMUM:
         below = f"The profile goes {fit.objective - lowest:.3f} below the fit, which is not the best optimum."
         findings.append(Note(f"{below} Run `jitter`.", "warning"))
     findings += failures([*fits.values()])
     return Profile(
         config=fit.config,
+        checks=fit.checks,
+        notes=fit.notes,
         findings=tuple(findings),
         passed=not warnings_among(findings),
         valid=bool(valid),

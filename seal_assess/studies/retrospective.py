@@ -8,6 +8,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from seal_assess.errors import InputError, NotApplicableError
+from seal_assess.inference.checks import Check, lifted, not_made
+from seal_assess.inference.estimate_checks import check_limits
 from seal_assess.inference.fit import Fit, refit, require_valid
 from seal_assess.inference.study import Study
 from seal_assess.inputs.config import Config
@@ -75,6 +77,22 @@ def _dropped(data: Data, last_year: int) -> str:
     return "; ".join(found) or "nothing"
 
 
+def _check(rho: float | None, failed_peels: int, limit: float | None) -> Check:
+    if limit is None:
+        return lifted("retrospective")
+    if rho is None:
+        return not_made("retrospective", "there is no valid peel")
+    message = f"Mohn's rho of the total is {rho:+.2f}, against a limit of {limit:g} either way."
+    if abs(rho) > limit:
+        revised = f"New surveys have revised the stock {'down' if rho > 0 else 'up'}ward, and the next may too."
+        return Check("retrospective", False, f"{message} {revised} Try a model whose rates can change with time.")
+    if failed_peels:
+        return not_made(
+            "retrospective", f"{failed_peels} of the peels failed. Over the others, Mohn's rho is {rho:+.2f}"
+        )
+    return Check("retrospective", True, message)
+
+
 def retrospective(
     fit: Fit, *, peels: int = 5, by: Literal["survey", "year"] = "survey", runner: Runner | None = None
 ) -> Retrospective:
@@ -101,10 +119,13 @@ def retrospective(
         )
     if len(years) - 1 < peels:
         findings.append(f"Only {len(years) - 1} of the {peels} peels leave at least two survey years.")
+    check = _check(rho.get("total"), len(rows) - 1 - len(valid), check_limits(fit.config).retrospective)
     return Retrospective(
         config=fit.config,
+        checks=(*fit.checks, check),
+        notes=fit.notes,
         findings=(*map(Note, findings), *failures(fits)),
-        passed=len(valid) == len(rows) - 1,
+        passed=len(valid) == len(rows) - 1 and check.status != "failed",
         valid=bool(valid) or not peels,
         peels=rows,
         rho=rho,

@@ -152,6 +152,8 @@ def self_test(fit: Fit, *, count: int = 100, runner: Runner | None = None) -> Se
     ]
     return SelfTest(
         config=fit.config,
+        checks=fit.checks,
+        notes=fit.notes,
         findings=(*map(Note, findings), Note(_CAUTION), *failures(runs)),
         passed=len(valid) == count,
         valid=bool(valid),

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from seal_assess.advice.options import current_catch
-from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, check_counts, estimates_of, fit, require_valid
+from seal_assess.advice.timing import current_catch
+from seal_assess.inference.checks import failed_among
+from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, Fit, check_counts, estimates_of, fit, require_valid
 from seal_assess.inference.prior_dependence import check_fit
 from seal_assess.inference.study import Study
 from seal_assess.inputs.config import Config
@@ -68,18 +69,18 @@ def _uneven(responses: list[Response]) -> list[str]:
     return list(dict.fromkeys(each.parameter for each in responses if each.asymmetric))
 
 
-def _experiment(config: Config, starts: int, seed: int) -> tuple[Experiment, SensitivitySettings, list[str]]:
-    """The model, its settings, and the messages of any failed checks."""
+def _experiment(config: Config, starts: int, seed: int) -> tuple[Experiment, SensitivitySettings, Fit | None]:
+    """The model, its settings, and any fit behind it."""
     settings = config.settings
     if isinstance(settings, GuelphSettings):
-        return Guelph(config), settings.sensitivity, []
+        return Guelph(config), settings.sensitivity, None
     if isinstance(settings, LettBenjaminsenSettings):
-        return LettBenjaminsen(config, seed), settings.sensitivity, []
+        return LettBenjaminsen(config, seed), settings.sensitivity, None
     settings = config.require(AgeStructuredSettings, "Sensitivity analysis")
     fitted = check_fit(fit(config, starts=starts, seed=seed))
     catch = settings.forecast.catch or current_catch(config.data, settings.advice)
     stock = FittedStock(config, estimates_of(fitted), require_valid(fitted).point, catch)
-    return stock, settings.sensitivity, [check.message for check in fitted.checks if not check.passed]
+    return stock, settings.sensitivity, fitted
 
 
 def _responses(
@@ -105,7 +106,9 @@ def _responses(
 def sensitivity(config: Config, *, starts: int = DEFAULT_STARTS, seed: int = DEFAULT_SEED) -> Sensitivity:
     """For one of the 1977 models, or for an age-structured config, which is fitted first."""
     check_counts(seed, starts=starts)
-    experiment, settings, warnings = _experiment(config, starts, seed)
+    experiment, settings, fitted = _experiment(config, starts, seed)
+    checks = fitted.checks if fitted else ()
+    warnings = []
     spans, values, rows = sorted(set(settings.years)), experiment.parameters, []
     base = experiment.run(values, spans[-1])
     for number, (name, value) in enumerate(values.items(), 1):
@@ -137,7 +140,9 @@ def sensitivity(config: Config, *, starts: int = DEFAULT_STARTS, seed: int = DEF
     return Sensitivity(
         config=config,
         findings=(*(Note(text, "warning") for text in warnings), *map(Note, findings)),
-        passed=not warnings,
+        checks=checks,
+        notes=fitted.notes if fitted else config.data.notes,
+        passed=not (warnings or failed_among(checks)),
         responses=rows,
         course=base,
     )

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from seal_assess.inference.checks import failed_among
 from seal_assess.inference.fit import Fit, failure_reason, n_max
 from seal_assess.inference.uncertainty import Curve, History
 from seal_assess.notes import Note
@@ -54,7 +55,7 @@ def cells_of(record: object, names: Sequence[str]) -> Cells:
 
 
 def summarise(fit: Fit) -> Fitted | Failed:
-    model, failed = fit.config.settings.model, tuple(check.name for check in fit.checks if not check.passed)
+    model, failed = fit.config.settings.model, tuple(check.name for check in failed_among(fit.checks))
     if not fit.converged:
         return Failed(model, failure_reason(fit), len(fit.priors), failed)
     past, bands = fit.years <= fit.config.data.last_year, (fit.trajectory["total"], fit.trajectory["pups"])

@@ -141,6 +141,7 @@ def sweep(
     return Sweep(
         config=config,
         findings=tuple(findings),
+        notes=config.data.notes,
         passed=not warnings_among(findings),
         valid=bool(valid),
         variants=variants,

@@ -1,10 +1,12 @@
 """The block `advice`."""
 
-from typing import Annotated, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
 
 from seal_assess.inputs import limits
+from seal_assess.inputs.settings.forecast import WrittenPlan
 from seal_assess.inputs.validation import (
     NUMERIC,
     Amount,
@@ -36,7 +38,31 @@ class ListedOption(Section):
         return self
 
 
+def _number_or_period(value: Any) -> Any:
+    if not isinstance(value, Mapping):
+        return TypeAdapter(Positive).validate_python(value)
+    if not value or not set(value) <= {"from", "to"}:
+        raise ValueError("must be a number of seals, or a period such as {from: 1980, to: 2000}.")
+    period = TypeAdapter(dict[str, Year]).validate_python(value)
+    if period.get("from", 0) > period.get("to", limits.LAST_YEAR):
+        raise ValueError("ends before it starts. Swap `from` and `to`.")
+    return period
+
+
 class AdviceSettings(Section):
+    uncertainty: Literal["joint", "normal"] = Field(
+        default="joint", description="joint takes Nmax as estimated too; normal holds it at its estimate."
+    )
+    n_max: Annotated[float | dict[Literal["from", "to"], int], BeforeValidator(_number_or_period)] | None = Field(
+        default=None, description="A number of seals, or the period in which to look for the largest stock."
+    )
+    first_catch_year: Year | None = Field(default=None, description="The first year of the advised catch.")
+    interim_catch: WrittenPlan | None = Field(
+        default=None, description="Of the years before it. Left out: the current catch."
+    )
+    trend_surveys: Annotated[int, Field(ge=2, le=limits.DATA_YEARS), NUMERIC] = Field(
+        default=3, description="The trend in pups is over this many surveys."
+    )
     year: Year | None = Field(default=None, description="The year from which the age of a survey is counted.")
     base_year: Year | None = Field(default=None, description="The year that D starts from.")
     horizon: Span = 15

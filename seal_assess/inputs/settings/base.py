@@ -1,8 +1,11 @@
 """The keys that models share."""
 
+from typing import Literal
+
 from pydantic import Field
 
 from seal_assess.inputs.settings.advice import AdviceSettings
+from seal_assess.inputs.settings.checks import CheckSettings
 from seal_assess.inputs.settings.forecast import ForecastSettings
 from seal_assess.inputs.settings.sample import SampleSettings
 from seal_assess.inputs.validation import Section, Year
@@ -18,6 +21,10 @@ class SurveyedSettings(BaseSettings):
 
     first_year: Year | None = Field(default=None, description="Earlier catches and observations are dropped.")
     last_year: Year | None = Field(default=None, description="Nothing dated later touches the fit.")
+    intervals: Literal["bounded", "profile", "transformed"] = Field(
+        default="bounded", description="How a fit's parameters' 95% intervals are found."
+    )
     forecast: ForecastSettings = Field(default_factory=ForecastSettings)
     advice: AdviceSettings = Field(default_factory=AdviceSettings)
+    checks: CheckSettings = Field(default_factory=CheckSettings)
     sample: SampleSettings = Field(default_factory=SampleSettings)

@@ -1,16 +1,68 @@
 """The block `forecast`."""
 
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+import numpy as np
+from pydantic import BeforeValidator, Field, TypeAdapter
 
+from seal_assess.arrays import Floats, Integers
 from seal_assess.inputs import limits
-from seal_assess.inputs.validation import NUMERIC, Amount, Section, Year
+from seal_assess.inputs.validation import NUMERIC, Amount, Number, Section, Span, Year
+from seal_assess.inputs.years import list_years
+from seal_assess.notes import Note
 
 
 class Catch(Section):
     pups: Amount = 0.0
     adults: Amount = 0.0
+
+
+# One catch for every year, or each from its year on.
+CatchPlan = Catch | dict[int, Catch]
+
+
+def _by_year_or_constant(value: Any) -> Any:
+    by_year = isinstance(value, Mapping) and any(str(key).isdigit() for key in value)
+    if by_year and not all(str(key).isdigit() for key in value):
+        raise ValueError("has both years and other keys. Give {pups: , adults: }, or such a pair under each year.")
+    return (
+        dict(sorted(TypeAdapter(dict[Year, Catch]).validate_python(value).items()))
+        if by_year
+        else Catch.model_validate(value)
+    )
+
+
+WrittenPlan = Annotated[CatchPlan, BeforeValidator(_by_year_or_constant)]
+
+
+def yearly_catches(plan: CatchPlan, years: Integers) -> tuple[Floats, Floats]:
+    """The pups and the adults. There is no catch before a plan's first year."""
+    pups, adults = np.zeros((2, len(years)))
+    for start, catch in sorted(plan.items()) if isinstance(plan, dict) else [(0, plan)]:
+        pups[years >= start], adults[years >= start] = catch.pups, catch.adults
+    return pups, adults
+
+
+def plan_notes(key: str, plan: dict[int, Catch], first: int, last: int) -> Iterator[Note]:
+    """What a catch by year does not do in the years that it is for."""
+    if (start := min(plan)) > first:
+        yield Note(f"{key} starts in {start}, so there is no catch in {list_years(range(first, start))}.", "warning")
+    in_force = max((year for year in plan if year <= first), default=first)
+    if unused := [year for year in plan if not in_force <= year <= last]:
+        yield Note(
+            f"{key} applies from {first} to {last}, so its entries of {list_years(unused)} are not used.", "warning"
+        )
+
+
+def _forecast_drivers(value: Any) -> Any:
+    if value != "average" and not (isinstance(value, Mapping) and value):
+        raise ValueError(f"must be 'average', {{recent: 5}}, or a value for each series, not {value!r}.")
+    if value == "average":
+        return value
+    if "recent" in value and len(value) > 1:
+        raise ValueError("has both `recent` and series. Give one or the other.")
+    return TypeAdapter(dict[str, Span] if "recent" in value else dict[str, Number]).validate_python(value)
 
 
 def _forecast_fecundity(value: Any) -> Any:
@@ -23,7 +75,9 @@ class ForecastSettings(Section):
     years: Annotated[int, Field(ge=0, le=limits.FORECAST_YEARS), NUMERIC] = Field(
         default=16, description="Past the data."
     )
-    catch: Catch | None = Field(default=None, description="The yearly catch after the last data year.")
+    catch: WrittenPlan | None = Field(
+        default=None, description="The yearly catch after the last data year, or one from each year on."
+    )
 
 
 class AgeStructuredForecast(ForecastSettings):
@@ -31,3 +85,6 @@ class AgeStructuredForecast(ForecastSettings):
         default=None, description="From this year, known fecundity takes its forecast value."
     )
     fecundity: Annotated[Literal["mean", "last"] | float, BeforeValidator(_forecast_fecundity)] = "mean"
+    drivers: Annotated[Literal["average"] | dict[str, int | float], BeforeValidator(_forecast_drivers)] = Field(
+        default="average", description="average, {recent: n}, or a raw value for each series."
+    )

@@ -25,6 +25,7 @@ class Family(NamedTuple):
     scale: str
     # What the lower bound means, where ending on it is an answer and no fault.
     at_lower: str = ""
+    observational: bool = False  # It describes the observations, and not the stock.
 
 
 FAMILIES = {
@@ -34,16 +35,16 @@ FAMILIES = {
     "M_old": Family(Normal(0.09, 0.1), 1e-4, 1, "log"),
     "F": Family(None, 1e-4, 0.9999, "logit"),
     "A": Family(None, 1e-4, 0.9999, "logit"),
-    "kappa": Family(None, 0.01, 100, "log"),
+    "kappa": Family(None, 0.01, 100, "log", observational=True),
     "beta_res": Family(Normal(0, 2), 0, 50, "log"),
     "beta_comp": Family(Normal(0, 2), 0, 50, "log"),
     "phi": Family(Normal(0.5, 0.3), -0.999, 0.999, "logit"),
     "sigma": Family(Normal(0, 0.5), 0, 10, "log"),
     # Without these two priors a sample with no selectivity has no optimum. The lower bound on the slope keeps the
     # curve from rising slowly through all ages, which would pass for a lower mortality.
-    "selectivity_age": Family(Normal(2, 4), -20, 20, "natural"),
-    "selectivity_slope": Family(Normal(1.5, 1), 0.3, 20, "log"),
-    "clumping": Family(None, 1e-4, 1e3, "log", "the age samples show no clumping"),
+    "selectivity_age": Family(Normal(2, 4), -20, 20, "natural", observational=True),
+    "selectivity_slope": Family(Normal(1.5, 1), 0.3, 20, "log", observational=True),
+    "clumping": Family(None, 1e-4, 1e3, "log", "the age samples show no clumping", observational=True),
 }
 _PER_RATE = ("beta_res", "beta_comp", "phi", "sigma")
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from statistics import fmean
 
 import numpy as np
 
 from seal_assess.arrays import Floats
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings.forecast import Catch
+from seal_assess.inputs.settings.forecast import CatchPlan
 from seal_assess.models.age_structured.model import AgeStructuredModel
 from seal_assess.models.interface import Course
 
@@ -16,15 +17,20 @@ class FittedStock:
     """Meets `interface.Experiment`.
 
     The past is held as it was fitted. N_init stands for the stock that the projection starts from, and under F0, F
-    is a factor on the known fecundity.
+    is a factor on the known fecundity. A catch that varies by year stands as the mean of its entries.
     """
 
-    def __init__(self, config: Config, estimates: Mapping[str, float], point: Floats, catch: Catch) -> None:
+    def __init__(self, config: Config, estimates: Mapping[str, float], point: Floats, plan: CatchPlan) -> None:
         model = AgeStructuredModel(config)
         self._config, self._settings, self._latent = config, model.settings, point[: model.latent_count]
         self._stock = model.numbers_at_age(point, 0)[-1]
         known = {"F": 1.0} if model.settings.submodel.F == 0 else {}
-        self.parameters = {**estimates, **model.fixed, **known, "pup_catch": catch.pups, "adult_catch": catch.adults}
+        self._plan, catches = plan, list(plan.values()) if isinstance(plan, dict) else [plan]
+        means = {
+            "pup_catch": fmean(each.pups for each in catches),
+            "adult_catch": fmean(each.adults for each in catches),
+        }
+        self.parameters = {**estimates, **model.fixed, **known, **means}
 
     def run(self, parameters: Mapping[str, float], years: int) -> Course:
         known = self._settings.submodel.F == 0
@@ -34,13 +40,17 @@ class FittedStock:
         projection, numbers = model.projection_by_age(
             years, self._stock * parameters["N_init"] / self.parameters["N_init"]
         )
-        catch = Catch(pups=parameters["pup_catch"], adults=parameters["adult_catch"])
-        projection.set_catch(catch)
+        projection.set_catch(self._plan)
+        for name in ("pup_catch", "adult_catch"):
+            projection.future[name] *= parameters[name] / (self.parameters[name] or 1.0)
         if known:
             projection.future["fecundity"] *= parameters["F"]
         outputs = projection.function(np.append(self._latent, np.zeros(projection.future_count)))
         mothers = numbers[-years - 1 : -1, :, 0] * projection.future["maturity"] / 2
         ahead = {name: values[-years:] for name, values in projection.by_quantity(outputs).items()}
-        exhausted = bool((ahead["pups"] < catch.pups).any() or (ahead["adults"] < catch.adults).any())
+        exhausted = bool(
+            (ahead["pups"] < projection.future["pup_catch"]).any()
+            or (ahead["adults"] < projection.future["adult_catch"]).any()
+        )
         by_age = mothers * (ahead["F"] * (1 - ahead["A"]))[:, None]
         return Course(ahead["total"], ahead["breeding"], ahead["pups"], by_age, exhausted)

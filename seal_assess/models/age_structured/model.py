@@ -14,12 +14,12 @@ from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.forecast import Catch
 from seal_assess.inputs.settings.parameters import PARAMETERS, entry_for, family_of
 from seal_assess.models.age_structured import layout as at
-from seal_assess.models.age_structured import series, starts, tables
+from seal_assess.models.age_structured import starts, tables
 from seal_assess.models.age_structured.kernel import PARTS, QUANTITIES, entry
+from seal_assess.models.age_structured.notes import setting_notes
 from seal_assess.models.age_structured.terms import terms_of
 from seal_assess.models.age_structured.year import GUARD_FLOOR
 from seal_assess.models.interface import Parameter, Projection
-from seal_assess.notes import Note
 
 # For each family: exponential, offset, factor. Pups are proportional to N_init, F and 1 - A, so the ridge between
 # them is straight in their logarithms. Every bound is reached at a finite slope, and one unit is a large change.
@@ -59,25 +59,6 @@ def parameter_names(settings: AgeStructuredSettings, data: Data) -> list[str]:
     return [name for name in PARAMETERS if used.get(name)]
 
 
-def setting_notes(settings: AgeStructuredSettings, data: Data) -> tuple[Note, ...]:
-    """What was filled in, and which settings do less or more than they seem to."""
-    names, notes = parameter_names(settings, data), series.filled_years(settings, data)
-    known = {*names, *(PARAMETERS[name] for name in names)}
-    for key in ("priors", "start", "fixed"):
-        if unused := [name for name in getattr(settings, key) if name not in known]:
-            notes.append(f"This model has no {', '.join(unused)}, so that part of `{key}` is not used.")
-    if (settings.drivers.resource or settings.drivers.competitor) and not settings.submodel.driven:
-        notes.append(f"{settings.model} has no driver term, so `drivers` is not used.")
-    if settings.scale_se and "kappa" not in names:
-        notes.append(f"No observation in this fit has the method '{settings.scale_se}', so there is no kappa.")
-    if settings.ar_start and settings.ar_start < data.first_year - 1:
-        notes.append(f"ar_start is before the model's first year, so it is taken as {data.first_year - 1}.")
-    from_year = settings.forecast.from_year
-    if settings.submodel.F == 0 and from_year and (data.pup_surveys["year"] >= from_year).any():
-        notes.append(f"forecast.from_year is {from_year}, so the forecast's fecundity enters the fit to the surveys.")
-    return tuple(map(Note, notes))
-
-
 class AgeStructuredModel:
     """Meets `interface.Model`."""
 
@@ -99,7 +80,7 @@ class AgeStructuredModel:
         self.yearly = {name: name for name in ("pups", "adults", "total")} | {
             f"{rate}_yearly": rate for rate in varying
         }
-        self.notes = setting_notes(settings, data)
+        self.notes = setting_notes(settings, data, names)
 
         self._first_year = data.first_year - 1
         self._data_years = len(data.catches) + 1

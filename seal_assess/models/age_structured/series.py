@@ -43,15 +43,38 @@ def _scaled_series(drivers: Table, name: str, source_years: Integers) -> tuple[F
     """The scaled and centred series in the given years, with zeros where it is not known; and where it is."""
     values = drivers[series_name(name)]
     present = ~np.isnan(values)
-    years, scaled = drivers["year"][present], values[present] / values[present].max()
+    years = drivers["year"][present]
     place = np.minimum(np.searchsorted(years, source_years), len(years) - 1)
     known = years[place] == source_years
-    return np.where(known, scaled[place] - scaled.mean(), 0.0), known
+    return np.where(known, _scaled(values[present], values[present][place]), 0.0), known
 
 
-def driver_index(drivers: Table, names: Sequence[str], lag: int, years: Integers) -> Floats:
-    """What a rate sees of the resource or of the competitor in each year."""
-    return np.asarray(sum(_scaled_series(drivers, name, years - lag)[0] / len(names) for name in names))
+def _scaled(series: Floats, raw: Floats) -> Floats:
+    return np.asarray(raw / series.max() - (series / series.max()).mean())
+
+
+def _future_level(settings: AgeStructuredSettings, data: Data, name: str) -> float:
+    """What `forecast.drivers` makes of a series, scaled and centred."""
+    chosen, values = settings.forecast.drivers, data.drivers[series_name(name)]
+    if chosen == "average":
+        return 0.0
+    present = ~np.isnan(values)
+    if "recent" in chosen:
+        raw = values[present & (data.drivers["year"] > data.last_year - chosen["recent"])]
+    else:
+        raw = np.array([value for key, value in chosen.items() if series_name(key) == series_name(name)])
+    return float(_scaled(values[present], raw).mean())
+
+
+def driver_index(
+    settings: AgeStructuredSettings, data: Data, names: Sequence[str], lag: int, years: Integers
+) -> Floats:
+    """What a rate sees of the resource or of the competitor in each year. The forecast never reaches a data year."""
+    index = np.zeros(len(years))
+    for name in names:
+        scaled, known = _scaled_series(data.drivers, name, years - lag)
+        index += np.where(~known & (years > data.last_year), _future_level(settings, data, name), scaled) / len(names)
+    return index
 
 
 def filled_years(settings: AgeStructuredSettings, data: Data) -> list[str]:

@@ -15,7 +15,7 @@ def standard_errors(config: Config, name: str, values: Mapping[str, float]) -> F
     """Of the pup surveys or the fecundity estimates, as the model takes them: times kappa where that applies."""
     table = getattr(config.data, name)
     stated = table["cv"] * table["estimate"] if name == "pup_surveys" else table["se"]
-    scaled = is_scaled(config.require(AgeStructuredSettings, "Simulation"), table)
+    scaled = isinstance(config.settings, AgeStructuredSettings) and is_scaled(config.settings, table)
     return np.asarray(stated * np.where(scaled, values.get("kappa", 1.0), 1.0))
 
 

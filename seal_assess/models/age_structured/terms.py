@@ -27,6 +27,6 @@ def terms_of(settings: AgeStructuredSettings, data: Data) -> list[Term]:
     for rate in settings.submodel.driven:
         for role, (family, sign) in _ROLES.items():
             if driver := getattr(settings.drivers, role):
-                covariate = partial(series.driver_index, data.drivers, driver.series, getattr(driver.lag, rate))
+                covariate = partial(series.driver_index, settings, data, driver.series, getattr(driver.lag, rate))
                 terms.append(Term(rate, f"{family}_{rate}", -sign if rate == "F" else sign, covariate))
     return terms

@@ -1,9 +1,37 @@
 """Figures of the catch options."""
 
-from seal_assess.advice.advise import Advice, advice_settings
-from seal_assess.advice.rule import LABELS
+from collections.abc import Mapping
+
+from seal_assess.advice.advise import Advice
+from seal_assess.advice.rule import LABELS, SHARES
+from seal_assess.advice.timing import advice_settings, year_after
 from seal_assess.output.plots import style
-from seal_assess.output.plots.style import Figure
+from seal_assess.output.plots.style import Axes, Figure
+from seal_assess.prose import whole_seals
+
+
+def _draw_points(axes: Axes, levels: Mapping[str, float]) -> None:
+    for name, level in levels.items():
+        axes.axhline(level, color=style.GREY, linewidth=0.6)
+        axes.annotate(LABELS[name], (1.005, level), xycoords=("axes fraction", "data"), va="center", fontsize=8)
+
+
+def status(advice: Advice) -> Figure:
+    name, last_year = advice.advised.option or "zero", advice.config.data.last_year
+    option = advice.options[name]
+    assert option
+    catch = f"{whole_seals(option.total):,} seals a year" if option.total else "no catch"
+    figure, (axes,) = style.panels(advice.config, f"the stock over Nmax, forecast with {catch}")
+    style.draw_band(axes, advice.years, option.relative, "Total over Nmax (95%)")
+    style.mark_forecast(axes, last_year, advice.years[-1])
+    _draw_points(axes, SHARES)
+    axes.set(
+        ylabel="Share of Nmax",
+        ylim=(0, max(min(style.sensible_top([option.relative]), 2.5), 1.05 * option.relative.estimate.max(), 1.05)),
+    )
+    axes.yaxis.set_major_formatter(style.percent)
+    style.legend_below(figure)
+    return figure
 
 
 def forecasts(advice: Advice) -> Figure:
@@ -25,12 +53,10 @@ def forecasts(advice: Advice) -> Figure:
         axes.plot(
             years[ahead],
             option.stock.estimate[ahead],
-            label=f"{style.label(name, 24)}: {option.total:,.0f}",
+            label=f"{style.label(name, 24)}: {whole_seals(option.total):,}",
             **style.line_style(i),
         )
-    for name, level in advice.reference_points._asdict().items():
-        axes.axhline(level, color=style.GREY, linewidth=0.6)
-        axes.annotate(LABELS[name], (1.005, level), xycoords=("axes fraction", "data"), va="center", fontsize=8)
+    _draw_points(axes, advice.reference_points._asdict())
     style.count_axis(axes, "Seals", style.sensible_top([chosen, *([each.stock.estimate] for each in options.values())]))
     style.year_axis(axes)
     style.legend_below(figure, 3)
@@ -40,14 +66,18 @@ def forecasts(advice: Advice) -> Figure:
 def probability(advice: Advice) -> Figure:
     settings = advice_settings(advice.config)
     figure, (axes,) = style.panels(
-        advice.config, f"the stock in {advice.config.data.last_year + settings.horizon}, by the catch"
+        advice.config, f"the stock in {year_after(advice.config, settings.horizon)}, by the catch"
     )
     for i, (name, values) in enumerate(advice.curve.probabilities.items()):
         axes.plot(advice.curve.catches, values, label=f"Above {LABELS[name]}", **style.line_style(i))
     axes.axhline(settings.probability, color=style.GREY, linewidth=0.6)
     if option := advice.options["n70"]:
         axes.plot(
-            option.total, option.probabilities["n_70"], "o", color=style.BLACK, label=f"N70 option: {option.total:,.0f}"
+            option.total,
+            option.probabilities["n_70"],
+            "o",
+            color=style.BLACK,
+            label=f"N70 option: {whole_seals(option.total):,}",
         )
     axes.set(xlabel=f"Yearly catch, {settings.pup_share:.0%} of it pups", ylabel="Probability", ylim=(-0.02, 1.02))
     axes.xaxis.set_major_formatter("{x:,.0f}")

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from seal_assess.inference.residuals import AgeFit
+from seal_assess.inference.age_fit import AgeFit
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.tables.by_age import PLUS_AGE
 from seal_assess.output.plots import style

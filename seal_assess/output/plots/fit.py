@@ -7,7 +7,7 @@ from seal_assess.inference.uncertainty import Z_95
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.codes import RATES
-from seal_assess.inputs.settings.forecast import Catch
+from seal_assess.inputs.settings.forecast import CatchPlan
 from seal_assess.inputs.settings.parameters import Normal, family_of
 from seal_assess.inputs.tables.by_age import PLUS_AGE
 from seal_assess.output.plots import style
@@ -22,7 +22,9 @@ RATE_TITLES = {
 }
 
 
-def forecast_words(catch: Catch | None) -> str:
+def forecast_words(catch: CatchPlan | None) -> str:
+    if isinstance(catch, dict):
+        return "the config's catches by year"
     return f"a yearly catch of {catch.pups:,.0f} pups and {catch.adults:,.0f} adults" if catch else "no catch"
 
 

@@ -1,16 +1,25 @@
 """Advice."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from seal_assess.advice.advise import Advice, advice_settings
+from seal_assess.advice.advise import Advice
+from seal_assess.advice.advised import whole_catch
+from seal_assess.advice.checked import RECENT_YEARS
 from seal_assess.advice.options import CatchOption
 from seal_assess.advice.rule import LABELS
+from seal_assess.advice.status import PupTrend
+from seal_assess.advice.timing import advice_settings, base_year, first_catch_year, year_after
+from seal_assess.inference.checks import failed_among
+from seal_assess.inference.uncertainty import Z_95, Estimate
+from seal_assess.notes import warnings_among
 from seal_assess.output.documents import check_records, provenance
-from seal_assess.output.listings import Block, Line, Listing, heading, interval, whole
+from seal_assess.output.listings import Block, Checklist, Line, Listing, formatted, heading, interval, note_lines, whole
 from seal_assess.output.plots import advice as plots
 from seal_assess.output.presenters.base import Figures, Filing, Presenter
+from seal_assess.prose import about, whole_seals
 from seal_assess.result import Cells
 
 
@@ -25,6 +34,7 @@ def _option(option: CatchOption | None) -> Cells | None:
         **dict(zip(("D", "D_se", "D_lower", "D_upper"), option.depletion, strict=True)),
         **{f"p_above_{name}": probability for name, probability in option.probabilities.items()},
         "note": option.warning,
+        **({"D_recent_drivers": option.recent_depletion.estimate} if option.recent_depletion else {}),
     }
 
 
@@ -35,7 +45,10 @@ def _advice_core(advice: Advice) -> dict[str, Any]:
         "status": {
             "year": advice.config.data.last_year,
             "total": advice.stock._asdict(),
-            "place": advice.reference_points.place(advice.stock.estimate),
+            "relative": advice.relative._asdict(),
+            "n_max": advice.n_max._asdict(),
+            "pup_trend": advice.pup_trend and advice.pup_trend._asdict(),
+            "place": advice.place,
             **{f"p_above_{name}": probability for name, probability in advice.probabilities.items()},
             **advice.data_status._asdict(),
         },
@@ -55,12 +68,39 @@ def _option_rows(advice: Advice) -> list[Cells]:
     return rows
 
 
+def _status_rows(advice: Advice) -> list[Cells]:
+    zero, past = advice.options["zero"], advice.years[advice.years <= advice.config.data.last_year].tolist()
+    assert zero
+    return [{"year": year, **zero.relative.at(row)._asdict()} for row, year in enumerate(past)]
+
+
+def _seals(estimate: Estimate) -> str:
+    limits = f" (95% interval {interval(estimate, lambda end: about(end, estimate.se))})" if estimate.se else ""
+    return f"{about(*estimate[:2])} seals{limits}"
+
+
 def status_sentence(advice: Advice) -> str:
-    stock, points = advice.stock, advice.reference_points
+    relative, percent = advice.relative, formatted(".0%")
+    limits = f" (95% interval {interval(relative, percent)})" if relative.se and (relative.upper or 0) < 100 else ""
+    n_max = (
+        f"Nmax is {_seals(advice.n_max)}." if advice.n_max.se is not None else f"Nmax is set to {_seals(advice.n_max)}."
+    )
     return (
-        f"The stock in {advice.config.data.last_year} is {whole(stock.estimate)} seals (95% interval "
-        f"{interval(stock, whole)}). That is {stock.estimate / points.n_max:.1%} of Nmax, and "
-        f"{points.place(stock.estimate)}."
+        f"The stock in {advice.config.data.last_year} is at {percent(relative.estimate)} of Nmax{limits}, which is "
+        f"{advice.place}. It is {_seals(advice.stock)}. {n_max}"
+    )
+
+
+def _trend_sentence(trend: PupTrend | None) -> str:
+    if trend is None:
+        return "The last surveys are of fewer than two years, so the pups have no trend."
+    low, estimate, high = (f"{math.expm1(min(trend.slope + side * Z_95 * trend.se, 50)):+.1%}" for side in (-1, 0, 1))
+    clear = (
+        f"a clear {'rise' if trend.slope > 0 else 'fall'}" if abs(trend.slope) > Z_95 * trend.se else "no clear trend"
+    )
+    return (
+        f"The last {len(trend.years)} surveys, from {trend.years[0]} on, show {clear} in pups: {estimate} a year "
+        f"(95% interval {low} to {high})."
     )
 
 
@@ -80,80 +120,92 @@ def reference_listing(advice: Advice) -> Listing:
     )
 
 
+def _option_cells(option: CatchOption) -> Cells:
+    depletion, catch = option.depletion, whole_catch(option)
+    return {
+        **dict(zip(("total", "pups", "adults"), map(whole, catch), strict=True)),
+        "adult eq.": whole(whole_seals(option.adult_equivalents)),
+        "D (95%)": f"{depletion.estimate:.2f} ({depletion.lower:.2f}-{min(depletion.upper or 0, 99):.2f})",
+        **({"D, recent drivers": f"{option.recent_depletion.estimate:.2f}"} if option.recent_depletion else {}),
+        **{f"P({LABELS[name]})": f"{probability:.2f}" for name, probability in option.probabilities.items()},
+    }
+
+
 def option_listing(advice: Advice) -> Listing:
-    settings, last_year, rows = advice_settings(advice.config), advice.config.data.last_year, []
-    headings = [
-        "option",
-        "total",
-        "pups",
-        "adults",
-        "adult eq.",
-        "D (95%)",
-        *(f"P({label})" for label in LABELS.values()),
-    ]
+    config, rows = advice.config, []
     for name, option in advice.options.items():
-        cells = ["none", *[""] * (len(headings) - 2)]
-        if option:
-            depletion = option.depletion
-            cells = [whole(value) for value in (option.total, option.pups, option.adults, option.adult_equivalents)]
-            cells.append(f"{depletion.estimate:.2f} ({depletion.lower:.2f}-{min(depletion.upper or 0, 99):.2f})")
-            cells += [f"{probability:.2f}" for probability in option.probabilities.values()]
+        row = {"option": name + " *" * (name == advice.advised.option)} | (
+            _option_cells(option) if option else {"total": "none"}
+        )
         if advice.wider_prior:
             wider = advice.wider_prior.options.get(name)
-            cells.append(whole(wider.total) if wider else "none" if name in advice.wider_prior.options else "")
-        rows.append([name + " *" * (name == advice.advised.option), *cells])
-    base = settings.base_year or last_year
-    footnote = (
-        f"* advised. D is the adults of {base + settings.horizon} over those of {base}. P is the probability of being "
-        "above "
-        f"a point in {last_year + settings.horizon}. In adult equivalents, {settings.pups_per_adult:g} pups are one "
-        "adult."
-    )
-    if advice.wider_prior and advice.basis == "posterior":
-        footnote += " The figures under the wider prior come from a fit, and not from draws."
-    footnote += "".join(f" No {name} catch: {reason[0].lower()}{reason[1:]}" for name, reason in advice.unmet.items())
-    return Listing(
-        f"Yearly catch from {last_year + 1}",
-        [*headings, *["total, wider prior"] * bool(advice.wider_prior)],
-        rows,
-        footnote=footnote,
-    )
+            row["total, wider prior"] = (
+                whole(whole_seals(wider.total)) if wider else "none" * (name in advice.wider_prior.options)
+            )
+        rows.append(row)
+    settings, base, headings = advice_settings(config), base_year(config), list(rows[0])
+    sentences = [
+        "* advised." if advice.advised.option else "None is advised.",
+        f"D is the adults of {base + settings.horizon} over those of {base}.",
+        *[f"Recent drivers stay at their mean of the last {RECENT_YEARS} years."] * ("D, recent drivers" in headings),
+        f"P is the probability of being above a point in {year_after(config, settings.horizon)}.",
+        f"In adult equivalents, {settings.pups_per_adult:g} pups are one adult.",
+        *["The figures under the wider prior come from a fit, and not from draws."]
+        * bool(advice.wider_prior and advice.basis == "posterior"),
+        *(f"No {name} catch: {reason[0].lower()}{reason[1:]}" for name, reason in advice.unmet.items()),
+    ]
+    cells = [[row.get(name, "") for name in headings] for row in rows]
+    return Listing(f"Yearly catch from {first_catch_year(config)}", headings, cells, footnote=" ".join(sentences))
+
+
+def opening(advice: Advice) -> Iterator[Block]:
+    """The verdict, the advice and the status."""
+    yield Line(f"Verdict: {advice.verdict}", "alarm" if failed_among(advice.checks) else "strong")
+    yield Line(f"Advice: {advice.advised.reason}", "strong")
+    yield from note_lines(warnings_among(advice.notes))
+    yield Line(heading(advice.config) + ", from posterior draws" * (advice.basis == "posterior"), "heading")
+    yield from map(Line, (status_sentence(advice), _trend_sentence(advice.pup_trend), advice.data_status.reason))
+    yield from (reference_listing(advice), option_listing(advice))
+    if wider := advice.wider_prior:
+        yield Line(f"Under the ten times wider prior: {wider.advised.reason} {status_sentence(wider)}")
 
 
 class AdvicePresenter(Presenter[Advice], of=Advice):
     @property
     def filing(self) -> Filing:
-        return Filing("advice", "advice", self.result.config, all(check.passed for check in self.result.checks))
+        return Filing("advice", "advice", self.result.config, not failed_among(self.result.checks))
 
     def document(self) -> Cells:
         advice = self.result
         return {
+            "verdict": advice.verdict,
+            "notes": advice.notes,
             "basis": advice.basis,
             "year": advice.year,
+            "first_catch_year": first_catch_year(advice.config),
             **_advice_core(advice),
             "wider_prior": advice.wider_prior and _advice_core(advice.wider_prior),
             "checks": check_records(advice.checks),
-            **provenance(advice.config),
+            "starts": advice.starts,
+            "seed": advice.seed,
+            **provenance(advice.config, sampled=advice.basis == "posterior"),
         }
 
     def tables(self) -> dict[str, list[Cells]]:
-        return {"catch_options": _option_rows(self.result)}
+        return {"catch_options": _option_rows(self.result), "status": _status_rows(self.result)}
 
     def figures(self) -> Figures:
         return {
+            "advice_status": partial(plots.status, self.result),
             "advice_forecasts": partial(plots.forecasts, self.result),
             "advice_probability": partial(plots.probability, self.result),
         }
 
     def blocks(self) -> Iterator[Block]:
         advice = self.result
-        yield from (Line(f"Warning: {warning}", "alarm") for warning in advice.warnings)
-        yield Line(heading(advice.config) + ", from posterior draws" * (advice.basis == "posterior"), "heading")
-        yield from (Line(status_sentence(advice)), Line(advice.data_status.reason))
-        yield from (reference_listing(advice), option_listing(advice))
-        yield Line(f"Advice: {advice.advised.reason}", "strong")
-        if advice.wider_prior:
-            yield Line(f"Under the wider prior: {advice.wider_prior.advised.reason}")
+        yield from opening(advice)
+        yield from note_lines(note for note in advice.notes if note.level != "warning")
+        yield Checklist(advice.checks)
 
     def warnings(self) -> list[str]:
         return list(self.result.warnings)

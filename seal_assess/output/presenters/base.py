@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
 
+from seal_assess.inference.checks import failed_among
 from seal_assess.inference.study import Study
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.results import FORMAT_VERSION
-from seal_assess.notes import warnings_among
-from seal_assess.output.documents import provenance
-from seal_assess.output.listings import Block, Line, Listing, heading
+from seal_assess.output.documents import check_records, provenance
+from seal_assess.output.listings import Block, Checklist, Line, Listing, heading, note_lines, warnings_of
 from seal_assess.output.plots.style import Figure
 from seal_assess.result import Cells, Result
 
@@ -83,12 +83,18 @@ class StudyPresenter(Presenter[Studied]):
     def filing(self) -> Filing:
         study = self.result
         return Filing(
-            study.name, study.name, study.config, study.passed, None if study.valid else NO_RESULT, study.sources
+            study.name,
+            study.name,
+            study.config,
+            study.passed and not failed_among(study.checks),
+            None if study.valid else NO_RESULT,
+            study.sources,
         )
 
     def document(self) -> Cells:
         study = self.result
-        head = {"study": study.name, "passed": study.passed, "findings": study.findings}
+        head: Cells = {"study": study.name, "passed": study.passed, "findings": study.findings}
+        head |= {"checks": check_records(study.checks), "notes": study.notes}
         return {**head, **study.figures, "rows": study.rows, **provenance(study.config)}
 
     def tables(self) -> dict[str, list[Cells]]:
@@ -104,7 +110,10 @@ class StudyPresenter(Presenter[Studied]):
         if self.result.config:
             yield Line(self.title(self.result.config), "heading")
         yield from (listing for listing in self.listings() if listing.rows)
+        yield from note_lines(self.result.notes)
+        if self.result.checks:
+            yield Checklist(self.result.checks)
         yield from (Line(each, "alarm" if each.level == "warning" else "plain") for each in self.result.findings)
 
     def warnings(self) -> list[str]:
-        return [*warnings_among(self.result.findings)]
+        return warnings_of(self.result.checks, (*self.result.findings, *self.result.notes))

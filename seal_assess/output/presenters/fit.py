@@ -5,13 +5,25 @@ from functools import partial
 
 import numpy as np
 
+from seal_assess.inference.age_fit import AgeFit, age_fit
+from seal_assess.inference.checks import failed_among
 from seal_assess.inference.fit import Fit, failure_reason
-from seal_assess.inference.residuals import AgeFit, age_fit
 from seal_assess.inference.uncertainty import Estimate
 from seal_assess.inputs.settings.codes import RATES
-from seal_assess.notes import warnings_among
 from seal_assess.output.documents import check_records, data_document, provenance
-from seal_assess.output.listings import Block, Checklist, Line, Listing, heading, interval, note_lines, number, whole
+from seal_assess.output.listings import (
+    Block,
+    Checklist,
+    Line,
+    Listing,
+    heading,
+    interval,
+    note_lines,
+    number,
+    warnings_of,
+    whole,
+)
+from seal_assess.output.observations import draw_residuals, residual_tables, survey_listing
 from seal_assess.output.plots import ages as age_plots
 from seal_assess.output.plots import fit as plots
 from seal_assess.output.presenters.base import Figures, Filing, Presenter
@@ -68,7 +80,11 @@ def parameter_listing(fit: Fit) -> Listing:
         for name, each in fit.parameters.items()
     ]
     rows += [[name, number(value), "fixed", "", ""] for name, value in fit.fixed.items()]
-    return Listing("Parameters", ["parameter", "estimate", "se", "95% interval", "prior mean (sd)"], rows)
+    return Listing(
+        "Parameters",
+        ["parameter", "estimate", "se", "95% interval" + ", by profile" * fit.profiled, "prior mean (sd)"],
+        rows,
+    )
 
 
 def objective_listing(fit: Fit) -> Listing:
@@ -89,7 +105,7 @@ class FitPresenter(Presenter[Fit], of=Fit):
     def filing(self) -> Filing:
         fit = self.result
         failure = None if fit.converged else f"The fit did not converge. {failure_reason(fit)}"
-        return Filing("fit", "result", fit.config, all(check.passed for check in fit.checks), failure)
+        return Filing("fit", "result", fit.config, not failed_among(fit.checks), failure)
 
     def document(self) -> Cells:
         fit = self.result
@@ -128,6 +144,7 @@ class FitPresenter(Presenter[Fit], of=Fit):
             "parameters": _parameter_rows(fit),
             "trajectory": _trajectory_rows(fit),
             "numbers_at_age": _numbers_rows(fit),
+            **residual_tables(fit.residuals),
         }
         if ages := age_fit(fit):
             tables["age_fit"] = _age_fit_rows(ages)
@@ -137,6 +154,7 @@ class FitPresenter(Presenter[Fit], of=Fit):
         fit = self.result
         figures: Figures = {
             "surveys": partial(plots.surveys, fit),
+            "survey_residuals": partial(draw_residuals, fit.config, fit.residuals),
             "stock": partial(plots.stock, fit),
             "rates": partial(plots.rates, fit),
         }
@@ -152,13 +170,15 @@ class FitPresenter(Presenter[Fit], of=Fit):
         fit = self.result
         yield Line(heading(fit.config), "heading")
         if fit.converged:
-            yield from (parameter_listing(fit), objective_listing(fit), stock_listing(fit))
+            yield from (
+                parameter_listing(fit),
+                objective_listing(fit),
+                survey_listing(fit.residuals),
+                stock_listing(fit),
+            )
         yield from note_lines(fit.notes)
         yield Checklist(fit.checks)
 
     def warnings(self) -> list[str]:
         fit = self.result
-        return [
-            *(check.message for check in fit.checks if not check.passed and fit.converged),
-            *warnings_among(fit.notes),
-        ]
+        return warnings_of(fit.checks if fit.converged else (), fit.notes)

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from seal_assess.inference.beside_laplace import beside_laplace, parting_in_words
+from seal_assess.inference.checks import failed_among
 from seal_assess.inference.sample import Posterior, require_draws
-from seal_assess.notes import warnings_among
 from seal_assess.output.documents import check_records, provenance
 from seal_assess.output.listings import (
     Block,
@@ -19,8 +19,10 @@ from seal_assess.output.listings import (
     note_lines,
     number,
     of_rows,
+    warnings_of,
     whole,
 )
+from seal_assess.output.observations import draw_residuals, residual_tables
 from seal_assess.output.plots import posterior as plots
 from seal_assess.output.presenters.base import NO_RESULT, Figures, Filing, Presenter
 from seal_assess.result import Cells
@@ -74,7 +76,7 @@ class PosteriorPresenter(Presenter[Posterior], of=Posterior):
     @property
     def filing(self) -> Filing:
         posterior = self.result
-        passed = all(check.passed for check in posterior.checks)
+        passed = not failed_among(posterior.checks)
         return Filing("sample", "posterior", posterior.config, passed, None if posterior.converged else NO_RESULT)
 
     def document(self) -> Cells:
@@ -84,14 +86,18 @@ class PosteriorPresenter(Presenter[Posterior], of=Posterior):
             "converged": posterior.converged,
             "checks": check_records(posterior.checks),
             "notes": posterior.notes,
+            "starts": posterior.starts,
             "seed": posterior.seed,
             "seconds": posterior.seconds,
             "beside_laplace": [row._asdict() for row in beside_laplace(posterior)],
-            **provenance(posterior.config),
+            **provenance(posterior.config, sampled=True),
         }
 
     def tables(self) -> dict[str, list[Cells]]:
-        return {"posterior": [row._asdict() for row in self.result.summary]} if self.result.converged else {}
+        if not self.result.converged:
+            return {}
+        residuals = {f"posterior_{name}": rows for name, rows in residual_tables(self.result.residuals).items()}
+        return {"posterior": [row._asdict() for row in self.result.summary], **residuals}
 
     def other_files(self) -> dict[str, bytes]:
         return {"draws.nc": _draws_bytes(self.result)} if self.result.converged else {}
@@ -104,7 +110,10 @@ class PosteriorPresenter(Presenter[Posterior], of=Posterior):
             ("posterior_rates", plots.rates, plots.yearly_rates(posterior)),
             ("posterior_growth", plots.growth, "growth_rate" in posterior.draws),
         )
-        return {name: partial(draw, posterior) for name, draw, present in wanted if present}
+        figures: Figures = {name: partial(draw, posterior) for name, draw, present in wanted if present}
+        if posterior.residuals:
+            figures["posterior_residuals"] = partial(draw_residuals, posterior.config, posterior.residuals)
+        return figures
 
     def blocks(self) -> Iterator[Block]:
         posterior = self.result
@@ -119,5 +128,4 @@ class PosteriorPresenter(Presenter[Posterior], of=Posterior):
 
     def warnings(self) -> list[str]:
         posterior = self.result
-        failed = (check.message for check in posterior.checks if not check.passed and posterior.converged)
-        return [*failed, *warnings_among(posterior.notes)]
+        return warnings_of(posterior.checks if posterior.converged else (), posterior.notes)

@@ -6,6 +6,7 @@ from seal_assess.output.listings import CHANGE, Columns, Listing, number, of_row
 from seal_assess.output.plots import style
 from seal_assess.output.plots.style import Figure
 from seal_assess.output.presenters.base import Figures, StudyPresenter
+from seal_assess.prose import whole_seals
 from seal_assess.studies.priors import PriorSensitivity
 
 _MOST_BARS = 16
@@ -13,7 +14,7 @@ _COLUMNS: Columns = {
     **dict.fromkeys(("parameter", "change"), number),
     "total": whole,
     **dict.fromkeys(("total_change", "n_max_change"), CHANGE),
-    **dict.fromkeys(("advised", "pbr"), whole),
+    **dict.fromkeys(("advised", "pbr"), lambda catch: whole(catch and whole_seals(catch))),
     **dict.fromkeys(("advice_rank", "reason"), number),
 }
 

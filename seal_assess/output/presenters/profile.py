@@ -4,11 +4,12 @@ from functools import partial
 
 import numpy as np
 
+from seal_assess.inference.uncertainty import RISE
 from seal_assess.output.listings import FINE, Columns, Listing, number, of_rows, whole
 from seal_assess.output.plots import style
 from seal_assess.output.plots.style import Figure
 from seal_assess.output.presenters.base import Figures, StudyPresenter
-from seal_assess.studies.profile import RISE, Profile, Profiled
+from seal_assess.studies.profile import Profile, Profiled
 
 _TOP = 8.0
 _COLUMNS: Columns = {"value": number, "objective": FINE, "delta_objective": FINE, "total": whole, "reason": number}

@@ -1,0 +1,60 @@
+"""One verdict on all the checks behind an advice."""
+
+import math
+from collections.abc import Sequence
+
+from seal_assess.advice.advised import Advised
+from seal_assess.advice.options import CatchOption
+from seal_assess.advice.timing import advice_settings, year_after
+from seal_assess.inference.checks import Check, lifted, not_made
+from seal_assess.inference.estimate_checks import check_limits
+from seal_assess.inputs.config import Config
+from seal_assess.prose import joined
+
+_MISFIT = "The intervals are too narrow, so a quota is less safe than its probabilities say."
+_ELSEWHERE = "Another optimum may give another quota."
+_ROUGH_DRAWS = "The draws may miss part of the posterior, so the probabilities may be off."
+# What a failed check means for the quota.
+_MEANINGS = {
+    "bounds": "A parameter on a bound counts as known, so a quota is less safe than its probabilities say.",
+    "starts": _ELSEWHERE,
+    "jitter": _ELSEWHERE,
+    "survey_fit": _MISFIT,
+    "fecundity_fit": _MISFIT,
+    "precision": "No quota follows from so wide an interval.",
+    "prior_dependence": "Any catch in seals follows an assumption, and not the data.",
+    "sustainable": "The advised catch may take the stock below Nlim.",
+    "retrospective": "The next survey may change the stock and the quota by much.",
+    "divergences": _ROUGH_DRAWS,
+}
+
+
+def check_sustainable(config: Config, advised: Advised, option: CatchOption | None) -> Check:
+    name, limit = "sustainable", check_limits(config).sustainable
+    if limit is None:
+        return lifted(name)
+    if option is None:
+        return not_made(name, "there is no quota")
+    if not advised.total:
+        return Check(name, True, "No catch is advised.")
+    probability, year = option.probabilities["n_lim"], year_after(config, advice_settings(config).horizon)
+    message = (
+        f"The advised catch leaves a probability of {math.floor(1000 * probability) / 1000:.3f} of being above Nlim in "
+        f"{year}, against a limit of {limit:g}."
+    )
+    mend = " Take a smaller catch: try some under `advice.options`, or lower `advice.recovery_factor` for PBR."
+    return Check(name, probability >= limit, message + mend * (probability < limit))
+
+
+def verdict_on(checks: Sequence[Check], quota: float | None) -> str:
+    failed, unmade = ([check.name for check in checks if check.status == status] for status in ("failed", "not_made"))
+    untested = f" Not tested: {joined(unmade)}." if unmade else ""
+    if not failed:
+        return f"No check failed.{untested}" if unmade else "Every check passed."
+    count = f"{len(failed)} checks" if len(failed) > 1 else "1 check"
+    meanings = " ".join(dict.fromkeys(_MEANINGS[name] for name in failed if name in _MEANINGS))
+    if quota == 0:
+        closing = " The advice of no catch is safe all the same, but the status and the other options are in doubt."
+    else:
+        closing = " Do not use the quota below as it stands." * bool(quota)
+    return f"{count} failed: {joined(failed)}. {meanings}{closing}{untested}"

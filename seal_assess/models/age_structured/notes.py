@@ -1,0 +1,60 @@
+"""What the model makes of a config that its writer might not expect."""
+
+from collections.abc import Iterator
+
+from seal_assess.inputs.selection import Data
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.parameters import PARAMETERS, entry_for, family_of
+from seal_assess.inputs.years import list_years
+from seal_assess.models.age_structured import series
+from seal_assess.notes import Note
+from seal_assess.prose import joined
+
+
+def _from_year_notes(settings: AgeStructuredSettings, data: Data) -> Iterator[Note]:
+    year = settings.forecast.from_year
+    if settings.submodel.F or year is None or year > data.last_year:
+        return
+    replaced = data.fecundity["year"][(data.fecundity["year"] >= year) & (settings.fecundity is None)]
+    effects = [f"replaces the estimates of {list_years(replaced)}"] if len(replaced) else []
+    effects += ["enters the fit to the surveys"] * bool((data.pup_surveys["year"] >= year).any())
+    if effects or year < data.last_year:
+        what = joined(effects) if effects else "holds in years that have data"
+        yield Note(
+            f"forecast.from_year is {year}, so the forecast's fecundity {what}. Remove the key if it is stale.",
+            "warning",
+        )
+
+
+def _prior_warnings(settings: AgeStructuredSettings, names: list[str]) -> Iterator[Note]:
+    for name in names:
+        prior, family = settings.prior(name), family_of(name)
+        # A bound such as 0.9999 stands for a round number, which is a fair mean.
+        if (
+            prior
+            and entry_for(name, settings.fixed) is None
+            and not round(family.lower, 2) <= prior.mean <= round(family.upper, 2)
+        ):
+            yield Note(
+                f"The prior on {name} has a mean of {prior.mean:g}, outside its bounds of {family.lower:g} to "
+                f"{family.upper:g}. Was it written as a log or a logit? Priors are on the natural scale.",
+                "warning",
+            )
+
+
+def setting_notes(settings: AgeStructuredSettings, data: Data, names: list[str]) -> tuple[Note, ...]:
+    """What was filled in, and which settings do less or more than they seem to. `names` are the model's parameters."""
+    notes = series.filled_years(settings, data)
+    known = {*names, *(PARAMETERS[name] for name in names)}
+    for key in ("priors", "start", "fixed"):
+        if unused := [name for name in getattr(settings, key) if name not in known]:
+            notes.append(f"This model has no {', '.join(unused)}, so that part of `{key}` is not used.")
+    if (settings.drivers.resource or settings.drivers.competitor) and not settings.submodel.driven:
+        notes.append(f"{settings.model} has no driver term, so `drivers` is not used.")
+    if settings.scale_se and "kappa" not in names:
+        notes.append(f"No observation in this fit has the method '{settings.scale_se}', so there is no kappa.")
+    if settings.ar_start and settings.ar_start < data.first_year - 1:
+        notes.append(f"ar_start is before the model's first year, so it is taken as {data.first_year - 1}.")
+    if settings.forecast.drivers != "average" and not settings.submodel.driven:
+        notes.append(f"{settings.model} has no driver term, so `forecast.drivers` is not used.")
+    return (*map(Note, notes), *_from_year_notes(settings, data), *_prior_warnings(settings, names))

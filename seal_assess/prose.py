@@ -1,0 +1,25 @@
+"""Numbers and lists as they stand in sentences."""
+
+import math
+from collections.abc import Iterable
+
+
+def about(value: float, error: float | None) -> str:
+    """An estimate, to the digits that its standard error supports: the error's first, or two if that is 1 or 2."""
+    if not (error and math.isfinite(value) and math.isfinite(error)):
+        return f"{value:,.0f}"
+    if value >= 1e10:
+        return f"{value:.1e}"
+    # However wide the error, two digits stay, so that a lower limit does not turn into zero.
+    place = min(math.floor(math.log10(error / 3)), math.floor(math.log10(max(value, 1))) - 1)
+    return f"{round(value, -place):,.0f}"
+
+
+def whole_seals(catch: float) -> int:
+    """A catch is rounded down, so that a quota never passes its limit. A hair below a whole number is that number."""
+    return math.floor(catch + 1e-6)
+
+
+def joined(words: Iterable[str]) -> str:
+    *first, last = words
+    return f"{', '.join(first)} and {last}" if first else last
