@@ -31,7 +31,7 @@ def test_an_imported_folder_gives_the_same_fit(tmp_path, layout):
     cli("import", write_folder(tmp_path / "old", layout), "--out", "new")
     imported = seal_assess.load_config("new/config.yaml")
     assert imported.settings.start == {"N_init": 4e5, "M1": 0.11, "M0": 0.3}
-    assert imported.settings.forecast.from_year == (2019 if layout == "rspamm" else None)
+    assert imported.settings.forecast.from_year == "last_year"
     assert seal_assess.fit(imported).objective == pytest.approx(fitted("westice_harp_2019").objective, abs=1e-7)
     assert "would be overwritten" in cli("import", "old", "--out", "new", status=2).stderr
 
@@ -51,3 +51,27 @@ def test_a_faulty_folder_is_refused_and_nothing_is_written(tmp_path, name, old, 
     edit(write_folder(tmp_path / "old", "admb") / name, old, new)
     assert words in cli("import", "old", "--out", "new", status=2).stderr
     assert not (tmp_path / "new").exists()
+
+
+def test_both_layouts_further_priors_and_other_files(tmp_path):
+    folder = write_folder(tmp_path / "old", "rspamm")
+    for path in write_folder(tmp_path / "admb", "admb").iterdir():
+        path.replace(folder / path.name)
+    edit(folder / "wgharp.cat", "14795", "14000")
+    edit(folder / "priors.dat", "0.24 .2\n", "0.24 .2\n# fecundity\n0.8 0.07\n")
+    (folder / "wgharp.quo").write_text("50\n8500 9000\n")
+    said = cli("import", folder, "--out", "a", "--quiet").stderr
+    for words in ("Not imported: line 8", "rSPAMM's is taken. Not imported: wgharp.cat", "Not imported: wgharp.quo"):
+        assert words in said
+    paths = "a/config.yaml", seal_assess.import_wgharp(folder, "b", layout="admb")
+    assert [seal_assess.load_config(path).data.catches["pups"][0] for path in paths] == [14795, 14000]
+
+
+def test_an_import_does_not_go_stale(tmp_path):
+    path = seal_assess.import_wgharp(write_folder(tmp_path / "old", "rspamm"), "new")
+    with (tmp_path / "new/stock/catches.csv").open("a") as file:
+        file.write("2020,1000,1000\n")
+    fit = seal_assess.fit(seal_assess.load_config(path), starts=1)
+    assert (fit.at("F", 2019).estimate, fit.at("F", 2020).estimate) == pytest.approx(
+        (0.91, fit.config.data.fecundity["estimate"].mean())
+    )

@@ -62,7 +62,7 @@ def test_what_is_no_result_cannot_be_saved():
 
 
 def test_a_note_is_text_with_a_level():
-    (note,) = fit_with(NAME, {"forecast.catch.adults": 1e5}).notes
+    note = fit_with(NAME, {"forecast.catch.adults": 1e5}).notes[-1]
     assert note.startswith("forecast.catch: The catch exceeds")
     assert (note.level, pickle.loads(pickle.dumps(note)).level, Note("x").level) == ("warning", "warning", "note")
 

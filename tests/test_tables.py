@@ -1,35 +1,16 @@
 import io
 import zipfile
-from pathlib import Path
 
-import openpyxl
 import pytest
 from helpers import cli, edit, own_stock
 from hypothesis import given
 from hypothesis import strategies as st
+from saved import read, workbook
 
 from seal_assess import InputError, load_config
-from seal_assess.inputs.tables.kinds import TABLES, read_table
-from seal_assess.inputs.tables.sheet import TableSource
+from seal_assess.inputs.tables.kinds import TABLES
 
 SURVEYS = [(1990, 55625, 0.077, ""), (2002, 200000, 0.17, "")]
-
-
-def read(name, content, **source):
-    table, _ = read_table(
-        Path("t.csv"), content.encode() if isinstance(content, str) else content, name, TableSource(**source)
-    )
-    return [tuple(row.values()) for row in table.records()]
-
-
-def workbook(**sheets):
-    book, buffer = openpyxl.Workbook(), io.BytesIO()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(buffer)
-    return buffer.getvalue()
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """Commands that make or inspect input files."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import click
 
@@ -29,16 +29,25 @@ def init(folder: Path) -> None:
 @click.command("import")
 @click.argument("source", metavar="FOLDER", type=options.PATH)
 @click.option("--out", type=options.PATH, required=True, metavar="DIR", help="Gets config.yaml and the stock.")
-@click.option("--quiet", is_flag=True, help="Print only errors.")
-def import_folder(source: Path, out: Path, quiet: bool) -> None:
+@click.option(
+    "--layout",
+    type=click.Choice(["rspamm", "admb"], case_sensitive=False),
+    default="rspamm",
+    show_default=True,
+    help="Whose files to take where the folder has both.",
+)
+@click.option("--quiet", is_flag=True, help="Print only warnings and errors.")
+def import_folder(source: Path, out: Path, layout: Literal["rspamm", "admb"], quiet: bool) -> None:
     """Turn a folder of rSPAMM or ADMB input files into a config and a stock."""
-    from seal_assess.inputs.config import load_config
-    from seal_assess.output.starters import import_wgharp
+    from seal_assess.inputs.wgharp import read_wgharp
+    from seal_assess.output.starters import write_imported
 
-    path = import_wgharp(source, out)
+    imported = read_wgharp(source, layout)
+    path = write_imported(imported, out)
+    for note in imported.notes:
+        if note.level == "warning" or not quiet:
+            click.echo(printable(f"{note.level.capitalize()}: {note}"), err=True)
     if not quiet:
-        for note in load_config(path).stock.description.caveats:
-            click.echo(printable(f"Note: {note}"), err=True)
         click.echo(
             printable(f"Wrote {path} and its stock. Add its name and sources to {out / 'stock' / 'stock.yaml'}.")
         )

@@ -19,6 +19,7 @@ from seal_assess.inference.prior_dependence import check_fit
 from seal_assess.inference.sample import Posterior, available_cores, sample
 from seal_assess.inference.study import Study
 from seal_assess.inputs.config import Config, load_config, parse_changes
+from seal_assess.notes import Note, warnings_among
 from seal_assess.output import terminal
 from seal_assess.output.folder import check_writable, write_error
 from seal_assess.output.formats import json_bytes, printable
@@ -58,6 +59,7 @@ class Run:
 
     def __post_init__(self) -> None:
         skip_blas_probe()
+        self._unshown: list[Note] = []
         _LOG.handlers, _LOG.propagate = [_Handler()], False
         _LOG.setLevel(logging.WARNING if self.quiet else logging.INFO)
         # Matplotlib would warn of its own cache folder, where the home folder is read-only.
@@ -76,7 +78,14 @@ class Run:
     def config(self) -> Config:
         config = self.load()
         check_writable(self.folder)
+        # A run that fails has no result to carry these, and they may be why it failed.
+        self._unshown = warnings_among(config.data.notes)
+        click.get_current_context().call_on_close(lambda: self._warn(self._unshown))
         return config
+
+    def _warn(self, warnings: Iterable[str]) -> None:
+        for warning in warnings:
+            _LOG.warning("Warning: %s", warning)
 
     def fit(self) -> Fit:
         return check_fit(fit(self.config, starts=self.starts, seed=self.seed))
@@ -156,8 +165,8 @@ class Run:
         elif not self.quiet:
             terminal.show(blocks)
         if self.quiet or self.as_json or not (sys.stdout.isatty() and sys.stderr.isatty()):
-            for warning in warnings:
-                _LOG.warning("Warning: %s", warning)
+            self._warn(warnings)
+        self._unshown = []
 
     def finish(self, result: Result, presenter: Presenter[Any] | None = None) -> None:
         """Save, show, and exit with the status that the result calls for."""

@@ -13,12 +13,13 @@ from seal_assess.inference.study import Study
 from seal_assess.inference.uncertainty import log_band
 from seal_assess.inputs import limits
 from seal_assess.inputs.config import Config
+from seal_assess.inputs.doubts import age_doubts
 from seal_assess.inputs.formats.text import read_bytes
 from seal_assess.inputs.settings.age_samples import AgeSampleSettings
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.tables.by_age import PLUS_AGE, counts_by_year
 from seal_assess.inputs.tables.kinds import read_table
-from seal_assess.inputs.tables.sheet import TableSource
+from seal_assess.inputs.tables.source import TableSource
 from seal_assess.inputs.tables.table import Table
 from seal_assess.notes import Note
 from seal_assess.result import Cells
@@ -97,23 +98,22 @@ def _usable_cells(years: Integers, counts: Floats, first_age: int) -> tuple[Inte
         year, age, count = year[keep], age[keep], count[keep]
 
 
-def _samples(source: Config | str | os.PathLike[str]) -> tuple[Config | None, Table, AgeSampleSettings, str]:
+def _samples(
+    source: Config | str | os.PathLike[str],
+) -> tuple[Config | None, Table, AgeSampleSettings, tuple[Note, ...]]:
     if not isinstance(source, Config):
         path = Path(source)
-        return (
-            None,
-            read_table(path, read_bytes(path, limits.TABLE_BYTES), "age_samples", TableSource())[0],
-            AgeSampleSettings(),
-            str(path),
-        )
+        table, notes = read_table(path, read_bytes(path, limits.TABLE_BYTES), "age_samples", TableSource())
+        return None, table, AgeSampleSettings(), (*notes, *age_doubts(table))
     settings = source.require(AgeStructuredSettings, "Exploring ages").age_samples
     config = source if settings else source.with_changes({"age_samples": {}})
-    return config, config.data.age_samples, settings or AgeSampleSettings(), str(config.path)
+    return config, config.data.age_samples, settings or AgeSampleSettings(), config.data.notes
 
 
 def explore_ages(source: Config | str | os.PathLike[str], *, base_cohort: int | None = None) -> Cohorts:
     """Relative recruitment by cohort, from a config's age samples or from the path of a table of them."""
-    config, samples, settings, where = _samples(source)
+    config, samples, settings, notes = _samples(source)
+    where = source.path if isinstance(source, Config) else Path(source)
     years, counts = counts_by_year(samples)
     counts[:, : settings.first_age] = 0
     year, age, count = _usable_cells(years, counts, settings.first_age)
@@ -170,7 +170,8 @@ def explore_ages(source: Config | str | os.PathLike[str], *, base_cohort: int | 
     return Cohorts(
         config=config,
         findings=tuple(map(Note, findings)),
-        sources=(Path(where),),
+        notes=notes,
+        sources=(where,),
         cohorts=rows,
         shares=shares,
         dispersion=dispersion,

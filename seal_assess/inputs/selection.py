@@ -1,21 +1,24 @@
 """The part of a stock's tables that a config uses, checked against that config."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from seal_assess.arrays import Flags
 from seal_assess.errors import InputError, suggest
 from seal_assess.inputs import limits
+from seal_assess.inputs.doubts import doubts
 from seal_assess.inputs.formats.yaml_file import KeyPath, Origins
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import BaseSettings, SurveyedSettings
 from seal_assess.inputs.settings.forecast import plan_notes
 from seal_assess.inputs.stock import Stock
+from seal_assess.inputs.stock_files import table_like
+from seal_assess.inputs.tables.drivers import series_name
 from seal_assess.inputs.tables.kinds import TABLES
+from seal_assess.inputs.tables.ledger import some_of
 from seal_assess.inputs.tables.table import Table
-from seal_assess.inputs.tables.yearly import series_name
 from seal_assess.inputs.years import list_years
 from seal_assess.notes import Note
 from seal_assess.prose import joined
@@ -66,7 +69,7 @@ class _Selection:
         self.stock, self.origins, self.swapped = stock, origins, swapped
         self.tables = {**stock.tables, **swapped}
         self.faults: list[str] = []
-        self.notes: list[str] = list(stock.notes)
+        self.notes: list[str] = [*origins.notes, *stock.notes]
         self.first = self.last = 0
 
     def fault(self, path: KeyPath, message: str) -> None:
@@ -76,7 +79,9 @@ class _Selection:
         table = self.tables[name]
         if table is None:
             expected = TABLES[name].form.expected
-            self.fault((key,), f"needs {name}.csv in {self.stock.folder}. Add it, with the columns {expected}.")
+            like = [path.name for path in self.stock.leftovers if table_like(path, TABLES) == name]
+            mend = f"Did you mean {like[0]}? Rename it." if like else f"Add it, with the columns {expected}."
+            self.fault((key,), f"needs {name}.csv in {self.stock.folder}. {mend}")
             raise InputError(*self.faults)
         return table
 
@@ -101,7 +106,22 @@ class _Selection:
                 not pinned
             )
             self.notes.append(Note(text, "note" if pinned else "warning"))
+        if self.last < last:
+            self.notes.append(f"last_year leaves out the catches of {list_years(range(self.last + 1, last + 1))}.")
         return catches.where(self.within(catches))
+
+    def name_cut(self, table: Table, what: str) -> None:
+        """A year that has no catch at all may well be mistyped, so its loss is a warning."""
+        years, caught = table["year"], self.required("catches")["year"]
+        stray = (years < caught[0]) | (years > caught[-1])
+        for key, cut in (("first_year", years < self.first), ("last_year", years > self.last)):
+            if (cut & ~stray).any():
+                self.notes.append(f"{key} leaves out the {what} of {list_years(years[cut & ~stray])}.")
+        if stray.any():
+            text = (
+                f"Left out as outside the catch years, {list_years(caught)}: the {what} of {list_years(years[stray])}."
+            )
+            self.notes.append(Note(f"{text} Check the year.", "warning"))
 
     def observed(self, table: Table, what: str, settings: SurveyedSettings) -> Table:
         """Observations within the catch years. One outside them is a fault, unless the config cut it off."""
@@ -112,6 +132,7 @@ class _Selection:
                     f"{table.source}, line {line} (year {year}): the {what} is outside the catch years, {self.first} "
                     f"to {self.last}. Add the catches, mend the year, or set `{key}` in the config to leave it out."
                 )
+        self.name_cut(table, f"{what}s")
         return table.where(self.within(table))
 
     def fecundity(self, known: bool) -> Table:
@@ -124,10 +145,8 @@ class _Selection:
             earlier = table["year"][table["year"] < self.first]
             year = earlier[-1] if len(earlier) else table["year"][0]
             self.notes.append(f"No fecundity estimate is dated {self.first} to {self.last}; that of {year} is used.")
-            return table.where(table["year"] == year)
-        if not keep.all():
-            years = list_years(table["year"][~keep])
-            self.notes.append(f"Fecundity of {years} is outside {self.first} to {self.last}, and is left out.")
+            keep = table["year"] == year
+        self.name_cut(table.where(~keep), "fecundity")
         return table.where(keep)
 
     def maturity(self, settings: AgeStructuredSettings) -> Table:
@@ -142,7 +161,11 @@ class _Selection:
         earliest = table["first_year"][0]
         if earliest > self.last:
             self.notes.append(f"No ogive is dated by {self.last}; the earliest, of {earliest}, is used.")
-        return table.where(table["first_year"] <= max(self.last, earliest))
+        table = table.where(table["first_year"] <= max(self.last, earliest))
+        if unused := set(self.required("maturity")["first_year"].tolist()) - set(table["first_year"].tolist()):
+            why = "`ogive` leaves out" if settings.ogive else f"As later than {self.last}, the fit leaves out"
+            self.notes.append(f"{why} the ogives that start in {list_years(list(unused))}.")
+        return table
 
     def drivers(self, settings: AgeStructuredSettings) -> Table:
         roles = {role: driver for role, driver in settings.drivers if driver}
@@ -156,6 +179,10 @@ class _Selection:
                 )
             return _NO_ROWS
         table = self.required("drivers", "drivers")
+        if driven and (later := table["year"] > self.last).any():
+            self.notes.append(
+                f"The drivers of {list_years(table['year'][later])} are after the last data year, and are left out."
+            )
         table = table.where(table["year"] <= self.last)
         used = {"year": table["year"]}
         for role, driver in roles.items():
@@ -167,6 +194,8 @@ class _Selection:
                 values = used[series_name(name)] = table[series_name(name)]
                 if driven and not (values > 0).any():
                     self.fault(path, f"'{name}' has no value above 0 by {self.last} to scale by. Use another series.")
+        if driven and (unused := [name for name in table.columns if name not in used]):
+            self.notes.append(f"This config does not use the series {some_of(unused)}.")
         if driven and not self.faults:
             self.check_future_drivers(settings, table, list(used)[1:])
         return Table(used, table.lines, table.source) if driven else _NO_ROWS
@@ -208,6 +237,10 @@ class _Selection:
             self.fault(
                 ("age_samples", "exclude_years"), f"there is no sample of {list_years(list(absent))}. Remove it."
             )
+        if settings.age_samples.exclude_years:
+            self.notes.append(
+                f"exclude_years leaves out the age samples of {list_years(settings.age_samples.exclude_years)}."
+            )
         table = table.where(~np.isin(table["year"], settings.age_samples.exclude_years))
         table = self.observed(table, "age sample", settings)
         young = table["age"] < settings.age_samples.first_age
@@ -231,6 +264,11 @@ class _Selection:
             self.fault(("ar_start",), f"{settings.ar_start} is after the last catch year. Use an earlier year.")
         if settings.submodel.F > 0 and (settings.fecundity or settings.forecast.fecundity != "mean"):
             self.notes.append(f"{settings.model} estimates fecundity, so the config's known fecundity is not used.")
+        fecundity = self.tables["fecundity"] or _NO_ROWS
+        if settings.submodel.F > 0 and not self.within(fecundity).any():
+            self.notes.append(f"{settings.model} estimates fecundity, with no observation of it.")
+        if settings.submodel.F == 0 and settings.fecundity and len(fecundity):
+            self.notes.append("The config's `fecundity` takes the place of the stock's estimates.")
 
     def check_advice(self, settings: SurveyedSettings) -> None:
         base_year, year = settings.advice.base_year, settings.advice.year
@@ -268,4 +306,12 @@ def select_data(settings: BaseSettings, stock: Stock, origins: Origins, swapped:
         selection.check_options(settings)
     if selection.faults:
         raise InputError(*selection.faults)
-    return Data(**tables, notes=tuple(each if isinstance(each, Note) else Note(each) for each in selection.notes))
+    wanted = tables_wanted(settings)
+    if unused := [name for name in stock.files if name not in wanted]:
+        selection.notes.append(
+            f"This config does not use the stock's {joined(name.replace('_', ' ') for name in unused)}."
+        )
+    in_use = replace(stock, tables={name: table for name, table in stock.tables.items() if name in wanted})
+    series = list(tables["drivers"].columns)[1:] if len(tables.get("drivers", ())) else []
+    notes = (each if isinstance(each, Note) else Note(each) for each in (*selection.notes, *doubts(in_use, series)))
+    return Data(**tables, notes=tuple(notes))

@@ -1,22 +1,34 @@
 """A stock: a folder of tables, with an optional stock.yaml that describes them."""
 
 import hashlib
+import os
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
+from typing import Annotated, Any
 
-from pydantic import field_validator
+from pydantic import BeforeValidator, Field, field_validator
 
 from seal_assess.errors import InputError, suggest
 from seal_assess.inputs import limits
 from seal_assess.inputs.formats.text import read_bytes, relative_path
 from seal_assess.inputs.formats.yaml_file import parse_mapping
-from seal_assess.inputs.tables.kinds import TABLES, read_table
-from seal_assess.inputs.tables.sheet import TableSource
+from seal_assess.inputs.stock_files import SUFFIXES, leftover_notes, listing, only_file
+from seal_assess.inputs.tables.drivers import join_drivers
+from seal_assess.inputs.tables.kinds import TABLES, read_into
+from seal_assess.inputs.tables.ledger import Ledger
+from seal_assess.inputs.tables.source import Encoding, TableSource
 from seal_assess.inputs.tables.table import Table
 from seal_assess.inputs.validation import KeyFault, Section, Texts, validate
+from seal_assess.notes import Note
 
-_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls")
+
+def _as_sources(value: Any) -> Any:
+    """One source, a list of them, or one with a list of files."""
+    if isinstance(value, Mapping) and isinstance(value.get("file"), list):
+        return [{**value, "file": file} for file in value["file"]]
+    return value if isinstance(value, list | tuple) else (TableSource.model_validate(value),)
 
 
 class Description(Section):
@@ -27,19 +39,29 @@ class Description(Section):
     ices_code: str | None = None
     sources: Texts = ()
     caveats: Texts = ()
-    tables: dict[str, TableSource] = {}  # noqa: RUF012
+    encoding: Encoding | None = None
+    ignore: Texts = ()  # Files that are left out on purpose.
+    tables: dict[str, Annotated[tuple[TableSource, ...], BeforeValidator(_as_sources), Field(min_length=1)]] = {}  # noqa: RUF012
 
     @field_validator("tables")
     @classmethod
-    def _known_tables(cls, tables: dict[str, TableSource]) -> dict[str, TableSource]:
-        for name, source in tables.items():
+    def _known_tables(cls, tables: dict[str, tuple[TableSource, ...]]) -> dict[str, tuple[TableSource, ...]]:
+        for name, sources in tables.items():
             if name not in TABLES:
                 raise KeyFault(name, f"is not a table. {suggest(name, TABLES)}")
+            if name == "drivers":
+                continue
+            if len(sources) > 1 or sources[0].months:
+                raise KeyFault(name, "only the drivers can have several files, or `months`. Give one table by year.")
             known = TABLES[name].form.aliases
-            for column in source.columns:
-                if column not in known and name != "drivers":
+            for column in sources[0].columns:
+                if column not in known:
                     raise KeyFault(name, f"has no column '{column}' to map. {suggest(column, known)}")
         return tables
+
+    def sources_of(self, table: str) -> list[TableSource]:
+        sources = self.tables.get(table, (TableSource(),))
+        return [each.model_copy(update={"encoding": each.encoding or self.encoding}) for each in sources]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,44 +70,54 @@ class Stock:
     description: Description
     tables: Mapping[str, Table | None]  # None: looked for, and not there.
     hashes: Mapping[Path, str]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
+    files: Mapping[str, list[Path]] = field(default_factory=dict)  # Of every table that has any, read or not.
+    leftovers: tuple[Path, ...] = ()
 
     @property
     def name(self) -> str:
         return self.description.name or self.folder.resolve().name
 
 
-def _only_file(folder: Path, stem: str, suffixes: tuple[str, ...]) -> Path | None:
-    try:
-        found = sorted(path for path in folder.iterdir() if path.name.lower() in [stem + end for end in suffixes])
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be read ({error.strerror}). Check its permissions.") from None
-    if len(found) > 1:
-        names = " and ".join(path.name for path in found)
-        raise InputError(f"{folder}: holds both {names}. Remove one, or name one under `tables` in stock.yaml.")
-    return found[0] if found else None
+def _description(path: Path, content: bytes, ledger: Ledger) -> Description:
+    values, origins = parse_mapping(content, path)
+    description = validate(Description, values, origins)
+    if description.encoding and origins.notes:
+        return validate(Description, *parse_mapping(content, path, description.encoding))
+    ledger.add(*origins.notes)
+    return description
 
 
 def load_stock(folder: Path, wanted: Collection[str]) -> Stock:
     """Read those of the wanted tables that the folder has, and report the faults of all of them together."""
-    hashes, description = {}, Description()
-    if path := _only_file(folder, "stock", (".yaml", ".yml")):
-        content = read_bytes(path, limits.CONFIG_BYTES)
+    present, hashes, description, ledger = listing(folder), {}, Description(), Ledger()
+
+    def read(path: Path, limit: int) -> bytes:
+        content = read_bytes(path, limit)
         hashes[path] = hashlib.sha256(content).hexdigest()
-        description = validate(Description, *parse_mapping(content, path))
+        return content
+
+    if path := only_file(present, "stock", (".yaml", ".yml")):
+        description = _description(path, read(path, limits.CONFIG_BYTES), ledger)
     tables: dict[str, Table | None] = dict.fromkeys(name for name in TABLES if name in wanted)
-    faults: list[str] = []
-    notes: list[str] = []
-    for name in tables:
-        source = description.tables.get(name, TableSource())
+    files, faults = dict[str, list[Path]](), list[str]()
+    for name in TABLES:
+        parts = []
         try:
-            if path := relative_path(source.file, folder) if source.file else _only_file(folder, name, _SUFFIXES):
-                content = read_bytes(path, limits.TABLE_BYTES)
-                hashes[path] = hashlib.sha256(content).hexdigest()
-                tables[name], read_notes = read_table(path, content, name, source)
-                notes += read_notes
+            for source in description.sources_of(name):
+                if path := relative_path(source.file, folder) if source.file else only_file(present, name, *SUFFIXES):
+                    files.setdefault(name, []).append(path)
+                    if name in wanted:
+                        parts.append(read_into(ledger, path, read(path, limits.TABLE_BYTES), name, source))
+                    else:
+                        ledger.excuse_sheets(path, [source.sheet or name])
+            if parts:
+                tables[name] = join_drivers(parts)
         except InputError as error:
-            faults += error.faults
+            faults += error.faults if name in wanted else ()
     if faults:
         raise InputError(*faults)
-    return Stock(folder, description, tables, hashes, tuple(notes))
+    known = {os.path.normcase(os.path.normpath(path)) for path in (*hashes, *chain(*files.values()))}
+    leftovers = tuple(path for path in present if os.path.normcase(os.path.normpath(path)) not in known)
+    notes = (*ledger.notes(), *leftover_notes(leftovers, TABLES, files, description.ignore))
+    return Stock(folder, description, tables, hashes, notes, files, leftovers)

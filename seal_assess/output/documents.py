@@ -24,7 +24,7 @@ def versions(sampled: bool = False) -> dict[str, str]:
 def provenance(config: Config | None, sampled: bool = False) -> dict[str, Any]:
     if config is None:
         return {"versions": versions()}
-    stock = config.stock.description.model_dump(exclude={"tables"}) | {"name": config.stock.name}
+    stock = config.stock.description.model_dump(exclude={"tables", "encoding", "ignore"}) | {"name": config.stock.name}
     return {"stock": stock, "config": config.resolved(), "inputs": config.hashes(), "versions": versions(sampled)}
 
 

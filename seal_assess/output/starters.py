@@ -1,5 +1,6 @@
 """Files to start work from: the examples, or a stock and a config made from the working group's own files."""
 
+import logging
 import os
 from pathlib import Path
 
@@ -8,7 +9,8 @@ import yaml
 from seal_assess.errors import InputError
 from seal_assess.inputs.bundled import bundled_folder
 from seal_assess.inputs.config import config_schema
-from seal_assess.inputs.wgharp import read_wgharp
+from seal_assess.inputs.wgharp import Imported, Layout, read_wgharp
+from seal_assess.notes import warnings_among
 from seal_assess.output.folder import write_new
 from seal_assess.output.formats import csv_bytes, json_bytes
 
@@ -29,14 +31,12 @@ def init(folder: str | os.PathLike[str]) -> list[Path]:
     return write_new(Path(folder), absent)
 
 
-def import_wgharp(source: str | os.PathLike[str], folder: str | os.PathLike[str]) -> Path:
-    """Turn a folder of rSPAMM or ADMB input files into a stock and a config. Returns the config's path."""
-    imported, folder = read_wgharp(Path(source)), Path(folder)
+def write_imported(imported: Imported, folder: Path) -> Path:
     names = ", ".join(path.name for path in imported.paths)
     description = {
-        "name": Path(source).resolve().name,
+        "name": imported.folder.resolve().name,
         "sources": [f"Imported from {names}."],
-        "caveats": imported.notes,
+        "caveats": [str(note) for note in imported.notes],
     }
     files = {
         f"stock/{name}.csv": csv_bytes(
@@ -54,3 +54,12 @@ def import_wgharp(source: str | os.PathLike[str], folder: str | os.PathLike[str]
         raise InputError(f"{taken[0]}: exists, and would be overwritten. Choose a new folder with --out.")
     write_new(folder, files)
     return folder / "config.yaml"
+
+
+def import_wgharp(source: str | os.PathLike[str], folder: str | os.PathLike[str], *, layout: Layout = "rspamm") -> Path:
+    """Turn a folder of rSPAMM or ADMB input files into a stock and a config. Returns the config's path."""
+    imported = read_wgharp(Path(source), layout)
+    path = write_imported(imported, Path(folder))
+    for warning in warnings_among(imported.notes):
+        logging.getLogger("seal_assess").warning(warning)
+    return path

@@ -13,3 +13,5 @@ caveats:
     3895, which stands here.
   - >-
     The two columns of pups are the paper's results. No model reads them.
+tables:
+  starting_stock: {ignore: [pups_guelph, pups_lett_benjaminsen]}  # the paper's own results, kept to compare with

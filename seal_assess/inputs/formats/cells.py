@@ -13,10 +13,22 @@ _GROUPED = {
     ".": re.compile(r"[-+]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?"),
     ",": re.compile(r"[-+]?[1-9][0-9]{0,2}(\.[0-9]{3})+(,[0-9]*)?"),
 }
+# What a spreadsheet shows for a fault, in any language; a column too narrow for its number; a formula's own text.
+_ERROR = re.compile(r"#[^\s#a-z]+[!?]|#[^\W\d_]/[^\W\d_]|#SPILL|Err:[0-9]+|#{3,}|=[A-Z(].*")
+_FOOTNOTE = re.compile("[\xb9\xb2\xb3\u2070-\u2079*\u2020]|\\^")
+NO_VALUE = "=(a formula with no stored value)"
+
+
+class Unreadable(str):
+    """A workbook's cell that holds an error, or a formula that was never computed. It is not a missing value."""
+
+
+def is_error(cell: Cell) -> bool:
+    return isinstance(cell, Unreadable) or (isinstance(cell, str) and bool(_ERROR.fullmatch(cell)))
 
 
 def is_missing(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.lower() in _MISSING
+    return isinstance(cell, str) and cell.lower() in _MISSING and not isinstance(cell, Unreadable)
 
 
 def as_text(cell: Cell) -> str:
@@ -33,6 +45,25 @@ def looks_numeric(cell: Cell) -> bool:
         return True
     text = _digits(cell)
     return any(pattern.fullmatch(text) for pattern in (_PLAIN, *_GROUPED.values()))
+
+
+def is_figure(cell: Cell) -> bool:
+    """A number, or what was meant as one."""
+    return (
+        looks_numeric(cell)
+        or is_error(cell)
+        or bool(re.fullmatch(r"[~<>(]?[-+]?[0-9][-0-9., ]*\W*(\^\S*|\w\)?)?", str(cell)))
+    )
+
+
+def _why_no_number(cell: str) -> str:
+    if cell == NO_VALUE:
+        return "holds a formula with no stored value. Open the workbook in a spreadsheet program, and save it."
+    if is_error(cell):
+        return f"'{cell[:40]}' is a spreadsheet's error, and not a number. Mend the formula, or paste the values."
+    if _FOOTNOTE.search(cell):
+        return f"'{cell[:40]}' is not a number: it has a footnote mark. Move the mark to a column of remarks."
+    return f"'{cell[:40]}' is not a number. Write digits only."
 
 
 def decimal_mark(cells: Iterable[Cell]) -> str | None:
@@ -69,7 +100,7 @@ def parse_number(cell: Cell, mark: str | None, *, stated: bool = False, counts: 
     elif not _PLAIN.fullmatch(text):
         point = next((point for point, pattern in _GROUPED.items() if pattern.fullmatch(text)), None)
         if point is None:
-            raise ValueError(f"'{cell[:40]}' is not a number. Write digits only.")
+            raise ValueError(_why_no_number(cell))
         text = text.replace("," if point == "." else ".", "")
     text = text.replace(",", ".")
     if cell.endswith("%"):

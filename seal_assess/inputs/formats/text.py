@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from seal_assess.errors import InputError
+from seal_assess.notes import Note
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,7 +31,14 @@ def read_bytes(path: Path, limit: int) -> bytes:
     return content
 
 
-def _encoding(content: bytes) -> str:
+def _code_page(content: bytes) -> str:
+    """Russian words are all high bytes. Norwegian ones have them one or two at a time."""
+    runs = [len(run) for run in re.findall(rb"[\xc0-\xff]+", content)]
+    return "Windows-1251" if 2 * sum(length for length in runs if length > 2) > sum(runs) else "Windows-1252"
+
+
+def _own_encoding(content: bytes) -> str | None:
+    """The encoding that the bytes themselves prove."""
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -39,20 +47,23 @@ def _encoding(content: bytes) -> str:
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
-        return "cp1252"
+        return None
     return "utf-8"
 
 
-def decode(content: bytes, path: Path) -> tuple[str, list[str]]:
+def decode(content: bytes, path: Path, stated: str | None = None) -> tuple[str, list[Note]]:
     """The text, with every kind of line end as a newline, and notes on what was assumed."""
-    encoding = _encoding(content)
+    known = _own_encoding(content) or stated
+    encoding = known or _code_page(content)
     try:
         text = content.decode(encoding).rstrip("\x1a\x00")
-    except UnicodeDecodeError:
+    except UnicodeError:
         text = "\x00"
     if "\x00" in text:
-        raise InputError(f"{path}: is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
-    notes = [f"{path.name} is not UTF-8, and is read as Windows-1252."] if encoding == "cp1252" else []
+        raise InputError(
+            f"{path}: is not text in {stated or 'UTF-8, UTF-16, Windows-1252 or Windows-1251'}. Save it as UTF-8."
+        )
+    notes = [] if known else [Note(f"{path.name} is not UTF-8, and is read as {encoding}.")]
     return re.sub(r"\r+\n|\r", "\n", re.sub("[\ufeff\u200b]", "", text)), notes
 
 

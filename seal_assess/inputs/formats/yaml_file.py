@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ import yaml
 from seal_assess.errors import InputError
 from seal_assess.inputs import limits
 from seal_assess.inputs.formats.text import decode
+from seal_assess.notes import Note
 
 KeyPath = tuple[str | int, ...]
 
@@ -26,6 +27,7 @@ class Origins:
 
     source: str
     places: Mapping[KeyPath, str] = field(default_factory=dict)
+    notes: tuple[Note, ...] = ()  # On how the file was read.
 
     def fault(self, path: KeyPath, message: str) -> str:
         known = next((path[:length] for length in range(len(path), 0, -1) if path[:length] in self.places), None)
@@ -34,15 +36,35 @@ class Origins:
         return f"{place}: {key}: {message}" if key else f"{place}: {message}"
 
 
+class _Whole(int):
+    """A number that remembers how it was written, for a setting that wants text: the sheet 01 is not the sheet 1."""
+
+    text = ""
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class _Decimal(float):
+    text = ""
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def _number(text: str) -> float:
+    number = (_Whole if _WHOLE.fullmatch(text) else _Decimal)(text.replace("_", ""))
+    number.text = text
+    return number.real if str(number.real) == text else number
+
+
 def _scalar(event: yaml.ScalarEvent) -> Any:
     # PyYAML's own rules make 1e6 a word, 010 eight, and "no" false.
     text = event.value
     if event.style or event.tag == "tag:yaml.org,2002:str":
         return text
-    if _WHOLE.fullmatch(text):
-        return int(text.replace("_", ""))
     if _DECIMAL.fullmatch(text):
-        return float(text.replace("_", ""))
+        return _number(text)
     return _WORDS.get(text.lower(), text)
 
 
@@ -129,8 +151,13 @@ def _without_tabs(text: str, source: str) -> str:
     return "\n".join(lines)
 
 
+def _with_slashes(path: str) -> str:
+    """In double quotes YAML would take a backslash as an escape. Two at the start name a server."""
+    return "/" * path.startswith("\\\\") + re.sub(r"^\\{2,}|\\+(?!u[0-9a-fA-F]{4})", "/", path)
+
+
 def parse_yaml(text: str, source: str) -> tuple[Any, Origins]:
-    text = _QUOTED_PATH.sub(lambda match: match[1] + re.sub(r"\\+(?!u[0-9a-fA-F]{4})", "/", match[2]), text)
+    text = _QUOTED_PATH.sub(lambda match: match[1] + _with_slashes(match[2]), text)
     builder = _Builder(yaml.parse(_without_tabs(text, source), Loader=yaml.BaseLoader), source)
     value = None
     try:
@@ -152,8 +179,9 @@ def parse_yaml(text: str, source: str) -> tuple[Any, Origins]:
     return value, Origins(source, builder.places)
 
 
-def parse_mapping(content: bytes, path: Path) -> tuple[dict[str, Any], Origins]:
-    value, origins = parse_yaml(decode(content, path)[0], str(path))
+def parse_mapping(content: bytes, path: Path, encoding: str | None = None) -> tuple[dict[str, Any], Origins]:
+    text, notes = decode(content, path, encoding)
+    value, origins = parse_yaml(text, str(path))
     if value is not None and not isinstance(value, dict):
         raise InputError(f"{path}, line 1: must hold lines of the form 'key: value', with a space after the colon.")
-    return value or {}, origins
+    return value or {}, replace(origins, notes=tuple(notes))

@@ -65,8 +65,16 @@ def _forecast_drivers(value: Any) -> Any:
     return TypeAdapter(dict[str, Span] if "recent" in value else dict[str, Number]).validate_python(value)
 
 
+def _year_or_last(value: Any) -> Any:
+    if isinstance(value, str) and not value.isdigit() and value != "last_year":
+        raise ValueError(f"must be a year or 'last_year', not {value!r}.")
+    return value if value == "last_year" else TypeAdapter(Year).validate_python(value)
+
+
 def _forecast_fecundity(value: Any) -> Any:
-    if value in ("mean", "last") or (type(value) in (int, float) and 0 <= value <= 1):
+    if value in ("mean", "last") or (
+        isinstance(value, int | float) and not isinstance(value, bool) and 0 <= value <= 1
+    ):
         return value
     raise ValueError(f"must be 'mean', 'last' or a number from 0 to 1, not {value!r}.")
 
@@ -81,10 +89,15 @@ class ForecastSettings(Section):
 
 
 class AgeStructuredForecast(ForecastSettings):
-    from_year: Year | None = Field(
-        default=None, description="From this year, known fecundity takes its forecast value."
+    from_year: Annotated[Literal["last_year"] | int, BeforeValidator(_year_or_last)] | None = Field(
+        default=None,
+        description="From this year, known fecundity takes its forecast value. last_year follows the data.",
     )
     fecundity: Annotated[Literal["mean", "last"] | float, BeforeValidator(_forecast_fecundity)] = "mean"
     drivers: Annotated[Literal["average"] | dict[str, int | float], BeforeValidator(_forecast_drivers)] = Field(
         default="average", description="average, {recent: n}, or a raw value for each series."
     )
+
+    def first_year_ahead(self, last_year: int) -> int:
+        """From which known fecundity takes its forecast value."""
+        return last_year if self.from_year == "last_year" else self.from_year or last_year + 1

@@ -3,32 +3,23 @@
 import math
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from seal_assess.arrays import Floats, Integers
-from seal_assess.inputs.formats.cells import looks_numeric, parse_number
 from seal_assess.inputs.formats.grids import Row
-from seal_assess.inputs.tables.sheet import Form, Sheet, is_year
+from seal_assess.inputs.tables.header import Form
+from seal_assess.inputs.tables.labels import OLDEST_AGE, Age, is_nameless_plus, parse_age, parse_period
+from seal_assess.inputs.tables.sheet import Sheet
 from seal_assess.inputs.tables.table import Table
 from seal_assess.inputs.tables.yearly import YEAR_NAMES, Rows, is_repeated
 
 PLUS_AGE = 20
-_OLDEST_AGE = 100
-_AGE_NAMES = ("ages", "alder", "age class", "age group", "age/year")
-_PERIOD = re.compile("[A-Za-z_ ]*([0-9]{4})(?:[.,]0+|\\s*(?:[-\u2013\u2014_/:.]|to)\\s*([0-9]{4}|[0-9]{2}))?")
-_AGE = re.compile(r"(?:age|a|x)?[ _]*([0-9]{1,3})(?:[.,]0+)?\s*(\+?)", re.IGNORECASE)
-
-
-def parse_period(text: str) -> tuple[int, int] | None:
-    """The first and last year of a heading such as 2009, 1950-1990 or 1990-94."""
-    match = _PERIOD.fullmatch(text)
-    if not match or not is_year(float(match[1])):
-        return None
-    first, last = int(match[1]), int(match[2] or match[1])
-    return first, last if last >= 100 else first + (last - first) % 100
+_AGE_NAMES = ("ages", "alder", "age class", "age group", "age/year", "возраст")
+_NEARLY_ALL = 0.98  # An ogive that ends this high needs no further ages.
 
 
 def _has_periods(headings: list[str]) -> bool:
@@ -53,13 +44,14 @@ MATURITY = Form(
     "first_year, last_year, age and proportion, or age and a column for each period (such as 1950-1990)",
 )
 AGE_SAMPLES = Form(
-    {"year": YEAR_NAMES, "age": _AGE_NAMES, "count": ("counts", "n", "number", "frequency", "antall")},
+    {"year": YEAR_NAMES, "age": _AGE_NAMES, "count": ("counts", "n", "number", "frequency", "freq", "antall")},
     lambda found, others: (
         found >= {"year", "age", "count"}
         or ("age" in found and _has_periods(others))
-        or ("year" in found and sum(bool(_AGE.fullmatch(heading)) for heading in others) > 1)
+        or ("year" in found and sum(bool(parse_age(heading)) for heading in others) > 1)
     ),
     "year, age and count, or age and a column for each year",
+    ("count",),
 )
 STARTING_STOCK = Form(
     {"age": _AGE_NAMES, "number": ("n", "population"), "female_share": ()},
@@ -68,12 +60,13 @@ STARTING_STOCK = Form(
 )
 
 
-def _age(sheet: Sheet, row: Row, text: str) -> int | None:
-    match = _AGE.fullmatch(f"{parse_number(text, '.'):.15g}" if "e" in text.lower() and looks_numeric(text) else text)
-    if not match or int(match[1]) > _OLDEST_AGE:
-        sheet.fault(row, f"the age is '{text[:20]}'. Give whole years, from 0 to {_OLDEST_AGE}.")
-        return None
-    return int(match[1])
+def _age(sheet: Sheet, row: Row) -> Age | None:
+    text = sheet.text(row, "age")
+    if (age := parse_age(text)) is None:
+        sheet.fault(
+            row, f"the age is '{text[:20]}'. Give whole years, from 0 to {OLDEST_AGE}, and a plus group as 20+."
+        )
+    return age
 
 
 def _periods_in_header(sheet: Sheet) -> dict[int, tuple[int, int]]:
@@ -96,36 +89,36 @@ def _period_of_row(sheet: Sheet, row: Row) -> tuple[int, int] | None:
     return period
 
 
-def _whole_ogive(sheet: Sheet, period: tuple[int, int], ogive: dict[int, tuple[float, int]]) -> Rows:
+def _whole_ogive(sheet: Sheet, period: tuple[int, int], ogive: dict[int, tuple[float, int]], plus: bool) -> Rows:
     name, (oldest_value, line) = f"the ogive of {period[0]}-{period[1]}", ogive[max(ogive)]
-    if max(ogive) < PLUS_AGE and oldest_value == 1:
-        sheet.notes.append(f"{sheet.path.name}: {name} ends at 1 by age {max(ogive)}, and stays there.")
-        ogive = dict.fromkeys(range(max(ogive), PLUS_AGE + 1), (1.0, line)) | ogive
+    if max(ogive) < PLUS_AGE and (oldest_value >= _NEARLY_ALL or plus):
+        sheet.note(f"{name} ends at {oldest_value:g} by age {max(ogive)}, and stays there.")
+        ogive = dict.fromkeys(range(max(ogive), PLUS_AGE + 1), (oldest_value, line)) | ogive
     if absent := [str(age) for age in range(1, PLUS_AGE + 1) if age not in ogive]:
         sheet.faults.append(f"{sheet.label}, line {line}: {name} lacks age {', '.join(absent)}. Give ages 1 to 20.")
         return []
-    if any(value != (ogive[PLUS_AGE][0] if age else 0) for age, (value, _) in ogive.items() if not 0 < age <= PLUS_AGE):
-        sheet.notes.append(f"{sheet.path.name}: of {name}, only ages 1 to {PLUS_AGE} are used.")
+    if beyond := {age: value for age, (value, _) in ogive.items() if not 0 < age <= PLUS_AGE}:
+        lost = any(value != (ogive[PLUS_AGE][0] if age else 0) for age, value in beyond.items())
+        sheet.note(
+            f"of {name if lost else 'each ogive'}, only ages 1 to {PLUS_AGE} are used.", "warning" if lost else "note"
+        )
     return [(*period, age, *ogive[age]) for age in range(1, PLUS_AGE + 1)]
 
 
 def read_maturity(sheet: Sheet) -> tuple[list[str], Rows]:
     wide = {} if "proportion" in sheet.columns else _periods_in_header(sheet)
     ogives: dict[tuple[int, int], dict[int, tuple[float, int]]] = defaultdict(dict)
-    seen: dict[Any, int] = {}
+    seen, plus_groups = dict[Any, int](), set()
     for row in sheet.rows:
-        age = _age(sheet, row, sheet.text(row, "age"))
+        age = _age(sheet, row)
         cells: dict[Any, tuple[int, int] | None] = {**wide} or {"proportion": _period_of_row(sheet, row)}
         for column, period in cells.items():
             mend = "Give a proportion from 0 to 1, or write a percent sign"
-            mend += f" (age {age} of {period[0]}-{period[1]})." if period else "."
-            value = sheet.number(row, column, "fraction", lambda value: 0 <= value <= 1, mend)
-            if (
-                period
-                and age is not None
-                and not is_repeated(sheet, row, (period, age), seen, f"age {age} of {period[0]}")
-            ):
-                ogives[period][age] = value, row.line
+            mend += f" (age {age.age} of {period[0]}-{period[1]})." if period and age else "."
+            value = sheet.number(row, column, "rate", lambda value: 0 <= value <= 1, mend)
+            if period and age and not is_repeated(sheet, row, (period, age.age), seen, f"age {age.age} of {period[0]}"):
+                ogives[period][age.age] = value, row.line
+                plus_groups |= {(period, age.age)} if age.plus else set()
     lines = {period: min(line for _, line in ogive.values()) for period, ogive in ogives.items()}
     for first, last in ogives:
         if first > last:
@@ -139,35 +132,62 @@ def read_maturity(sheet: Sheet) -> tuple[list[str], Rows]:
             )
     if not sheet.rows:
         sheet.fault(sheet.header, "there is no ogive. Give one for ages 1 to 20.")
-    rows = [row for period, ogive in ogives.items() for row in _whole_ogive(sheet, period, ogive)]
+    rows = [
+        row
+        for period, ogive in ogives.items()
+        for row in _whole_ogive(sheet, period, ogive, (period, max(ogive)) in plus_groups)
+    ]
     return ["first_year", "last_year", "age", "proportion"], rows
 
 
-def _sampled_cells(sheet: Sheet) -> list[tuple[Row, float, str, str | int]]:
-    """For each count: its row, its year, its age as written, and its column."""
+def _ages_in_header(sheet: Sheet) -> dict[int, Age]:
+    ages = {place: age for place in sheet.others if (age := parse_age(sheet.headings[place]))}
+    for place, heading in ((place, sheet.headings[place]) for place in sheet.others if place not in ages):
+        if is_nameless_plus(heading):
+            ages[place] = Age(max(ages.values()).age + 1, True)
+        elif re.search("[0-9]", heading):
+            sheet.fault(
+                sheet.header,
+                f"'{heading}' is not an age. Write it as 7 or 20+, or list it under `ignore` in stock.yaml.",
+            )
+    if len(set(ages.values())) < len(ages):
+        sheet.fault(sheet.header, "an age heads two columns. Keep one.")
+    return ages
+
+
+def _sampled_cells(sheet: Sheet) -> Iterator[tuple[Row, float, Age, str | int]]:
+    """For each count: its row, its year, its age and its column. A wide table may leave a count of zero empty."""
+    seen: dict[Any, int] = {}
     if {"year", "age", "count"} <= set(sheet.columns):
-        return [(row, sheet.year(row), sheet.text(row, "age"), "count") for row in sheet.rows]
-    if "age" not in sheet.columns:
-        ages = {place: sheet.headings[place] for place in sheet.others if _AGE.fullmatch(sheet.headings[place])}
-        years = [sheet.year(row) for row in sheet.rows]
-        return [(row, year, age, i) for row, year in zip(sheet.rows, years, strict=True) for i, age in ages.items()]
-    periods = _periods_in_header(sheet)
-    if any(first != last for first, last in periods.values()):
-        sheet.fault(sheet.header, "a column covers several years. Give each year its own.")
-    return [(row, first, sheet.text(row, "age"), i) for row in sheet.rows for i, (first, _) in periods.items()]
+        for row in sheet.rows:
+            year, age = sheet.year(row), _age(sheet, row)
+            if (
+                age
+                and not math.isnan(year)
+                and not is_repeated(sheet, row, (year, age), seen, f"age {age.age} of {year:.0f}")
+            ):
+                yield row, year, age, "count"
+    elif "age" not in sheet.columns:
+        ages = _ages_in_header(sheet)
+        for row in sheet.rows:
+            if not math.isnan(year := sheet.year(row)) and not is_repeated(sheet, row, year, seen, "the year"):
+                yield from ((row, year, ages[place], place) for place in range(len(row.cells)) if place in ages)
+    else:
+        periods = _periods_in_header(sheet)
+        if any(first != last for first, last in periods.values()):
+            sheet.fault(sheet.header, "a column covers several years. Give each year its own.")
+        for row in sheet.rows:
+            if (age := _age(sheet, row)) and not is_repeated(sheet, row, age, seen, f"age {age.age}"):
+                yield from ((row, periods[place][0], age, place) for place in range(len(row.cells)) if place in periods)
 
 
 def read_age_samples(sheet: Sheet) -> tuple[list[str], Rows]:
     totals: dict[tuple[float, int], tuple[float, int]] = {}
-    seen: dict[Any, int] = {}
-    for row, year, written, column in _sampled_cells(sheet):
-        age = _age(sheet, row, written)
+    for row, year, (age, plus), column in _sampled_cells(sheet):
         blank = None if column == "count" else 0.0
         count = sheet.number(row, column, "count", lambda v: 0 <= v <= 1e7, "Give the number of seals, or 0.", blank)
-        if age is None or math.isnan(year) or is_repeated(sheet, row, (year, age), seen, f"age {age} of {year:.0f}"):
-            continue
-        if written.endswith("+") and age < PLUS_AGE:
-            sheet.fault(row, f"the group '{written}' is younger than the model's plus group. Give ages up to 20.")
+        if plus and age < PLUS_AGE:
+            sheet.fault(row, f"the group '{age}+' is younger than the model's plus group. Give ages up to 20.")
         before, line = totals.get((year, min(age, PLUS_AGE)), (0.0, row.line))
         totals[year, min(age, PLUS_AGE)] = before + count, line
     return ["year", "age", "count"], [(*key, *total) for key, total in totals.items() if total[0] > 0]
@@ -176,13 +196,13 @@ def read_age_samples(sheet: Sheet) -> tuple[list[str], Rows]:
 def read_starting_stock(sheet: Sheet) -> tuple[list[str], Rows]:
     rows, seen = [], dict[int, int]()
     for row in sheet.rows:
-        age = _age(sheet, row, sheet.text(row, "age"))
+        age = _age(sheet, row)
         number = sheet.number(row, "number", "count", lambda value: value >= 0, "Give the number of seals.")
         share = math.nan
         if "female_share" in sheet.columns:
             share = sheet.number(row, "female_share", "fraction", lambda v: 0 <= v <= 1, "Give 0 to 1.", math.nan)
-        if age is not None and not is_repeated(sheet, row, age, seen, f"age {age}"):
-            rows.append((age, number, share, row.line))
+        if age and not is_repeated(sheet, row, age.age, seen, f"age {age.age}"):
+            rows.append((age.age, number, share, row.line))
     return ["age", "number", "female_share"], rows
 
 

@@ -5,9 +5,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from seal_assess.errors import InputError
-from seal_assess.inputs.tables import by_age, yearly
-from seal_assess.inputs.tables.sheet import Form, Sheet, TableSource
+from seal_assess.inputs.tables import by_age, drivers, yearly
+from seal_assess.inputs.tables.header import Form
+from seal_assess.inputs.tables.ledger import Ledger
+from seal_assess.inputs.tables.sheet import Sheet
+from seal_assess.inputs.tables.source import TableSource
 from seal_assess.inputs.tables.table import Table
+from seal_assess.notes import Note
 
 
 class _Kind(NamedTuple):
@@ -20,19 +24,27 @@ TABLES = {
     "pup_surveys": _Kind(yearly.PUP_SURVEYS, yearly.read_pup_surveys),
     "fecundity": _Kind(yearly.FECUNDITY, yearly.read_fecundity),
     "maturity": _Kind(by_age.MATURITY, by_age.read_maturity),
-    "drivers": _Kind(yearly.DRIVERS, yearly.read_drivers),
+    "drivers": _Kind(drivers.DRIVERS, drivers.read_drivers),
     "age_samples": _Kind(by_age.AGE_SAMPLES, by_age.read_age_samples),
     "starting_stock": _Kind(by_age.STARTING_STOCK, by_age.read_starting_stock),
 }
 
 
-def read_table(path: Path, content: bytes, name: str, source: TableSource) -> tuple[Table, list[str]]:
+def read_into(ledger: Ledger, path: Path, content: bytes, name: str, source: TableSource) -> Table:
     form, read = TABLES[name]
-    # A driver's name is the user's own, so a mapping may bring new ones.
-    form = form._replace(aliases={**{column.casefold(): () for column in source.columns}, **form.aliases})
     source = source.model_copy(update={"columns": {key.casefold(): value for key, value in source.columns.items()}})
-    sheet = Sheet(path, content, name, form, source)
+    # A driver's name is the user's own, so a mapping may bring new ones.
+    own = [column for column in source.columns if column not in form.aliases]
+    form = form._replace(aliases={**dict.fromkeys(own, ()), **form.aliases}, summed=(*form.summed, *own))
+    sheet = Sheet(path, content, name, form, source, ledger)
     names, rows = read(sheet)
+    sheet.check_unit()
     if sheet.faults:
         raise InputError(*dict.fromkeys(sheet.faults))
-    return Table.of(names, rows, sheet.label), sheet.notes
+    return Table.of(names, rows, sheet.label)
+
+
+def read_table(path: Path, content: bytes, name: str, source: TableSource) -> tuple[Table, list[Note]]:
+    """A table by itself, with what was left out of it."""
+    ledger = Ledger()
+    return read_into(ledger, path, content, name, source), ledger.notes()

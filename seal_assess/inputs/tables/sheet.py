@@ -1,221 +1,218 @@
-"""The one reader of tables: finds the header in a file, and reads cells with every fault kept."""
+"""The one reader of tables: gives the cells under a header as numbers, with every fault kept."""
 
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Literal
 
-from seal_assess.errors import InputError, suggest
+from seal_assess.errors import InputError
 from seal_assess.inputs import limits
-from seal_assess.inputs.formats.cells import as_text, decimal_mark, is_missing, looks_numeric, parse_number
-from seal_assess.inputs.formats.grids import Grid, Row, read_grids
-from seal_assess.inputs.validation import Section
+from seal_assess.inputs.formats.cells import as_text, decimal_mark, is_error, is_missing, looks_numeric, parse_number
+from seal_assess.inputs.formats.grids import Row, text_grids
+from seal_assess.inputs.formats.text import decode
+from seal_assess.inputs.formats.workbooks import is_workbook, workbook_grids
+from seal_assess.inputs.tables.header import Form, locate
+from seal_assess.inputs.tables.labels import UNIT, is_year, parse_year, simplified
+from seal_assess.inputs.tables.ledger import Account, Ledger
+from seal_assess.inputs.tables.rows import sort_rows
+from seal_assess.inputs.tables.source import TableSource
+from seal_assess.notes import Level, Note
 
-_HEADER_SEARCH_ROWS = 200
-# Only units that leave the numbers as they are. "Pups (thousands)" must not pass for "pups".
-_HARMLESS_UNIT = re.compile(r"[(\[]\s*(%|n|no\.?|numbers?|animals|years?)\s*[)\]]|%")
-_SUM_ROW = re.compile(r"(grand )?(total|totals|totalt|sum|mean|average):?", re.IGNORECASE)
-
-
-class TableSource(Section):
-    """Where a table is, and what its columns are called, when that is not the usual."""
-
-    file: str | None = None
-    sheet: str | None = None
-    columns: dict[str, str] = {}  # noqa: RUF012
-    header: tuple[str, ...] | None = None
-    decimal: Literal[".", ","] | None = None
-
-
-class Form(NamedTuple):
-    """How to recognise a table."""
-
-    aliases: Mapping[str, Sequence[str]]
-    fits: Callable[[set[str], list[str]], bool]  # Given the known columns and the headings of the others.
-    expected: str
-
-
-def simplified(heading: str) -> str:
-    return re.sub(r"[^\w+]+|_", "", _HARMLESS_UNIT.sub("", heading.casefold()))
-
-
-def _match(headings: list[str], form: Form, source: TableSource) -> dict[str, list[int]]:
-    simple = [simplified(heading) for heading in headings]
-    mapped = {simplified(heading) for heading in source.columns.values()}
-    found = {}
-    for name, aliases in form.aliases.items():
-        usual = {simplified(alias) for alias in (name, *aliases)} - mapped
-        # A column under its proper name wins over one that only has a usual name.
-        own = source.columns.get(name, name if simplified(name) in usual else None)
-        places = [i for i, heading in enumerate(simple) if own is not None and heading == simplified(own)]
-        if not places and name not in source.columns:
-            places = [i for i, heading in enumerate(simple) if heading in usual]
-        if places:
-            found[name] = places
-    return found
-
-
-def _find_header(grid: Grid, form: Form, source: TableSource) -> Row | None:
-    if source.header:
-        return Row(0, list(source.header), False)
-    commented = None
-    for row in grid.rows[:_HEADER_SEARCH_ROWS]:
-        headings = [as_text(cell) for cell in row.cells]
-        found = _match(headings, form, source)
-        used = {place for places in found.values() for place in places}
-        others = [heading for i, heading in enumerate(headings) if heading and i not in used]
-        if set(source.columns) <= set(found) and form.fits(set(found), others):
-            if not row.comment:
-                return row
-            commented = row
-    return commented
-
-
-def _agreement(grid: Grid, header: Row) -> int:
-    return sum(
-        len(row.cells) == len(header.cells) and any(map(looks_numeric, row.cells))
-        for row in grid.rows
-        if row.line > header.line and not row.comment
-    )
-
-
-def _no_header(path: Path, grids: list[Grid], form: Form, source: TableSource) -> InputError:
-    rows = [row for grid in grids for row in grid.rows[:_HEADER_SEARCH_ROWS]]
-    if not rows:
-        return InputError(f"{path}: is empty. It needs a header with {form.expected}.")
-    nearest = max(rows, key=lambda row: len(_match([as_text(cell) for cell in row.cells], form, source)))
-    headings = [as_text(cell)[:40] for cell in nearest.cells if cell != ""][:30]
-    absent = [name for name in source.columns.values() if simplified(name) not in map(simplified, headings)]
-    if absent:
-        return InputError(f"{path}, line {nearest.line}: has no column '{absent[0]}'. {suggest(absent[0], headings)}")
-    return InputError(
-        f"{path}, line {nearest.line}: no header with {form.expected} was found; this line has "
-        f"{', '.join(headings)}. Rename the columns, or map them under `tables` in stock.yaml."
-    )
-
-
-def _choose(path: Path, name: str, grids: list[Grid], form: Form, source: TableSource) -> tuple[Grid, Row]:
-    if source.sheet is not None:
-        sheets = [grid.sheet for grid in grids if grid.sheet is not None]
-        grids = [grid for grid in grids if (grid.sheet or "").casefold() == source.sheet.casefold()]
-        if not grids:
-            raise InputError(f"{path}: has no sheet '{source.sheet}'. {suggest(source.sheet, sheets)}")
-    candidates = [(grid, header) for grid in grids if (header := _find_header(grid, form, source))]
-    if not candidates:
-        raise _no_header(path, grids, form, source)
-    if len(candidates) > 1 and candidates[0][0].sheet is not None:
-        named = [pair for pair in candidates if simplified(pair[0].sheet or "") == simplified(name)]
-        if len(named) != 1:
-            sheets = [f"'{grid.sheet}'" for grid, _ in candidates]
-            raise InputError(
-                f"{path}: the sheets {' and '.join(sheets)} could each be the table. "
-                f"Name one as `tables.{name}.sheet` in stock.yaml."
-            )
-        return named[0]
-    return max(candidates, key=lambda pair: _agreement(*pair))
+# A count or a rate is in the table's unit. A fraction, such as a CV, has none.
+Kind = Literal["count", "rate", "fraction", "series", "label"]
+_NO_HERD = 5_000  # Under a title that says thousands, a table with no larger count is surely in thousands.
 
 
 class Sheet:
     """The rows under a table's header. A cell that cannot be used is kept as a fault and read as NaN."""
 
-    def __init__(self, path: Path, content: bytes, name: str, form: Form, source: TableSource) -> None:
-        grids, self.notes = read_grids(content, path)
-        grid, header = _choose(path, name, grids, form, source)
-        self.path, self.header = path, header
-        self.label = f"{path}, sheet '{grid.sheet}'" if grid.sheet else str(path)
+    def __init__(self, path: Path, content: bytes, name: str, form: Form, source: TableSource, ledger: Ledger) -> None:
+        if is_workbook(content):
+            grids = workbook_grids(content, path)
+        else:
+            text, notes = decode(content, path, source.encoding)
+            grids = text_grids(text, path)
+            ledger.add(*notes)
+        grid, header = locate(path, name, grids, form, source)
+        place = f", sheet '{grid.sheet}'" * bool(grid.sheet) + " (read across: its lines are columns)" * grid.across
+        self.path, self.source, self.grid, self._ledger = path, source, grid, ledger
+        self.label, self._short_label = f"{path}{place}", f"{path.name}{place}"
+        self.header, self.headings, self.columns = Row(header.line, [], False), list(header.headings), header.columns
         self.faults: list[str] = []
         self._percentages: set[int] = set()
-        self.headings = [as_text(cell) for cell in header.cells]
-        self.columns: dict[str, int] = {}
-        matched = _match(self.headings, form, source)
-        for column, places in matched.items():
-            self.columns[column] = places[0]
-            if len(places) > 1:
-                both = " and ".join(f"'{self.headings[place]}'" for place in places)
-                self.fault(header, f"{both} could each be the column {column}. Remove one, or map it in stock.yaml.")
-        self.others = [i for i, heading in enumerate(self.headings) if heading and i not in self.columns.values()]
-        self.rows = [row for row in grid.rows if self._holds_data(row, grid, source)]
-        self._stated = source.decimal is not None
+        self._counted: set[int] = set()
+        self._largest_count = 0.0
+
+        self.rows, self._asides, faults = sort_rows(grid, header)
+        self._account = ledger.open(path, grids, grid, Account(self._short_label, header, self.rows, self._asides))
+        ignored = set(map(simplified, source.ignore))
+        self._account.ignored |= ignored
+        ledger.excuse_sheets(path, source.ignore)
+        known = {place for places in self.columns.values() for place in places} | ({0} if header.row_names else set())
+        self.others = [
+            i for i, each in enumerate(self.headings) if each and i not in known and simplified(each) not in ignored
+        ]
+        self._check_header(form)
+        for row, fault in faults:
+            self.fault(row, fault)
         self._mark = source.decimal or decimal_mark(cell for row in self.rows for cell in row.cells)
         quoted_commas = any("," in as_text(cell) and looks_numeric(cell) for row in self.rows for cell in row.cells)
         if self._mark is None and grid.separator == "," and not quoted_commas:
             self._mark = "."
 
-    def _holds_data(self, row: Row, grid: Grid, source: TableSource) -> bool:
-        if row.comment or row.line == self.header.line:
-            return False
-        lead = as_text(next(cell for cell in row.cells if cell != ""))
-        numbers = sum(map(looks_numeric, row.cells))
-        if row.line < self.header.line:
-            if numbers >= 2 and looks_numeric(lead) and len(row.cells) == len(self.headings):
-                self.fault(row, f"looks like data, but stands above the header on line {self.header.line}. Move it.")
-            return False
-        wordy = not numbers or (grid.separator == " " and len(row.cells) != len(self.headings))
-        if _SUM_ROW.fullmatch(lead) or (wordy and re.match(r"[\W_]*([^\W\d]|$)", lead)):
-            self.notes.append(f"{self.path.name}, line {row.line} ('{lead[:30]}') is not data, and is skipped.")
-            return False
-        surplus = any(map(looks_numeric, row.cells[len(self.headings) :]))
-        if surplus or (grid.separator == " " and len(row.cells) < len(self.headings)):
-            self.fault(
-                row,
-                f"has {len(row.cells)} cells under {len(self.headings)} headings. Look for a separator within a "
-                "number, and write NA for a missing value.",
-            )
-            return False
-        return True
+    def _check_header(self, form: Form) -> None:
+        for column, places in self.columns.items():
+            if len(places) > len(self.source.columns.get(column, (column,))):
+                both = " and ".join(f"'{self.headings[place]}'" for place in places)
+                self.fault(
+                    self.header, f"{both} could each be the column {column}. Remove one, or map it in stock.yaml."
+                )
+                self.columns[column] = places[:1]
+            elif len(places) > 1 and column not in form.summed:
+                self.fault(self.header, f"{column} cannot be the sum of several columns. Map it to one in stock.yaml.")
+        for heading in filter(is_error, self.headings):
+            self.fault(self.header, f"the heading '{heading}' is a spreadsheet's error. Mend the formula.")
+        # A second row of the header may say percent.
+        for row in (row for row in self.grid.rows if row.line == self.header.line + 1 and row not in self.rows):
+            for place, cell in enumerate(row.cells[: len(self.headings)]):
+                if re.fullmatch(r"\W*(%|per ?cent)\W*", as_text(cell), re.IGNORECASE) and not self._all_fractions(
+                    place
+                ):
+                    self.headings[place] += " (%)"
+
+    def _place(self, column: str | int) -> int | None:
+        return column if isinstance(column, int) else self.columns[column][0] if column in self.columns else None
+
+    def peek(self, row: Row, column: str | int) -> str:
+        """A cell's text, which does not count as using it."""
+        place = self._place(column)
+        return (
+            ""
+            if place is None or place >= len(row.cells) or is_missing(row.cells[place])
+            else as_text(row.cells[place])
+        )
 
     def text(self, row: Row, column: str | int) -> str:
-        place = column if isinstance(column, int) else self.columns.get(column, len(row.cells))
-        return "" if place >= len(row.cells) or is_missing(row.cells[place]) else as_text(row.cells[place])
+        if (text := self.peek(row, column)) and (place := self._place(column)) is not None:
+            self._account.used.setdefault(row.line, set()).add(place)
+        return text
+
+    def leave_out(self, row: Row) -> None:
+        """For a row that the reader names in a note of its own."""
+        self._account.used[row.line] = set(range(len(row.cells)))
+
+    def note(self, message: str, level: Level = "note") -> None:
+        self._ledger.add(Note(f"{self._short_label}: {message}", level))
 
     def fault(self, row: Row, message: str) -> None:
-        year = self.text(row, "year") if row is not self.header else ""
-        dated = f" (year {year.removesuffix('.0')})" if looks_numeric(year) else ""
-        self.faults.append(f"{self.label}, line {row.line}{dated}: {message}")
+        year = parse_year(self.peek(row, "year"))
+        self.faults.append(f"{self.label}, line {row.line}{f' (year {year})' if year else ''}: {message}")
+        if len(self.faults) >= limits.FAULTS:
+            raise InputError(*dict.fromkeys(self.faults))
 
     def number(
         self,
         row: Row,
         column: str | int,
-        kind: Literal["count", "fraction", "any"],
+        kind: Kind,
         accept: Callable[[float], bool],
         mend: str,
         blank: float | None = None,
     ) -> float:
-        """A cell's number. `blank` stands in for an empty cell, where one is allowed."""
-        place = column if isinstance(column, int) else self.columns[column]
-        name = column if isinstance(column, str) else f"column '{self.headings[place]}'"
-        text = self.text(row, place)
-        if not text:
+        """A cell's number, or the sum of those that stock.yaml lists. `blank` stands in for an empty cell."""
+        places = [column] if isinstance(column, int) else self.columns[column]
+        if len(places) == 1:
+            return self._cell(row, places[0], column, kind, accept, mend, blank)
+        parts = [
+            self._cell(row, place, place, kind, lambda value: kind == "series" or value >= 0, mend, blank)
+            for place in places
+        ]
+        # The errors of separate counts add by their squares.
+        total = math.hypot(*parts) if column == "se" else math.fsum(parts)
+        if not (math.isnan(total) or accept(total)):
+            self.fault(row, f"{column} adds up to {total:g}. {mend}")
+            return math.nan
+        return total
+
+    def _cell(
+        self,
+        row: Row,
+        place: int,
+        column: str | int,
+        kind: Kind,
+        accept: Callable[[float], bool],
+        mend: str,
+        blank: float | None,
+    ) -> float:
+        name, text = column if isinstance(column, str) else f"column '{self.headings[place]}'", self.text(row, place)
+        unit, value = self.source.unit if kind in ("count", "rate", "series") else None, math.nan
+        if text:
+            cell = row.cells[place]
+            if (
+                kind in ("rate", "fraction")
+                and "%" in self.headings[place]
+                and not text.endswith("%")
+                and not is_error(cell)
+            ):
+                cell = text + "%"
+                self._check_percentages(place)
+            try:
+                value = parse_number(
+                    cell, self._mark, stated=bool(self.source.decimal), counts=kind == "count" and (unit or 1) == 1
+                )
+            except ValueError as error:
+                self.fault(row, f"{name}: {error}")
+                return math.nan
+            if unit and not as_text(cell).endswith("%") and value not in self.source.missing:
+                value = float(f"{value * unit:.15g}")
+        if not text or value in self.source.missing:
             if blank is None:
                 self.fault(row, f"{name} is blank. {mend}")
             return math.nan if blank is None else blank
-        cell = row.cells[place]
-        if kind == "fraction" and "%" in self.headings[place] and not text.endswith("%"):
-            cell = text + "%"
-            self._check_percentages(place)
-        try:
-            value = parse_number(cell, self._mark, stated=self._stated, counts=kind == "count")
-        except ValueError as error:
-            self.fault(row, f"{name}: {error}")
-            return math.nan
         if not (abs(value) < 1e15 and accept(value)) or (kind == "count" and text.endswith("%")):
             self.fault(row, f"{name} is {text}. {mend}")
             return math.nan
+        if kind == "count":
+            self._counted.add(place)
+            self._largest_count = max(self._largest_count, value)
         return value
+
+    def _all_fractions(self, place: int) -> bool:
+        return all(re.fullmatch(r"0?([.,][0-9]*)?|1([.,]0*)?", self.peek(row, place)) for row in self.rows)
 
     def _check_percentages(self, place: int) -> None:
         """A spreadsheet stores 17% as 0.17, also under a heading that says percent."""
         if place not in self._percentages:
             self._percentages.add(place)
-            if all(re.fullmatch(r"0?([.,][0-9]*)?|1([.,]0*)?", self.text(row, place)) for row in self.rows):
+            if self._all_fractions(place):
                 name = self.headings[place]
                 self.fault(self.header, f"'{name}' says percent, but no value is above 1. For fractions, remove the %.")
 
     def year(self, row: Row, column: str = "year") -> float:
-        return self.number(row, column, "any", is_year, "Give a whole year, with four digits.")
+        year = parse_year(self.text(row, column))
+        return (
+            float(year) if year else self.number(row, column, "label", is_year, "Give a whole year, with four digits.")
+        )
 
-
-def is_year(value: float) -> bool:
-    return value.is_integer() and limits.FIRST_YEAR <= value <= limits.LAST_YEAR
+    def check_unit(self) -> None:
+        """Call it once the counts are read. A unit may stand in a title, a heading, a row below it or a footnote."""
+        texts = [(aside.line, aside.text) for aside in self._asides]
+        texts += [
+            (self.header.line, text)
+            for text in (self.grid.sheet or "", *(self.headings[place] for place in self._counted))
+        ]
+        for line, text in texts if self._counted and self.source.unit is None else ():
+            if found := UNIT.search(text):
+                mend = (
+                    "Give the table's `unit` in stock.yaml: thousands or millions, or 1 if the counts are single seals."
+                )
+                if self._largest_count < _NO_HERD:
+                    self.fault(
+                        Row(line, [], False), f"says '{found[0]}', but the counts are read as single seals. {mend}"
+                    )
+                else:
+                    self.note(
+                        f"line {line} says '{found[0]}', but the counts are read as single seals. {mend}", "warning"
+                    )
+                return

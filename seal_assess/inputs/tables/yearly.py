@@ -1,4 +1,4 @@
-"""Catches, pup surveys, fecundity and drivers: the tables with a row for each year or observation."""
+"""Catches, pup surveys and fecundity: the tables with a row for each year or observation."""
 
 import math
 from collections.abc import Hashable
@@ -6,36 +6,65 @@ from itertools import pairwise
 from typing import Any
 
 from seal_assess.inputs import limits
-from seal_assess.inputs.formats.cells import looks_numeric
+from seal_assess.inputs.formats.cells import is_figure
 from seal_assess.inputs.formats.grids import Row
-from seal_assess.inputs.tables.sheet import Form, Sheet
+from seal_assess.inputs.tables.header import Form
+from seal_assess.inputs.tables.labels import simplified
+from seal_assess.inputs.tables.sheet import Sheet
+from seal_assess.inputs.years import list_years
 
 Rows = list[tuple[Any, ...]]
 
-YEAR_NAMES = ("years", "yr", "år", "aar", "season", "catch year", "survey year")
+YEAR_NAMES = ("years", "yr", "år", "aar", "season", "catch year", "survey year", "год", "годы")
 _SE_NAMES = ("sd", "std", "stdev", "std dev", "stderr", "std err", "std error", "standard error", "standard deviation")
-_ERRORS = {"cv": ("coefficient of variation",), "se": _SE_NAMES, "method": ("survey method", "metode")}
+_ERRORS = {"cv": ("coefficient of variation",), "se": _SE_NAMES, "method": ("survey method", "metode", "метод")}
 _LARGEST_CV = 3
-_MISSING_CODES = (-9, -99, -999, -9999, -99999)
+_SIZE_NAMES = ("n", "females", "nfemales", "numfem", "samplesize", "sample", "nexamined", "femalesexamined", "antall")
 
 CATCHES = Form(
     {
         "year": YEAR_NAMES,
-        "pups": ("pup", "0", "age 0", "pup catch", "catch pups", "C0", "unger"),
-        "adults": ("adult", "1+", "age 1+", "one plus", "1plus", "adult catch", "catch adults", "1+ catch", "voksne"),
+        "pups": ("pup", "0", "age 0", "pup catch", "catch pups", "C0", "unger", "приплод", "щенки", "бельки"),
+        "adults": (
+            "adult",
+            "1+",
+            "age 1+",
+            "one plus",
+            "1plus",
+            "adult catch",
+            "catch adults",
+            "1+ catch",
+            "voksne",
+            "взрослые",
+        ),
     },
     lambda found, others: found >= {"year", "pups", "adults"},
     "year, pups and adults",
+    ("pups", "adults"),
 )
 PUP_SURVEYS = Form(
-    {"year": YEAR_NAMES, "estimate": ("est", "pups", "pup production", "pup estimate", "N", "estimat"), **_ERRORS},
+    {
+        "year": YEAR_NAMES,
+        "estimate": ("est", "pups", "pup production", "pup estimate", "N", "estimat", "оценка", "приплод"),
+        **_ERRORS,
+    },
     lambda found, others: found >= {"year", "estimate"} and bool(found & {"cv", "se"}),
     "year, estimate, and cv or se",
+    ("estimate", "se"),
 )
-FECUNDITY = PUP_SURVEYS._replace(
-    aliases={"year": YEAR_NAMES, "estimate": ("est", "F", "fecundity", "fecundity rate", "pregnancy rate"), **_ERRORS}
+FECUNDITY = Form(
+    {
+        "year": YEAR_NAMES,
+        "estimate": ("est", "F", "fecundity", "fecundity rate", "pregnancy rate"),
+        "examined": (),
+        **_ERRORS,
+    },
+    lambda found, others: (
+        found >= {"year", "estimate"}
+        and bool(found & {"cv", "se", "examined"} or set(map(simplified, others)) & set(_SIZE_NAMES))
+    ),
+    "year, estimate, and se, cv or the females examined",
 )
-DRIVERS = Form({"year": YEAR_NAMES}, lambda found, others: "year" in found and bool(others), "year and the series")
 
 
 def is_repeated(sheet: Sheet, row: Row, key: Hashable, seen: dict[Any, int], what: str) -> bool:
@@ -74,27 +103,54 @@ def _errors(sheet: Sheet, row: Row, estimate: float, counts: bool) -> tuple[floa
     if sheet.text(row, "se") or ("se" in sheet.columns and not sheet.text(row, "cv")):
         least, most = 1e-4 * estimate, _LARGEST_CV * estimate if counts else 1.0
         mend = "Give the standard error in the estimate's units, above 0; a CV belongs in a column named cv."
-        se = sheet.number(row, "se", "count" if counts else "fraction", lambda v: not (v < least or v > most), mend)
+        se = sheet.number(row, "se", "count" if counts else "rate", lambda v: not (v < least or v > most), mend)
     if abs(se / estimate - cv) > 0.006 + 0.02 * cv:
         sheet.fault(row, f"the se makes a CV of {se / estimate:.3f}, but cv is {cv:g}. Mend or remove one of them.")
     return se / estimate if math.isnan(cv) else cv, cv * estimate if math.isnan(se) else se
 
 
+def _size_column(sheet: Sheet) -> str | int | None:
+    found = [place for place in sheet.others if simplified(sheet.headings[place]) in _SIZE_NAMES]
+    if len(found) > 1 and not sheet.columns.keys() & {"cv", "se", "examined"}:
+        sheet.fault(sheet.header, "two columns could be the females examined. Map one as `examined` in stock.yaml.")
+    return "examined" if "examined" in sheet.columns else found[0] if found else None
+
+
+def _binomial_error(sheet: Sheet, row: Row, estimate: float, column: str | int) -> float:
+    size = sheet.number(row, column, "label", lambda value: value >= 1, "Give the number of females examined.")
+    sheet.note("standard errors are taken as sqrt(F (1 - F) / n), from the number of females.")
+    if estimate == 1:
+        sheet.note("where all were pregnant, the error is that with half a female added to either side.")
+        estimate = (size + 0.5) / (size + 1)
+    return math.sqrt(estimate * (1 - estimate) / size)
+
+
 def _observations(sheet: Sheet, counts: bool) -> Rows:
-    rows = []
+    rows, empty, size = [], [], None if counts else _size_column(sheet)
     for row in sheet.rows:
-        year = sheet.year(row)
+        year, given = sheet.year(row), [name for name in ("cv", "se") if sheet.peek(row, name)]
+        # With the years across, every year has a column, whether it has a survey or not.
+        if sheet.grid.across and not (given or sheet.peek(row, "estimate") or math.isnan(year)):
+            empty.append(int(year))
+            continue
         if counts:
             estimate = sheet.number(row, "estimate", "count", lambda v: v >= 1, "Give the pups, or remove the row.")
         else:
             mend = "Give a proportion above 0 and up to 1, such as 0.84, or write 84%."
-            estimate = sheet.number(row, "estimate", "fraction", lambda value: 0 < value <= 1, mend)
-        cv, se = _errors(sheet, row, estimate, counts)
-        rows.append((year, estimate, cv if counts else se, sheet.text(row, "method"), row.line))
-    seen: dict[Any, int] = {}
-    for observation in rows:
-        if (first := seen.setdefault(observation[:-1], observation[-1])) != observation[-1]:
-            sheet.notes.append(f"{sheet.path.name}: lines {first} and {observation[-1]} are the same. Both count.")
+            estimate = sheet.number(row, "estimate", "rate", lambda value: 0 < value <= 1, mend)
+        if size is not None and not given:
+            error = _binomial_error(sheet, row, estimate, size)
+        else:
+            error = _errors(sheet, row, estimate, counts)[not counts]
+        if len(given) == 2:
+            sheet.note(
+                f"where a row has both, its {'cv' if counts else 'se'} is used, and the other is checked against it."
+            )
+        if is_figure(method := sheet.text(row, "method")):
+            sheet.note(f"line {row.line} has the method '{method}'. Look for a separator within a number.", "warning")
+        rows.append((year, estimate, error, method, row.line))
+    if empty:
+        sheet.note(f"there is no estimate for {list_years(empty)}.")
     return rows
 
 
@@ -104,28 +160,3 @@ def read_pup_surveys(sheet: Sheet) -> tuple[list[str], Rows]:
 
 def read_fecundity(sheet: Sheet) -> tuple[list[str], Rows]:
     return ["year", "estimate", "se", "method"], _observations(sheet, counts=False)
-
-
-def series_name(written: str) -> str:
-    return "_".join(written.casefold().split())
-
-
-def read_drivers(sheet: Sheet) -> tuple[list[str], Rows]:
-    """Every column that is mostly numbers is a series. One of words is a remark."""
-    series: dict[str, int] = {}
-    for place in sorted([*sheet.others, *(i for name, i in sheet.columns.items() if name != "year")]):
-        texts = [text for row in sheet.rows if (text := sheet.text(row, place))]
-        name = next((name for name, i in sheet.columns.items() if i == place), sheet.headings[place])
-        name = series_name(name)
-        if 2 * sum(map(looks_numeric, texts)) > len(texts) and series.setdefault(name, place) != place:
-            sheet.fault(sheet.header, f"two columns are named '{name}'. Rename one.")
-    rows, seen = [], dict[float, int]()
-    mend = "Leave the cell empty where the value is missing."
-    for row in sheet.rows:
-        year = sheet.year(row)
-        values = [
-            sheet.number(row, i, "any", lambda v: v not in _MISSING_CODES, mend, math.nan) for i in series.values()
-        ]
-        if not math.isnan(year) and not is_repeated(sheet, row, year, seen, "the year"):
-            rows.append((year, *values, row.line))
-    return ["year", *series], rows

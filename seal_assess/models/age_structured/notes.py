@@ -12,8 +12,8 @@ from seal_assess.prose import joined
 
 
 def _from_year_notes(settings: AgeStructuredSettings, data: Data) -> Iterator[Note]:
-    year = settings.forecast.from_year
-    if settings.submodel.F or year is None or year > data.last_year:
+    year = settings.forecast.first_year_ahead(data.last_year)
+    if settings.submodel.F or year > data.last_year:
         return
     replaced = data.fecundity["year"][(data.fecundity["year"] >= year) & (settings.fecundity is None)]
     effects = [f"replaces the estimates of {list_years(replaced)}"] if len(replaced) else []
@@ -21,7 +21,7 @@ def _from_year_notes(settings: AgeStructuredSettings, data: Data) -> Iterator[No
     if effects or year < data.last_year:
         what = joined(effects) if effects else "holds in years that have data"
         yield Note(
-            f"forecast.from_year is {year}, so the forecast's fecundity {what}. Remove the key if it is stale.",
+            f"forecast.from_year is {year}, so the forecast's fecundity {what}. Remove the key if that is not meant.",
             "warning",
         )
 

@@ -7,8 +7,8 @@ import numpy as np
 from seal_assess.arrays import Flags, Floats, Integers
 from seal_assess.inputs.selection import Data
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.tables.drivers import series_name
 from seal_assess.inputs.tables.table import Table
-from seal_assess.inputs.tables.yearly import series_name
 from seal_assess.inputs.years import list_years
 from seal_assess.models.age_structured.layout import AGES
 
@@ -34,7 +34,7 @@ def known_fecundity(settings: AgeStructuredSettings, data: Data, years: Integers
         yearly = np.bincount(group, data.fecundity["estimate"]) / np.bincount(group)
         series = np.interp(years, observed, yearly)
         mean, last = data.fecundity["estimate"].mean(), yearly[-1]
-    ahead = years >= (settings.forecast.from_year or data.last_year + 1)
+    ahead = years >= settings.forecast.first_year_ahead(data.last_year)
     series[ahead] = {"mean": mean, "last": last}[future] if isinstance(future, str) else future
     return series
 

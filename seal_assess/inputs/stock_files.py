@@ -1,0 +1,87 @@
+"""Which file of a stock's folder is which table, and what is left over."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from difflib import get_close_matches
+from fnmatch import fnmatch
+from pathlib import Path
+
+from seal_assess.errors import InputError
+from seal_assess.inputs.formats.workbooks import is_workbook
+from seal_assess.inputs.tables.labels import simplified
+from seal_assess.inputs.tables.ledger import some_of
+from seal_assess.inputs.tables.rows import holds_numbers
+from seal_assess.notes import Note
+
+# A file of the second kind is read only where there is none of the first, which it is often the source of.
+SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls"), (".ods", ".xlsm")
+_LITTER = re.compile(r"\..*|~\$.*|thumbs\.db|desktop\.ini", re.IGNORECASE)
+_NO_TABLES = (".yaml", ".yml", ".md", ".r", ".py", ".pdf", ".png", ".svg", ".html", ".docx")
+_BINARY_TABLES = (".rds", ".rda", ".rdata", ".parquet", ".nc", ".sav", ".dta", ".xlsb", ".zip", ".gz")
+_PEEK = 65_536
+
+
+def listing(folder: Path) -> list[Path]:
+    try:
+        return sorted(path for path in folder.iterdir() if not _LITTER.fullmatch(path.name))
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read ({error.strerror}). Check its permissions.") from None
+
+
+def only_file(files: Sequence[Path], stem: str, *kinds: Sequence[str]) -> Path | None:
+    for suffixes in kinds:
+        found = [path for path in files if path.name.lower() in [stem + suffix for suffix in suffixes]]
+        if len(found) > 1:
+            names = " and ".join(path.name for path in found)
+            raise InputError(
+                f"{found[0].parent}: holds both {names}. Remove one, or name one under `tables` in stock.yaml."
+            )
+        if found:
+            return found[0]
+    return None
+
+
+def table_like(path: Path, tables: Collection[str]) -> str | None:
+    """The table whose name is close to a file's."""
+    stem, names = simplified(path.name.split(".")[0]), {simplified(name): name for name in tables}
+    close = get_close_matches(stem, names, 1, 0.7) or [
+        name for name in names if name in stem or (len(stem) > 3 and stem in name)
+    ]
+    return names[close[0]] if close and path.suffix.lower() not in _NO_TABLES else None
+
+
+def file_holds_numbers(path: Path) -> bool:
+    if path.suffix.lower() in _NO_TABLES or not path.is_file():
+        return False
+    try:
+        with path.open("rb") as file:
+            start = file.read(_PEEK)
+    except OSError:
+        return True
+    lines = start.replace(b"\x00", b"").replace(b'"', b"").decode("latin-1").splitlines()
+    return is_workbook(start) or path.suffix.lower() in _BINARY_TABLES or any(map(holds_numbers, lines))
+
+
+def leftover_notes(
+    files: Iterable[Path], tables: Collection[str], taken: Collection[str], ignore: Collection[str]
+) -> Iterator[Note]:
+    """Of files that are no table. `taken` are the tables that have a file."""
+    harmless = []
+    for path in files:
+        like = table_like(path, tables) if path.is_file() else None
+        if path.name.lower().startswith("stock.") and path.name not in ignore:
+            yield Note(f"{path.name} is not used. Did you mean 'stock.yaml'?", "warning")
+        elif any(fnmatch(path.name, pattern) for pattern in ignore) or not (like or file_holds_numbers(path)):
+            harmless.append(path.name + "/" * path.is_dir())
+        else:
+            meant = (
+                ""
+                if not like
+                else f" Another file is the table {like}."
+                if like in taken
+                else f" Did you mean '{like}.csv'?"
+            )
+            mend = "Rename it, name it under `tables` in stock.yaml, or list it there under `ignore`."
+            yield Note(f"{path.name} is in the stock's folder, but is not used.{meant} {mend}", "warning")
+    if harmless:
+        yield Note(f"Also in the stock's folder, and not used: {some_of(harmless)}.")

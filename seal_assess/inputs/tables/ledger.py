@@ -1,0 +1,122 @@
+"""Every sheet, column, row and cell that was read is used, refused, or named here as left out.
+
+A reader marks the cells that it takes. What no reader has marked is reported once, when all have finished, since
+several tables may share a file. What holds numbers gets a warning.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from seal_assess.inputs.formats.cells import Cell, is_figure, is_missing
+from seal_assess.inputs.formats.grids import Grid, Row
+from seal_assess.inputs.tables.header import Header
+from seal_assess.inputs.tables.labels import simplified
+from seal_assess.inputs.tables.rows import Aside
+from seal_assess.inputs.years import list_years
+from seal_assess.notes import Note
+from seal_assess.prose import joined
+
+_MOST_NAMED = 8
+
+
+def some_of(items: Iterable[object]) -> str:
+    names = [str(item) for item in items]
+    more = len(names) - _MOST_NAMED
+    return joined([*names[:_MOST_NAMED], f"{more:,} more"] if more > 1 else names)
+
+
+def _lines(lines: Sequence[int]) -> str:
+    return f"line{'s' * (len(set(lines)) > 1)} {some_of(list_years(lines).split(', '))}"
+
+
+@dataclass(eq=False)
+class Account:
+    """Of one table's place in a file."""
+
+    label: str
+    header: Header
+    rows: list[Row]
+    asides: list[Aside]
+    used: dict[int, set[int]] = field(default_factory=dict)  # By line.
+    ignored: set[str] = field(default_factory=set)
+
+    def _unused(self) -> dict[int, list[tuple[int, Cell]]]:
+        columns: dict[int, list[tuple[int, Cell]]] = {}
+        for row in self.rows:
+            used = self.used.get(row.line, ())
+            for place, cell in enumerate(row.cells):
+                if place not in used and not is_missing(cell):
+                    columns.setdefault(place, []).append((row.line, cell))
+        return dict(sorted(columns.items()))
+
+    def notes(self) -> Iterator[Note]:
+        headings, numeric, harmless = self.header.headings, [], []
+        for place, cells in self._unused().items():
+            heading = headings[place] if place < len(headings) else ""
+            name = f"'{heading[:40]}'" if heading else f"{place + 1} (with no heading)"
+            figures = [line for line, cell in cells if is_figure(cell)]
+            if place == 0 and self.header.row_names:
+                yield Note(f"{self.label}: the first column is taken as row names, and is not used.")
+            elif not figures or (heading and simplified(heading) in self.ignored):
+                harmless.append(name)
+            elif 2 * len(figures) < len(self.rows):
+                stray = "Look for a separator within a number."
+                yield Note(
+                    f"{self.label}, {_lines(figures)}: a number in the column {name} is not used. {stray}", "warning"
+                )
+            else:
+                numeric.append(name)
+        if numeric:
+            what = f"the columns {some_of(numeric)} hold" if numeric[1:] else f"the column {numeric[0]} holds"
+            mend = (
+                "Map or add up what belongs under the table's `columns` in stock.yaml, and list the rest under "
+                "`ignore`."
+            )
+            yield Note(f"{self.label}: {what} numbers that are not used. {mend}", "warning")
+        if harmless:
+            yield Note(f"{self.label}: no use is made of the column{'s' * bool(harmless[1:])} {some_of(harmless)}.")
+        if numbers := [aside for aside in self.asides if aside.holds_numbers]:
+            where, first = _lines([aside.line for aside in numbers]), numbers[0].text[:50]
+            yield Note(
+                f"{self.label}, {where} ('{first}'): holds numbers, but is a comment, a sum or a title, and is "
+                "left out.",
+                "warning",
+            )
+        if words := [aside for aside in self.asides if aside.text and not aside.holds_numbers]:
+            yield Note(
+                f"{self.label}, {_lines([aside.line for aside in words])} ('{words[0].text[:30]}'): words that "
+                "are not data, and are skipped."
+            )
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self._notes: list[Note] = []
+        self._accounts: dict[tuple[Path, str | None, bool, int], Account] = {}
+        self._sheets: dict[tuple[Path, str], Grid] = {}
+        self._excused: set[tuple[Path, str]] = set()
+
+    def add(self, *notes: Note) -> None:
+        self._notes += notes
+
+    def excuse_sheets(self, path: Path, names: Iterable[str]) -> None:
+        """They belong to a table that is not needed now, or are left out on purpose."""
+        self._excused |= {(path, simplified(name)) for name in names}
+
+    def open(self, path: Path, grids: list[Grid], grid: Grid, account: Account) -> Account:
+        """The account that is kept for this place, which may be an earlier table's."""
+        self._sheets |= {(path, each.sheet): each for each in grids if each.sheet is not None and each.rows}
+        return self._accounts.setdefault((path, grid.sheet, grid.across, account.header.line), account)
+
+    def notes(self) -> list[Note]:
+        notes = [*self._notes, *(note for account in self._accounts.values() for note in account.notes())]
+        read = {key[:2] for key in self._accounts}
+        for (path, name), grid in self._sheets.items():
+            if (path, name) not in read:
+                figures = sum(is_figure(cell) for row in grid.rows for cell in row.cells)
+                doubtful = figures > 1 and (path, simplified(name)) not in self._excused
+                mend = " It holds numbers. Name it as a table's `sheet` in stock.yaml, or list it under `ignore`."
+                text = f"{path.name}: the {'hidden ' * grid.hidden}sheet '{name}' is not used.{mend * doubtful}"
+                notes.append(Note(text, "warning" if doubtful else "note"))
+        return list(dict.fromkeys(notes))
