@@ -26,12 +26,23 @@ def driver(config, role, rate, year):
     return total / len(chosen.series)
 
 
+def anomaly(config, chosen, rate, year):
+    table, total = config.data.drivers, 0
+    for name in chosen.series:
+        known = ~np.isnan(table[name])
+        values = table[name][known]
+        total += ((values - values.mean()) / values.std(ddof=1))[
+            table["year"][known] == year - getattr(chosen.lag, rate)
+        ].sum()
+    return total / len(chosen.series)
+
+
 def known_series(config):
     """Maturity, fecundity and drivers, for each year from the one before the first catch."""
     data = config.data
     years, table = np.arange(data.first_year - 1, data.last_year + 1), data.maturity
     maturity = []
-    for age in range(1, 21):
+    for age in range(1, 21) if len(table) else ():
         rows = table["age"] == age
         knots = sorted(
             (year, share)
@@ -43,17 +54,23 @@ def known_series(config):
         maturity.append(np.interp(years, *zip(*knots, strict=True)))
     drivers = {
         (role, rate): np.array([driver(config, role, rate, year) for year in years])
-        for role, chosen in config.settings.drivers
+        for role in config.settings.drivers.roles
         for rate in RATES
-        if chosen and len(data.drivers)
+        if config.settings.submodel.driven
     }
-    return years, np.transpose(maturity), np.interp(years, data.fecundity["year"], data.fecundity["estimate"]), drivers
+    for name, chosen in config.settings.drivers.named.items():
+        drivers |= {
+            (name, rate): np.array([anomaly(config, chosen, rate, year) for year in years]) for rate in chosen.rates
+        }
+    fecundity = np.interp(years, data.fecundity["year"], data.fecundity["estimate"]) if len(data.fecundity) else None
+    return years, np.transpose(maturity), fecundity, drivers
 
 
-def yearly_rates(code, values, innovations, known):
-    years, _, fecundity, drivers = known
+def yearly_effects(settings, values, innovations, known):
+    """What is added to each rate's link, but for density."""
+    years, _, _, drivers = known
     effects = {}
-    for rate, digit in zip(RATES, code, strict=True):
+    for rate, digit in zip(RATES, settings.submodel, strict=True):
         omega, effect = 0 * values["N_init"], []
         for t, year in enumerate(years):
             if digit in (3, 4):
@@ -62,15 +79,26 @@ def yearly_rates(code, values, innovations, known):
             if digit in (2, 4, 5, 6):
                 food = values[f"beta_res_{rate}"] * drivers["resource", rate][t]
                 food = food - values[f"beta_comp_{rate}"] * drivers["competitor", rate][t]
-            effect.append(omega + (food if rate == "F" else -food))
-        effects[rate] = np.array(effect)
+            others = [
+                values[f"beta_{name}_{rate}"] * drivers[name, rate][t]
+                for name in settings.drivers.named
+                if (name, rate) in drivers
+            ]
+            effect.append(omega + (food if rate == "F" else -food) + sum(others))
+        effects[rate] = effect
+    return effects
+
+
+def rates_of_year(settings, values, effects, fecundity, adults):
+    effects = dict(effects)
+    for rate in settings.density.rates if settings.density else ():
+        crowding = values[f"beta_dens_{rate}"] * ((adults / values["N_init"]) ** settings.density.theta - 1)
+        effects[rate] = effects[rate] + (-crowding if rate == "F" else crowding)
     rates = {name: values[name] * np.exp(effects[name]) for name in ("M0", "M1")}
-    rates["M_old"] = values["M_old" if code.M1 >= 5 else "M1"] * np.exp(effects["M1"])
-    for name, otherwise in (("F", fecundity[:, None]), ("A", 0)):
+    rates["M_old"] = values.get("M_old", values["M1"]) * np.exp(effects["M1"])
+    for name, otherwise in (("F", fecundity), ("A", 0)):
         level = values.get(name)
-        rates[name] = (
-            otherwise + 0 * effects[name] if level is None else logistic(np.log(level / (1 - level)) + effects[name])
-        )
+        rates[name] = otherwise if level is None else logistic(np.log(level / (1 - level)) + effects[name])
     return rates
 
 
@@ -79,28 +107,62 @@ def keep_positive(left):
     return np.where(left.real < 1, 1 / (1 + shortfall), left), 1e-4 * shortfall**2
 
 
-def stock(config, code, values, rates, known):
-    """Pups by year, numbers by year and age, and the guard's penalty. The last axis is that of the values."""
-    years, maturity, *_ = known
+def stock(config, values, effects, known):
+    """By year: pups, numbers at age and rates; and the guard's penalty. The last axis is that of the values."""
+    (years, ogives, fecundity, _), settings = known, config.settings
     catches = {name: np.append(0, config.data.catches[name]) for name in ("pups", "adults")}
-    ages = np.arange(1, 21)[:, None]
-    old = np.minimum((ages - 1) / 6, 1) if code.M1 == 6 else ages >= 7
-    pups, numbers, penalty = [], [], 0
+    ages, old_age = np.arange(1, 21)[:, None], settings.old_age or 7
+    old = np.minimum((ages - 1) / (old_age - 1), 1) if settings.submodel.M1 == 6 else ages >= old_age
+    pups, numbers, yearly, penalty, now = [], [], [], 0, None
     for t in range(len(years)):
-        survival = (1 - old) * np.exp(-rates["M1"][t]) + old * np.exp(-rates["M_old"][t])
-        pup_survival = np.exp(-rates["M0"][t])
+        adults, known_fecundity = (
+            values["N_init"] if t == 0 else now.sum(axis=0),
+            None if fecundity is None else fecundity[t],
+        )
+        rates = rates_of_year(settings, values, {rate: effects[rate][t] for rate in RATES}, known_fecundity, adults)
+        estimated = "maturity_age" in values
+        rates["p"] = (
+            logistic(values["maturity_slope"] * (ages - values["maturity_age"])) if estimated else ogives[t][:, None]
+        )
+        survival = (1 - old) * np.exp(-rates["M1"]) + old * np.exp(-rates["M_old"])
+        pup_survival = np.exp(-rates["M0"])
         if t == 0:
             now = np.cumprod(np.vstack((np.ones_like(survival[0]), survival[:-1])), axis=0)
             now[-1] /= 1 - survival[-1]
             now = now * values["N_init"] / now.sum(axis=0)
-        pups.append(now[0] / pup_survival if t == 0 else (1 - rates["A"][t]) * rates["F"][t] * (maturity[t] @ now) / 2)
+        pups.append(
+            now[0] / pup_survival if t == 0 else (1 - rates["A"]) * rates["F"] * (rates["p"] * now).sum(axis=0) / 2
+        )
         numbers.append(now)
-        adults_left, first = keep_positive(now.sum(axis=0) - catches["adults"][t])
+        yearly.append(rates)
+        if settings.catch_ages == "sampled":
+            taken = catches["adults"][t] * config.data.catch_ages["share"][:, None]
+            left, first = keep_positive(now - taken)
+            left, first = np.where(taken > 0, left, now), (first * (taken > 0)).sum(axis=0)
+        else:
+            left, first = keep_positive(adults - catches["adults"][t])
+            left = now * left / adults
         pups_left, second = keep_positive(pups[-1] - catches["pups"][t])
         penalty = penalty + first + second
-        survivors = now * survival * adults_left / now.sum(axis=0)
+        survivors = left * survival
         now = np.vstack((pups_left * pup_survival, survivors[:-2], survivors[-2:].sum(axis=0)))
-    return np.array(pups), np.array(numbers), penalty
+    return np.array(pups), np.array(numbers), yearly, penalty
+
+
+def pregnancy_part(config, numbers, yearly):
+    settings, total = config.settings.pregnancy, 0
+    for row in config.data.pregnancy.records():
+        t, plus = row["year"] - config.data.first_year + 1, settings.plus_age - 1
+        rates, old = yearly[t], numbers[t, plus:]
+        mature = (
+            rates["p"][row["age"] - 1]
+            if row["age"] <= plus
+            else (rates["p"][plus:] * old).sum(axis=0) / old.sum(axis=0)
+        )
+        chance = mature * rates["F"] * (1 - rates["A"] if settings.stage == "late" else 1)
+        examined, pregnant = int(row["examined"]), int(row["pregnant"])
+        total = total - np.log(math.comb(examined, pregnant) * chance**pregnant * (1 - chance) ** (examined - pregnant))
+    return total
 
 
 def age_part(config, values, numbers):
@@ -113,6 +175,15 @@ def age_part(config, values, numbers):
         shares = numbers[year - config.data.first_year + 1, first - 1 :]
         if "selectivity_age" in values:
             shares = shares * logistic(values["selectivity_slope"] * (ages - values["selectivity_age"]))
+        if "excess" in values:
+            shares = shares * (1 + values["excess"] * np.exp(-values["decay"] * (ages - 1)))
+        plus = samples["plus_age"][samples["year"] == year][0] if "plus_age" in samples.columns else 20
+        shares, counts = (
+            np.vstack((shares[: plus - first], shares[plus - first :].sum(axis=0))),
+            counts[: plus - first + 1],
+        )
+        if last := config.settings.age_samples.last_age:
+            shares, counts = (each[: min(last, plus - 1) - first + 1] for each in (shares, counts))
         shares, size = shares / shares.sum(axis=0), counts.sum()
         total = total - loggamma(size + 1) + loggamma(counts + 1).sum()
         if "clumping" in values:
@@ -128,15 +199,16 @@ def objective(config, values, innovations=None, known=None):
     """The joint objective. Each value is an array; innovations are keyed by year and rate."""
     settings, data, innovations = config.settings, config.data, innovations or {}
     code, known = settings.submodel, known or known_series(config)
-    rates = yearly_rates(code, values, innovations, known)
-    pups, numbers, total = stock(config, code, values, rates, known)
+    pups, numbers, yearly, total = stock(config, values, yearly_effects(settings, values, innovations, known), known)
     for row in data.pup_surveys.records():
-        sd = row["cv"] * row["estimate"] * (values["kappa"] if row["method"] == settings.scale_se else 1)
+        sd = row["cv"] * row["estimate"] * (values["kappa"] if settings.scale_se in (row["method"], "all") else 1)
         total = total + normal(row["estimate"], pups[row["year"] - known[0][0]], sd)
     for row in data.fecundity.records() if code.F else ():
-        total = total + normal(row["estimate"], rates["F"][row["year"] - known[0][0]], row["se"])
+        total = total + normal(row["estimate"], yearly[row["year"] - known[0][0]]["F"], row["se"])
     if settings.age_samples:
         total = total + age_part(config, values, numbers)
+    if settings.pregnancy:
+        total = total + pregnancy_part(config, numbers, yearly)
     total = total + sum(normal(value, *prior) for name, value in values.items() if (prior := settings.prior(name)))
     return total + sum(normal(u, 0, 1) for u in innovations.values())
 
@@ -144,12 +216,13 @@ def objective(config, values, innovations=None, known=None):
 def objective_at(config, model, points, known=None):
     """The objective at each row of points, which are laid out as the model's are."""
     code, data = config.settings.submodel, config.data
-    last = max([*data.pup_surveys["year"], *data.age_samples["year"]])
+    last = max([*data.pup_surveys["year"], *data.age_samples["year"], *data.pregnancy["year"]])
+    last = max([last, *data.fecundity["year"]]) if config.settings.density and code.F else last
     keys = [
         (year, rate)
         for year in range(max(config.settings.ar_start or 0, data.first_year - 1) + 1, data.last_year + 1)
         for rate in code.latent
-        if year <= (max(last, *data.fecundity["year"]) if rate == "F" else last)
+        if year <= (max([last, *data.fecundity["year"]]) if rate == "F" else last)
     ]
     assert len(keys) == model.latent_count
     values = {each.name: each.values(points[:, i]) for i, each in enumerate(model.parameters, len(keys))}

@@ -6,9 +6,10 @@ import sys
 import numpy as np
 import plain
 import pytest
-from helpers import DRIVERS, ROOT, config, fitted
+from helpers import DRIVERS, ROOT, config, fitted, own_stock
 from scipy.special import digamma, gammaln
 
+import seal_assess
 from seal_assess.compiled.function import OUTPUT, POINT, CompiledFunction, view_lanes
 from seal_assess.compiled.special import exp, log, log_rising
 from seal_assess.inference.laplace import approximate, new_approximation, new_scratch
@@ -17,6 +18,7 @@ from seal_assess.models.age_structured.model import AgeStructuredModel
 
 VALUES = {"N_init": 9e5, "M0": 0.27, "M1": 0.1, "M_old": 0.11, "F": 0.85, "A": 0.2, "kappa": 1.7, "beta": 0.4}
 VALUES |= {"phi": 0.5, "sigma": 0.1, "selectivity": 1.8, "clumping": 0.6}
+VALUES |= {"maturity_age": 5, "maturity_slope": 1.3, "excess": 2, "decay": 0.7}
 
 
 def some_point(model, seed, **changes):
@@ -54,6 +56,67 @@ def test_gradient_with_age_samples(code, ages):
     case = config("simulated_ages", {"model": code, "age_samples": ages})
     model = AgeStructuredModel(case)
     assert_matches_plain(case, model, some_point(model, 1))
+
+
+PARTS = [
+    {"density": {"rates": ["M0", "M1"]}},
+    {"density": {"rates": ["M1", "F", "A"], "theta": 2.4}},
+    {
+        "drivers.others": {
+            "ice": {"series": "ice", "lag": 2, "rates": ["M0", "M1"]},
+            "both": {"series": ["ice", "climate"], "rates": "F"},
+        }
+    },
+    {"pregnancy": {}},
+    {"pregnancy": {"stage": "early", "plus_age": 6}},
+    {"pregnancy": {"maturity": "known"}},
+    {"age_samples": {"selectivity": "young_excess"}},
+    {"age_samples": {"likelihood": "multinomial", "first_age": 3, "last_age": 14}},
+    {"catch_ages": "sampled", "age_samples": {"exclude_years": [1975, 1978, 1981, 1984]}},
+    {"old_age": 12},
+    {"scale_se": "all"},
+]
+
+
+@pytest.fixture(scope="module")
+def bare(tmp_path_factory):
+    """The simulated stock, with known maturity and fecundity too, and a config that uses none of its parts."""
+    folder = tmp_path_factory.mktemp("bare")
+    path = own_stock(
+        folder,
+        "model: M01-M11-F1-A1\ndrivers: {resource: {series: ice}, competitor: {series: climate}}",
+        "simulated_crowded",
+    )
+    (folder / "stock/maturity.csv").write_text("age,1980,2000\n1,0.1,0.05\n2,0.4,0.3\n3,0.6,0.5\n4,0.99,0.98")
+    (folder / "stock/fecundity.csv").write_text("year,estimate,se\n1980,0.8,0.05\n2019,0.7,0.05")
+    return seal_assess.load_config(path)
+
+
+@pytest.mark.parametrize("part", PARTS, ids=lambda part: str(part)[:40])
+def test_gradient_of_each_optional_part(bare, part):
+    case = bare.with_changes(part)
+    model = AgeStructuredModel(case)
+    assert_matches_plain(case, model, some_point(model, 5, N_init=1.4e6))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_gradient_of_random_combinations(bare, seed):
+    generator = np.random.default_rng(seed)
+    submodel, changes = ALL_SUBMODELS[generator.integers(600)], {}
+    for index in sorted(generator.choice(len(PARTS), 6, replace=False)):
+        unestimated = any(f"'{rate}'" in str(PARTS[index]) and not getattr(submodel, rate) for rate in "FA")
+        changes |= {} if unestimated else PARTS[index]
+    case = bare.with_changes(changes | {"model": str(submodel), "drivers.resource.lag": 1})
+    model = AgeStructuredModel(case)
+    assert_matches_plain(case, model, some_point(model, seed, N_init=1.6e6, beta=0.15))
+
+
+def test_the_guard_at_each_age(bare):
+    case = bare.with_changes(PARTS[8])
+    model = AgeStructuredModel(case)
+    point = some_point(model, 6, N_init=3e5)
+    assert model.guard_years(point)
+    assert_matches_plain(case, model, point)
 
 
 def test_gradient_with_lags_by_rate_and_averaged_series():
@@ -133,7 +196,12 @@ from seal_assess.inference.density import Density
 from seal_assess.models.catalogue import sampled_model
 from seal_assess.compiled.function import _evaluate
 
-for name, changes in [("simulated_ages", {"model": "M03-M16-F3-A4", "scale_se": "aerial"}), ("westice_hooded", {})]:
+for name, changes in [
+    ("simulated_ages", {"model": "M03-M16-F3-A4", "scale_se": "aerial"}),
+    ("simulated_crowded", {"model": "M01-M11-F1-A0"}),
+    ("simulated_ages", {"model": "M01-M11-F0-A2", "catch_ages": "sampled"}),
+    ("westice_hooded", {}),
+]:
     config = seal_assess.load_config(f"configs/{name}.yaml", changes)
     fit = seal_assess.fit(config, starts=1)
     seal_assess.advise(fit)

@@ -7,6 +7,7 @@ import seal_assess
 from seal_assess.inference.fit import n_max
 
 EXPECTED = read_json(REFERENCE / "expected.json") | read_json(REFERENCE / "expected_ages.json")
+EXPECTED |= read_json(REFERENCE / "expected_parts.json")
 
 
 @pytest.mark.parametrize("changes", [{}, {"start": {}}], ids=["as written", "without start"])

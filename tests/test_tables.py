@@ -138,7 +138,7 @@ OGIVE = "".join(f"{age},1,1\n" for age in range(2, 21))
         ("maturity", "age,1990-2000,2000\n1,1,1\n" + OGIVE, "1990-2000 and 2000-2000 overlap"),
         ("maturity", "age,1990,2000\n" + OGIVE, "lacks age 1"),
         ("age_samples", "year,age,count\n1990,1,2\n1990,1,3", "age 1 of 1990 is repeated"),
-        ("age_samples", "year,age,count\n1990,10+,2", "younger than the model's plus group"),
+        ("age_samples", "year,age,count\n1990,10+,2\n1990,12,2", "age 12 of 1990 is within the group 10+"),
         ("age_samples", "year,age,count\n1990,1.5,2", "Give whole years"),
     ],
     ids=lambda value: str(value)[:24],

@@ -1,7 +1,7 @@
 """The advice: every catch option, and the one that the control rule picks."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -20,13 +20,14 @@ from seal_assess.advice.rule import (
     goals,
 )
 from seal_assess.advice.status import PupTrend, pup_trend
-from seal_assess.advice.timing import advice_settings, current_catch, first_catch_year, years_needed
+from seal_assess.advice.timing import advice_settings, current_catch, first_catch_year
 from seal_assess.advice.verdict import verdict_on
 from seal_assess.arrays import Floats, Integers
 from seal_assess.inference.checks import Check, check_named, failed_among
 from seal_assess.inference.fit import Fit, require_valid
 from seal_assess.inference.uncertainty import Estimate
 from seal_assess.inputs.config import Config
+from seal_assess.inputs.hunt import recent_hunt
 from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.settings.forecast import Catch, plan_notes
 from seal_assess.inputs.years import list_years
@@ -63,6 +64,7 @@ class Advice(Result):
     curve: ProbabilityCurve
     notes: tuple[Note, ...]
     checks: tuple[Check, ...] = ()
+    derived: Mapping[str, Estimate | None] = field(default_factory=dict)  # K and r_max, with density.
     starts: int | None = None
     seed: int | None = None
     wider_prior: "Advice | None" = None  # Only where a wider prior moves the stock.
@@ -108,6 +110,14 @@ def _setting_notes(config: Config) -> Iterator[Note]:
     if settings.year and settings.year >= after and settings.first_catch_year is None:
         yield Note(
             f"The advice year is {settings.year}, but each catch option begins in {after}. Set advice.first_catch_year."
+        )
+    if len(config.data.removals):
+        hunt = recent_hunt(config.data, settings.current_years)
+        yield Note(
+            f"A catch is in landed seals under the quota, with {hunt.recovery[0]:.0%} of the killed pups and "
+            f"{hunt.recovery[1]:.0%} of the adults recovered. "
+            f"Other sources go on killing {hunt.outside.pups:,.0f} pups "
+            f"and {hunt.outside.adults:,.0f} adults a year under every option, and come off PBR first."
         )
     if start == after and settings.interim_catch:
         yield Note("advice.interim_catch is not used: no year lies before advice.first_catch_year.", "warning")
@@ -172,5 +182,9 @@ def advise_on(config: Config, outlook: Outlook, basis: str, checks: Sequence[Che
 
 def advise_fit(fit: Fit) -> Advice:
     """The advice from this fit alone. Raises FitError if it has not converged."""
-    gaussian, projection = require_valid(fit), fitted_model(fit.config).projection(years_needed(fit.config))
-    return advise_on(fit.config, Outlook.of(fit.config, projection, gaussian), "laplace", fit.checks)
+    return advise_on(
+        fit.config,
+        Outlook.of(fit.config, fitted_model(fit.config), require_valid(fit), fit.seed),
+        "laplace",
+        fit.checks,
+    )

@@ -1,16 +1,18 @@
 """Advice from a fit or from draws, with the checks and the notes behind it."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from seal_assess.advice.advise import Advice, advise_fit, advise_on
 from seal_assess.advice.options import Planner
 from seal_assess.advice.outlook import Outlook
-from seal_assess.advice.timing import years_needed
+from seal_assess.advice.timing import advice_settings
 from seal_assess.advice.verdict import check_sustainable
 from seal_assess.errors import InputError
 from seal_assess.inference.fit import Fit, require_valid
 from seal_assess.inference.prior_dependence import check_fit, wider_fit_if_it_differs
-from seal_assess.inference.sample import Posterior, require_draws, with_future
+from seal_assess.inference.sample import Posterior, require_draws
+from seal_assess.inference.uncertainty import Estimate
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.forecast import Catch
@@ -18,13 +20,27 @@ from seal_assess.models.catalogue import fitted_model, sampled_model
 from seal_assess.notes import Note
 
 RECENT_YEARS = 5
+_WELL_ABOVE = 1.25
 
 
 def _outlook(result: Fit | Posterior, config: Config) -> Outlook:
     if isinstance(result, Fit):
-        return Outlook.of(config, fitted_model(config).projection(years_needed(config)), require_valid(result))
-    points, projection = require_draws(result).points, sampled_model(config).projection(years_needed(config))
-    return Outlook.of(config, projection, with_future(points, projection, result.seed))
+        return Outlook.of(config, fitted_model(config), require_valid(result), result.seed)
+    return Outlook.of(config, sampled_model(config), require_draws(result).points, result.seed)
+
+
+def _derived(result: Fit | Posterior) -> Mapping[str, Estimate | None]:
+    if isinstance(result, Fit) or result.crowding is None:
+        return result.derived if isinstance(result, Fit) else {}
+    found = {row.quantity: Estimate(row.median, row.sd, row.lower, row.upper) for row in result.summary}
+    return {name: found.get(name) for name in ("K", "r_max")}
+
+
+def _growth_warnings(assumed: float, fitted: Estimate | None) -> list[Note]:
+    if fitted is None or assumed <= _WELL_ABOVE * fitted.estimate:
+        return []
+    text = f"PBR takes r_max as {assumed:g}, but the model gives {fitted.estimate:.3f}. The stock may not bear PBR."
+    return [Note(f"{text} Consider a lower advice.r_max.", "warning")]
 
 
 def _with_recent_drivers(advice: Advice, result: Fit | Posterior) -> Advice:
@@ -62,10 +78,16 @@ def advise(result: Fit | Posterior) -> Advice:
     advice = advise_on(result.config, _outlook(result, result.config), basis, result.checks)
     advice, wider = _with_recent_drivers(advice, result), fit and wider_fit_if_it_differs(fit)
     sustainable = check_sustainable(advice.config, advice.advised, advice.options.get(advice.advised.option or ""))
+    derived = _derived(result)
     return replace(
         advice,
+        derived=derived,
         checks=(*result.checks, sustainable),
-        notes=(*advice.notes, *result.notes),
+        notes=(
+            *advice.notes,
+            *_growth_warnings(advice_settings(advice.config).r_max, derived.get("r_max")),
+            *result.notes,
+        ),
         starts=result.starts,
         seed=result.seed,
         wider_prior=advise_fit(wider) if wider else None,

@@ -11,7 +11,6 @@ import numpy as np
 from seal_assess.advice.outlook import Forecast, Outlook
 from seal_assess.advice.rule import SHARES
 from seal_assess.advice.timing import advice_settings, base_year, year_after
-from seal_assess.inference.fit import shortage
 from seal_assess.inference.uncertainty import Band, Estimate
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.advice import AdviceSettings
@@ -91,7 +90,9 @@ class Planner:
 
         if not (self.outlook.lognormal and catch.pups + catch.adults):
             return found
-        if (forecast.estimate("adults")[self.ahead(1) : row] < catch.adults).any():
+        if (
+            forecast.estimate("adults")[self.ahead(1) : row] < catch.adults / self.outlook.projection.hunt.recovery[1]
+        ).any():
             # The catch has taken every adult, and what is left has no error to speak of.
             return {name: float(forecast.relative.estimate[row] >= share) for name, share in SHARES.items()}
         if forecast.relative.estimate[row] < _LOW or any(
@@ -102,8 +103,8 @@ class Planner:
         return found
 
     def evaluate(self, catch: Catch) -> CatchOption:
-        forecast, last_year = self.outlook.under(catch), self.config.data.last_year
-        pups, adults = forecast.estimate("pups"), forecast.estimate("adults")
+        forecast = self.outlook.under(catch)
+        warning = self.outlook.projection.shortage(forecast.estimate("pups"), forecast.estimate("adults"))
         return CatchOption(
             pups=catch.pups,
             adults=catch.adults,
@@ -112,7 +113,7 @@ class Planner:
             probabilities=self._at_horizon(catch, forecast),
             stock=forecast.band("total"),
             relative=forecast.relative,
-            warning=shortage(self.outlook.years, pups, adults, self.outlook.plan(catch), last_year),
+            warning=warning,
         )
 
     def _largest(self, margin: Callable[[Forecast], float], without_catch: str) -> CatchOption | Unmet:
@@ -155,7 +156,9 @@ class Planner:
     def pbr(self) -> CatchOption:
         now, row = self.outlook.unhunted, self.now
         total = potential_biological_removal(now.minimum_stock(row, self.settings), self.settings)
-        return self.evaluate(split(total, float(now.estimate("pups")[row] / now.estimate("total")[row])))
+        return self.evaluate(
+            self.outlook.projection.hunt.within(total, float(now.estimate("pups")[row] / now.estimate("total")[row]))
+        )
 
     def listed(self) -> dict[str, CatchOption]:
         options = {}

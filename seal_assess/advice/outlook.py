@@ -8,14 +8,15 @@ from typing import Protocol
 
 import numpy as np
 
-from seal_assess.advice.status import Ceiling
-from seal_assess.advice.timing import advice_settings, current_catch, first_catch_year
+from seal_assess.advice.status import Ceiling, capacity_of
+from seal_assess.advice.timing import advice_settings, current_catch, first_catch_year, years_needed
 from seal_assess.arrays import Floats, Integers
-from seal_assess.inference.uncertainty import Band, Estimate, Gaussian, band_of_draws, log_band
+from seal_assess.inference.sample import with_future
+from seal_assess.inference.uncertainty import Band, Estimate, Gaussian, band_for, band_of_draws, log_band
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.advice import AdviceSettings
 from seal_assess.inputs.settings.forecast import Catch
-from seal_assess.models.interface import Projection
+from seal_assess.models.interface import Projection, SampledModel
 
 # The 80th percentile of the standard normal, as the PBR guidelines round it.
 _PBR_QUANTILE = 0.842
@@ -69,7 +70,9 @@ class _NormalForecast:
 
     @cached_property
     def n_max(self) -> Estimate:
-        pinned = self.ceiling.pinned
+        pinned, capacity = self.ceiling.pinned, self.ceiling.capacity
+        if capacity is not None:
+            return band_for("K", capacity[:1], capacity[1:, None]).at(0)
         return Estimate(pinned) if pinned else self.band("total").at(self.ceiling.peak(self.values["total"]))
 
     @cached_property
@@ -77,7 +80,9 @@ class _NormalForecast:
         """Nmax stays in the year in which the estimate has it."""
         total, slopes = self.values["total"], self.slopes["total"]
         ratio = total / self.n_max.estimate
-        if not self.ceiling.pinned:
+        if (capacity := self.ceiling.capacity) is not None:
+            slopes = slopes - ratio * np.pad(capacity[1:], (0, len(slopes) + 1 - len(capacity)))[:, None]
+        elif not self.ceiling.pinned:
             slopes = slopes - ratio * slopes[:, [self.ceiling.peak(total)]]
         return log_band(ratio, np.linalg.norm(slopes, axis=0) / self.n_max.estimate)
 
@@ -120,6 +125,8 @@ class _SampledForecast:
     @cached_property
     def _own_n_max(self) -> Floats:
         total, pinned = self.draws["total"], self.ceiling.pinned
+        if self.ceiling.capacity is not None:
+            return self.ceiling.capacity
         return np.full(len(total), pinned) if pinned else np.asarray(total[:, self.ceiling.rows].max(axis=1))
 
     @cached_property
@@ -127,7 +134,9 @@ class _SampledForecast:
         if self.ceiling.pinned:
             return Estimate(self.ceiling.pinned)
         found = band_of_draws(self._own_n_max[:, None]).at(0)
-        return found if self.joint else found._replace(estimate=float(self.estimate("total")[self.ceiling.rows].max()))
+        if self.joint or self.ceiling.capacity is not None:
+            return found
+        return found._replace(estimate=float(self.estimate("total")[self.ceiling.rows].max()))
 
     @cached_property
     def relative(self) -> Band:
@@ -157,7 +166,10 @@ class Outlook:
     interim: dict[int, Catch]  # The catches before that year.
 
     @classmethod
-    def of(cls, config: Config, projection: Projection, source: Gaussian | Floats) -> "Outlook":
+    def of(cls, config: Config, model: SampledModel, source: Gaussian | Floats, seed: int) -> "Outlook":
+        """Draws come as chains, and get their futures from the seed."""
+        projection = model.projection(years_needed(config))
+        source = source if isinstance(source, Gaussian) else with_future(source, projection, seed)
         settings, after = advice_settings(config), config.data.last_year + 1
         start, plan = first_catch_year(config), settings.interim_catch or current_catch(config.data, settings)
         interim = {
@@ -166,7 +178,12 @@ class Outlook:
         return cls(
             projection,
             source,
-            Ceiling.of(config, settings, projection.years),
+            Ceiling.of(
+                config,
+                settings,
+                projection.years,
+                capacity_of(config, model, source) if settings.n_max == "K" else None,
+            ),
             settings.uncertainty == "joint",
             start,
             interim,

@@ -2,7 +2,9 @@
 
 from typing import Literal, NamedTuple
 
-from seal_assess.inputs.selection import Data
+import numpy as np
+
+from seal_assess.inputs.selection.data import Data
 from seal_assess.inputs.settings.advice import AdviceSettings
 from seal_assess.inputs.years import years_text
 
@@ -41,7 +43,7 @@ def data_status(data: Data, settings: AdviceSettings) -> DataStatus:
     year, surveys = settings.year or data.last_year, data.pup_surveys
     accurate = surveys["year"][surveys["cv"] <= settings.accurate_cv]
     # A fecundity estimate from after the last data year can be a stand-in for the fit, but was not known then.
-    fecundity = data.fecundity["year"][data.fecundity["year"] <= data.last_year]
+    fecundity = np.append(data.fecundity["year"][data.fecundity["year"] <= data.last_year], data.pregnancy["year"])
     needed, recent = settings.surveys_needed, settings.recent_years
     findings = [
         (

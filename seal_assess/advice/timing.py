@@ -1,7 +1,8 @@
 """The years of an advice, and the catch that the stock has had."""
 
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.selection import Data
+from seal_assess.inputs.hunt import recent_hunt
+from seal_assess.inputs.selection.data import Data
 from seal_assess.inputs.settings.advice import AdviceSettings
 from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.settings.forecast import Catch
@@ -31,5 +32,4 @@ def years_needed(config: Config) -> int:
 
 
 def current_catch(data: Data, settings: AdviceSettings) -> Catch:
-    pups, adults = (float(data.catches[name][-settings.current_years :].mean()) for name in ("pups", "adults"))
-    return Catch(pups=pups, adults=adults)
+    return recent_hunt(data, settings.current_years).current

@@ -21,6 +21,7 @@ _MEANINGS = {
     "jitter": _ELSEWHERE,
     "survey_fit": _MISFIT,
     "fecundity_fit": _MISFIT,
+    "pregnancy_fit": _MISFIT,
     "precision": "No quota follows from so wide an interval.",
     "prior_dependence": "Any catch in seals follows an assumption, and not the data.",
     "sustainable": "The advised catch may take the stock below Nlim.",

@@ -26,12 +26,9 @@ def age_fit(fit: Fit) -> AgeFit | None:
     settings = fit.config.require(AgeStructuredSettings, "An age fit").age_samples
     if not (settings and fit.converged and len(fit.config.data.age_samples)):
         return None
-    (years, counts), first, values = (
-        counts_by_year(fit.config.data.age_samples),
-        settings.first_age,
-        {**fit.fixed, **estimates_of(fit)},
-    )
-    shares = expected_shares(fit.numbers_at_age[years - fit.years[0], 1:], values, first)[:, first - 1 :]
+    samples, first = fit.config.data.age_samples, settings.first_age
+    (years, counts), values = counts_by_year(samples), {**fit.fixed, **estimates_of(fit)}
+    shares = expected_shares(settings, samples, fit.numbers_at_age[years - fit.years[0], 1:], values)[:, first - 1 :]
     observed, sizes = counts[:, first:], counts.sum(axis=1)
     fitted, inflation = shares * sizes[:, None], variance_inflation(sizes, values)
     residuals = (observed - fitted) / np.sqrt(np.maximum(fitted * (1 - shares) * inflation[:, None], 1e-100))

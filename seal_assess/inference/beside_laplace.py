@@ -26,8 +26,8 @@ def beside_laplace(posterior: Posterior) -> list[Beside]:
     if fit is None or not fit.converged:
         return []
     for row in posterior.summary:
-        if row.year is None:
-            estimate = fit.parameters[row.quantity]
+        if row.year is None and (found := {**fit.parameters, **fit.derived}[row.quantity]):
+            estimate = found
         elif row.year == fit.config.data.last_year and row.quantity in ("pups", "adults", "total"):
             estimate = fit.at(row.quantity)
         else:

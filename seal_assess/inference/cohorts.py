@@ -17,7 +17,7 @@ from seal_assess.inputs.doubts import age_doubts
 from seal_assess.inputs.formats.text import read_bytes
 from seal_assess.inputs.settings.age_samples import AgeSampleSettings
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
-from seal_assess.inputs.tables.by_age import PLUS_AGE, counts_by_year
+from seal_assess.inputs.tables.by_age import PLUS_AGE, counts_by_year, plus_ages_by_year
 from seal_assess.inputs.tables.kinds import read_table
 from seal_assess.inputs.tables.source import TableSource
 from seal_assess.inputs.tables.table import Table
@@ -84,10 +84,12 @@ def _poisson_fit(design: Floats, counts: Floats) -> tuple[Floats, Floats, Floats
     raise FitError("The cohort model did not converge: the samples are too sparse. Leave out the thinnest years.")
 
 
-def _usable_cells(years: Integers, counts: Floats, first_age: int) -> tuple[Integers, Integers, Floats]:
-    """The plus group is a mix of cohorts, so it is left out."""
+def _usable_cells(years: Integers, counts: Floats, first_age: int, ends: Integers) -> tuple[Integers, Integers, Floats]:
+    """The plus group is a mix of cohorts, so it is left out. `ends` has the age before which each year stops."""
     year, age = (each.ravel() for each in np.meshgrid(years, np.arange(first_age, PLUS_AGE), indexing="ij"))
     count = counts[:, first_age:PLUS_AGE].ravel()
+    single = age < np.repeat(ends, PLUS_AGE - first_age)
+    year, age, count = year[single], age[single], count[single]
     while True:
         keep = np.ones(len(count), dtype=bool)
         for group, fewest in ((year - age, _FEWEST_SEALS), (age, 1e-9), (year, 1e-9)):
@@ -116,7 +118,9 @@ def explore_ages(source: Config | str | os.PathLike[str], *, base_cohort: int | 
     where = source.path if isinstance(source, Config) else Path(source)
     years, counts = counts_by_year(samples)
     counts[:, : settings.first_age] = 0
-    year, age, count = _usable_cells(years, counts, settings.first_age)
+    year, age, count = _usable_cells(
+        years, counts, settings.first_age, np.minimum(plus_ages_by_year(samples), (settings.last_age or PLUS_AGE) + 1)
+    )
     cohorts, membership = np.unique(year - age), _indicators(year - age)
     design = np.hstack((membership, _indicators(age), _indicators(year)))
     squares, axes = np.linalg.eigh(design.T @ design)

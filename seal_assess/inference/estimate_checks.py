@@ -24,6 +24,10 @@ _OBSERVED = {
         "fecundity estimates",
         "Check those estimates; then try an AR(1) term on fecundity (F3), or drivers.",
     ),
+    "pregnancy": (
+        "pregnancy counts",
+        "Look at pregnancy.png; then try an AR(1) term on fecundity (F3), drivers or density.",
+    ),
 }
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from seal_assess.arrays import Floats, Integers
 from seal_assess.errors import FitError, InputError
 from seal_assess.inference.checks import Check, check_optimum, failed_among
+from seal_assess.inference.derived import NO_CAPACITY, Crowding, crowding_of_fit, derived_of_fit
 from seal_assess.inference.estimate_checks import abortion_warnings, check_estimate
 from seal_assess.inference.intervals import profile_intervals
 from seal_assess.inference.optimiser import Optimum, minimise
@@ -18,9 +19,7 @@ from seal_assess.inference.uncertainty import Band, Estimate, Gaussian, paramete
 from seal_assess.inputs import limits
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
-from seal_assess.inputs.settings.forecast import CatchPlan, yearly_catches
 from seal_assess.inputs.settings.parameters import Normal
-from seal_assess.inputs.years import list_years
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.models.interface import Model
 from seal_assess.notes import Note
@@ -63,6 +62,8 @@ class Fit(Result):
     wider_prior: "Fit | None" = None  # The refit behind the check of prior dependence.
     gaussian: Gaussian | None = None
     residuals: Mapping[str, Residuals] = field(default_factory=dict)
+    derived: Mapping[str, Estimate | None] = field(default_factory=dict)  # K and r_max, with density.
+    crowding: Crowding | None = None
     profiled: bool = False  # Whether the parameters' intervals are from their profiles.
 
     def __repr__(self) -> str:
@@ -117,14 +118,6 @@ def values_at(model: Model, point: Floats) -> dict[str, float]:
     return {each.name: each.value(coordinate) for each, coordinate in zip(model.parameters, coordinates, strict=True)}
 
 
-def shortage(years: Integers, pups: Floats, adults: Floats, plan: CatchPlan, last_year: int) -> str | None:
-    """A warning, if a forecast's catch is more than the stock holds."""
-    catches = zip(("pups", "adults"), (pups, adults), yearly_catches(plan, years), strict=True)
-    short = {name: years[(years > last_year) & (seals < catch)] for name, seals, catch in catches}
-    found = [f"the {name} in {list_years(when)}" for name, when in short.items() if len(when)]
-    return f"The catch exceeds {' and '.join(found)}; none of them are left." if found else None
-
-
 def _bound_warnings(model: Model, parameters: Mapping[str, Estimate]) -> list[Note]:
     held = [
         each.name for each in model.parameters if parameters[each.name].se is None and not each.family.observational
@@ -174,14 +167,21 @@ def fit_from(config: Config, model: Model, points: Sequence[Floats], starts: int
     forecast = settings.forecast
     projection = model.projection(forecast.years)
     bands = gaussian.bands(projection)
-    if forecast.catch:
-        pups, adults = bands["pups"].estimate, bands["adults"].estimate
-        if warning := shortage(projection.years, pups, adults, forecast.catch, config.data.last_year):
-            notes = (*notes, Note(f"forecast.catch: {warning}", "warning"))
+    if warning := projection.shortage(bands["pups"].estimate, bands["adults"].estimate):
+        notes = (*notes, Note(f"forecast.catch: {warning}", "warning"))
     yearly, years = {name: band.estimate for name, band in bands.items()}, projection.years
-    residuals = residuals_of(config, years, yearly, model.fixed | values_at(model, best.point))
+    residuals = residuals_of(
+        config, years, yearly, model.fixed | values_at(model, best.point), model.pregnancy_probabilities(best.point)
+    )
     checks += check_estimate(config, residuals, bands["total"].at(config.data.last_year - int(years[0])))
     notes = (*notes, *_bound_warnings(model, parameters), *abortion_warnings(config, years, yearly["A"]))
+    derived, crowding = {}, None
+    if settings.density:
+        derived, crowding = (
+            derived_of_fit(model, gaussian),
+            crowding_of_fit(model, gaussian, float(yearly["adults"].max())),
+        )
+        notes = (*notes, *[Note(f"There is no K: {NO_CAPACITY}.")] * (derived["K"] is None))
     numbers = model.numbers_at_age(best.point, forecast.years)
     return Fit(
         *(config, True, best.value, checks, notes, searches, starts, seed, model.fixed, priors),
@@ -192,6 +192,8 @@ def fit_from(config: Config, model: Model, points: Sequence[Floats], starts: int
         numbers_at_age=numbers,
         gaussian=gaussian,
         residuals=residuals,
+        derived=derived,
+        crowding=crowding,
     )
 
 

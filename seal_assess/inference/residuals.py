@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import numpy as np
+
 from seal_assess.arrays import Floats, Integers
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
@@ -14,20 +16,21 @@ class Residuals(NamedTuple):
     observed: Floats
     se: Floats  # As the model takes it, with kappa.
     fitted: Floats
+    ages: Integers | None = None
 
     @property
     def standardised(self) -> Floats:
-        return (self.observed - self.fitted) / self.se
+        return (self.observed - self.fitted) / np.maximum(self.se, 1e-100)
 
 
 def residuals_of(
-    config: Config, years: Integers, yearly: Mapping[str, Floats], values: Mapping[str, float]
+    config: Config, years: Integers, yearly: Mapping[str, Floats], values: Mapping[str, float], pregnant: Floats
 ) -> dict[str, Residuals]:
-    """Of each kind of observation that is fitted. `yearly` has the model's quantities, and `values` its parameters."""
+    """Of each kind that is fitted, from the model's yearly quantities, parameters and probabilities of pregnancy."""
     settings, kinds = config.settings, {"survey": ("pup_surveys", "pups")}
     if isinstance(settings, AgeStructuredSettings) and settings.submodel.F:
         kinds["fecundity"] = "fecundity", "F"
-    return {
+    found = {
         kind: Residuals(
             table["year"],
             table["estimate"],
@@ -37,3 +40,9 @@ def residuals_of(
         for kind, (name, quantity) in kinds.items()
         if len(table := getattr(config.data, name))
     }
+    if len(counts := config.data.pregnancy):
+        se = np.sqrt(pregnant * (1 - pregnant) / counts["examined"])
+        found["pregnancy"] = Residuals(
+            counts["year"], counts["pregnant"] / counts["examined"], se, pregnant, counts["age"]
+        )
+    return found

@@ -14,8 +14,9 @@ from seal_assess.errors import FitError
 from seal_assess.inference.chains import Chains, import_sampler, run_chains
 from seal_assess.inference.checks import Check, check_named, failed_among, not_made
 from seal_assess.inference.density import Density
+from seal_assess.inference.derived import NO_CAPACITY, Crowding, crowding_of_draws
 from seal_assess.inference.estimate_checks import abortion_warnings, check_estimate
-from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, Fit, check_counts, fit, require_valid, shortage
+from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, Fit, check_counts, fit, require_valid
 from seal_assess.inference.prior_dependence import check_fit
 from seal_assess.inference.residuals import Residuals, residuals_of
 from seal_assess.inference.uncertainty import band_of_draws
@@ -31,6 +32,7 @@ RHAT_LIMIT = 1.01
 ESS_PER_CHAIN = 100
 DIVERGENT_SHARE_LIMIT = 0.01
 _FEWEST_DRAWS = 10
+_FOR_RESIDUALS = 200  # Draws.
 _BLOCK = 64  # Quantities to a call of the diagnostics, which copy their input several times.
 
 
@@ -64,6 +66,7 @@ class Posterior(Result):
     summary: tuple[Summary, ...] = ()
     chains: Chains | None = None
     residuals: Mapping[str, Residuals] = field(default_factory=dict)  # From the medians.
+    crowding: Crowding | None = None
 
     def __repr__(self) -> str:
         return f"<Posterior {self.config.name}: converged {self.converged}>"
@@ -118,6 +121,9 @@ def _bearing(config: Config, model: SampledModel, points: Floats) -> Flags:
                 [(stock[name][:, -len(catches) :] >= catches[name]).all(axis=1) for name in ("pups", "adults")], axis=0
             )
         )
+    if len(config.data.catch_ages):
+        # The last part of the objective is the guard's, which alone sees each age.
+        bears = [each & (model.objective(chain)[:, -1] == 0) for each, chain in zip(bears, points, strict=True)]
     return np.array(bears)
 
 
@@ -229,22 +235,31 @@ def sample(
     points = with_future(retained.points, projection, seed)
     projected = projection.by_quantity(projection.function(points))
     flat = model.constants(points, projected) | {name: projected[quantity] for name, quantity in model.yearly.items()}
+    for name, values in model.derived(points).items():
+        if (absent := np.isnan(values)).any():
+            notes.append(Note(f"{name} is not given, since in {absent.mean():.2%} of the draws {NO_CAPACITY}."))
+        else:
+            flat[name] = values
     draws = {name: values.reshape(len(rows), kept, *values.shape[1:]).copy() for name, values in flat.items()}
     medians = {name: np.median(values, axis=0) for name, values in projected.items()}
-    if (catch := settings.forecast.catch) and (
-        warning := shortage(projection.years, medians["pups"], medians["adults"], catch, config.data.last_year)
-    ):
+    if warning := projection.shortage(medians["pups"], medians["adults"]):
         notes.append(Note(f"forecast.catch, in the median: {warning}", "warning"))
     summary = _summarise(draws, projection.years)
     checks = _checks(summary, chains)
     if not (checks[0].passed and checks[1].passed and chains.diverging.mean() <= DIVERGENT_SHARE_LIMIT):
         return Posterior(config, False, checks, tuple(notes), starts, seed, seconds, laplace)
-    values = {**(laplace.fixed if laplace else {}), **{row.quantity: row.median for row in summary if row.year is None}}
-    residuals = residuals_of(config, projection.years, medians, values)
+    constants = {
+        **(laplace.fixed if laplace else {}),
+        **{row.quantity: row.median for row in summary if row.year is None},
+    }
+    some = points[:: max(len(points) // _FOR_RESIDUALS, 1), : model.objective.inputs]
+    pregnant = np.median([model.pregnancy_probabilities(point) for point in some], axis=0)
+    residuals = residuals_of(config, projection.years, medians, constants, pregnant)
+    crowding = crowding_of_draws(model, points, float(medians["adults"].max()))
     total = band_of_draws(projected["total"]).at(config.data.last_year - int(projection.years[0]))
     checks += (*check_estimate(config, residuals, total), _prior_dependence(laplace))
     notes += abortion_warnings(config, projection.years, medians["A"]) if "A" in medians else []
     return Posterior(
         *(config, True, checks, tuple(notes), starts, seed, seconds, laplace),
-        *(projection.years, draws, summary, retained, residuals),
+        *(projection.years, draws, summary, retained, residuals, crowding if crowding.rates else None),
     )

@@ -1,5 +1,6 @@
 """Standard errors and intervals, by the delta method."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -64,6 +65,10 @@ def logit_band(estimate: Floats, se: Floats, low: float = 0.0, high: float = 1.0
     return Band(estimate, se, lower, upper)
 
 
+def band_for(quantity: str, values: Floats, slopes: Floats) -> Band:
+    return (logit_band if quantity in _PROPORTIONS else log_band)(values, np.linalg.norm(slopes, axis=0))
+
+
 def band_of_draws(draws: Floats) -> Band:
     """The median, the standard deviation and the central 95%."""
     lower, median, upper = np.quantile(draws, (0.025, 0.5, 0.975), axis=0)
@@ -121,7 +126,12 @@ class Gaussian:
 
     def bands(self, projection: Projection) -> dict[str, Band]:
         values, slopes = self.values(projection), self.slopes(projection)
+        return {name: band_for(name, values[name], slope) for name, slope in slopes.items()}
+
+    def through(self, function: Callable[[Floats], dict[str, Floats]]) -> dict[str, tuple[Floats, Floats]]:
+        """Each output of a function of rows of points: its value here, and its slope along each direction."""
+        count, steps = len(self.directions), _STEP * self.directions
+        outputs = function(self.point + np.vstack((np.zeros_like(self.point), steps, -steps)))
         return {
-            name: (logit_band if name in _PROPORTIONS else log_band)(values[name], np.linalg.norm(slope, axis=0))
-            for name, slope in slopes.items()
+            name: (each[0], (each[1 : count + 1] - each[count + 1 :]) / (2 * _STEP)) for name, each in outputs.items()
         }

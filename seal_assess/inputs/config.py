@@ -14,7 +14,8 @@ from seal_assess.inputs import limits
 from seal_assess.inputs.bundled import bundled_stocks
 from seal_assess.inputs.formats.text import decode, read_bytes, relative_path
 from seal_assess.inputs.formats.yaml_file import Origins, parse_mapping, parse_yaml
-from seal_assess.inputs.selection import Data, select_data, tables_wanted
+from seal_assess.inputs.selection.data import Data
+from seal_assess.inputs.selection.select import select_data, tables_wanted
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import BaseSettings
 from seal_assess.inputs.settings.codes import RATES
@@ -169,11 +170,12 @@ def load_config(path: str | os.PathLike[str], changes: Mapping[str, Any] | None 
     path = Path(path)
     content = read_bytes(path, limits.CONFIG_BYTES)
     written, origins = parse_mapping(content, path)
-    if written.get("age_samples", {}) is None and re.search(
-        r"^age_samples\s*:[ \t]*(#.*)?$", decode(content, path)[0], re.MULTILINE
-    ):
-        message = "is empty. Write `age_samples: {}` to use the samples, or `age_samples: null` to leave them out."
-        raise InputError(origins.fault(("age_samples",), message))
+    for key in ("age_samples", "pregnancy"):
+        if written.get(key, {}) is None and re.search(
+            rf"^{key}\s*:[ \t]*(#.*)?$", decode(content, path)[0], re.MULTILINE
+        ):
+            message = f"is empty. Write `{key}: {{}}` to use the samples, or `{key}: null` to leave them out."
+            raise InputError(origins.fault((key,), message))
     written, origins = _apply(written, origins, changes or {}, f"{path} (--set)")
     return _resolve(path, hashlib.sha256(content).hexdigest(), written, origins, None)
 

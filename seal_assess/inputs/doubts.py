@@ -106,7 +106,7 @@ def shares_for_counts(samples: Table) -> Iterator[Note]:
 def unmarked_plus_group(samples: Table) -> Iterator[Note]:
     totals = counts_by_year(samples)[1].sum(axis=0)
     oldest = int(samples["age"].max(initial=0))
-    if 2 < oldest < PLUS_AGE and totals[oldest] > 2 * totals[oldest - 1] + 10:
+    if 2 < oldest < PLUS_AGE and "plus_age" not in samples.columns and totals[oldest] > 2 * totals[oldest - 1] + 10:
         text = (
             f"the oldest age, {oldest}, has far more seals than the one before. "
             f"If it holds all older seals, head it {oldest}+."

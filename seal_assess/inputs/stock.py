@@ -18,6 +18,7 @@ from seal_assess.inputs.stock_files import SUFFIXES, leftover_notes, listing, on
 from seal_assess.inputs.tables.drivers import join_drivers
 from seal_assess.inputs.tables.kinds import TABLES, read_into
 from seal_assess.inputs.tables.ledger import Ledger
+from seal_assess.inputs.tables.removals import join_sources, read_source
 from seal_assess.inputs.tables.source import Encoding, TableSource
 from seal_assess.inputs.tables.table import Table
 from seal_assess.inputs.validation import KeyFault, Section, Texts, validate
@@ -49,6 +50,8 @@ class Description(Section):
         for name, sources in tables.items():
             if name not in TABLES:
                 raise KeyFault(name, f"is not a table. {suggest(name, TABLES)}")
+            if any(each.sources and (name != "catches" or set(each.columns) - {"year"}) for each in sources):
+                raise KeyFault(name, "only the catches can have `sources`, and each source then names its own columns.")
             if name == "drivers":
                 continue
             if len(sources) > 1 or sources[0].months:
@@ -105,12 +108,24 @@ def load_stock(folder: Path, wanted: Collection[str]) -> Stock:
         parts = []
         try:
             for source in description.sources_of(name):
-                if path := relative_path(source.file, folder) if source.file else only_file(present, name, *SUFFIXES):
+                for removal, own in source.sources.items() or [("", None)]:
+                    file = (own and own.file) or source.file
+                    if not (path := relative_path(file, folder) if file else only_file(present, name, *SUFFIXES)):
+                        continue
                     files.setdefault(name, []).append(path)
-                    if name in wanted:
-                        parts.append(read_into(ledger, path, read(path, limits.TABLE_BYTES), name, source))
+                    if name not in wanted:
+                        ledger.excuse_sheets(path, [(own and own.sheet) or source.sheet or name])
+                    elif own:
+                        parts.append(read_source(ledger, path, read(path, limits.TABLE_BYTES), source, removal, own))
                     else:
-                        ledger.excuse_sheets(path, [source.sheet or name])
+                        parts.append(read_into(ledger, path, read(path, limits.TABLE_BYTES), name, source))
+                if source.sources and parts:
+                    if len(parts) < len(source.sources):
+                        raise InputError(
+                            f"{folder}: has no catches.csv, and a source names no file. Give its `file` in stock.yaml."
+                        )
+                    tables["removals"], deaths = join_sources(parts)
+                    parts = [deaths]
             if parts:
                 tables[name] = join_drivers(parts)
         except InputError as error:

@@ -76,7 +76,7 @@ def _in_words(section: type[Section], error: Any) -> tuple[KeyPath, str]:
         return path, "is missing. Add it."
     if kind == "value_error":
         cause = error["ctx"]["error"]
-        return ((*path, cause.key) if isinstance(cause, KeyFault) else path), str(cause)
+        return ((*path, *cause.key.split(".")) if isinstance(cause, KeyFault) else path), str(cause)
     shown = "nothing" if given is None else repr(given)[:80]
     if kind in ("model_type", "dict_type"):
         return path, f"must hold keys and values, such as {{{_keys_at(section, path)[0]}: ...}}, not {shown}."

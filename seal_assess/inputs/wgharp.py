@@ -12,7 +12,7 @@ from seal_assess.inputs import limits
 from seal_assess.inputs.formats.cells import looks_numeric, parse_number
 from seal_assess.inputs.formats.text import decode, read_bytes
 from seal_assess.inputs.formats.yaml_file import Origins
-from seal_assess.inputs.selection import select_data
+from seal_assess.inputs.selection.select import select_data
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.stock import Description, Stock
 from seal_assess.inputs.stock_files import file_holds_numbers, listing

@@ -6,7 +6,7 @@ from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.settings.harp_1977 import GuelphSettings, LettBenjaminsenSettings
 from seal_assess.inputs.settings.leslie import LeslieSettings
-from seal_assess.models.age_structured.model import AgeStructuredModel, parameter_names
+from seal_assess.models.age_structured.model import AgeStructuredModel, check_pregnancy, parameter_names
 from seal_assess.models.age_structured.notes import setting_notes
 from seal_assess.models.harp_1977.guelph import Guelph
 from seal_assess.models.harp_1977.lett_benjaminsen import LettBenjaminsen
@@ -41,5 +41,6 @@ def model_notes(config: Config) -> tuple[Note, ...]:
     elif not len(config.data.pup_surveys):
         return (Note("There is no pup survey in these years, so this config can be sampled but not fitted."),)
     if isinstance(config.settings, AgeStructuredSettings):
+        check_pregnancy(config)
         return setting_notes(config.settings, config.data, parameter_names(config.settings, config.data))
     return ()

@@ -10,8 +10,10 @@ import numpy as np
 
 from seal_assess.arrays import Floats, Integers
 from seal_assess.compiled.function import CompiledFunction
-from seal_assess.inputs.settings.forecast import CatchPlan, yearly_catches
+from seal_assess.inputs.hunt import Hunt
+from seal_assess.inputs.settings.forecast import CatchPlan
 from seal_assess.inputs.settings.parameters import Family, Normal
+from seal_assess.inputs.years import list_years
 from seal_assess.notes import Note
 
 
@@ -57,10 +59,23 @@ class Projection:
     quantities: tuple[str, ...]
     future_count: int
     future: np.ndarray[Any, Any]  # The function's own records of the years after the data.
+    hunt: Hunt
 
     def set_catch(self, plan: CatchPlan) -> None:
-        ahead = self.years[len(self.years) - len(self.future) :]
-        self.future["pup_catch"], self.future["adult_catch"] = yearly_catches(plan, ahead)
+        """In landed seals under the quota."""
+        self.future["pup_catch"], self.future["adult_catch"] = self.hunt.deaths(plan, self.years[self._first_ahead :])
+
+    @property
+    def _first_ahead(self) -> int:
+        return len(self.years) - len(self.future)
+
+    def shortage(self, pups: Floats, adults: Floats) -> str | None:
+        """A warning, if the catch that is set is more than a forecast's stock holds."""
+        ahead, found = self.years[self._first_ahead :], []
+        for name, seals, caught in (("pups", pups, "pup_catch"), ("adults", adults, "adult_catch")):
+            if (short := seals[self._first_ahead :] < self.future[caught]).any():
+                found.append(f"the {name} in {list_years(ahead[short])}")
+        return f"The catch exceeds {' and '.join(found)}; none of them are left." if found else None
 
     def by_quantity(self, outputs: Floats) -> dict[str, Floats]:
         """Split the last axis of the function's outputs; years take its place."""
@@ -84,6 +99,18 @@ class SampledModel(Protocol):
 
     def constants(self, points: Floats, projected: dict[str, Floats]) -> dict[str, Floats]:
         """The parameters that have no year, at each point."""
+
+    def derived(self, points: Floats) -> dict[str, Floats]:
+        """K and r_max at each point, if the model has them; NaN where one does not exist."""
+        return {}
+
+    def crowded_rates(self, points: Floats, adults: Floats) -> dict[str, Floats]:
+        """Points by numbers of adults, for each rate that follows the density."""
+        return {}
+
+    def pregnancy_probabilities(self, point: Floats) -> Floats:
+        """For each row of the pregnancy counts."""
+        return np.zeros(0)
 
 
 class Model(SampledModel, Protocol):

@@ -12,9 +12,11 @@ from seal_assess.output.documents import versions
 from seal_assess.output.folder import write_results
 from seal_assess.output.observations import survey_listing
 from seal_assess.output.pages import embedded, page
+from seal_assess.output.parts import part_listings
 from seal_assess.output.presenters import advice as of_advice
 from seal_assess.output.presenters import fit as of_fit
 from seal_assess.output.presenters import presenter_of
+from seal_assess.prose import joined
 from seal_assess.studies.assessment import Assessment, assess
 from seal_assess.studies.runner import Runner
 
@@ -35,13 +37,24 @@ def _model_in_words(settings: AgeStructuredSettings) -> list[str]:
         f"{_RATES[rate]} ({rate}{digit}) {_TERMS.get(digit) or absent[rate]}."
         for rate, digit in settings.submodel._asdict().items()
     ]
-    for role, driver in settings.drivers:
-        if driver and settings.submodel.driven:
-            lags = ", ".join(f"{getattr(driver.lag, rate)} for {rate}" for rate in settings.submodel.driven)
-            lines.append(f"The {role} is {' and '.join(driver.series)}, with a lag of {lags}.")
+    for key, (driver, rates) in settings.acting_drivers.items():
+        lags = ", ".join(f"{getattr(driver.lag, rate)} for {rate}" for rate in rates)
+        lines.append(f"The {key.replace('others.', 'driver ')} is {' and '.join(driver.series)}, with a lag of {lags}.")
+    if density := settings.density:
+        lines.append(f"Density acts on {joined(density.rates)}, with a power of {density.theta:g}.")
+    if settings.old_age:
+        lines.append(f"The mortality of old seals begins at age {settings.old_age}.")
+    if counts := settings.pregnancy:
+        lines.append(
+            f"Pregnancy counts from the {counts.stage} stage enter, with ages from {counts.plus_age} on pooled. "
+            f"Maturity is {counts.maturity}."
+        )
+    if settings.catch_ages == "sampled":
+        lines.append("The adults are caught in the pooled ages of the samples.")
     if ages := settings.age_samples:
         lines.append(
-            f"Age samples enter from age {ages.first_age}, with a {ages.likelihood} likelihood and selectivity "
+            f"Age samples enter from age {ages.first_age} to {ages.last_age or 'the oldest'}, with a "
+            f"{ages.likelihood} likelihood and selectivity "
             f"'{ages.selectivity}'."
         )
     return lines
@@ -61,6 +74,7 @@ def _html(assessment: Assessment) -> str:
         figures=embedded(
             {name: draw for each in drawn if not each.filing.failure for name, draw in each.figures().items()}
         ),
+        parts=list(part_listings(config, fit.derived)),
         residuals=survey_listing(fit.residuals)._replace(title="The fit to the pup surveys"),
         model=_model_in_words(config.require(AgeStructuredSettings, "A report")),
         surveys=listings.of_rows(

@@ -13,7 +13,7 @@ from seal_assess.inference.estimate_checks import check_limits
 from seal_assess.inference.fit import Fit, refit, require_valid
 from seal_assess.inference.study import Study
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.selection import Data
+from seal_assess.inputs.selection.data import Data
 from seal_assess.inputs.years import list_years
 from seal_assess.notes import Note
 from seal_assess.result import Cells
@@ -71,7 +71,7 @@ def _last_years(data: Data, by: str, peels: int) -> list[int]:
 def _dropped(data: Data, last_year: int) -> str:
     found = []
     for name, table in data.tables.items():
-        years = table["first_year" if name == "maturity" else "year"]
+        years = table.columns.get("first_year", table.columns.get("year", np.zeros(0)))
         if (years > last_year).any():
             found.append(f"{name.replace('_', ' ')} {list_years(years[years > last_year])}")
     return "; ".join(found) or "nothing"

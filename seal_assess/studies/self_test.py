@@ -10,10 +10,7 @@ import numpy as np
 from seal_assess.inference.fit import Fit, check_counts, estimates_of, refit, require_valid
 from seal_assess.inference.study import Study
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
-from seal_assess.inputs.tables.by_age import counts_by_year
-from seal_assess.models.age_structured.composition import expected_shares
-from seal_assess.models.age_structured.simulate import simulate_ages, simulate_estimates
+from seal_assess.models.age_structured.simulate import simulate_observations
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.notes import Note
 from seal_assess.result import Cells
@@ -92,30 +89,18 @@ class SelfTest(Study):
 def _replicate(
     config: Config, true_point: list[float], base: Mapping[str, float], starts: int, seed: int, number: int
 ) -> Replicate | Failed:
-    settings, data, model = config.require(AgeStructuredSettings, "A self-test"), config.data, fitted_model(config)
-    generator, point, values = np.random.default_rng([seed, number]), np.array(true_point), {**model.fixed, **base}
+    model, generator, point = fitted_model(config), np.random.default_rng([seed, number]), np.array(true_point)
     projection = model.projection(0)
     stock = projection.by_quantity(
         projection.function(np.append(point, generator.standard_normal(projection.future_count)))
     )
-    tables = {}
-    for name, quantity in {"pup_surveys": "pups", **({"fecundity": "F"} if settings.submodel.F else {})}.items():
-        if len(table := getattr(data, name)):
-            tables[name] = simulate_estimates(
-                config, name, stock[quantity][table["year"] - projection.years[0]], values, generator
-            )
-    if settings.age_samples and len(data.age_samples):
-        years, counts = counts_by_year(data.age_samples)
-        shares = expected_shares(
-            model.numbers_at_age(point, 0)[years - projection.years[0], 1:], values, settings.age_samples.first_age
-        )
-        tables["age_samples"] = simulate_ages(years, counts.sum(axis=1), shares, values.get("clumping", 0.0), generator)
-
-    fit = refit(config.with_observations(**tables), starts, seed)
+    fit = refit(config.with_observations(**simulate_observations(config, model, point, generator)), starts, seed)
     if isinstance(summary := summarise(fit), Failed):
         return summary
     truths, quantities = {name: float(stock[name][-1]) for name in _STOCK} | dict(base), {}
-    for name, estimate in ({name: fit.at(name) for name in _STOCK} | dict(fit.parameters)).items():
+    truths |= {name: float(each[0]) for name, each in model.derived(point[None]).items()}
+    derived = {name: each for name, each in fit.derived.items() if each and not np.isnan(truths[name])}
+    for name, estimate in ({name: fit.at(name) for name in _STOCK} | dict(fit.parameters) | derived).items():
         # An estimate on a bound has no interval, and covers only a truth on that bound.
         lower, upper = (estimate.estimate if end is None else end for end in (estimate.lower, estimate.upper))
         quantities[name] = Recovered(estimate.estimate, truths[name], lower <= truths[name] <= upper)
@@ -144,7 +129,10 @@ def self_test(fit: Fit, *, count: int = 100, runner: Runner | None = None) -> Se
     ]
     runs = run_jobs(runner, jobs)
     valid = [run.quantities for run in runs if isinstance(run, Replicate)]
-    recoveries = [Recovery(name, [run[name] for run in valid]) for name in (valid[0] if valid else ())]
+    recoveries = [
+        Recovery(name, [run[name] for run in valid if name in run])
+        for name in dict.fromkeys(name for run in valid for name in run)
+    ]
     findings = [
         f"Over {len(valid)} simulations, the {fit.config.data.last_year} stock has a bias of "
         f"{fmean(total.relative_errors):+.1%}, and its 95% interval holds the truth in {total.coverage:.0%}."

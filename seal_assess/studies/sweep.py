@@ -86,7 +86,7 @@ def _fit_variant(config: Config, starts: int, seed: int, prior_check: bool) -> C
     fit = refit(config, starts, seed)
     if isinstance(summary := summarise(check_fit(fit) if prior_check and fit.converged else fit), Failed):
         return summary
-    fitted = ["pup_surveys", "age_samples", *["fecundity"] * (parse_code(config.settings.model).F > 0)]
+    fitted = ["pup_surveys", "age_samples", "pregnancy", *["fecundity"] * (parse_code(config.settings.model).F > 0)]
     observations = {"aic": _observations(config, "pup_surveys"), "marginal_aic": _observations(config, *fitted)}
     return Candidate(**vars(summary), observations=observations)
 

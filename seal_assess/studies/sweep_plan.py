@@ -14,7 +14,7 @@ from seal_assess.inputs.settings.codes import Submodel, match_pattern, parse_cod
 from seal_assess.result import Cells
 
 # This submodel needs no drivers and no fecundity, so it shows whether a change is wrong in itself.
-_UNDEMANDING = "M01-M11-F1-A0"
+_UNDEMANDING = "M01-M11-F1-A1"
 
 
 def _shown(value: Any) -> Any:
@@ -32,7 +32,7 @@ def _variants(
         changes = changes | varied
         changed = config.with_changes(changes | {"model": _UNDEMANDING})
         if lag is not None:
-            roles = [role for role, driver in changed.require(AgeStructuredSettings, "A sweep").drivers if driver]
+            roles = changed.require(AgeStructuredSettings, "A sweep").drivers.by_key
             changed = changed.with_changes({f"drivers.{role}.lag": lag for role in roles})
         labels = ({"variant": name} if name else {}) | ({"lag": lag} if lags else {})
         labels |= {key: _shown(value) for key, value in varied.items() if key != "model"}
@@ -46,9 +46,7 @@ def plan_sweep(config: Config, models: Sequence[str], lags: Sequence[int]) -> li
     patterns, lags = models or settings.sweep.models, lags or settings.sweep.lags
     if not (patterns or lags or settings.sweep.vary or settings.sweep.variants):
         raise InputError(f"{config.path}: there is nothing to sweep. Give --models or --lags, or add a `sweep` block.")
-    if lags and not (
-        settings.drivers.resource or settings.drivers.competitor or settings.sweep.variants or settings.sweep.vary
-    ):
+    if lags and not (settings.drivers.by_key or settings.sweep.variants or settings.sweep.vary):
         raise InputError(f"{config.path}: has no drivers for the lags to act on. Add `drivers`, or leave out the lags.")
     try:
         codes = list(dict.fromkeys(str(code) for pattern in patterns for code in match_pattern(pattern))) or [
@@ -69,10 +67,10 @@ def plan_sweep(config: Config, models: Sequence[str], lags: Sequence[int]) -> li
     plan: dict[str, tuple[Cells, Config | str]] = {}
     for submodel, labels, changed in combinations:
         shown = {"model": str(submodel)} | labels
-        effective = changed.resolved() | {"model": str(submodel)}
+        effective: Cells = changed.resolved() | {"model": str(submodel)}
         if not submodel.driven:
-            # Drivers do not reach this model, and copies of it would each take a share of the weight.
-            del effective["drivers"]
+            # Only the other drivers reach this model, and copies of it would each take a share of the weight.
+            effective["drivers"] = effective["drivers"]["others"]
         key = json.dumps(effective, sort_keys=True)
         if key in plan:
             plan[key][0].update({name: None for name, label in shown.items() if plan[key][0][name] != label})

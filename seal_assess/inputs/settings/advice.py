@@ -39,6 +39,12 @@ class ListedOption(Section):
 
 
 def _number_or_period(value: Any) -> Any:
+    if isinstance(value, str) and value.isalpha():
+        if value.upper() != "K":
+            raise ValueError(
+                f"must be a number of seals, a period such as {{from: 1980, to: 2000}}, or K, not {value!r}."
+            )
+        return "K"
     if not isinstance(value, Mapping):
         return TypeAdapter(Positive).validate_python(value)
     if not value or not set(value) <= {"from", "to"}:
@@ -53,9 +59,9 @@ class AdviceSettings(Section):
     uncertainty: Literal["joint", "normal"] = Field(
         default="joint", description="joint takes Nmax as estimated too; normal holds it at its estimate."
     )
-    n_max: Annotated[float | dict[Literal["from", "to"], int], BeforeValidator(_number_or_period)] | None = Field(
-        default=None, description="A number of seals, or the period in which to look for the largest stock."
-    )
+    n_max: (
+        Annotated[float | Literal["K"] | dict[Literal["from", "to"], int], BeforeValidator(_number_or_period)] | None
+    ) = Field(default=None, description="A number of seals, K, or the period in which to look for the largest stock.")
     first_catch_year: Year | None = Field(default=None, description="The first year of the advised catch.")
     interim_catch: WrittenPlan | None = Field(
         default=None, description="Of the years before it. Left out: the current catch."

@@ -1,16 +1,18 @@
 """The keys of a config for the age-structured model."""
 
-from typing import Annotated, Any
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, WithJsonSchema, field_validator
+from pydantic import Field, ValidationInfo, WithJsonSchema, field_validator, model_validator
 
 from seal_assess.errors import suggest
 from seal_assess.inputs.settings.age_samples import AgeSampleSettings
 from seal_assess.inputs.settings.base import SurveyedSettings
-from seal_assess.inputs.settings.codes import Submodel, parse_code
-from seal_assess.inputs.settings.drivers import Drivers
+from seal_assess.inputs.settings.codes import RATES, Submodel, parse_code
+from seal_assess.inputs.settings.drivers import Density, Driver, Drivers
 from seal_assess.inputs.settings.forecast import AgeStructuredForecast
-from seal_assess.inputs.settings.parameters import NAMES, PARAMETERS, Normal, family_of
+from seal_assess.inputs.settings.parameters import NAMES, Normal, family_of, group_of
+from seal_assess.inputs.settings.pregnancy import PregnancySettings
 from seal_assess.inputs.settings.priors import Prior
 from seal_assess.inputs.settings.sensitivity import SensitivitySettings
 from seal_assess.inputs.settings.sweep import SweepSettings
@@ -21,7 +23,7 @@ from seal_assess.inputs.validation import (
     Year,
 )
 
-_PARAMETER_KEYS: dict[str, Any] = {"propertyNames": {"enum": list(NAMES)}}
+_PARAMETER_KEYS: dict[str, Any] = {"propertyNames": {"anyOf": [{"enum": list(NAMES)}, {"pattern": "^beta_"}]}}
 
 
 class AgeStructuredSettings(SurveyedSettings):
@@ -29,12 +31,22 @@ class AgeStructuredSettings(SurveyedSettings):
         description="A submodel code, such as M01-M11-F0-A4."
     )
     ar_start: Year | None = Field(default=None, description="The AR(1) terms are zero up to and including this year.")
-    scale_se: str | None = Field(default=None, description="The survey method whose standard errors kappa scales.")
+    scale_se: str | None = Field(
+        default=None, description="The survey method whose standard errors kappa scales, or all."
+    )
     fecundity: Annotated[float, Field(gt=0, le=1), NUMERIC] | None = Field(
         default=None, description="A constant, for F0."
     )
     ogive: Year | None = Field(default=None, description="Use only the maturity ogive whose period holds this year.")
     drivers: Drivers = Field(default_factory=Drivers)
+    density: Density | None = Field(default=None, description="Density dependence in some rates.")
+    old_age: Annotated[int, Field(ge=2, le=20), NUMERIC] | None = Field(
+        default=None, description="From this age the mortality is M_old."
+    )
+    catch_ages: Literal["pro_rata", "sampled"] = Field(default="pro_rata", description="The ages of the adult catch.")
+    pregnancy: PregnancySettings | None = Field(
+        default=None, description="{} adds the stock's pregnancy counts to the fit."
+    )
     priors: dict[str, Prior | None] = Field(
         default={}, description="null removes a prior.", json_schema_extra=_PARAMETER_KEYS
     )
@@ -54,16 +66,44 @@ class AgeStructuredSettings(SurveyedSettings):
 
     @field_validator("priors", "start", "fixed")
     @classmethod
-    def _known_parameters(cls, entries: dict[str, Any]) -> dict[str, Any]:
+    def _known_parameters(cls, entries: dict[str, Any], info: ValidationInfo) -> dict[str, Any]:
+        others = info.data["drivers"].others if "drivers" in info.data else {}
+        names = [*NAMES, *(f"beta_{name}{rate}" for name in others for rate in ("", *(f"_{rate}" for rate in RATES)))]
         for name, entry in entries.items():
-            if name not in NAMES:
-                raise KeyFault(name, f"is not a parameter. {suggest(name, NAMES)}")
+            if name not in names:
+                raise KeyFault(name, f"is not a parameter. {suggest(name, names)}")
             family = family_of(name)
             if isinstance(entry, Prior) and entry.over(family.prior) is None:
                 raise KeyFault(name, "has no default prior, so give both mean and sd.")
             if isinstance(entry, float) and not family.lower <= entry <= family.upper:
                 raise KeyFault(name, f"{entry:g} is out of bounds. Use {family.lower:g} to {family.upper:g}.")
         return entries
+
+    @model_validator(mode="after")
+    def _on_estimated_rates(self) -> Self:
+        acting = {f"drivers.others.{name}": each.rates for name, each in self.drivers.named.items()}
+        for key, rates in (acting | ({"density": self.density.rates} if self.density else {})).items():
+            if known := [rate for rate in rates if not getattr(self.submodel, rate)]:
+                mend = f"Take it off the list, or use a code with {known[0]}1 to {known[0]}4."
+                raise KeyFault(f"{key}.rates", f"lists {known[0]}, which {self.model} does not estimate. {mend}")
+        return self
+
+    @property
+    def two_levels(self) -> bool:
+        """Whether old seals have a mortality of their own."""
+        return self.submodel.M1 >= 5 or self.old_age is not None
+
+    @property
+    def estimates_maturity(self) -> bool:
+        return self.pregnancy is not None and self.pregnancy.maturity == "estimated"
+
+    @property
+    def acting_drivers(self) -> dict[str, tuple[Driver, Sequence[str]]]:
+        """By their keys: the drivers that reach this submodel, and their rates."""
+        roles = {
+            role: (driver, self.submodel.driven) for role, driver in self.drivers.roles.items() if self.submodel.driven
+        }
+        return {**roles, **{f"others.{name}": (driver, driver.rates) for name, driver in self.drivers.named.items()}}
 
     @property
     def submodel(self) -> Submodel:
@@ -72,7 +112,7 @@ class AgeStructuredSettings(SurveyedSettings):
     def prior(self, name: str) -> Normal | None:
         """A parameter's prior: the default, then its family's entry, then its own."""
         default = prior = family_of(name).prior
-        for key in dict.fromkeys((PARAMETERS[name], name)):
+        for key in dict.fromkeys((group_of(name), name)):
             if key in self.priors:
                 entry = self.priors[key]
                 prior = entry.over(prior or default) if entry else None

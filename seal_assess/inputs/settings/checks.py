@@ -10,6 +10,7 @@ from seal_assess.inputs.validation import NUMERIC, Positive, Probability, Sectio
 class CheckSettings(Section):
     survey_fit: Probability | None = Field(default=0.99, description="The point of chi-square that may not be passed.")
     fecundity_fit: Probability | None = 0.99
+    pregnancy_fit: Probability | None = 0.99
     precision: Annotated[float, Field(gt=1, le=1e30), NUMERIC] | None = Field(
         default=10.0, description="The factor that the stock's 95% interval may span."
     )

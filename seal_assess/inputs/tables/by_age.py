@@ -1,4 +1,4 @@
-"""Maturity, age samples and a starting stock: the tables by age, which come long or wide."""
+"""Maturity, age samples, pregnancy counts and a starting stock: the tables by age, which come long or wide."""
 
 import math
 import re
@@ -52,6 +52,17 @@ AGE_SAMPLES = Form(
     ),
     "year, age and count, or age and a column for each year",
     ("count",),
+)
+PREGNANCY = Form(
+    {
+        "year": YEAR_NAMES,
+        "age": _AGE_NAMES,
+        "examined": ("n", "females", "sampled", "sample size"),
+        "pregnant": ("preg", "n pregnant", "drektige"),
+    },
+    lambda found, others: found >= {"year", "age", "examined", "pregnant"},
+    "year, age, examined and pregnant",
+    ("examined", "pregnant"),
 )
 STARTING_STOCK = Form(
     {"age": _AGE_NAMES, "number": ("n", "population"), "female_share": ()},
@@ -171,26 +182,75 @@ def _sampled_cells(sheet: Sheet) -> Iterator[tuple[Row, float, Age, str | int]]:
         ages = _ages_in_header(sheet)
         for row in sheet.rows:
             if not math.isnan(year := sheet.year(row)) and not is_repeated(sheet, row, year, seen, "the year"):
-                yield from ((row, year, ages[place], place) for place in range(len(row.cells)) if place in ages)
+                yield from (
+                    (row, year, age, place) for place, age in ages.items() if age.plus or place < len(row.cells)
+                )
     else:
         periods = _periods_in_header(sheet)
         if any(first != last for first, last in periods.values()):
             sheet.fault(sheet.header, "a column covers several years. Give each year its own.")
         for row in sheet.rows:
             if (age := _age(sheet, row)) and not is_repeated(sheet, row, age, seen, f"age {age.age}"):
-                yield from ((row, periods[place][0], age, place) for place in range(len(row.cells)) if place in periods)
+                yield from (
+                    (row, year, age, place)
+                    for place, (year, _) in periods.items()
+                    if age.plus or place < len(row.cells)
+                )
+
+
+def _with_plus_ages(sheet: Sheet, names: list[str], rows: Rows, plus_ages: dict[float, int]) -> tuple[list[str], Rows]:
+    """Where a sample has a plus group of its own, each row also has the age at which that year's begins."""
+    for year, age, *_, line in rows:
+        if age > plus_ages.get(year, PLUS_AGE):
+            sheet.fault(
+                Row(line, [], False),
+                f"age {age} of {year:.0f} is within the group {plus_ages[year]}+. Mend one of them.",
+            )
+    if all(age == PLUS_AGE for age in plus_ages.values()):
+        return names, rows
+    return [*names, "plus_age"], [(*row[:-1], plus_ages.get(row[0], PLUS_AGE), row[-1]) for row in rows]
 
 
 def read_age_samples(sheet: Sheet) -> tuple[list[str], Rows]:
-    totals: dict[tuple[float, int], tuple[float, int]] = {}
+    totals, plus_ages = dict[tuple[float, int], tuple[float, int]](), dict[float, int]()
     for row, year, (age, plus), column in _sampled_cells(sheet):
         blank = None if column == "count" else 0.0
         count = sheet.number(row, column, "count", lambda v: 0 <= v <= 1e7, "Give the number of seals, or 0.", blank)
-        if plus and age < PLUS_AGE:
-            sheet.fault(row, f"the group '{age}+' is younger than the model's plus group. Give ages up to 20.")
+        if plus:
+            plus_ages[year] = min(age, plus_ages.get(year, PLUS_AGE))
         before, line = totals.get((year, min(age, PLUS_AGE)), (0.0, row.line))
         totals[year, min(age, PLUS_AGE)] = before + count, line
-    return ["year", "age", "count"], [(*key, *total) for key, total in totals.items() if total[0] > 0]
+    rows: Rows = [(*key, *total) for key, total in totals.items() if total[0] > 0]
+    return _with_plus_ages(sheet, ["year", "age", "count"], rows, plus_ages)
+
+
+def read_pregnancy(sheet: Sheet) -> tuple[list[str], Rows]:
+    rows, seen, plus_ages, empty = Rows(), dict[Any, int](), dict[float, int](), 0
+    for row in sheet.rows:
+        year, age, mend = sheet.year(row), _age(sheet, row), "Give a whole number of females."
+        examined = sheet.number(row, "examined", "label", lambda v: 0 <= v <= 1e7 and v.is_integer(), mend)
+        pregnant = sheet.number(
+            row, "pregnant", "label", lambda v: v >= 0 and v.is_integer(), mend, None if examined else 0.0
+        )
+        if pregnant > examined:
+            sheet.fault(
+                row,
+                f"{pregnant:g} are pregnant, but only {examined:g} were examined. Mend the count, or swap the columns.",
+            )
+        if age and age.age == 0:
+            sheet.fault(row, "the age is 0. Give females of age 1 or more.")
+        empty += examined == 0
+        if (
+            age
+            and examined
+            and not math.isnan(year)
+            and not is_repeated(sheet, row, (year, age.age), seen, f"age {age.age}")
+        ):
+            rows.append((year, min(age.age, PLUS_AGE), examined, pregnant, row.line))
+            plus_ages |= {year: min(age.age, PLUS_AGE)} if age.plus else {}
+    if empty:
+        sheet.note(f"{empty} of its rows have no female examined, and are skipped.")
+    return _with_plus_ages(sheet, ["year", "age", "examined", "pregnant"], rows, plus_ages)
 
 
 def read_starting_stock(sheet: Sheet) -> tuple[list[str], Rows]:
@@ -212,3 +272,9 @@ def counts_by_year(samples: Table) -> tuple[Integers, Floats]:
     counts = np.zeros((len(years), PLUS_AGE + 1))
     counts[row, samples["age"]] = samples["count"]
     return years, counts
+
+
+def plus_ages_by_year(samples: Table) -> Integers:
+    """For each sampled year, the age at which its plus group begins."""
+    first_rows = np.unique(samples["year"], return_index=True)[1]
+    return np.asarray(samples.columns.get("plus_age", np.full(len(samples), PLUS_AGE))[first_rows])

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from seal_assess.errors import InputError
 from seal_assess.inputs.tables import by_age, drivers, yearly
 from seal_assess.inputs.tables.header import Form
 from seal_assess.inputs.tables.ledger import Ledger
@@ -26,6 +25,7 @@ TABLES = {
     "maturity": _Kind(by_age.MATURITY, by_age.read_maturity),
     "drivers": _Kind(drivers.DRIVERS, drivers.read_drivers),
     "age_samples": _Kind(by_age.AGE_SAMPLES, by_age.read_age_samples),
+    "pregnancy": _Kind(by_age.PREGNANCY, by_age.read_pregnancy),
     "starting_stock": _Kind(by_age.STARTING_STOCK, by_age.read_starting_stock),
 }
 
@@ -38,9 +38,7 @@ def read_into(ledger: Ledger, path: Path, content: bytes, name: str, source: Tab
     form = form._replace(aliases={**dict.fromkeys(own, ()), **form.aliases}, summed=(*form.summed, *own))
     sheet = Sheet(path, content, name, form, source, ledger)
     names, rows = read(sheet)
-    sheet.check_unit()
-    if sheet.faults:
-        raise InputError(*dict.fromkeys(sheet.faults))
+    sheet.finish()
     return Table.of(names, rows, sheet.label)
 
 

@@ -195,8 +195,14 @@ class Sheet:
             float(year) if year else self.number(row, column, "label", is_year, "Give a whole year, with four digits.")
         )
 
-    def check_unit(self) -> None:
-        """Call it once the counts are read. A unit may stand in a title, a heading, a row below it or a footnote."""
+    def finish(self) -> None:
+        """Raise every fault that was found."""
+        self._check_unit()
+        if self.faults:
+            raise InputError(*dict.fromkeys(self.faults))
+
+    def _check_unit(self) -> None:
+        """A unit may stand in a title, a heading, a row below it or a footnote."""
         texts = [(aside.line, aside.text) for aside in self._asides]
         texts += [
             (self.header.line, text)

@@ -1,11 +1,12 @@
 """What stock.yaml may say of one table."""
 
 import codecs
-from typing import Annotated, Any, Literal
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, model_validator
 
-from seal_assess.inputs.validation import NUMERIC, Number, Positive, Section, Texts, as_list
+from seal_assess.inputs.validation import NUMERIC, Number, Positive, Section, Share, Texts, as_list
 
 _UNITS = {"one": 1.0, "thousand": 1e3, "million": 1e6, "percent": 0.01, "%": 0.01}
 
@@ -41,6 +42,49 @@ def _months_in_short(value: Any) -> Any:
     return {"take": value} if isinstance(value, str) else {"only": value} if isinstance(value, int | list) else value
 
 
+def _for_both(value: Any) -> Any:
+    return value if isinstance(value, Mapping | Recovered) else {"pups": value, "adults": value}
+
+
+def _recovery(value: Any) -> Any:
+    if not isinstance(value, str) and not (isinstance(value, int | float) and 0 < value <= 1):
+        raise ValueError(
+            f"is {value}. Give the share of the killed that is landed, above 0 and up to 1, or a column's name."
+        )
+    return value
+
+
+def _share_or_column(value: Any) -> Any:
+    return value if isinstance(value, str) else TypeAdapter(Share).validate_python(value)
+
+
+class Recovered(Section):
+    """A number, or the name of a column."""
+
+    pups: Annotated[float | str, BeforeValidator(_recovery)] = 1.0
+    adults: Annotated[float | str, BeforeValidator(_recovery)] = 1.0
+
+
+class Removal(Section):
+    """One source of deaths, by the columns that hold its landed seals."""
+
+    pups: Texts = ()
+    adults: Texts = ()
+    total: Texts = ()
+    pup_share: Annotated[float | str, BeforeValidator(_share_or_column)] | None = None
+    recovered: Annotated[Recovered, BeforeValidator(_for_both)] = Field(default_factory=Recovered)
+    quota: bool = True
+    file: str | None = None
+    sheet: str | None = None
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        by_class = bool(self.pups or self.adults)
+        if by_class == bool(self.total) or bool(self.total) == (self.pup_share is None):
+            raise ValueError("give either the columns of pups and adults, or that of a total and a pup_share.")
+        return self
+
+
 class TableSource(Section):
     """Where a table is, and how it is written, when that is not the usual."""
 
@@ -54,3 +98,4 @@ class TableSource(Section):
     missing: Annotated[tuple[Number, ...], BeforeValidator(as_list)] = ()
     months: Annotated[Months, BeforeValidator(_months_in_short)] | None = None
     ignore: Texts = ()  # Columns and sheets that are left out on purpose.
+    sources: dict[str, Removal] = Field(default={}, max_length=50)  # Of the catches.

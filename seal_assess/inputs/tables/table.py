@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from seal_assess.arrays import Flags, Integers
 
-_WHOLE = ("year", "first_year", "last_year", "age")
+_WHOLE = ("year", "first_year", "last_year", "age", "plus_age")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +28,7 @@ class Table:
     def of(cls, names: Sequence[str], rows: Sequence[tuple[Any, ...]] = (), source: str = "") -> Self:
         """From rows that end in their line number. They are sorted, so their order in a file changes no result."""
         rows = sorted(rows)
-        kinds = [str if name == "method" else np.int64 if name in _WHOLE else np.float64 for name in names]
+        kinds = [str if name in ("method", "source") else np.int64 if name in _WHOLE else np.float64 for name in names]
         columns = {name: np.array([row[i] for row in rows], dtype=kinds[i]) for i, name in enumerate(names)}
         return cls(columns, np.array([row[-1] for row in rows], dtype=np.int64), source)
 

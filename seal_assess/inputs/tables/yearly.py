@@ -1,7 +1,7 @@
 """Catches, pup surveys and fecundity: the tables with a row for each year or observation."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from itertools import pairwise
 from typing import Any
 
@@ -74,11 +74,19 @@ def is_repeated(sheet: Sheet, row: Row, key: Hashable, seen: dict[Any, int], wha
 
 
 def read_catches(sheet: Sheet) -> tuple[list[str], Rows]:
+    return ["year", "pups", "adults"], every_year(
+        sheet, lambda row: [caught(sheet, row, name) for name in ("pups", "adults")]
+    )
+
+
+def caught(sheet: Sheet, row: Row, column: str) -> float:
+    return sheet.number(row, column, "count", lambda value: value >= 0, "Give the number caught, or 0 for no catch.")
+
+
+def every_year(sheet: Sheet, read: Callable[[Row], list[float]]) -> Rows:
     rows, seen = [], dict[float, int]()
-    mend = "Give the number caught, or 0 for no catch."
     for row in sheet.rows:
-        year = sheet.year(row)
-        numbers = [sheet.number(row, name, "count", lambda value: value >= 0, mend) for name in ("pups", "adults")]
+        year, numbers = sheet.year(row), read(row)
         if not math.isnan(year) and not is_repeated(sheet, row, year, seen, "the year"):
             rows.append((year, *numbers, row.line))
     for before, after in pairwise(sorted(seen)):
@@ -91,7 +99,7 @@ def read_catches(sheet: Sheet) -> tuple[list[str], Rows]:
         sheet.fault(sheet.header, "there are no catches. Give a row for every year, with 0 for no catch.")
     if len(seen) > limits.DATA_YEARS:
         sheet.fault(sheet.header, f"there are more years than the limit of {limits.DATA_YEARS:,}. Remove the earliest.")
-    return ["year", "pups", "adults"], rows
+    return rows
 
 
 def _errors(sheet: Sheet, row: Row, estimate: float, counts: bool) -> tuple[float, float]:

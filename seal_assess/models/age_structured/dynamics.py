@@ -5,13 +5,14 @@ from seal_assess.compiled.function import view_lanes_table
 from seal_assess.compiled.lanes import Lanes, spread
 from seal_assess.models.age_structured import layout as at
 from seal_assess.models.age_structured import year as step
+from seal_assess.models.age_structured.crowding import crowd, crowd_adjoint
 
 
 @piece
 def run_stock(handle: int) -> tuple[Lanes, Lanes]:
     """Returns the guard's part of the objective, and the pull of a relaxed run."""
     settings, years = at.view_settings(handle, at.AT_SETTINGS)[0], at.view_years(handle, at.AT_YEARS)
-    stock = at.view_stock(handle, at.AT_STOCK)
+    stock, ages = at.view_stock(handle, at.AT_STOCK), at.view_ages(handle, at.AT_AGES)
     penalty = pull = spread(0.0)
     step.first_year(stock[0], settings, at.view_values(handle, at.AT_VALUES)[at.N_INIT].value)
     for t in range(len(years)):
@@ -21,14 +22,23 @@ def run_stock(handle: int) -> tuple[Lanes, Lanes]:
             for age in range(at.AGES):
                 now.numbers[age] = spread(settings.restart_stock[age + 1])
         step.count(now, year)
+        if settings.maturity_estimated:
+            step.count_estimated(now, ages)
+        if settings.crowded and t > 0:
+            crowd(handle, t)
         if t > 0 and t != settings.restart_year:
             step.births(now)
         if t < settings.data_years:
-            yearly_penalty, yearly_pull = step.catch(now, year, settings.relaxed)
+            yearly_penalty, yearly_pull = step.catch(
+                now, year, 0.0 if settings.aged_catch else year.adult_catch, settings.relaxed
+            )
             penalty, pull = penalty + yearly_penalty, pull + yearly_pull
         else:
             step.future_catch(now, year)
-        step.ageing(now, settings, stock[t + 1])
+        if settings.aged_catch:
+            penalty += step.ageing_after_aged_catch(now, year, settings, stock[t + 1], t >= settings.data_years)
+        else:
+            step.ageing(now, settings, stock[t + 1])
     return penalty, pull
 
 
@@ -38,15 +48,26 @@ def reverse_stock(handle: int) -> None:
     settings, years = at.view_settings(handle, at.AT_SETTINGS)[0], at.view_years(handle, at.AT_YEARS)
     stock, ages = at.view_stock(handle, at.AT_STOCK), at.view_ages(handle, at.AT_AGES)
     d_sampled, n_init = view_lanes_table(handle, at.AT_D_SAMPLED), at.view_values(handle, at.AT_VALUES)[at.N_INIT]
+    d_counted = view_lanes_table(handle, at.AT_D_COUNTED)
     for age in range(at.AGES):
         ages[age].d_numbers = spread(0.0)
     for t in range(len(years) - 1, -1, -1):
         now, year = stock[t], years[t]
-        d_recruits, d_spared = step.ageing_adjoint(now, settings, ages)
+        if settings.aged_catch:
+            d_recruits, d_spared = step.ageing_after_aged_catch_adjoint(now, year, settings, ages), spread(0.0)
+        else:
+            d_recruits, d_spared = step.ageing_adjoint(now, settings, ages)
         step.catch_adjoint(now, d_recruits, d_spared)
         d_mature = step.births_adjoint(now) if t > 0 else spread(0.0)
+        if settings.crowded and t > 0:
+            crowd_adjoint(handle, t)
+        if settings.maturity_estimated:
+            step.count_estimated_adjoint(now, d_mature, ages)
         step.count_adjoint(year, now.d_adults, d_mature, ages)
         if year.sample >= 0:
             for age in range(at.AGES):
                 ages[age].d_numbers += d_sampled[year.sample, age]
+        if year.pregnancy >= 0:
+            for age in range(at.AGES):
+                ages[age].d_numbers += d_counted[year.pregnancy, age]
     n_init.d_value += step.first_year_adjoint(stock[0], settings, n_init.value, ages)

@@ -8,7 +8,8 @@ import numpy as np
 
 from seal_assess.arrays import Floats
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings.forecast import CatchPlan
+from seal_assess.inputs.settings.forecast import Catch, CatchPlan
+from seal_assess.models.age_structured.composition import maturity_in
 from seal_assess.models.age_structured.model import AgeStructuredModel
 from seal_assess.models.interface import Course
 
@@ -25,7 +26,8 @@ class FittedStock:
         self._config, self._settings, self._latent = config, model.settings, point[: model.latent_count]
         self._stock = model.numbers_at_age(point, 0)[-1]
         known = {"F": 1.0} if model.settings.submodel.F == 0 else {}
-        self._plan, catches = plan, list(plan.values()) if isinstance(plan, dict) else [plan]
+        self._plan = plan if isinstance(plan, dict) else {0: plan}
+        catches = self._plan.values()
         means = {
             "pup_catch": fmean(each.pups for each in catches),
             "adult_catch": fmean(each.adults for each in catches),
@@ -40,13 +42,16 @@ class FittedStock:
         projection, numbers = model.projection_by_age(
             years, self._stock * parameters["N_init"] / self.parameters["N_init"]
         )
-        projection.set_catch(self._plan)
-        for name in ("pup_catch", "adult_catch"):
-            projection.future[name] *= parameters[name] / (self.parameters[name] or 1.0)
+        pups, adults = (parameters[name] / (self.parameters[name] or 1.0) for name in ("pup_catch", "adult_catch"))
+        projection.set_catch(
+            {year: Catch(pups=pups * each.pups, adults=adults * each.adults) for year, each in self._plan.items()}
+        )
         if known:
             projection.future["fecundity"] *= parameters["F"]
         outputs = projection.function(np.append(self._latent, np.zeros(projection.future_count)))
-        mothers = numbers[-years - 1 : -1, :, 0] * projection.future["maturity"] / 2
+        mothers = (
+            numbers[-years - 1 : -1, :, 0] * maturity_in(self._config.data, projection.years[-years:], parameters) / 2
+        )
         ahead = {name: values[-years:] for name, values in projection.by_quantity(outputs).items()}
         exhausted = bool(
             (ahead["pups"] < projection.future["pup_catch"]).any()

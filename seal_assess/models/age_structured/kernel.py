@@ -9,7 +9,7 @@ from seal_assess.models.age_structured.dynamics import reverse_stock, run_stock
 
 # What a projection gives for each year, and the parts of the objective, in the order in which they are written below.
 QUANTITIES = ("pups", "adults", "total", "breeding", "M0", "M1", "M_old", "F", "A")
-PARTS = ("pup_surveys", "fecundity", "age_samples", "priors", "innovations", "catch_guard")
+PARTS = ("pup_surveys", "fecundity", "age_samples", "pregnancy", "priors", "innovations", "catch_guard")
 
 
 @inlined
@@ -31,6 +31,8 @@ def entry(handle: int) -> None:
     for which in range(4):
         innovations += rates.fill_rate(handle, which)
     rates.complete_rates(handle)
+    if settings.maturity_estimated:
+        rates.fill_maturity(handle)
     guard, pull = run_stock(handle)
     if settings.projecting:
         _report(handle)
@@ -38,7 +40,10 @@ def entry(handle: int) -> None:
 
     surveys, fecundity = likelihood.normal_parts(handle)
     ages = likelihood.age_part(handle) if len(at.view_samples(handle, at.AT_SAMPLES)) else spread(0.0)
+    pregnancy = likelihood.pregnancy_part(handle) if len(at.view_counts(handle, at.AT_COUNTS)) else spread(0.0)
     reverse_stock(handle)
+    if settings.maturity_estimated:
+        rates.reverse_maturity(handle)
     if settings.two_levels:
         rates.reverse_old_mortality(handle)
     for which in range(4):
@@ -47,6 +52,6 @@ def entry(handle: int) -> None:
 
     output, size = view_lanes(handle, OUTPUT), len(view_lanes(handle, POINT))
     output[size] = pull
-    for i, part in enumerate((surveys, fecundity, ages, priors, innovations, guard)):
+    for i, part in enumerate((surveys, fecundity, ages, pregnancy, priors, innovations, guard)):
         output[size] += part
         output[size + 1 + i] = part

@@ -11,8 +11,14 @@ PLUS_GROUP = AGES - 1
 # The rows of the table of rates.
 PUP_MORTALITY, ADULT_MORTALITY, FECUNDITY, ABORTION = range(4)
 # The parameters that the kernel knows by name. Those of the rates follow them, and the tables say where.
-NAMED_PARAMETERS = ("N_init", "M1", "M_old", "kappa", "selectivity_age", "selectivity_slope", "clumping")
-N_INIT, M1, M_OLD, KAPPA, SELECTIVITY_AGE, SELECTIVITY_SLOPE, CLUMPING = range(len(NAMED_PARAMETERS))
+NAMED_PARAMETERS = (
+    *("N_init", "M1", "M_old", "kappa", "selectivity_age", "selectivity_slope", "clumping"),
+    *("excess", "decay", "maturity_age", "maturity_slope"),
+)
+N_INIT, M1, M_OLD, KAPPA, SELECTIVITY_AGE, SELECTIVITY_SLOPE, CLUMPING = range(7)
+EXCESS, DECAY, MATURITY_AGE, MATURITY_SLOPE = range(7, len(NAMED_PARAMETERS))
+SELECTIVITIES = ("none", "logistic", "young_excess")
+LOGISTIC, YOUNG_EXCESS = 1, 2
 
 SETTINGS = np.dtype(
     [
@@ -23,8 +29,14 @@ SETTINGS = np.dtype(
         ("two_levels", "i8"),  # Whether old seals have a mortality of their own.
         ("old_weight", "f8", AGES),  # The share of the old seals' survival in that of each age.
         ("first_sampled_age", "i8"),
-        ("selective", "i8"),
+        ("selectivity", "i8"),
         ("clumped", "i8"),
+        ("crowded", "i8"),  # Whether any rate follows the density.
+        ("theta", "f8"),
+        ("maturity_estimated", "i8"),
+        ("late_stage", "i8"),  # Whether the pregnancy counts come after abortion.
+        ("aged_catch", "i8"),  # Whether the adults are caught in the shares below, and not pro rata.
+        ("catch_shares", "f8", AGES),
         ("restart_year", "i8"),  # A row at which a projection takes the given stock, or -1.
         ("restart_stock", "f8", AGES + 1),
     ],
@@ -50,6 +62,7 @@ RATE = np.dtype(
         ("end_of_terms", "i8"),
         ("phi", "i8"),
         ("sigma", "i8"),
+        ("crowding", "i8"),  # The row of the coefficient of density, or -1.
     ],
     align=True,
 )
@@ -63,6 +76,7 @@ YEAR = np.dtype(
         ("maturity", "f8", AGES),
         ("innovation", "i8", 4),  # For each rate: a position in the point, or -1.
         ("sample", "i8"),  # Row of this year's age sample, or -1.
+        ("pregnancy", "i8"),  # Likewise of the pregnancy counts of its plus group.
     ],
     align=True,
 )
@@ -70,7 +84,15 @@ YEAR = np.dtype(
 OBSERVATION = np.dtype(
     [("year", "i8"), ("scaled", "i8"), ("value", "f8"), ("sd", "f8"), ("constant", "f8")], align=True
 )
-SAMPLE = np.dtype([("year", "i8"), ("size", "f8"), ("constant", "f8"), ("counts", "f8", AGES)], align=True)
+# The ages of a sample end before the index `end`, and those from the index `plus` on are one class.
+SAMPLE = np.dtype(
+    [("year", "i8"), ("plus", "i8"), ("end", "i8"), ("size", "f8"), ("constant", "f8"), ("counts", "f8", AGES)],
+    align=True,
+)
+COUNT = np.dtype(
+    [("year", "i8"), ("age", "i8"), ("pooled", "i8"), ("pregnant", "f8"), ("barren", "f8"), ("constant", "f8")],
+    align=True,
+)
 
 # What the kernel writes. Here and in the kernel, d_x is the derivative of the objective in x.
 VALUE = LanesRecord("value", "d_value", "slope")  # Of a parameter. The slope is that of the value in its coordinate.
@@ -83,7 +105,7 @@ STOCK = LanesRecord(
     omega=4,
     numbers=AGES,
 )
-AGE = LanesRecord("d_numbers", "selectivity", "d_log_selectivity", "d_share")
+AGE = LanesRecord("d_numbers", "selectivity", "d_log_selectivity", "d_share", "maturity", "d_maturity")
 
 # The order of the arrays behind a handle.
 (
@@ -100,7 +122,9 @@ AGE = LanesRecord("d_numbers", "selectivity", "d_log_selectivity", "d_share")
     AT_STOCK,
     AT_AGES,
     AT_D_SAMPLED,
-) = range(FIRST_OF_MODEL, FIRST_OF_MODEL + 13)
+    AT_COUNTS,
+    AT_D_COUNTED,
+) = range(FIRST_OF_MODEL, FIRST_OF_MODEL + 15)
 
 view_settings = viewer(SETTINGS, 1)
 view_parameters = viewer(PARAMETER, 1)
@@ -109,4 +133,5 @@ view_terms = viewer(TERM, 1)
 view_years = viewer(YEAR, 1)
 view_observations = viewer(OBSERVATION, 1)
 view_samples = viewer(SAMPLE, 1)
+view_counts = viewer(COUNT, 1)
 view_values, view_stock, view_ages = VALUE.view, STOCK.view, AGE.view

@@ -40,30 +40,58 @@ def normal_parts(handle: int) -> tuple[Lanes, Lanes]:
 
 
 @piece
-def age_part(handle: int) -> Lanes:
-    """Age samples: multinomial or Dirichlet-multinomial on numbers at age times a logistic selectivity."""
-    settings, samples = at.view_settings(handle, at.AT_SETTINGS)[0], at.view_samples(handle, at.AT_SAMPLES)
-    stock, values = at.view_stock(handle, at.AT_STOCK), at.view_values(handle, at.AT_VALUES)
-    ages, d_sampled = at.view_ages(handle, at.AT_AGES), view_lanes_table(handle, at.AT_D_SAMPLED)
-    half_age, slope = values[at.SELECTIVITY_AGE].value, values[at.SELECTIVITY_SLOPE].value
-    clumping, first = values[at.CLUMPING].value, settings.first_sampled_age - 1
-    for age in range(first, at.AGES):
-        selectivity = 1.0 / (1.0 + exp(slope * (half_age - (age + 1)))) if settings.selective else spread(1.0)
+def _fill_selectivity(handle: int) -> None:
+    kind, values = at.view_settings(handle, at.AT_SETTINGS)[0].selectivity, at.view_values(handle, at.AT_VALUES)
+    ages = at.view_ages(handle, at.AT_AGES)
+    for age in range(at.AGES):
+        selectivity = spread(1.0)
+        if kind == at.LOGISTIC:
+            selectivity /= 1.0 + exp(
+                values[at.SELECTIVITY_SLOPE].value * (values[at.SELECTIVITY_AGE].value - (age + 1))
+            )
+        elif kind == at.YOUNG_EXCESS:
+            selectivity += values[at.EXCESS].value * exp(-values[at.DECAY].value * age)
         ages[age].selectivity, ages[age].d_log_selectivity = selectivity, spread(0.0)
 
-    part = spread(0.0)
+
+@piece
+def _reverse_selectivity(handle: int) -> None:
+    kind, values = at.view_settings(handle, at.AT_SETTINGS)[0].selectivity, at.view_values(handle, at.AT_VALUES)
+    ages = at.view_ages(handle, at.AT_AGES)
+    for age in range(at.AGES):
+        if kind == at.LOGISTIC:
+            d_logit = ages[age].d_log_selectivity * (1.0 - ages[age].selectivity)
+            values[at.SELECTIVITY_AGE].d_value -= d_logit * values[at.SELECTIVITY_SLOPE].value
+            values[at.SELECTIVITY_SLOPE].d_value += d_logit * ((age + 1) - values[at.SELECTIVITY_AGE].value)
+        elif kind == at.YOUNG_EXCESS:
+            d_excess = ages[age].d_log_selectivity / ages[age].selectivity * exp(-values[at.DECAY].value * age)
+            values[at.EXCESS].d_value += d_excess
+            values[at.DECAY].d_value -= d_excess * values[at.EXCESS].value * age
+
+
+@piece
+def age_part(handle: int) -> Lanes:
+    """Age samples: multinomial or Dirichlet-multinomial on numbers at age times a selectivity."""
+    settings, samples = at.view_settings(handle, at.AT_SETTINGS)[0], at.view_samples(handle, at.AT_SAMPLES)
+    stock, clumping = at.view_stock(handle, at.AT_STOCK), at.view_values(handle, at.AT_VALUES)[at.CLUMPING]
+    ages, d_sampled = at.view_ages(handle, at.AT_AGES), view_lanes_table(handle, at.AT_D_SAMPLED)
+    first, part = settings.first_sampled_age - 1, spread(0.0)
+    _fill_selectivity(handle)
     for row in range(len(samples)):
         sample = samples[row]
-        numbers, available = stock[sample.year].numbers, spread(0.0)
-        for age in range(first, at.AGES):
+        numbers, pooled = stock[sample.year].numbers, spread(0.0)
+        for age in range(sample.plus, sample.end):
+            pooled += ages[age].selectivity * numbers[age]
+        available = pooled
+        for age in range(first, sample.plus):
             available += ages[age].selectivity * numbers[age]
-        per_seal, concentration = 1.0 / available, sample.size / clumping
+        per_seal, concentration = 1.0 / available, sample.size / clumping.value
         part += sample.constant
         d_all = spread(0.0)
-        for age in range(first, at.AGES):
+        for age in range(first, sample.plus + 1):
             count, d_share = sample.counts[age], spread(0.0)
             if count > 0:
-                share = ages[age].selectivity * numbers[age] * per_seal
+                share = (pooled if age == sample.plus else ages[age].selectivity * numbers[age]) * per_seal
                 if settings.clumped:
                     value, derivative = log_rising(concentration * share, count)
                     d_share = -derivative * concentration
@@ -75,13 +103,51 @@ def age_part(handle: int) -> Lanes:
         if settings.clumped:
             value, derivative = log_rising(concentration, sample.size)
             part += value
-            values[at.CLUMPING].d_value -= (derivative * concentration + d_all) / clumping
-        for age in range(first, at.AGES):
-            d_sampled[row, age] = (ages[age].d_share - d_all) * ages[age].selectivity * per_seal
+            clumping.d_value -= (derivative * concentration + d_all) / clumping.value
+        for age in range(first, sample.end):
+            d_sampled[row, age] = (ages[min(age, sample.plus)].d_share - d_all) * ages[age].selectivity * per_seal
             ages[age].d_log_selectivity += d_sampled[row, age] * numbers[age]
+    _reverse_selectivity(handle)
+    return part
 
-    for age in range(first, at.AGES):
-        d_logit = ages[age].d_log_selectivity * (1.0 - ages[age].selectivity)
-        values[at.SELECTIVITY_AGE].d_value -= d_logit * slope
-        values[at.SELECTIVITY_SLOPE].d_value += d_logit * ((age + 1) - half_age)
+
+@piece
+def pregnancy_part(handle: int) -> Lanes:
+    """Binomial counts. A female is pregnant if she is mature, conceived and, in a late sample, has not aborted."""
+    settings, counts = at.view_settings(handle, at.AT_SETTINGS)[0], at.view_counts(handle, at.AT_COUNTS)
+    stock, years = at.view_stock(handle, at.AT_STOCK), at.view_years(handle, at.AT_YEARS)
+    ages, d_counted = at.view_ages(handle, at.AT_AGES), view_lanes_table(handle, at.AT_D_COUNTED)
+    part = spread(0.0)
+    for i in range(len(counts)):
+        count = counts[i]
+        now, year = stock[count.year], years[count.year]
+        # Of the two maturities, the known and the estimated, one is zero.
+        mature, seals = ages[count.age].maturity + year.maturity[count.age], spread(0.0)
+        if count.pooled:
+            mature = spread(0.0)
+            for age in range(count.age, at.AGES):
+                mature += (ages[age].maturity + year.maturity[age]) * now.numbers[age]
+                seals += now.numbers[age]
+            mature /= seals
+        carried = 1.0 - now.abortion if settings.late_stage else spread(1.0)
+        probability, d_probability = mature * now.fecundity * carried, spread(0.0)
+        part += count.constant
+        if count.pregnant > 0:
+            part -= count.pregnant * log(probability)
+            d_probability -= count.pregnant / probability
+        if count.barren > 0:
+            part -= count.barren * log(1.0 - probability)
+            d_probability += count.barren / (1.0 - probability)
+
+        now.d_fecundity += d_probability * mature * carried
+        if settings.late_stage:
+            now.d_abortion -= d_probability * mature * now.fecundity
+        d_mature = d_probability * now.fecundity * carried
+        if count.pooled:
+            per_seal = d_mature / seals
+            for age in range(count.age, at.AGES):
+                d_counted[year.pregnancy, age] = per_seal * (ages[age].maturity + year.maturity[age] - mature)
+                ages[age].d_maturity += per_seal * now.numbers[age]
+        else:
+            ages[count.age].d_maturity += d_mature
     return part

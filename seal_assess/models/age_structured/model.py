@@ -8,13 +8,17 @@ import numpy as np
 from seal_assess.arrays import Floats
 from seal_assess.compiled.function import CompiledFunction, lanes_buffer
 from seal_assess.compiled.records import Records
+from seal_assess.errors import InputError
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.selection import Data
+from seal_assess.inputs.hunt import recent_hunt
+from seal_assess.inputs.selection.data import Data
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.forecast import Catch
-from seal_assess.inputs.settings.parameters import PARAMETERS, entry_for, family_of
+from seal_assess.inputs.settings.parameters import OTHER, PARAMETERS, entry_for, family_name, family_of
 from seal_assess.models.age_structured import layout as at
-from seal_assess.models.age_structured import starts, tables
+from seal_assess.models.age_structured import series, starts, tables
+from seal_assess.models.age_structured.composition import pregnancy_probabilities
+from seal_assess.models.age_structured.equilibrium import Equilibrium
 from seal_assess.models.age_structured.kernel import PARTS, QUANTITIES, entry
 from seal_assess.models.age_structured.notes import setting_notes
 from seal_assess.models.age_structured.terms import terms_of
@@ -33,6 +37,12 @@ _COORDINATES = {
     "kappa": (True, 0.0, 1.0),
     "beta_res": (False, 0.0, 2.0),
     "beta_comp": (False, 0.0, 2.0),
+    "beta_dens": (False, 0.0, 0.5),
+    OTHER: (False, 0.0, 0.5),
+    "maturity_age": (False, 0.0, 2.0),
+    "maturity_slope": (True, 0.0, 1.0),
+    "excess": (True, -1.0, 1.0),
+    "decay": (True, 0.0, 1.0),
     "phi": (False, 0.0, 0.5),
     "sigma": (False, 0.0, 0.5),
     "selectivity_age": (False, 0.0, 4.0),
@@ -46,17 +56,41 @@ def parameter_names(settings: AgeStructuredSettings, data: Data) -> list[str]:
     submodel, ages = settings.submodel, settings.age_samples if len(data.age_samples) else None
     scaled = [data.pup_surveys, data.fecundity] if submodel.F else [data.pup_surveys]
     used = dict.fromkeys(("N_init", "M0", "M1"), True) | {
-        "M_old": submodel.M1 >= 5,
+        "M_old": settings.two_levels,
         "F": submodel.F > 0,
         "A": submodel.A > 0,
         "kappa": any(tables.is_scaled(settings, table).any() for table in scaled),
         "clumping": ages is not None and ages.likelihood == "dirichlet-multinomial",
     }
     used["selectivity_age"] = used["selectivity_slope"] = ages is not None and ages.selectivity == "logistic"
+    used["excess"] = used["decay"] = ages is not None and ages.selectivity == "young_excess"
+    used["maturity_age"] = used["maturity_slope"] = settings.estimates_maturity
     used |= {term.coefficient: True for term in terms_of(settings, data)}
+    used |= {f"beta_dens_{rate}": True for rate in (settings.density.rates if settings.density else ())}
     for rate in submodel.latent:
         used[f"phi_{rate}"] = used[f"sigma_{rate}"] = True
-    return [name for name in PARAMETERS if used.get(name)]
+    return [name for name in {**PARAMETERS, **used} if used.get(name)]
+
+
+def check_pregnancy(config: Config) -> None:
+    """Known rates can make a count impossible, and no parameter could mend that."""
+    settings, data = config.require(AgeStructuredSettings, "A fit"), config.data
+    if not (settings.pregnancy and len(data.pregnancy)) or settings.estimates_maturity:
+        return
+    years, counts = np.arange(data.first_year - 1, data.last_year + 1), data.pregnancy
+    yearly = {"F": np.full(len(years), 0.5) if settings.submodel.F else series.known_fecundity(settings, data, years)}
+    yearly["A"] = np.full(len(years), 0.5 * bool(settings.submodel.A))
+    chance = pregnancy_probabilities(settings.pregnancy, data, np.ones((len(years), at.AGES)), yearly, {})
+    impossible = ((chance <= 0) & (counts["pregnant"] > 0)) | (
+        (chance >= 1) & (counts["pregnant"] < counts["examined"])
+    )
+    if faults := [
+        f"{counts.source}, line {counts.lines[i]} (year {counts['year'][i]}): the known maturity and fecundity make "
+        f"{'every' if chance[i] else 'no'} female of age {counts['age'][i]} pregnant. "
+        "Set `pregnancy.maturity: estimated`, or mend them."
+        for i in np.flatnonzero(impossible)
+    ]:
+        raise InputError(*faults)
 
 
 class AgeStructuredModel:
@@ -68,13 +102,18 @@ class AgeStructuredModel:
         settings = self.settings = config.require(AgeStructuredSettings, "A fit")
         data = self.data = config.data
         names = parameter_names(settings, data)
+        check_pregnancy(config)
         self.fixed = {name: value for name in names if (value := entry_for(name, settings.fixed)) is not None}
         self.parameters = tuple(
-            Parameter(name, family_of(name), settings.prior(name), *_COORDINATES[PARAMETERS[name]])
+            Parameter(name, family_of(name), settings.prior(name), *_COORDINATES[family_name(name)])
             for name in names
             if name not in self.fixed
         )
-        varying = [rate for rate, digit in settings.submodel._asdict().items() if digit >= 2]
+        varying = [
+            rate
+            for rate, digit in settings.submodel._asdict().items()
+            if digit >= 2 or any(name.endswith(f"_{rate}") for name in names)
+        ]
         varying += ["M_old"] * ("M_old" in names)
         # A rate's own name is that of its level.
         self.yearly = {name: name for name in ("pups", "adults", "total")} | {
@@ -92,7 +131,10 @@ class AgeStructuredModel:
             settings, surveys, surveys["cv"] * surveys["estimate"], self._first_year
         )
         self._fecundity = tables.observation_table(settings, fecundity, fecundity["se"], self._first_year)
-        self._samples = tables.sample_table(data.age_samples, self._first_year)
+        self._samples = tables.sample_table(settings, data.age_samples, self._first_year)
+        self._counts = tables.count_table(settings, data.pregnancy, self._first_year)
+        pooled = self._counts["year"][self._counts["pooled"] > 0]
+        self._years["pregnancy"][pooled] = np.arange(len(pooled))
         self._years["sample"][self._samples["year"]] = np.arange(len(self._samples))
         self._stock = at.STOCK.buffer(self._data_years + 1)
         outputs = self._size + 1 + len(self.parts)
@@ -118,7 +160,7 @@ class AgeStructuredModel:
         arrays = [
             settings,
             tables.parameter_table(names, self.parameters, self.fixed, self.latent_count),
-            *tables.rate_tables(names, terms, self.settings.submodel.latent, calendar),
+            *tables.rate_tables(names, terms, self.settings, calendar),
             years,
             self._surveys,
             self._fecundity if self.settings.submodel.F else self._fecundity[:0],
@@ -127,6 +169,8 @@ class AgeStructuredModel:
             stock,
             at.AGE.buffer(at.AGES),
             lanes_buffer(len(self._samples), at.AGES),
+            self._counts,
+            lanes_buffer(int(self._counts["pooled"].sum()), at.AGES),
         ]
         return CompiledFunction(entry, inputs, outputs, arrays)
 
@@ -144,7 +188,8 @@ class AgeStructuredModel:
         stock = at.STOCK.buffer(len(years) + 1)
         function = self._function(settings, years, stock, size, len(QUANTITIES) * len(years))
         calendar = self._first_year + np.arange(len(years))
-        projection = Projection(function, calendar, QUANTITIES, size - self._size, years[self._data_years :])
+        hunt = recent_hunt(self.data, self.settings.advice.current_years)
+        projection = Projection(function, calendar, QUANTITIES, size - self._size, years[self._data_years :], hunt)
         projection.set_catch(self.settings.forecast.catch or Catch())
         return projection, stock["numbers"]
 
@@ -159,6 +204,29 @@ class AgeStructuredModel:
 
     def constants(self, points: Floats, projected: dict[str, Floats]) -> dict[str, Floats]:
         return {each.name: each.values(points[:, i]) for i, each in enumerate(self.parameters, self.latent_count)}
+
+    def _equilibrium(self, points: Floats) -> Equilibrium:
+        values = {name: np.full(len(points), value) for name, value in self.fixed.items()} | self.constants(points, {})
+        return Equilibrium(self.settings, self.data, {name: each[:, None] for name, each in values.items()})
+
+    def derived(self, points: Floats) -> dict[str, Floats]:
+        if not self.settings.density:
+            return {}
+        equilibrium = self._equilibrium(points)
+        return {"K": equilibrium.capacity(), "r_max": equilibrium.r_max()}
+
+    def crowded_rates(self, points: Floats, adults: Floats) -> dict[str, Floats]:
+        return self._equilibrium(points).rates_at(adults) if self.settings.density else {}
+
+    def pregnancy_probabilities(self, point: Floats) -> Floats:
+        if not (self.settings.pregnancy and len(self.data.pregnancy)):
+            return np.zeros(0)
+        self.objective(point)
+        yearly = {"F": self._stock["fecundity"][:, 0], "A": self._stock["abortion"][:, 0]}
+        values = self.fixed | {name: float(each[0]) for name, each in self.constants(point[None], {}).items()}
+        return pregnancy_probabilities(
+            self.settings.pregnancy, self.data, self._stock["numbers"][:, :, 0], yearly, values
+        )
 
     def point(self, values: Mapping[str, float]) -> Floats:
         return np.array([0.0] * self.latent_count + [each.coordinate(values[each.name]) for each in self.parameters])
@@ -175,6 +243,9 @@ class AgeStructuredModel:
         self.objective(point)
         pups_left = self._stock["pups"][:-1, 0] - self._years["pup_catch"]
         adults_left = self._stock["adults"][:-1, 0] - self._years["adult_catch"]
+        if len(self.data.catch_ages):
+            taken = np.outer(self._years["adult_catch"], self.data.catch_ages["share"])
+            adults_left = np.where(taken > 0, self._stock["numbers"][:-1, :, 0] - taken, np.inf).min(axis=1)
         return [self._first_year + int(t) for t in np.flatnonzero(np.minimum(pups_left, adults_left) < GUARD_FLOOR)]
 
     def starts(self, count: int, seed: int) -> list[Floats]:

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 
-from seal_assess.inputs.selection import Data
+import numpy as np
+
+from seal_assess.inputs.selection.data import Data
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
-from seal_assess.inputs.settings.parameters import PARAMETERS, entry_for, family_of
+from seal_assess.inputs.settings.parameters import entry_for, family_of, group_of
 from seal_assess.inputs.years import list_years
 from seal_assess.models.age_structured import series
 from seal_assess.notes import Note
@@ -45,16 +47,29 @@ def _prior_warnings(settings: AgeStructuredSettings, names: list[str]) -> Iterat
 def setting_notes(settings: AgeStructuredSettings, data: Data, names: list[str]) -> tuple[Note, ...]:
     """What was filled in, and which settings do less or more than they seem to. `names` are the model's parameters."""
     notes = series.filled_years(settings, data)
-    known = {*names, *(PARAMETERS[name] for name in names)}
+    known = {*names, *map(group_of, names)}
     for key in ("priors", "start", "fixed"):
         if unused := [name for name in getattr(settings, key) if name not in known]:
             notes.append(f"This model has no {', '.join(unused)}, so that part of `{key}` is not used.")
-    if (settings.drivers.resource or settings.drivers.competitor) and not settings.submodel.driven:
-        notes.append(f"{settings.model} has no driver term, so `drivers` is not used.")
+    if settings.drivers.roles and not settings.submodel.driven:
+        notes.append(
+            f"{settings.model} has no driver term, so the resource and the competitor under `drivers` are not used."
+        )
     if settings.scale_se and "kappa" not in names:
         notes.append(f"No observation in this fit has the method '{settings.scale_se}', so there is no kappa.")
+    if settings.estimates_maturity and settings.ogive:
+        notes.append("Maturity is estimated, so `ogive` is not used.")
+    if (
+        len(data.pregnancy)
+        and settings.submodel.F
+        and (both := np.intersect1d(data.pregnancy["year"], data.fecundity["year"])).size
+    ):
+        notes.append(
+            f"Both fecundity estimates and pregnancy counts of {list_years(both)} are fitted. "
+            "Are they the same females?"
+        )
     if settings.ar_start and settings.ar_start < data.first_year - 1:
         notes.append(f"ar_start is before the model's first year, so it is taken as {data.first_year - 1}.")
-    if settings.forecast.drivers != "average" and not settings.submodel.driven:
+    if settings.forecast.drivers != "average" and not settings.acting_drivers:
         notes.append(f"{settings.model} has no driver term, so `forecast.drivers` is not used.")
     return (*map(Note, notes), *_from_year_notes(settings, data), *_prior_warnings(settings, names))

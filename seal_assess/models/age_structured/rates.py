@@ -131,3 +131,21 @@ def reverse_old_mortality(handle: int) -> None:
         d_log_ratio += now.d_old_mortality * now.old_mortality
     old.d_value += d_log_ratio / old.value
     young.d_value -= d_log_ratio / young.value
+
+
+@piece
+def fill_maturity(handle: int) -> None:
+    ages, values = at.view_ages(handle, at.AT_AGES), at.view_values(handle, at.AT_VALUES)
+    half_age, slope = values[at.MATURITY_AGE].value, values[at.MATURITY_SLOPE].value
+    for age in range(at.AGES):
+        ages[age].maturity, ages[age].d_maturity = 1.0 / (1.0 + exp(slope * (half_age - (age + 1)))), spread(0.0)
+
+
+@piece
+def reverse_maturity(handle: int) -> None:
+    ages, values = at.view_ages(handle, at.AT_AGES), at.view_values(handle, at.AT_VALUES)
+    half_age, slope = values[at.MATURITY_AGE], values[at.MATURITY_SLOPE]
+    for age in range(at.AGES):
+        d_logit = ages[age].d_maturity * ages[age].maturity * (1.0 - ages[age].maturity)
+        half_age.d_value -= d_logit * slope.value
+        slope.d_value += d_logit * ((age + 1) - half_age.value)

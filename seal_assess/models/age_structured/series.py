@@ -1,12 +1,11 @@
 """The known series: maturity, fecundity and the drivers, for each model year."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from seal_assess.arrays import Flags, Floats, Integers
-from seal_assess.inputs.selection import Data
+from seal_assess.arrays import Floats, Integers
+from seal_assess.inputs.selection.data import Data
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.drivers import Driver, OtherDriver
 from seal_assess.inputs.tables.drivers import series_name
 from seal_assess.inputs.tables.table import Table
 from seal_assess.inputs.years import list_years
@@ -39,51 +38,52 @@ def known_fecundity(settings: AgeStructuredSettings, data: Data, years: Integers
     return series
 
 
-def _scaled_series(drivers: Table, name: str, source_years: Integers) -> tuple[Floats, Flags]:
-    """The scaled and centred series in the given years, with zeros where it is not known; and where it is."""
-    values = drivers[series_name(name)]
-    present = ~np.isnan(values)
-    years = drivers["year"][present]
-    place = np.minimum(np.searchsorted(years, source_years), len(years) - 1)
-    known = years[place] == source_years
-    return np.where(known, _scaled(values[present], values[present][place]), 0.0), known
-
-
-def _scaled(series: Floats, raw: Floats) -> Floats:
+def as_shares(series: Floats, raw: Floats) -> Floats:
+    """For the resource and the competitor: centred shares of the largest value."""
     return np.asarray(raw / series.max() - (series / series.max()).mean())
 
 
-def _future_level(settings: AgeStructuredSettings, data: Data, name: str) -> float:
-    """What `forecast.drivers` makes of a series, scaled and centred."""
-    chosen, values = settings.forecast.drivers, data.drivers[series_name(name)]
+def as_anomalies(series: Floats, raw: Floats) -> Floats:
+    return np.asarray((raw - series.mean()) / series.std(ddof=1))
+
+
+def _raw_series(drivers: Table, name: str, source_years: Integers) -> Floats:
+    """NaN where it is not known."""
+    place = np.minimum(np.searchsorted(drivers["year"], source_years), len(drivers) - 1)
+    return np.where(drivers["year"][place] == source_years, drivers[series_name(name)][place], np.nan)
+
+
+def _future_value(settings: AgeStructuredSettings, data: Data, name: str) -> float:
+    """What `forecast.drivers` makes of a series, in its own units. NaN for the average."""
+    chosen = settings.forecast.drivers
     if chosen == "average":
-        return 0.0
-    present = ~np.isnan(values)
+        return np.nan
     if "recent" in chosen:
-        raw = values[present & (data.drivers["year"] > data.last_year - chosen["recent"])]
-    else:
-        raw = np.array([value for key, value in chosen.items() if series_name(key) == series_name(name)])
-    return float(_scaled(values[present], raw).mean())
+        return float(
+            np.nanmean(data.drivers[series_name(name)][data.drivers["year"] > data.last_year - chosen["recent"]])
+        )
+    return next(value for key, value in chosen.items() if series_name(key) == series_name(name))
 
 
-def driver_index(
-    settings: AgeStructuredSettings, data: Data, names: Sequence[str], lag: int, years: Integers
-) -> Floats:
-    """What a rate sees of the resource or of the competitor in each year. The forecast never reaches a data year."""
-    index = np.zeros(len(years))
-    for name in names:
-        scaled, known = _scaled_series(data.drivers, name, years - lag)
-        index += np.where(~known & (years > data.last_year), _future_level(settings, data, name), scaled) / len(names)
+def driver_index(settings: AgeStructuredSettings, data: Data, driver: Driver, rate: str, years: Integers) -> Floats:
+    """What a rate sees of a driver in each year. The forecast never reaches a data year."""
+    index, scaled = np.zeros(len(years)), as_anomalies if isinstance(driver, OtherDriver) else as_shares
+    for name in driver.series:
+        series, raw = (
+            data.drivers[series_name(name)],
+            _raw_series(data.drivers, name, years - getattr(driver.lag, rate)),
+        )
+        raw[np.isnan(raw) & (years > data.last_year)] = _future_value(settings, data, name)
+        index += np.where(np.isnan(raw), 0.0, scaled(series[~np.isnan(series)], raw)) / len(driver.series)
     return index
 
 
 def filled_years(settings: AgeStructuredSettings, data: Data) -> list[str]:
     """Says in which data years a driver is missing, and so taken as its average."""
     years, notes = np.arange(data.first_year - 1, data.last_year + 1), []
-    for _, driver in settings.drivers:
-        for lag in sorted({getattr(driver.lag, rate) for rate in settings.submodel.driven}) if driver else ():
+    for driver, rates in settings.acting_drivers.values():
+        for lag in sorted({getattr(driver.lag, rate) for rate in rates}):
             for name in driver.series:
-                _, known = _scaled_series(data.drivers, name, years - lag)
-                if not known.all():
-                    notes.append(f"{name} (lag {lag}) is taken as its average in {list_years(years[~known])}.")
+                if (missing := np.isnan(_raw_series(data.drivers, name, years - lag))).any():
+                    notes.append(f"{name} (lag {lag}) is taken as its average in {list_years(years[missing])}.")
     return notes

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from seal_assess.arrays import Floats
-from seal_assess.inputs.selection import Data
+from seal_assess.inputs.selection.data import Data
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
-from seal_assess.inputs.settings.parameters import PARAMETERS, entry_for
+from seal_assess.inputs.settings.parameters import OTHER, entry_for, family_name
 from seal_assess.models.interface import Model, Parameter
 
 # For each family: a usual value, and the range that further starts are drawn from.
@@ -21,6 +21,12 @@ _USUAL = {
     "kappa": (1.5, 0.7, 3.0),
     "beta_res": (0.5, 0.0, 2.5),
     "beta_comp": (0.5, 0.0, 2.5),
+    "beta_dens": (0.3, 0.0, 1.0),
+    OTHER: (0.0, -0.4, 0.4),
+    "maturity_age": (5.0, 4.0, 7.0),
+    "maturity_slope": (1.5, 0.8, 2.5),
+    "excess": (1.0, 0.2, 4.0),
+    "decay": (1.0, 0.4, 2.0),
     "phi": (0.5, 0.0, 0.9),
     "sigma": (0.4, 0.1, 0.9),
     "selectivity_age": (1.0, -2.0, 4.0),
@@ -65,7 +71,7 @@ def onto_surveys(model: Model, point: Floats, survey_count: int, keep: tuple[str
 
 
 def _first_value(parameter: Parameter, data: Data) -> float:
-    family = PARAMETERS[parameter.name]
+    family = family_name(parameter.name)
     if parameter.prior and parameter.family.lower < parameter.prior.mean < parameter.family.upper:
         return parameter.prior.mean
     if family == "F" and len(data.fecundity):
@@ -74,7 +80,7 @@ def _first_value(parameter: Parameter, data: Data) -> float:
 
 
 def _drawn_value(parameter: Parameter, first: float, generator: np.random.Generator) -> float:
-    usual, low, high = _USUAL[PARAMETERS[parameter.name]]
+    usual, low, high = _USUAL[family_name(parameter.name)]
     if parameter.name == "N_init":
         return first / usual * math.exp(generator.uniform(math.log(low), math.log(high)))
     return generator.uniform(low, high)
@@ -93,6 +99,6 @@ def find_starts(model: Model, settings: AgeStructuredSettings, data: Data, count
         drawn = {each.name: _drawn_value(each, first[each.name], generator) for each in model.parameters}
         if len(points) == 2:
             # With little noise there may be an optimum that the others pass by.
-            drawn |= {name: 0.1 for name in drawn if PARAMETERS[name] == "sigma"}
+            drawn |= {name: 0.1 for name in drawn if family_name(name) == "sigma"}
         points.append(onto_surveys(model, model.point(drawn), surveys))
     return points

@@ -5,7 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from seal_assess.arrays import Floats, Integers
-from seal_assess.inputs.selection import Data
+from seal_assess.inputs.selection.data import Data
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.models.age_structured import series
 
@@ -27,6 +27,11 @@ def terms_of(settings: AgeStructuredSettings, data: Data) -> list[Term]:
     for rate in settings.submodel.driven:
         for role, (family, sign) in _ROLES.items():
             if driver := getattr(settings.drivers, role):
-                covariate = partial(series.driver_index, settings, data, driver.series, getattr(driver.lag, rate))
+                covariate = partial(series.driver_index, settings, data, driver, rate)
                 terms.append(Term(rate, f"{family}_{rate}", -sign if rate == "F" else sign, covariate))
+    for name, other in settings.drivers.named.items():
+        terms += [
+            Term(rate, f"beta_{name}_{rate}", 1.0, partial(series.driver_index, settings, data, other, rate))
+            for rate in other.rates
+        ]
     return terms

@@ -69,6 +69,20 @@ def count_adjoint(year: Record, d_adults: Lanes, d_mature: Lanes, ages: Records)
 
 
 @inlined
+def count_estimated(now: Record, ages: Records) -> None:
+    """The mature seals, where maturity is estimated. The year's own is then zero."""
+    for age in range(AGES):
+        now.mature += ages[age].maturity * now.numbers[age]
+
+
+@inlined
+def count_estimated_adjoint(now: Record, d_mature: Lanes, ages: Records) -> None:
+    for age in range(AGES):
+        ages[age].d_numbers += d_mature * ages[age].maturity
+        ages[age].d_maturity += d_mature * now.numbers[age]
+
+
+@inlined
 def births(now: Record) -> None:
     now.pups = (1.0 - now.abortion) * now.fecundity / 2 * now.mature
 
@@ -90,13 +104,13 @@ def _guard(left: Lanes) -> tuple[Lanes, Lanes, Lanes]:
 
 
 @inlined
-def catch(now: Record, year: Record, relaxed: bool) -> tuple[Lanes, Lanes]:
+def catch(now: Record, year: Record, adult_catch: float, relaxed: bool) -> tuple[Lanes, Lanes]:
     """Leaves the pups that recruit, and the share of adults spared. Returns the guard's penalty, and a pull.
 
     The guard on the pups is a wall to a sampler. A relaxed run lets a cohort go negative instead, against a gentle
     pull, and the draws in which that happens are dropped afterwards. Where every catch is borne, the two are equal.
     """
-    adults_left, now.adult_guard_slope, adult_shortfall = _guard(now.adults - year.adult_catch)
+    adults_left, now.adult_guard_slope, adult_shortfall = _guard(now.adults - adult_catch)
     now.spared = adults_left / now.adults
     now.d_adults = -2 * _GUARD_WEIGHT * adult_shortfall
     penalty = _GUARD_WEIGHT * adult_shortfall * adult_shortfall
@@ -151,3 +165,48 @@ def ageing_adjoint(now: Record, settings: Record, ages: Records) -> tuple[Lanes,
     now.d_pup_mortality = -d_recruits * now.recruits
     now.d_adult_mortality, now.d_old_mortality = -now.spared * of_young, -now.spared * of_old
     return d_recruits, of_young + of_old
+
+
+@inlined
+def _left_at_age(now: Record, year: Record, settings: Record, age: int) -> tuple[Lanes, Lanes, Lanes]:
+    """As `_guard` gives it. An age that the hunt never takes needs no guard."""
+    taken = year.adult_catch * settings.catch_shares[age]
+    return _guard(now.numbers[age] - taken) if taken > 0 else (now.numbers[age], spread(1.0), spread(0.0))
+
+
+@inlined
+def ageing_after_aged_catch(now: Record, year: Record, settings: Record, later: Record, future: bool) -> Lanes:
+    """In place of `ageing`, where the adults are caught by age. Returns the guard's penalty."""
+    penalty = later.numbers[PLUS_GROUP] = spread(0.0)
+    for age in range(AGES):
+        if future:
+            taken = year.adult_catch * settings.catch_shares[age]
+            left = if_less(taken, now.numbers[age], now.numbers[age] - taken, 0.0)
+        else:
+            left, _, shortfall = _left_at_age(now, year, settings, age)
+            penalty += _GUARD_WEIGHT * shortfall * shortfall
+        survivors = left * (now.young_survival + (now.old_survival - now.young_survival) * settings.old_weight[age])
+        later.numbers[min(age + 1, PLUS_GROUP)] = (
+            survivors + later.numbers[PLUS_GROUP] if age == PLUS_GROUP else survivors
+        )
+    later.numbers[0] = now.recruits * now.pup_survival
+    return penalty
+
+
+@inlined
+def ageing_after_aged_catch_adjoint(now: Record, year: Record, settings: Record, ages: Records) -> Lanes:
+    """Returns the derivative in the recruits."""
+    d_recruits = ages[0].d_numbers * now.pup_survival
+    now.d_pup_mortality, now.d_adult_mortality, now.d_old_mortality = (
+        -d_recruits * now.recruits,
+        spread(0.0),
+        spread(0.0),
+    )
+    for age in range(AGES):
+        left, slope, shortfall = _left_at_age(now, year, settings, age)
+        young, old = now.young_survival * (1.0 - settings.old_weight[age]), now.old_survival * settings.old_weight[age]
+        d_survivors = ages[min(age + 1, PLUS_GROUP)].d_numbers
+        now.d_adult_mortality -= d_survivors * left * young
+        now.d_old_mortality -= d_survivors * left * old
+        ages[age].d_numbers = d_survivors * (young + old) * slope - 2 * _GUARD_WEIGHT * shortfall
+    return d_recruits

@@ -8,17 +8,18 @@ from seal_assess.arrays import Floats
 from seal_assess.compiled.function import CompiledFunction, lanes_buffer
 from seal_assess.errors import FitError
 from seal_assess.inputs.config import Config
+from seal_assess.inputs.hunt import recent_hunt
 from seal_assess.inputs.settings.forecast import Catch
 from seal_assess.inputs.settings.leslie import LeslieSettings
-from seal_assess.models.interface import Parameter, Projection
+from seal_assess.models.interface import Parameter, Projection, SampledModel
 from seal_assess.models.leslie import kernel
 from seal_assess.notes import Note
 
 _TRIES = 400
 
 
-class LeslieModel:
-    """Meets `interface.SampledModel`. Every coordinate has a standard normal prior, so all count as latent."""
+class LeslieModel(SampledModel):
+    """Every coordinate has a standard normal prior, so all count as latent."""
 
     parameters: tuple[Parameter, ...] = ()
     notes: tuple[Note, ...] = ()
@@ -52,7 +53,8 @@ class LeslieModel:
         future_count = 3 * (forecast_years + 1)
         function, years = self._function(forecast_years, self.latent_count + future_count, projecting=True)
         calendar = self.config.data.first_year + np.arange(len(years))
-        projection = Projection(function, calendar, kernel.QUANTITIES, future_count, years[self._data_years :])
+        hunt = recent_hunt(self.config.data, self.settings.advice.current_years)
+        projection = Projection(function, calendar, kernel.QUANTITIES, future_count, years[self._data_years :], hunt)
         projection.set_catch(self.settings.forecast.catch or Catch())
         return projection
 

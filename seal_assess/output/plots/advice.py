@@ -57,6 +57,8 @@ def forecasts(advice: Advice) -> Figure:
             **style.line_style(i),
         )
     _draw_points(axes, advice.reference_points._asdict())
+    if (capacity := advice.derived.get("K")) and advice_settings(advice.config).n_max != "K":
+        axes.axhline(capacity.estimate, color=style.BLACK, linewidth=0.8, linestyle=":", label="K")
     style.count_axis(axes, "Seals", style.sensible_top([chosen, *([each.stock.estimate] for each in options.values())]))
     style.year_axis(axes)
     style.legend_below(figure, 3)

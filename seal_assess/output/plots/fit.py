@@ -5,7 +5,7 @@ import numpy as np
 from seal_assess.inference.fit import Fit
 from seal_assess.inference.uncertainty import Z_95
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.settings.codes import RATES
 from seal_assess.inputs.settings.forecast import CatchPlan
 from seal_assess.inputs.settings.parameters import Normal, family_of
@@ -22,7 +22,13 @@ RATE_TITLES = {
 }
 
 
-def forecast_words(catch: CatchPlan | None) -> str:
+def forecast_words(config: Config) -> str:
+    return _catch_words(config.require(SurveyedSettings, "A plot").forecast.catch) + " under the quota" * bool(
+        len(config.data.removals)
+    )
+
+
+def _catch_words(catch: CatchPlan | None) -> str:
     if isinstance(catch, dict):
         return "the config's catches by year"
     return f"a yearly catch of {catch.pups:,.0f} pups and {catch.adults:,.0f} adults" if catch else "no catch"
@@ -41,8 +47,9 @@ def surveys(fit: Fit) -> Figure:
 
 
 def stock(fit: Fit) -> Figure:
-    catch = fit.config.require(AgeStructuredSettings, "A plot").forecast.catch
-    figure, (top, bottom) = style.panels(fit.config, f"the stock, forecast with {forecast_words(catch)}", 2, height=2.4)
+    figure, (top, bottom) = style.panels(
+        fit.config, f"the stock, forecast with {forecast_words(fit.config)}", 2, height=2.4
+    )
     style.draw_band(top, fit.years, fit.trajectory["total"], "Total (95%)")
     top.plot(fit.years, fit.trajectory["adults"].estimate, label="Adults", **style.line_style(1))
     style.draw_band(bottom, fit.years, fit.trajectory["pups"], "Pups (95%)", color=style.GREEN)
@@ -85,7 +92,7 @@ def _draw_drivers(axes: Axes, config: Config) -> None:
     for i, name in enumerate(list(drivers.columns)[1:]):
         axes.plot(
             drivers["year"],
-            drivers[name] / np.nanmax(drivers[name]),
+            drivers[name] / np.nanmax(np.abs(drivers[name])),
             label=style.label(name, 30),
             marker=".",
             markersize=2,
@@ -96,10 +103,12 @@ def _draw_drivers(axes: Axes, config: Config) -> None:
 
 def inputs(config: Config) -> Figure:
     data = config.data
-    figure, panels = style.panels(config, "the inputs", 2 + bool(len(data.drivers)), height=1.9)
+    figure, panels = style.panels(
+        config, "the inputs", 1 + bool(len(data.drivers)) + bool(len(data.maturity)), height=1.9
+    )
     for i, name in enumerate(("pups", "adults")):
         panels[0].plot(data.catches["year"], data.catches[name], label=name.capitalize(), **style.line_style(i))
-    panels[0].set_title("Catches")
+    panels[0].set_title("Deaths from all removals" if len(data.removals) else "Catches")
     style.count_axis(panels[0], "Seals")
     style.year_axis(panels[0])
     if len(data.drivers):
@@ -114,7 +123,8 @@ def inputs(config: Config) -> Figure:
             label=period if i < 10 else None,
             **style.line_style(i),
         )
-    panels[-1].set(title="Maturity ogives", xlabel="Age", ylabel="Share mature", xticks=ages[1::2])
+    if len(data.maturity):
+        panels[-1].set(title="Maturity ogives", xlabel="Age", ylabel="Share mature", xticks=ages[1::2])
     for axes in panels:
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), handlelength=3)
     return figure

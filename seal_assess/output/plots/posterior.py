@@ -6,7 +6,6 @@ from seal_assess.arrays import Floats
 from seal_assess.inference.sample import Posterior
 from seal_assess.inference.uncertainty import Z_95
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
-from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.settings.leslie import LeslieSettings
 from seal_assess.inputs.settings.parameters import Normal
 from seal_assess.output.plots import style
@@ -26,7 +25,7 @@ def _band(posterior: Posterior, name: str) -> Floats:
 
 def trajectories(posterior: Posterior) -> Figure:
     config, years, laplace = posterior.config, posterior.years, posterior.laplace
-    title = f"the posterior, forecast with {forecast_words(config.require(SurveyedSettings, 'A plot').forecast.catch)}"
+    title = f"the posterior, forecast with {forecast_words(config)}"
     figure, panels = style.panels(config, title, 2, height=2.5)
     for axes, name in zip(panels, ("adults", "pups"), strict=True):
         draws, band = posterior.draws[name].reshape(-1, len(years)), _band(posterior, name)
@@ -80,7 +79,11 @@ def rates(posterior: Posterior) -> Figure:
 
 def parameters(posterior: Posterior) -> Figure:
     settings, laplace = posterior.config.settings, posterior.laplace
-    constants = {name: values.ravel() for name, values in posterior.draws.items() if values.ndim == 2}
+    constants = {
+        name: values.ravel()
+        for name, values in posterior.draws.items()
+        if values.ndim == 2 and name not in ("K", "r_max")
+    }
     figure, panels = style.panels(
         posterior.config, "the parameters against their priors", len(constants), 4, 1.6 if len(constants) > 4 else 2.2
     )

@@ -49,6 +49,7 @@ def _advice_core(advice: Advice) -> dict[str, Any]:
             "n_max": advice.n_max._asdict(),
             "pup_trend": advice.pup_trend and advice.pup_trend._asdict(),
             "place": advice.place,
+            **{name: each and each._asdict() for name, each in advice.derived.items()},
             **{f"p_above_{name}": probability for name, probability in advice.probabilities.items()},
             **advice.data_status._asdict(),
         },
@@ -85,6 +86,10 @@ def status_sentence(advice: Advice) -> str:
     n_max = (
         f"Nmax is {_seals(advice.n_max)}." if advice.n_max.se is not None else f"Nmax is set to {_seals(advice.n_max)}."
     )
+    if advice_settings(advice.config).n_max == "K":
+        n_max = f"Nmax is taken as K, {_seals(advice.n_max)}."
+    elif capacity := advice.derived.get("K"):
+        n_max += f" K is {_seals(capacity)}."
     return (
         f"The stock in {advice.config.data.last_year} is at {percent(relative.estimate)} of Nmax{limits}, which is "
         f"{advice.place}. It is {_seals(advice.stock)}. {n_max}"

@@ -24,6 +24,7 @@ from seal_assess.output.listings import (
     whole,
 )
 from seal_assess.output.observations import draw_residuals, residual_tables, survey_listing
+from seal_assess.output.parts import part_figures, part_listings, part_tables
 from seal_assess.output.plots import ages as age_plots
 from seal_assess.output.plots import fit as plots
 from seal_assess.output.presenters.base import Figures, Filing, Presenter
@@ -65,6 +66,7 @@ def _age_fit_rows(ages: AgeFit) -> list[Cells]:
         | {"observed": float(count), "fitted": float(ages.fitted[i, j]), "residual": float(ages.residuals[i, j])}
         | {"effective_size": float(ages.effective_sizes[i])}
         for (i, j), count in np.ndenumerate(ages.observed)
+        if ages.fitted[i, j] > 0
     ]
 
 
@@ -122,6 +124,7 @@ class FitPresenter(Presenter[Fit], of=Fit):
             "parts": fit.parts,
             "parameters": {name: estimate._asdict() for name, estimate in fit.parameters.items()},
             "fixed": fit.fixed,
+            "derived": {name: each and each._asdict() for name, each in fit.derived.items()},
             "last_year": fit.config.data.last_year,
             "abundance": {
                 str(year): {name: fit.at(name, year)._asdict() for name in STOCK} for year in fit.years.tolist()
@@ -145,6 +148,7 @@ class FitPresenter(Presenter[Fit], of=Fit):
             "trajectory": _trajectory_rows(fit),
             "numbers_at_age": _numbers_rows(fit),
             **residual_tables(fit.residuals),
+            **part_tables(fit.config, fit.crowding),
         }
         if ages := age_fit(fit):
             tables["age_fit"] = _age_fit_rows(ages)
@@ -164,7 +168,8 @@ class FitPresenter(Presenter[Fit], of=Fit):
         if ages := age_fit(fit):
             figures["age_fit"] = partial(age_plots.observed_and_fitted, fit.config, ages)
             figures["age_residuals"] = partial(age_plots.residuals, fit.config, ages)
-        return figures
+        yearly = {name: band.estimate for name, band in fit.trajectory.items()}
+        return figures | part_figures(fit.config, fit.residuals, fit.crowding, yearly)
 
     def blocks(self) -> Iterator[Block]:
         fit = self.result
@@ -176,6 +181,7 @@ class FitPresenter(Presenter[Fit], of=Fit):
                 survey_listing(fit.residuals),
                 stock_listing(fit),
             )
+            yield from part_listings(fit.config, fit.derived)
         yield from note_lines(fit.notes)
         yield Checklist(fit.checks)
 

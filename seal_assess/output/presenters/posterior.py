@@ -23,6 +23,7 @@ from seal_assess.output.listings import (
     whole,
 )
 from seal_assess.output.observations import draw_residuals, residual_tables
+from seal_assess.output.parts import part_figures, part_tables
 from seal_assess.output.plots import posterior as plots
 from seal_assess.output.presenters.base import NO_RESULT, Figures, Filing, Presenter
 from seal_assess.result import Cells
@@ -96,7 +97,8 @@ class PosteriorPresenter(Presenter[Posterior], of=Posterior):
     def tables(self) -> dict[str, list[Cells]]:
         if not self.result.converged:
             return {}
-        residuals = {f"posterior_{name}": rows for name, rows in residual_tables(self.result.residuals).items()}
+        tables = residual_tables(self.result.residuals) | part_tables(self.result.config, self.result.crowding)
+        residuals = {f"posterior_{name}": rows for name, rows in tables.items()}
         return {"posterior": [row._asdict() for row in self.result.summary], **residuals}
 
     def other_files(self) -> dict[str, bytes]:
@@ -113,7 +115,13 @@ class PosteriorPresenter(Presenter[Posterior], of=Posterior):
         figures: Figures = {name: partial(draw, posterior) for name, draw, present in wanted if present}
         if posterior.residuals:
             figures["posterior_residuals"] = partial(draw_residuals, posterior.config, posterior.residuals)
-        return figures
+        yearly = {
+            name.removesuffix("_yearly"): np.median(draws, axis=(0, 1))
+            for name, draws in posterior.draws.items()
+            if draws.ndim == 3
+        }
+        parts = part_figures(posterior.config, posterior.residuals, posterior.crowding, yearly)
+        return figures | {f"posterior_{name}": draw for name, draw in parts.items()}
 
     def blocks(self) -> Iterator[Block]:
         posterior = self.result

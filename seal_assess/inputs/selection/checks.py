@@ -1,0 +1,58 @@
+"""Settings that can be checked only against the data."""
+
+from seal_assess.errors import suggest
+from seal_assess.inputs import limits
+from seal_assess.inputs.selection.data import NO_ROWS, Selection
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.base import SurveyedSettings
+from seal_assess.inputs.settings.forecast import plan_notes
+from seal_assess.inputs.years import list_years
+
+
+def check_options(selection: Selection, settings: AgeStructuredSettings) -> None:
+    if settings.scale_se is not None and settings.scale_se.casefold() != "all":
+        # The stock's own tables count too: a swap may have taken out the one survey of that method.
+        both = selection.stock.tables, selection.tables
+        tables = [each[name] or NO_ROWS for each in both for name in ("pup_surveys", "fecundity")]
+        methods = {str(method).casefold() for table in tables for method in table["method"]} - {""}
+        if settings.scale_se.casefold() not in methods:
+            choices = suggest(settings.scale_se, [*sorted(methods), "all"])
+            selection.fault(("scale_se",), f"no survey has the method '{settings.scale_se}'. {choices}")
+    if settings.ar_start is not None and settings.ar_start > selection.required("catches")["year"][-1]:
+        selection.fault(("ar_start",), f"{settings.ar_start} is after the last catch year. Use an earlier year.")
+    if settings.submodel.F > 0 and (settings.fecundity or settings.forecast.fecundity != "mean"):
+        selection.notes.append(f"{settings.model} estimates fecundity, so the config's known fecundity is not used.")
+    fecundity = selection.tables["fecundity"] or NO_ROWS
+    if settings.submodel.F > 0 and not (selection.within(fecundity).any() or settings.pregnancy):
+        selection.notes.append(f"{settings.model} estimates fecundity, with no observation of it.")
+    if settings.submodel.F == 0 and settings.fecundity and len(fecundity):
+        selection.notes.append("The config's `fecundity` takes the place of the stock's estimates.")
+
+
+def check_advice(selection: Selection, settings: SurveyedSettings) -> None:
+    base_year, year = settings.advice.base_year, settings.advice.year
+    if base_year is not None and not selection.first <= base_year <= selection.last + limits.FORECAST_YEARS:
+        selection.fault(
+            ("advice", "base_year"), f"{base_year} is outside the model's years. Use one near {selection.last}."
+        )
+    if year is not None and year < selection.last:
+        selection.fault(
+            ("advice", "year"), f"{year} is before the last data year, {selection.last}. Set `last_year` too."
+        )
+    start = settings.advice.first_catch_year
+    if start is not None and not selection.last < start <= selection.last + limits.FORECAST_YEARS:
+        selection.fault(
+            ("advice", "first_catch_year"), f"{start} must be soon after the last data year, {selection.last}."
+        )
+    if isinstance(period := settings.advice.n_max, dict):
+        years = selection.required("catches")["year"]
+        if period.get("from", 0) > years[-1] or period.get("to", years[-1]) < years[0]:
+            selection.fault(("advice", "n_max"), f"the period has no catch year. Use one within {list_years(years)}.")
+    if isinstance(plan := settings.forecast.catch, dict):
+        selection.notes += plan_notes(
+            "forecast.catch", plan, selection.last + 1, selection.last + settings.forecast.years
+        )
+    if settings.advice.n_max == "K" and not (isinstance(settings, AgeStructuredSettings) and settings.density):
+        selection.fault(
+            ("advice", "n_max"), "is K, which needs density dependence. Add `density` to an age-structured model."
+        )

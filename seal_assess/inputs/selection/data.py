@@ -1,0 +1,163 @@
+"""The data of a config, and the cutting of a stock's tables to its years."""
+
+from collections.abc import Mapping
+from copy import copy
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from seal_assess.arrays import Flags
+from seal_assess.errors import InputError
+from seal_assess.inputs.formats.yaml_file import KeyPath, Origins
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.base import SurveyedSettings
+from seal_assess.inputs.stock import Stock
+from seal_assess.inputs.stock_files import table_like
+from seal_assess.inputs.tables.kinds import TABLES
+from seal_assess.inputs.tables.table import Table
+from seal_assess.inputs.years import list_years
+from seal_assess.notes import Note
+
+NO_ROWS = Table.of(["year", "estimate", "cv", "se", "method", "age", "count", "examined", "pregnant"])
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    """All that a fit may see. A table that the config does not use has no rows."""
+
+    catches: Table = NO_ROWS
+    pup_surveys: Table = NO_ROWS
+    fecundity: Table = NO_ROWS
+    maturity: Table = NO_ROWS
+    drivers: Table = NO_ROWS
+    age_samples: Table = NO_ROWS
+    starting_stock: Table = NO_ROWS
+    pregnancy: Table = NO_ROWS
+    removals: Table = NO_ROWS  # By source. `catches` then holds all the deaths that they cause.
+    catch_ages: Table = NO_ROWS  # The pooled ages in which the adults are caught.
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def first_year(self) -> int:
+        return int(self.catches["year"][0])
+
+    @property
+    def last_year(self) -> int:
+        return int(self.catches["year"][-1])
+
+    @property
+    def tables(self) -> dict[str, Table]:
+        found = {field.name: getattr(self, field.name) for field in fields(self) if field.name != "notes"}
+        return {name: table for name, table in found.items() if len(table)}
+
+
+class Selection:
+    def __init__(self, stock: Stock, origins: Origins, swapped: Mapping[str, Table]) -> None:
+        self.stock, self.origins, self.swapped = stock, origins, swapped
+        self.tables = {**stock.tables, **swapped}
+        self.faults: list[str] = []
+        self.notes: list[str] = [*origins.notes, *stock.notes]
+        self.first = self.last = 0
+
+    def unswapped(self) -> "Selection":
+        """The same selection, with the same faults and notes, of the stock's own tables."""
+        own = copy(self)
+        own.tables, own.swapped = dict(self.stock.tables), {}
+        return own
+
+    def fault(self, path: KeyPath, message: str) -> None:
+        self.faults.append(self.origins.fault(path, message))
+
+    def required(self, name: str, key: str = "stock") -> Table:
+        table = self.tables[name]
+        if table is None:
+            expected = TABLES[name].form.expected
+            like = [path.name for path in self.stock.leftovers if table_like(path, TABLES) == name]
+            mend = f"Did you mean {like[0]}? Rename it." if like else f"Add it, with the columns {expected}."
+            self.fault((key,), f"needs {name}.csv in {self.stock.folder}. {mend}")
+            raise InputError(*self.faults)
+        return table
+
+    def within(self, table: Table) -> Flags:
+        return np.asarray((table["year"] >= self.first) & (table["year"] <= self.last))
+
+    def catches(self, settings: SurveyedSettings) -> Table:
+        catches = self.required("catches")
+        first, last = int(catches["year"][0]), int(catches["year"][-1])
+        self.first, self.last = settings.first_year or first, settings.last_year or last
+        for key, year in (("first_year", self.first), ("last_year", self.last)):
+            if not first <= year <= last:
+                self.fault((key,), f"{year} is outside the catch years. Use {first} to {last}, or add the catches.")
+        if not self.faults and self.first > self.last:
+            self.fault(("first_year",), f"{self.first} is after the last year, {self.last}. Use an earlier year.")
+        if self.faults:
+            raise InputError(*self.faults)
+        if self.first > first:
+            shorter = " Nmax, Nlim and the rule then belong to the shorter period; `advice.n_max` can pin Nmax."
+            pinned = isinstance(settings.advice.n_max, float)
+            text = f"first_year leaves out the catches of {list_years(range(first, self.first))}." + shorter * (
+                not pinned
+            )
+            self.notes.append(Note(text, "note" if pinned else "warning"))
+        if self.last < last:
+            self.notes.append(f"last_year leaves out the catches of {list_years(range(self.last + 1, last + 1))}.")
+        return catches.where(self.within(catches))
+
+    def name_cut(self, table: Table, what: str) -> None:
+        """A year that has no catch at all may well be mistyped, so its loss is a warning."""
+        years, caught = table["year"], self.required("catches")["year"]
+        stray = (years < caught[0]) | (years > caught[-1])
+        for key, cut in (("first_year", years < self.first), ("last_year", years > self.last)):
+            if (cut & ~stray).any():
+                self.notes.append(f"{key} leaves out the {what} of {list_years(years[cut & ~stray])}.")
+        if stray.any():
+            text = (
+                f"Left out as outside the catch years, {list_years(caught)}: the {what} of {list_years(years[stray])}."
+            )
+            self.notes.append(Note(f"{text} Check the year.", "warning"))
+
+    def observed(self, table: Table, what: str, settings: SurveyedSettings) -> Table:
+        """Observations within the catch years. One outside them is a fault, unless the config cut it off."""
+        for year, line in dict(zip(table["year"][::-1], table.lines[::-1], strict=True)).items():
+            key = "first_year" if year < self.first else "last_year"
+            if not self.first <= year <= self.last and getattr(settings, key) is None:
+                self.faults.append(
+                    f"{table.source}, line {line} (year {year}): the {what} is outside the catch years, {self.first} "
+                    f"to {self.last}. Add the catches, mend the year, or set `{key}` in the config to leave it out."
+                )
+        self.name_cut(table, f"{what}s")
+        return table.where(self.within(table))
+
+    def fecundity(self, known: bool) -> Table:
+        table = self.required("fecundity", "model") if known else self.tables["fecundity"] or NO_ROWS
+        if known and not len(table):
+            self.fault(("model",), f"F0 needs a fecundity estimate. Add one to {table.source}, or set `fecundity`.")
+            return table
+        keep = self.within(table)
+        if known and not keep.any():
+            earlier = table["year"][table["year"] < self.first]
+            year = earlier[-1] if len(earlier) else table["year"][0]
+            self.notes.append(f"No fecundity estimate is dated {self.first} to {self.last}; that of {year} is used.")
+            keep = table["year"] == year
+        self.name_cut(table.where(~keep), "fecundity")
+        return table.where(keep)
+
+    def maturity(self, settings: AgeStructuredSettings) -> Table:
+        if settings.estimates_maturity:
+            return NO_ROWS
+        table = self.required("maturity")
+        if settings.ogive is not None:
+            keep = (table["first_year"] <= settings.ogive) & (settings.ogive <= table["last_year"])
+            if not keep.any():
+                starts = ", ".join(map(str, np.unique(table["first_year"])))
+                self.fault(("ogive",), f"no ogive's period holds {settings.ogive}. Choose from: {starts}.")
+                return table
+            table = table.where(keep)
+        earliest = table["first_year"][0]
+        if earliest > self.last:
+            self.notes.append(f"No ogive is dated by {self.last}; the earliest, of {earliest}, is used.")
+        table = table.where(table["first_year"] <= max(self.last, earliest))
+        if unused := set(self.required("maturity")["first_year"].tolist()) - set(table["first_year"].tolist()):
+            why = "`ogive` leaves out" if settings.ogive else f"As later than {self.last}, the fit leaves out"
+            self.notes.append(f"{why} the ogives that start in {list_years(list(unused))}.")
+        return table

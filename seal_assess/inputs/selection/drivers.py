@@ -1,0 +1,88 @@
+"""The series that a config's drivers name."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from seal_assess.errors import suggest
+from seal_assess.inputs.selection.data import NO_ROWS, Selection
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.tables.drivers import series_name
+from seal_assess.inputs.tables.ledger import some_of
+from seal_assess.inputs.tables.table import Table
+from seal_assess.inputs.years import list_years
+from seal_assess.prose import joined
+
+
+def _check_series(selection: Selection, table: Table, key: str, name: str, acting: bool) -> None:
+    path, series = ("drivers", *key.split("."), "series"), list(table.columns)[1:]
+    if series_name(name) not in series:
+        selection.fault(path, f"'{name}' is not a series of {table.source}. {suggest(name, series)}")
+        return
+    values = table[series_name(name)]
+    if key.startswith("others.") and len(np.unique(values[~np.isnan(values)])) < 2:
+        selection.fault(
+            path, f"'{name}' does not vary by {selection.last}, so it cannot be scaled. Use another series."
+        )
+    elif acting and not key.startswith("others.") and not (values > 0).any():
+        selection.fault(path, f"'{name}' has no value above 0 by {selection.last} to scale by. Use another series.")
+
+
+def _check_recent(selection: Selection, table: Table, used: list[str], count: int) -> None:
+    years = np.arange(max(selection.last - count + 1, selection.first), selection.last + 1)
+    for name in used:
+        missing = np.setdiff1d(years, table["year"][~np.isnan(table[name])])
+        if len(missing) == len(years):
+            selection.fault(
+                ("forecast", "drivers"),
+                f"'{name}' has no value in {list_years(years)}. Take more years, or give its value.",
+            )
+        elif len(missing):
+            selection.notes.append(f"{name} is missing in {list_years(missing)}, so its recent mean has fewer years.")
+
+
+def _check_raw(selection: Selection, table: Table, used: list[str], given: Mapping[str, float]) -> None:
+    path, series = ("forecast", "drivers"), list(table.columns)[1:]
+    for name, value in given.items():
+        if series_name(name) not in series:
+            selection.fault((*path, name), f"is not a series of {table.source}. {suggest(name, [*series, 'recent'])}")
+        elif series_name(name) in used:
+            low, high = np.nanmin(table[series_name(name)]), np.nanmax(table[series_name(name)])
+            if abs(value) > 10 * max(-low, high):
+                selection.fault(
+                    (*path, name),
+                    f"is {value:g}, and the series runs from {low:g} to {high:g}. Give it in those units.",
+                )
+    if lacking := [name for name in used if name not in map(series_name, given)]:
+        selection.fault(path, f"has no value for {joined(lacking)}. Give one for each series in use.")
+
+
+def select_drivers(selection: Selection, settings: AgeStructuredSettings) -> Table:
+    driven, acting = settings.submodel.driven, settings.acting_drivers
+    if driven and not settings.drivers.roles:
+        selection.fault(
+            ("model",),
+            f"{settings.model} has a driver term in {' and '.join(driven)}, but the config has no drivers for it. "
+            "Add, for example, `drivers: {resource: {series: capelin}}`.",
+        )
+    if not settings.drivers.by_key:
+        return NO_ROWS
+    whole = selection.required("drivers", "drivers")
+    table = whole.where(whole["year"] <= selection.last)
+    for key, driver in settings.drivers.by_key.items():
+        for name in driver.series:
+            _check_series(selection, table, key, name, key in acting)
+    if selection.faults or not acting:
+        return NO_ROWS
+    used = list(dict.fromkeys(series_name(name) for driver, _ in acting.values() for name in driver.series))
+    if len(table) < len(whole):
+        later = list_years(whole["year"][len(table) :])
+        selection.notes.append(f"The drivers of {later} are after the last data year, and are left out.")
+    if unused := [name for name in list(table.columns)[1:] if name not in used]:
+        selection.notes.append(f"This config does not use the series {some_of(unused)}.")
+    future = settings.forecast.drivers
+    if isinstance(future, dict) and "recent" in future:
+        _check_recent(selection, table, used, int(future["recent"]))
+    elif isinstance(future, dict):
+        _check_raw(selection, table, used, future)
+    return Table({name: table[name] for name in ("year", *used)}, table.lines, table.source)

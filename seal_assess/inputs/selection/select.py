@@ -1,0 +1,64 @@
+"""The part of a stock's tables that a config uses, checked against that config."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from seal_assess.errors import InputError
+from seal_assess.inputs.doubts import doubts
+from seal_assess.inputs.formats.yaml_file import Origins
+from seal_assess.inputs.selection.checks import check_advice, check_options
+from seal_assess.inputs.selection.data import NO_ROWS, Data, Selection
+from seal_assess.inputs.selection.drivers import select_drivers
+from seal_assess.inputs.selection.samples import select_ages, select_catch_ages, select_pregnancy
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.base import BaseSettings, SurveyedSettings
+from seal_assess.inputs.stock import Stock
+from seal_assess.inputs.tables.table import Table
+from seal_assess.notes import Note
+from seal_assess.prose import joined
+
+
+def tables_wanted(settings: BaseSettings) -> set[str]:
+    if not isinstance(settings, SurveyedSettings):
+        return {"starting_stock"}
+    wanted = {"catches", "pup_surveys", "fecundity"}
+    if isinstance(settings, AgeStructuredSettings):
+        wanted |= set() if settings.estimates_maturity else {"maturity"}
+        wanted |= {"pregnancy"} if settings.pregnancy else set()
+        wanted |= {"drivers"} if settings.drivers.by_key else set()
+        wanted |= {"age_samples"} if settings.age_samples or settings.catch_ages == "sampled" else set()
+    return wanted
+
+
+def select_data(settings: BaseSettings, stock: Stock, origins: Origins, swapped: Mapping[str, Table]) -> Data:
+    """`swapped` holds tables that stand in for the stock's own."""
+    selection = Selection(stock, origins, swapped)
+    tables = {}
+    if isinstance(settings, SurveyedSettings):
+        tables["catches"] = selection.catches(settings)
+        tables["pup_surveys"] = selection.observed(selection.tables["pup_surveys"] or NO_ROWS, "survey", settings)
+        if removals := selection.tables.get("removals"):
+            tables["removals"] = removals.where(selection.within(removals))
+        known = isinstance(settings, AgeStructuredSettings) and settings.submodel.F == 0 and not settings.fecundity
+        tables["fecundity"] = selection.fecundity(known)
+        check_advice(selection, settings)
+    else:
+        tables["starting_stock"] = selection.required("starting_stock")
+    if isinstance(settings, AgeStructuredSettings):
+        tables["maturity"] = selection.maturity(settings)
+        tables["drivers"] = select_drivers(selection, settings)
+        tables["age_samples"] = select_ages(selection, settings)
+        tables["catch_ages"] = select_catch_ages(selection, settings)
+        tables["pregnancy"] = select_pregnancy(selection, settings)
+        check_options(selection, settings)
+    if selection.faults:
+        raise InputError(*dict.fromkeys(selection.faults))
+    wanted = tables_wanted(settings)
+    if unused := [name for name in stock.files if name not in wanted]:
+        selection.notes.append(
+            f"This config does not use the stock's {joined(name.replace('_', ' ') for name in unused)}."
+        )
+    in_use = replace(stock, tables={name: table for name, table in stock.tables.items() if name in wanted})
+    series = list(tables["drivers"].columns)[1:] if len(tables.get("drivers", ())) else []
+    notes = (each if isinstance(each, Note) else Note(each) for each in (*selection.notes, *doubts(in_use, series)))
+    return Data(**tables, notes=tuple(dict.fromkeys(notes)))

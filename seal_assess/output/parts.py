@@ -1,0 +1,119 @@
+"""The tables and figures of a model's optional parts, as fits and posteriors both show them."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+
+import numpy as np
+
+from seal_assess.advice.timing import advice_settings
+from seal_assess.arrays import Floats
+from seal_assess.inference.derived import Crowding
+from seal_assess.inference.residuals import Residuals
+from seal_assess.inference.uncertainty import Estimate
+from seal_assess.inputs.config import Config
+from seal_assess.inputs.tables.removals import CLASSES
+from seal_assess.output.listings import Columns, Listing, interval, number, of_rows, whole
+from seal_assess.output.observations import draw_pregnancy
+from seal_assess.output.plots import style
+from seal_assess.output.plots.fit import RATE_TITLES
+from seal_assess.output.plots.style import Figure
+from seal_assess.result import Cells
+
+
+def _removal_rows(config: Config) -> list[Cells]:
+    return [
+        row | {"quota": bool(row["quota"]), "killed": sum(row[name] / row[f"{name}_recovered"] for name in CLASSES)}
+        for row in config.data.removals.records()
+    ]
+
+
+def _crowding_rows(crowding: Crowding) -> list[Cells]:
+    return [
+        {"rate": rate, "adults": adults, **band.at(row)._asdict()}
+        for rate, band in crowding.rates.items()
+        for row, adults in enumerate(crowding.adults.tolist())
+    ]
+
+
+def part_tables(config: Config, crowding: Crowding | None) -> dict[str, list[Cells]]:
+    tables = {"density": _crowding_rows(crowding) if crowding else [], "removals": _removal_rows(config)}
+    return {name: rows for name, rows in tables.items() if rows}
+
+
+def _removal_listing(config: Config) -> Listing:
+    years, rows = min(advice_settings(config).current_years, len(config.data.catches)), dict[str, Cells]()
+    for row in _removal_rows(config):
+        mean = rows.setdefault(
+            row["source"], {"source": row["source"], "under_quota": row["quota"], "pups": 0, "adults": 0, "killed": 0}
+        )
+        for name in (*CLASSES, "killed") if row["year"] > config.data.last_year - years else ():
+            mean[name] += row[name] / years
+    columns: Columns = {"source": number, "under_quota": number, **dict.fromkeys((*CLASSES, "killed"), whole)}
+    footnote = "Pups and adults are those landed. The killed include those struck and lost."
+    return of_rows(f"Yearly removals in the last {years} years", list(rows.values()), columns, footnote)
+
+
+def part_listings(config: Config, derived: Mapping[str, Estimate | None]) -> Iterator[Listing]:
+    if derived:
+        rows = [
+            [name, number(each.estimate), number(each.se), interval(each)] if each else [name, "none", "", ""]
+            for name, each in derived.items()
+        ]
+        footnote = (
+            "K is the total at which the stock stands still, and r_max its growth from few adults: with no catch and "
+            "average drivers."
+        )
+        yield Listing("Density dependence", ["quantity", "estimate", "se", "95% interval"], rows, footnote=footnote)
+    if len(config.data.removals):
+        yield _removal_listing(config)
+
+
+def _draw_removals(config: Config) -> Figure:
+    figure, panels = style.panels(config, "the seals killed by each source, struck and lost included", 2, height=2.3)
+    table = config.data.removals
+    sources = [table.where(table["source"] == name) for name in dict.fromkeys(table["source"].tolist())]
+    for axes, name in zip(panels, CLASSES, strict=True):
+        below = np.zeros(len(config.data.catches))
+        for i, source in enumerate(sources):
+            killed, outside = source[name] / source[f"{name}_recovered"], not source["quota"][0]
+            look = {
+                "facecolor": style.line_style(i)["color"],
+                "hatch": "////" * outside or None,
+                "edgecolor": "white",
+                "linewidth": 0,
+            }
+            words = style.label(source["source"][0], 30) + ", outside the quota" * outside
+            axes.fill_between(source["year"], below, below + killed, step="mid", label=words, **look)
+            below = below + killed
+        style.count_axis(axes, name.capitalize())
+        style.year_axis(axes)
+    style.legend_below(figure, 3)
+    return figure
+
+
+def _draw_crowding(config: Config, crowding: Crowding, yearly: Mapping[str, Floats]) -> Figure:
+    figure, panels = style.panels(config, "the rates against the number of adults", len(crowding.rates), 2, 2.9)
+    past = slice(len(config.data.catches) + 1)
+    for axes, (rate, band) in zip(panels, crowding.rates.items(), strict=True):
+        style.draw_band(axes, crowding.adults, band, "With average drivers and no AR(1) term (95%)")
+        axes.plot(yearly["adults"][past], yearly[rate][past], "o", color=style.BLACK, markersize=2.5, label="Each year")
+        top = 1.02 if rate in ("F", "A") else max(style.sensible_top([band]), 1.05 * yearly[rate][past].max())
+        axes.set(title=RATE_TITLES[rate], xlabel="Adults (thousands)", ylim=(0, top))
+        axes.locator_params("x", nbins=5)
+        axes.xaxis.set_major_formatter(style.thousands)
+    style.legend_below(figure)
+    return figure
+
+
+def part_figures(
+    config: Config, residuals: Mapping[str, Residuals], crowding: Crowding | None, yearly: Mapping[str, Floats]
+) -> dict[str, Callable[[], Figure]]:
+    """`yearly` has the adults and the rates, from the model's first year."""
+    figures: dict[str, Callable[[], Figure]] = {}
+    if "pregnancy" in residuals:
+        figures["pregnancy"] = partial(draw_pregnancy, config, residuals["pregnancy"])
+    if crowding:
+        figures["density"] = partial(_draw_crowding, config, crowding, yearly)
+    if len(config.data.removals):
+        figures["removals"] = partial(_draw_removals, config)
+    return figures
