@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from seal_assess.output.starters import import_wgharp, init
     from seal_assess.studies.jitter import jitter
     from seal_assess.studies.leave_one_out import leave_one_out
+    from seal_assess.studies.mse.evaluation import mse
     from seal_assess.studies.priors import prior_sensitivity
     from seal_assess.studies.profile import profile
     from seal_assess.studies.retrospective import retrospective
@@ -48,6 +49,7 @@ _HOMES = {
     "studies.leave_one_out": ("leave_one_out",),
     "advice.checked": ("advise",),
     "inference.prior_dependence": ("check_fit",),
+    "studies.mse.evaluation": ("mse",),
     "studies.priors": ("prior_sensitivity",),
     "studies.profile": ("profile",),
     "studies.retrospective": ("retrospective",),
@@ -61,8 +63,8 @@ _HOMES = {
 __all__ = [
     "Advice", "Config", "Fit", "FitError", "InputError", "Posterior", "Runner", "SealAssessError", "Study",
     "__version__", "advise", "check_fit", "compare", "config_schema", "explore_ages", "fit", "import_wgharp", "init",
-    "jitter", "leave_one_out", "load_config", "prior_sensitivity", "profile", "report", "retrospective", "sample",
-    "save", "self_test", "sensitivity", "sweep",
+    "jitter", "leave_one_out", "load_config", "mse", "prior_sensitivity", "profile", "report", "retrospective",
+    "sample", "save", "self_test", "sensitivity", "sweep",
 ]  # fmt: skip
 
 

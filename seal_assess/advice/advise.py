@@ -14,8 +14,6 @@ from seal_assess.advice.rule import (
     SHARES,
     DataStatus,
     ReferencePoints,
-    Rule,
-    applicable_rule,
     data_status,
     goals,
 )
@@ -91,8 +89,7 @@ def _curve(planner: Planner, options: list[CatchOption]) -> ProbabilityCurve:
     return ProbabilityCurve(catches, {name: list(accumulate((row[name] for row in rows), min)) for name in SHARES})
 
 
-def _poverty_warnings(planner: Planner, rich_rule: Rule, pbr: CatchOption) -> Iterator[Note]:
-    richer = planner.safe(*goals(planner.settings)[rich_rule])
+def _poverty_warnings(richer: Catch | Unmet, pbr: Catch) -> Iterator[Note]:
     if isinstance(richer, Unmet) and richer.unlimited:
         return
     if (would_be := 0 if isinstance(richer, Unmet) else whole_seals(richer.total)) < whole_seals(pbr.total):
@@ -134,17 +131,17 @@ def advise_on(config: Config, outlook: Outlook, basis: str, checks: Sequence[Che
     settings, data, planner = advice_settings(config), config.data, Planner(outlook, config)
     now, status = outlook.unhunted, data_status(data, settings)
     points, relative = ReferencePoints.of(now.n_max.estimate), now.relative.at(planner.now)
-    # The rule goes by the ratio. Among draws, its median is not quite that of the stock over that of Nmax.
-    unit = ReferencePoints.of(1.0)
-    rule, place = applicable_rule(relative.estimate, unit, status), unit.place(relative.estimate)
+    (rule, chosen), place = planner.by_rule(status), ReferencePoints.of(1.0).place(relative.estimate)
 
-    found: dict[str, CatchOption | Unmet] = {
-        "zero": planner.evaluate(Catch()),
-        "current": planner.evaluate(current_catch(data, settings)),
+    catches: dict[str, Catch | Unmet] = {
+        "zero": Catch(),
+        "current": current_catch(data, settings),
         "equilibrium": planner.equilibrium(),
+        "n70": chosen if rule == "n70" else planner.safe(*goals(settings)["n70"]),
+        **({rule: chosen} if rule in goals(settings) else {}),
+        "pbr": planner.pbr(),
     }
-    found |= {name: planner.safe(*goal) for name, goal in goals(settings).items() if name in ("n70", rule)}
-    found["pbr"] = pbr = planner.pbr()
+    found = {name: planner.evaluate(each) if isinstance(each, Catch) else each for name, each in catches.items()}
     standard = [option for option in found.values() if isinstance(option, CatchOption)]
     found |= planner.listed()
 
@@ -156,9 +153,7 @@ def advise_on(config: Config, outlook: Outlook, basis: str, checks: Sequence[Che
     if check_named(failed_among(checks), "precision"):
         advised = withheld(advised)
     if advised.option == "pbr":
-        notes += _poverty_warnings(
-            planner, applicable_rule(relative.estimate, unit, status._replace(data_rich=True)), pbr
-        )
+        notes += _poverty_warnings(planner.by_rule(status._replace(data_rich=True))[1], planner.pbr())
     return Advice(
         config=config,
         basis=basis,

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seal_assess.advice.outlook import Forecast, Outlook
-from seal_assess.advice.rule import SHARES
+from seal_assess.advice.rule import SHARES, DataStatus, ReferencePoints, Rule, applicable_rule, goals
 from seal_assess.advice.timing import advice_settings, base_year, year_after
 from seal_assess.inference.uncertainty import Band, Estimate
 from seal_assess.inputs.config import Config
@@ -58,6 +58,7 @@ def potential_biological_removal(minimum_stock: float, settings: AdviceSettings)
 class Planner:
     outlook: Outlook
     config: Config
+    tolerance: float = _TOLERANCE  # Of a solved catch, relative.
 
     @cached_property
     def settings(self) -> AdviceSettings:
@@ -116,7 +117,7 @@ class Planner:
             warning=warning,
         )
 
-    def _largest(self, margin: Callable[[Forecast], float], without_catch: str) -> CatchOption | Unmet:
+    def _largest(self, margin: Callable[[Forecast], float], without_catch: str) -> Catch | Unmet:
         """The largest catch whose margin is not below zero."""
         from scipy.optimize import brentq
 
@@ -139,26 +140,33 @@ class Planner:
         else:
             return Unmet("The goal sets no limit: it is met whatever the catch at this pup share.", unlimited=True)
         # The answer is the end of the last bracket that lies on the safe side, and not the root itself.
-        brentq(slack, max(allowed), high, xtol=_TOLERANCE, rtol=_TOLERANCE, maxiter=2000)
-        return self.evaluate(split(max(allowed), self.settings.pup_share))
+        brentq(slack, max(allowed), high, xtol=self.tolerance, rtol=self.tolerance, maxiter=2000)
+        return split(max(allowed), self.settings.pup_share)
 
-    def equilibrium(self) -> CatchOption | Unmet:
+    def equilibrium(self) -> Catch | Unmet:
         without_catch = f"the adults decline (D = {self.depletion(self.outlook.unhunted).estimate:.3f})"
         return self._largest(lambda forecast: self.depletion(forecast).estimate - 1, without_catch)
 
-    def safe(self, point: str, years: int, probability: float) -> CatchOption | Unmet:
+    def safe(self, point: str, years: int, probability: float) -> Catch | Unmet:
         """The largest catch that leaves the stock above a reference point, some years on, with a given probability."""
         row, share = self.ahead(years), SHARES[point]
         best = math.floor(1000 * self.outlook.unhunted.probability_above(row, share)) / 1000
         without_catch = f"the probability is {best:.3f}, short of {probability:g}"
         return self._largest(lambda forecast: forecast.probability_above(row, share) - probability, without_catch)
 
-    def pbr(self) -> CatchOption:
+    def pbr(self) -> Catch:
         now, row = self.outlook.unhunted, self.now
         total = potential_biological_removal(now.minimum_stock(row, self.settings), self.settings)
-        return self.evaluate(
-            self.outlook.projection.hunt.within(total, float(now.estimate("pups")[row] / now.estimate("total")[row]))
+        return self.outlook.projection.hunt.within(total, float(now.estimate("pups")[row] / now.estimate("total")[row]))
+
+    def by_rule(self, status: DataStatus) -> tuple[Rule, Catch | Unmet]:
+        """The rule goes by the ratio. Among draws, its median is not quite that of the stock over that of Nmax."""
+        rule = applicable_rule(
+            float(self.outlook.unhunted.relative.estimate[self.now]), ReferencePoints.of(1.0), status
         )
+        if rule in goals(self.settings):
+            return rule, self.safe(*goals(self.settings)[rule])
+        return rule, self.pbr() if rule == "pbr" else Catch()
 
     def listed(self) -> dict[str, CatchOption]:
         options = {}

@@ -50,6 +50,20 @@ def jitter(count: int, size: float, **shared: Any) -> None:
     run.study("jitter", lambda runner: study(run.fit(), count=count, size=size, runner=runner))
 
 
+@click.command()
+@options.config
+@click.option("--tune", metavar="PROCEDURE.KEY", help="Find the largest safe value of a setting, such as index.rate.")
+@options.many_fits
+@options.results
+def mse(tune: str | None, **shared: Any) -> None:
+    """Test harvest procedures in closed loop, on several possible truths."""
+    from seal_assess.cli.run import Run
+    from seal_assess.studies.mse.evaluation import mse as study
+
+    run = Run(**shared)
+    run.study("mse", lambda runner: study(run.config, tune=tune, starts=run.starts, seed=run.seed, runner=runner))
+
+
 @click.group()
 def diagnose() -> None:
     """Diagnose a fit: retro, profile, priors, loo or selftest."""

@@ -48,7 +48,7 @@ def _misfit(kind: str, residuals: Residuals, probability: float | None) -> Check
     return Check(name, False, f"The model does not fit the {what}: {figures}. {missed} {mend}")
 
 
-def _precision(total: Estimate, year: int, limit: float | None) -> Check:
+def check_precision(total: Estimate, year: int, limit: float | None) -> Check:
     if limit is None:
         return lifted("precision")
     if not (total.se and total.upper):
@@ -64,7 +64,7 @@ def check_estimate(config: Config, residuals: Mapping[str, Residuals], total: Es
     limits = check_limits(config)
     fits = [_misfit(kind, each, getattr(limits, f"{kind}_fit")) for kind, each in residuals.items()]
     unsurveyed = [] if "survey" in residuals else [not_made("survey_fit", "there is no survey")]
-    return (*unsurveyed, *fits, _precision(total, config.data.last_year, limits.precision))
+    return (*unsurveyed, *fits, check_precision(total, config.data.last_year, limits.precision))
 
 
 def abortion_warnings(config: Config, years: Integers, abortion: Floats) -> list[Note]:

@@ -3,6 +3,9 @@
 import base64
 from typing import Any
 
+import yaml
+
+from seal_assess.inputs.config import Config
 from seal_assess.output.formats import printable
 from seal_assess.output.listings import Line, Listing
 from seal_assess.output.presenters.base import Figures
@@ -31,3 +34,9 @@ def embedded(figures: Figures) -> dict[str, str]:
     from seal_assess.output.plots.render import render
 
     return {name.removesuffix(".svg"): base64.b64encode(svg).decode() for name, svg in render(figures, ["svg"]).items()}
+
+
+def written_settings(config: Config) -> str:
+    """As YAML, without the defaults."""
+    settings = config.settings.model_dump(mode="json", exclude_defaults=True, exclude={"sweep"})
+    return yaml.safe_dump(settings, sort_keys=False, allow_unicode=True, default_flow_style=None)

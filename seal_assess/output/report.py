@@ -3,15 +3,13 @@
 import os
 from pathlib import Path
 
-import yaml
-
 from seal_assess.inference.fit import Fit
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.output import listings
 from seal_assess.output.documents import versions
 from seal_assess.output.folder import write_results
 from seal_assess.output.observations import survey_listing
-from seal_assess.output.pages import embedded, page
+from seal_assess.output.pages import embedded, page, written_settings
 from seal_assess.output.parts import part_listings
 from seal_assess.output.presenters import advice as of_advice
 from seal_assess.output.presenters import fit as of_fit
@@ -82,12 +80,7 @@ def _html(assessment: Assessment) -> str:
             config.data.pup_surveys.records(),
             dict.fromkeys(config.data.pup_surveys.columns, listings.number),
         ),
-        written=yaml.safe_dump(
-            config.settings.model_dump(mode="json", exclude_defaults=True, exclude={"sweep"}),
-            sort_keys=False,
-            allow_unicode=True,
-            default_flow_style=None,
-        ),
+        written=written_settings(config),
         versions=versions(),
     )
 

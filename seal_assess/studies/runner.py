@@ -9,6 +9,7 @@ import signal
 import sys
 import threading
 import time
+import uuid
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
@@ -35,6 +36,11 @@ Arguments = ParamSpec("Arguments")
 Outcome = TypeVar("Outcome", covariant=True)
 
 
+def _unrepeatable(argument: object) -> str:
+    """A user's function may have changed in ways that cannot be seen, so no stored row stands for it."""
+    return uuid.uuid4().hex
+
+
 class Job(Generic[Outcome]):
     """A call to be made anywhere. Its arguments are plain values, and its function's annotation types its row."""
 
@@ -50,7 +56,9 @@ class Job(Generic[Outcome]):
 
     def key(self) -> str:
         called = self.function.__module__, self.function.__name__, self.arguments, self.named
-        return hashlib.sha256(json.dumps([__version__, self.config.fingerprint(), called]).encode()).hexdigest()
+        return hashlib.sha256(
+            json.dumps([__version__, self.config.fingerprint(), called], default=_unrepeatable).encode()
+        ).hexdigest()
 
     def read(self, text: str) -> Outcome | Failed:
         outcome: Outcome | Failed = _reader(self.function).validate_python(json.loads(text))

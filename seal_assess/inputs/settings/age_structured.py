@@ -11,6 +11,7 @@ from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.settings.codes import RATES, Submodel, parse_code
 from seal_assess.inputs.settings.drivers import Density, Driver, Drivers
 from seal_assess.inputs.settings.forecast import AgeStructuredForecast
+from seal_assess.inputs.settings.mse import MseSettings
 from seal_assess.inputs.settings.parameters import NAMES, Normal, family_of, group_of
 from seal_assess.inputs.settings.pregnancy import PregnancySettings
 from seal_assess.inputs.settings.priors import Prior
@@ -57,6 +58,7 @@ class AgeStructuredSettings(SurveyedSettings):
         default=None, description="{} adds the stock's age samples to the fit."
     )
     sweep: SweepSettings = Field(default_factory=SweepSettings)
+    mse: MseSettings = Field(default_factory=MseSettings)
     sensitivity: SensitivitySettings = Field(default_factory=SensitivitySettings)
 
     @field_validator("model")

@@ -17,6 +17,10 @@ class Catch(Section):
     pups: Amount = 0.0
     adults: Amount = 0.0
 
+    @property
+    def total(self) -> float:
+        return self.pups + self.adults
+
 
 # One catch for every year, or each from its year on.
 CatchPlan = Catch | dict[int, Catch]

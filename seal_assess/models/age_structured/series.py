@@ -53,7 +53,7 @@ def _raw_series(drivers: Table, name: str, source_years: Integers) -> Floats:
     return np.where(drivers["year"][place] == source_years, drivers[series_name(name)][place], np.nan)
 
 
-def _future_value(settings: AgeStructuredSettings, data: Data, name: str) -> float:
+def future_value(settings: AgeStructuredSettings, data: Data, name: str) -> float:
     """What `forecast.drivers` makes of a series, in its own units. NaN for the average."""
     chosen = settings.forecast.drivers
     if chosen == "average":
@@ -73,7 +73,7 @@ def driver_index(settings: AgeStructuredSettings, data: Data, driver: Driver, ra
             data.drivers[series_name(name)],
             _raw_series(data.drivers, name, years - getattr(driver.lag, rate)),
         )
-        raw[np.isnan(raw) & (years > data.last_year)] = _future_value(settings, data, name)
+        raw[np.isnan(raw) & (years > data.last_year)] = future_value(settings, data, name)
         index += np.where(np.isnan(raw), 0.0, scaled(series[~np.isnan(series)], raw)) / len(driver.series)
     return index
 

@@ -43,7 +43,8 @@ class Presenter(ABC, Generic[Shown]):
     def tables(self) -> dict[str, list[Cells]]:
         """The CSV files, by their names without the suffix."""
 
-    def other_files(self) -> dict[str, bytes]:
+    def other_files(self, drawn: bool) -> dict[str, bytes]:
+        """`drawn` says whether figures are wanted."""
         return {}
 
     @abstractmethod

@@ -101,7 +101,7 @@ class PosteriorPresenter(Presenter[Posterior], of=Posterior):
         residuals = {f"posterior_{name}": rows for name, rows in tables.items()}
         return {"posterior": [row._asdict() for row in self.result.summary], **residuals}
 
-    def other_files(self) -> dict[str, bytes]:
+    def other_files(self, drawn: bool) -> dict[str, bytes]:
         return {"draws.nc": _draws_bytes(self.result)} if self.result.converged else {}
 
     def figures(self) -> Figures:

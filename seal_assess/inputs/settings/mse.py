@@ -1,0 +1,86 @@
+"""The block `mse`: operating models, the observations that will be made, and the procedures to test."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from seal_assess.inputs import limits
+from seal_assess.inputs.validation import NUMERIC, Amount, Count, KeyFault, Positive, Probability, Section, Span
+
+Every = Annotated[int, Field(ge=1, le=limits.FORECAST_YEARS), NUMERIC]
+Spread = Annotated[float, Field(ge=0, le=3), NUMERIC]
+_KEYS = {
+    "zero": (),
+    "constant": ("total",),
+    "assessed": ("changes", "option", "factor"),
+    "pup_index": ("rate", "surveys", "reference"),
+}
+
+
+class SurveyPlan(Section):
+    every: Every | None = Field(default=5, description="Years from the last real survey. null: no more surveys.")
+    cv: Spread = 0.2
+    bias: Annotated[float, Field(gt=0, le=100), NUMERIC] = 1.0
+
+
+class FecundityPlan(Section):
+    every: Every | None = 5
+    se: Annotated[float, Field(gt=0, le=1), NUMERIC] | None = Field(
+        default=None, description="Left out: the real estimates' mean."
+    )
+
+
+class SamplePlan(Section):
+    every: Every | None = 5
+    size: Count = Field(default=100, description="Seals in each sample.")
+
+
+class Implementation(Section):
+    factor: Annotated[float, Field(ge=0, le=100), NUMERIC] = Field(default=1.0, description="The catch over the quota.")
+    cv: Spread = 0.0
+
+
+class ProcedureSettings(Section):
+    rule: Literal["zero", "constant", "assessed", "pup_index"]
+    total: Amount | None = None
+    changes: dict[str, Any] = Field(default={}, description="To the config that is fitted, by key path.")
+    option: Literal["advised", "pbr", "equilibrium", "n70"] = "advised"
+    factor: Amount = 1.0
+    rate: Amount | None = None
+    surveys: Count = 3
+    reference: Positive | None = None
+
+    @model_validator(mode="after")
+    def _keys_of_its_rule(self) -> Self:
+        own = _KEYS[self.rule]
+        for key, field in type(self).model_fields.items():
+            if key not in ("rule", *own) and getattr(self, key) != field.default:
+                raise KeyFault(key, f"is not a key of the rule {self.rule}. Remove it, or change the rule.")
+            if key in own and key in ("total", "rate") and getattr(self, key) is None:
+                raise KeyFault(key, f"is missing, and the rule {self.rule} needs it. Add it.")
+        return self
+
+
+class MseSettings(Section):
+    years: Span = 50
+    replicates: Annotated[int, Field(ge=1, le=limits.FITS), NUMERIC] = 1000
+    truth: Literal["posterior", "estimate"] = "posterior"
+    operating_models: dict[str, dict[str, Any] | None] = Field(
+        default={}, max_length=50, description="Named changes, by key path."
+    )
+    survey: SurveyPlan = Field(default_factory=SurveyPlan)
+    fecundity: FecundityPlan = Field(default_factory=FecundityPlan)
+    pregnancy: SamplePlan | None = Field(
+        default=None, description="Left out: sampled only if the config fits such counts."
+    )
+    age_samples: SamplePlan | None = Field(default=None, description="Left out: sampled only if the config fits ages.")
+    implementation: Implementation = Field(default_factory=Implementation)
+    review: Every = Field(default=5, description="A procedure also runs when it has not for this many years.")
+    risk: Probability = Field(default=0.05, description="The most that a safe procedure adds to prob3.")
+    procedures: dict[str, ProcedureSettings | None] = Field(default={}, max_length=50)
+
+    @model_validator(mode="after")
+    def _zero_is_zero(self) -> Self:
+        if (zero := self.procedures.get("zero")) and zero.rule != "zero":
+            raise KeyFault("procedures.zero", "is the name of the procedure with no catch. Use another.")
+        return self

@@ -1,0 +1,77 @@
+"""One replicate: any stock, the observations made of it, and a procedure that sets its quota."""
+
+import math
+from collections.abc import Callable, Collection
+from itertools import pairwise
+from typing import Generic, NamedTuple, Protocol, TypeVar
+
+import numpy as np
+
+from seal_assess.arrays import Floats
+from seal_assess.inputs.settings.mse import Implementation
+
+Seen = TypeVar("Seen", covariant=True)
+
+
+class Truth(Protocol):
+    def take(self, first_year: int, catches: Floats) -> Floats:
+        """Try to land these catches in the years from `first_year` on. Returns what could be landed."""
+
+
+class Observer(Protocol, Generic[Seen]):
+    survey_years: Collection[int]
+
+    def up_to(self, year: int, quota: float) -> Seen:
+        """All that is known by the end of a year."""
+
+
+class Decision(NamedTuple):
+    quota: float | None  # None where the fit failed, or gives no quota.
+    estimate: float | None = None  # Of the total in that year.
+
+
+class Timetable(NamedTuple):
+    last_real_year: int
+    years: int
+    review: int
+
+    def decision_years(self, survey_years: Collection[int]) -> list[int]:
+        """A quota that is set in the last year would never hold."""
+        found = [self.last_real_year]
+        for year in range(self.last_real_year + 1, self.last_real_year + self.years):
+            if year in survey_years or year - found[-1] >= self.review:
+                found.append(year)
+        return found
+
+
+class Played(NamedTuple):
+    """By simulated year."""
+
+    quotas: Floats
+    landed: Floats
+    decisions: dict[int, Decision]
+
+
+def implementation_errors(settings: Implementation, years: int, generator: np.random.Generator) -> Floats:
+    return settings.factor * lognormal_errors(settings.cv, years, generator)
+
+
+def lognormal_errors(cv: float, count: int, generator: np.random.Generator) -> Floats:
+    """With a mean of one."""
+    variance = math.log1p(cv * cv)
+    return np.exp(math.sqrt(variance) * generator.standard_normal(count) - variance / 2)
+
+
+def play(
+    truth: Truth, observer: Observer[Seen], procedure: Callable[[Seen], Decision], timetable: Timetable, errors: Floats
+) -> Played:
+    """`errors` is each year's catch over its quota."""
+    start, years = timetable.last_real_year, timetable.decision_years(observer.survey_years)
+    played, quota, held = Played(np.zeros(timetable.years), np.zeros(timetable.years), {}), 0.0, False
+    for year, until in pairwise([*years, start + timetable.years]):
+        decision = played.decisions[year] = procedure(observer.up_to(year, quota))
+        # Without a new quota the last one holds once, and then there is none.
+        quota, held = (0.0 if held else quota, True) if decision.quota is None else (decision.quota, False)
+        rows = slice(year - start, until - start)
+        played.quotas[rows], played.landed[rows] = quota, truth.take(year + 1, quota * errors[rows])
+    return played

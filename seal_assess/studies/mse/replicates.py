@@ -1,0 +1,86 @@
+"""The job of the closed loop: some replicates of one procedure on one operating model, each kept as a summary."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from seal_assess.advice.timing import advice_settings
+from seal_assess.inputs.config import Config
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.mse import MseSettings, ProcedureSettings
+from seal_assess.studies.mse.loop import Timetable, implementation_errors, play
+from seal_assess.studies.mse.observing import (
+    IMPLEMENTATION,
+    INNOVATIONS,
+    Surveyor,
+    assessed_config,
+    for_later_years,
+    stream,
+)
+from seal_assess.studies.mse.procedures import OwnProcedure, Today, new_procedure
+from seal_assess.studies.mse.truth import TrueStock
+
+
+@dataclass(frozen=True)
+class Run:
+    relative: list[float]  # The total over its own Nmax, from the last real year on.
+    n_max: float
+    quotas: list[float]
+    landed: list[float]
+    errors: list[float]  # Of each estimate of the total, relative.
+    decisions: int
+    undecided: int  # Those with a failed fit, or no quota.
+
+
+@dataclass(frozen=True)
+class Batch:
+    runs: list[Run]
+
+
+def mse_settings(config: Config) -> MseSettings:
+    return config.require(AgeStructuredSettings, "A closed loop").mse
+
+
+def play_batch(
+    base: Config,
+    changes: dict[str, Any],
+    chosen: dict[str, Any] | OwnProcedure,
+    today: Today,
+    points: dict[int, list[float]],
+    seed: int,
+) -> Batch:
+    """`changes` make the operating model, and `points` holds each replicate's truth by its number."""
+    operating, settings = base.with_changes(changes), mse_settings(base)
+    procedure = ProcedureSettings(**chosen) if isinstance(chosen, dict) else chosen
+    real = assessed_config(base, procedure.changes if isinstance(procedure, ProcedureSettings) else {})
+    later, truth = for_later_years(real), TrueStock(operating, settings.years, advice_settings(base).pup_share)
+    timetable, runs = Timetable(base.data.last_year, settings.years, mse_settings(operating).review), []
+    for number, point in points.items():
+        truth.begin(np.array(point), stream(seed, number, INNOVATIONS))
+        errors = implementation_errors(
+            mse_settings(operating).implementation, settings.years, stream(seed, number, IMPLEMENTATION)
+        )
+        played = play(
+            truth,
+            Surveyor(truth, real, later, seed, number),
+            new_procedure(procedure, real, today, seed),
+            timetable,
+            errors,
+        )
+        totals = np.maximum(truth.yearly["total"], 1.0)
+        misses = [
+            each.estimate / totals[truth.row(year)] - 1 for year, each in played.decisions.items() if each.estimate
+        ]
+        runs.append(
+            Run(
+                relative=truth.relative.round(6).tolist(),
+                n_max=truth.n_max,
+                quotas=played.quotas.round(3).tolist(),
+                landed=played.landed.round(3).tolist(),
+                errors=np.round(misses, 4).tolist(),
+                decisions=len(played.decisions),
+                undecided=sum(each.quota is None for each in played.decisions.values()),
+            )
+        )
+    return Batch(runs)
