@@ -76,7 +76,7 @@ class Assessed:
         if all(parameter.name in self._values for parameter in model.parameters):
             point, count = model.point(self._values), min(len(self._latent), model.latent_count)
             point[:count] = self._latent[:count]
-            if (optimum := minimise(model, point)).valid:
+            if (optimum := minimise(model, point, one_sided=True)).valid:
                 return optimum
         fresh = (minimise(model, point) for point in model.starts(_FRESH_STARTS, self._seed))
         return min((each for each in fresh if each.valid), key=lambda each: each.value, default=None)
