@@ -98,10 +98,6 @@ class Sheet:
             self._account.used.setdefault(row.line, set()).add(place)
         return text
 
-    def leave_out(self, row: Row) -> None:
-        """For a row that the reader names in a note of its own."""
-        self._account.used[row.line] = set(range(len(row.cells)))
-
     def note(self, message: str, level: Level = "note") -> None:
         self._ledger.add(Note(f"{self._short_label}: {message}", level))
 
