@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from seal_assess.output.report import report
     from seal_assess.output.save import save
     from seal_assess.output.starters import import_wgharp, init
+    from seal_assess.studies.hindcast import hindcast
     from seal_assess.studies.jitter import jitter
     from seal_assess.studies.leave_one_out import leave_one_out
     from seal_assess.studies.mse.evaluation import mse
@@ -45,6 +46,7 @@ _HOMES = {
     "output.starters": ("import_wgharp", "init"),
     "inference.cohorts": ("explore_ages",),
     "inference.comparison": ("compare",),
+    "studies.hindcast": ("hindcast",),
     "studies.jitter": ("jitter",),
     "studies.leave_one_out": ("leave_one_out",),
     "advice.checked": ("advise",),
@@ -62,9 +64,9 @@ _HOMES = {
 
 __all__ = [
     "Advice", "Config", "Fit", "FitError", "InputError", "Posterior", "Runner", "SealAssessError", "Study",
-    "__version__", "advise", "check_fit", "compare", "config_schema", "explore_ages", "fit", "import_wgharp", "init",
-    "jitter", "leave_one_out", "load_config", "mse", "prior_sensitivity", "profile", "report", "retrospective",
-    "sample", "save", "self_test", "sensitivity", "sweep",
+    "__version__", "advise", "check_fit", "compare", "config_schema", "explore_ages", "fit", "hindcast",
+    "import_wgharp", "init", "jitter", "leave_one_out", "load_config", "mse", "prior_sensitivity", "profile", "report",
+    "retrospective", "sample", "save", "self_test", "sensitivity", "sweep",
 ]  # fmt: skip
 
 

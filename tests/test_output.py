@@ -185,7 +185,7 @@ def test_the_report_is_whole_and_needs_no_network(tmp_path):
     assert page.index("2 checks failed: prior_dependence and retrospective") < page.index("<strong>Advice:")
     for words in ("Checklist", "WGHARP 2019", "Mohn&#39;s rho", "horizon: 12", "--starts 1 --seed 1 -n 4"):
         assert words in page
-    assert page.count('src="data:image/svg+xml') == 12
+    assert page.count('src="data:image/svg+xml') == 13
     assert all(target.startswith(("data:", "#")) for target in re.findall('(?:src|href)="([^"]*)', page))
     cli("report", QUICK, *FAILING, "--out", "failed", status=1)
     assert not (tmp_path / "failed/report.html").exists()

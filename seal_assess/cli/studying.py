@@ -21,15 +21,22 @@ from seal_assess.cli import options
     "--lags", multiple=True, callback=options.whole_numbers, metavar="N[,...]", help="Lags to try on all drivers."
 )
 @click.option("--no-prior-check", is_flag=True, help="Skip the refits under other priors, which take most of the time.")
+@click.option(
+    "--rank",
+    type=click.Choice(["aic", "marginal_aic", "hindcast"]),
+    default="aic",
+    show_default=True,
+    help="What to rank by. A hindcast takes four more fits of each.",
+)
 @options.many_fits
 @options.results
-def sweep(models: list[str], lags: list[int], no_prior_check: bool, **shared: Any) -> None:
-    """Fit many models, and rank them by AIC."""
+def sweep(models: list[str], lags: list[int], no_prior_check: bool, rank: str, **shared: Any) -> None:
+    """Fit many models, and rank them."""
     from seal_assess.cli.run import Run
     from seal_assess.studies.sweep import sweep as study
 
     run = Run(**shared)
-    chosen: dict[str, Any] = {"models": models, "lags": lags, "starts": run.starts, "seed": run.seed}
+    chosen: dict[str, Any] = {"models": models, "lags": lags, "rank": rank, "starts": run.starts, "seed": run.seed}
     run.study("sweep", lambda runner: study(run.config, **chosen, prior_check=not no_prior_check, runner=runner))
 
 
@@ -66,7 +73,7 @@ def mse(tune: str | None, **shared: Any) -> None:
 
 @click.group()
 def diagnose() -> None:
-    """Diagnose a fit: retro, profile, priors, loo or selftest."""
+    """Diagnose a fit: retro, profile, priors, loo, hindcast or selftest."""
 
 
 @diagnose.command()
@@ -128,6 +135,20 @@ def loo(**shared: Any) -> None:
 
     run = Run(**shared)
     run.study("loo", lambda runner: leave_one_out(run.fit(), runner=runner))
+
+
+@diagnose.command()
+@options.config
+@click.option("--surveys", type=options.COUNT, default=4, show_default=True, help="How many of the last surveys.")
+@options.many_fits
+@options.results
+def hindcast(surveys: int, **shared: Any) -> None:
+    """Predict each of the last surveys from the years before it."""
+    from seal_assess.cli.run import Run
+    from seal_assess.studies.hindcast import hindcast as study
+
+    run = Run(**shared)
+    run.study("hindcast", lambda runner: study(run.fit(), surveys=surveys, runner=runner))
 
 
 @diagnose.command()

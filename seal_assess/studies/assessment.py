@@ -11,6 +11,7 @@ from seal_assess.inference.fit import Fit, check_counts, require_valid, with_pro
 from seal_assess.inference.prior_dependence import check_fit
 from seal_assess.inference.study import Study
 from seal_assess.notes import warnings_among
+from seal_assess.studies.hindcast import hindcast
 from seal_assess.studies.jitter import jitter
 from seal_assess.studies.priors import prior_sensitivity
 from seal_assess.studies.retrospective import retrospective
@@ -42,7 +43,11 @@ def assess(fit: Fit, jitter_count: int, runner: Runner | None) -> Assessment:
     not_run = {}
     jittered = jitter(fit, count=jitter_count, runner=runner)
     studies: dict[str, Study] = {"jitter": jittered}
-    optional: dict[str, Callable[..., Study]] = {"priors": prior_sensitivity, "retro": retrospective}
+    optional: dict[str, Callable[..., Study]] = {
+        "priors": prior_sensitivity,
+        "retro": retrospective,
+        "hindcast": hindcast,
+    }
     for name, study in optional.items():
         try:
             studies[name] = study(fit, runner=runner)

@@ -7,13 +7,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from seal_assess.errors import InputError
 from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, check_counts, refit
 from seal_assess.inference.prior_dependence import check_fit
 from seal_assess.inference.study import Study
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.codes import parse_code
 from seal_assess.notes import Note, warnings_among
+from seal_assess.prose import joined
 from seal_assess.result import Cells
+from seal_assess.studies.hindcast import DEFAULT_SURVEYS, predict_survey, predictable, skill_of, targets_of
 from seal_assess.studies.runner import Job, Runner, run_jobs
 from seal_assess.studies.summary import Failed, Fitted, cells_of, failures, summarise
 from seal_assess.studies.sweep_plan import plan_sweep
@@ -38,6 +41,8 @@ def _observations(config: Config, *names: str) -> str:
 @dataclass(frozen=True)
 class Candidate(Fitted):
     observations: dict[str, str]  # For each criterion, a digest of the observations behind it.
+    hindcast: float | None  # Its mean log score, where that was asked for and every fit is valid.
+    mase: float | None
 
 
 class Variant(NamedTuple):
@@ -67,34 +72,52 @@ class Sweep(Study):
     variants: list[Variant]
     ranks: dict[str, dict[int, Rank]]  # By criterion, and by the place of a valid fit among the variants.
     prior_check: bool
+    rank: str
 
     @property
     def tables(self) -> dict[str, list[Cells]]:
         rows = [variant.labels | variant.fit.cells() for variant in self.variants]
         for criterion, weight in _WEIGHTS.items():
             for place, row in enumerate(rows):
-                rank = cells_of(self.ranks[criterion].get(place), Rank._fields).values()
-                row.update(zip((f"{criterion}_group", f"delta_{criterion}", weight), rank, strict=True))
+                ranked = cells_of(self.ranks[criterion].get(place), Rank._fields).values()
+                row.update(zip((f"{criterion}_group", f"delta_{criterion}", weight), ranked, strict=True))
+        for place, (row, variant) in (
+            enumerate(zip(rows, self.variants, strict=True)) if "hindcast" in self.ranks else ()
+        ):
+            rank = self.ranks["hindcast"].get(place)
+            row |= cells_of(variant.fit, ("hindcast", "mase")) | {
+                "hindcast_group": rank and rank.group,
+                "delta_hindcast": rank and rank.delta,
+            }
         return {"sweep": rows}
 
     @property
     def figures(self) -> Cells:
-        return {"fits": len(self.variants), "converged": len(self.ranks["aic"]), "prior_check": self.prior_check}
+        return {
+            "fits": len(self.variants),
+            "converged": len(self.ranks["aic"]),
+            "prior_check": self.prior_check,
+            "rank": self.rank,
+        }
 
 
-def _fit_variant(config: Config, starts: int, seed: int, prior_check: bool) -> Candidate | Failed:
+def _fit_variant(config: Config, starts: int, seed: int, prior_check: bool, with_hindcast: bool) -> Candidate | Failed:
     fit = refit(config, starts, seed)
     if isinstance(summary := summarise(check_fit(fit) if prior_check and fit.converged else fit), Failed):
         return summary
     fitted = ["pup_surveys", "age_samples", "pregnancy", *["fecundity"] * (parse_code(config.settings.model).F > 0)]
     observations = {"aic": _observations(config, "pup_surveys"), "marginal_aic": _observations(config, *fitted)}
-    return Candidate(**vars(summary), observations=observations)
+    places = predictable(config, DEFAULT_SURVEYS) if with_hindcast else []
+    skill = skill_of(targets_of(config, {place: predict_survey(config, place, starts, seed) for place in places}))
+    observations["hindcast"] = repr([config.data.pup_surveys[name][places].tolist() for name in ("year", "estimate")])
+    return Candidate(**vars(summary), observations=observations, hindcast=skill.score, mase=skill.mase)
 
 
 def _rank(fits: dict[int, Candidate], criterion: str) -> dict[int, Rank]:
     groups: dict[str, dict[int, float]] = {}
     for place, fit in fits.items():
-        groups.setdefault(fit.observations[criterion], {})[place] = getattr(fit, criterion)
+        if (value := getattr(fit, criterion)) is not None:
+            groups.setdefault(fit.observations[criterion], {})[place] = value
     ranks: dict[int, Rank] = {}
     for number, group in enumerate(groups.values(), 1):
         best = min(group.values())
@@ -106,10 +129,30 @@ def _rank(fits: dict[int, Candidate], criterion: str) -> dict[int, Rank]:
 
 
 def _best_of_each_group(variants: list[Variant], criterion: str, ranks: dict[int, Rank]) -> Iterator[Note]:
-    best = {rank.group: variants[place] for place, rank in reversed(ranks.items()) if rank.delta == 0}
-    for group, variant in sorted(best.items()):
-        among = f" in group {group} of {len(best)}" * (len(best) > 1)
-        yield Note(f"The lowest {criterion}{among} is {getattr(variant.fit, criterion):.2f}, of {variant.label}.")
+    groups: dict[int, list[Variant]] = {}
+    for place in sorted(ranks, key=lambda place: (ranks[place].group, ranks[place].delta)):
+        groups.setdefault(ranks[place].group, []).append(variants[place])
+    for group, (best, *others) in groups.items():
+        among = f" in group {group} of {len(groups)}" * (len(groups) > 1)
+        text = f"The lowest {criterion}{among} is {getattr(best.fit, criterion):.2f}, of {best.label}"
+        if best.fit.failed_checks:
+            sound = next((each for each in others if not each.fit.failed_checks), None)
+            rest = f"The best that fails no check is {sound.label}" if sound else "None there passes its checks"
+            text += f", but that fails {joined(best.fit.failed_checks)}. {rest}"
+        yield Note(f"{text}.")
+
+
+def _disagreements(variants: list[Variant], ranks: dict[str, dict[int, Rank]]) -> Iterator[Note]:
+    """Among fits that every criterion can compare."""
+    shared: dict[tuple[int, ...], list[int]] = {}
+    for place in ranks["aic"]:
+        if all(place in each for each in ranks.values()):
+            shared.setdefault(tuple(each[place].group for each in ranks.values()), []).append(place)
+    for places in shared.values():
+        best = {criterion: min((each[place].delta, place) for place in places)[1] for criterion, each in ranks.items()}
+        if len(set(best.values())) > 1:
+            picks = "; ".join(f"{criterion} picks {variants[place].label}" for criterion, place in best.items())
+            yield Note(f"The criteria disagree on the best model: {picks}.")
 
 
 def sweep(
@@ -120,20 +163,30 @@ def sweep(
     starts: int = DEFAULT_STARTS,
     seed: int = DEFAULT_SEED,
     prior_check: bool = True,
+    rank: str = "aic",
     runner: Runner | None = None,
 ) -> Sweep:
     """Fit each variant. `models` and `lags` replace those of the config's `sweep` block."""
     check_counts(seed, starts=starts)
+    if rank not in (known := (*_WEIGHTS, "hindcast")):
+        raise InputError(f"'{rank}' is not a criterion. Choose from: {', '.join(known)}.")
     plan = plan_sweep(config, [models] if isinstance(models, str) else models, lags)
-    jobs = [Job(_fit_variant, each, starts, seed, prior_check) for _, each in plan if isinstance(each, Config)]
+    jobs = [
+        Job(_fit_variant, each, starts, seed, prior_check, rank == "hindcast")
+        for _, each in plan
+        if isinstance(each, Config)
+    ]
     fitted = iter(run_jobs(runner, jobs))
     variants = [
         Variant(labels, next(fitted) if isinstance(each, Config) else Failed(labels["model"], each))
         for labels, each in plan
     ]
     valid = {place: each.fit for place, each in enumerate(variants) if isinstance(each.fit, Candidate)}
-    ranks = {criterion: _rank(valid, criterion) for criterion in _WEIGHTS}
+    ranks = {criterion: _rank(valid, criterion) for criterion in dict.fromkeys((rank, *_WEIGHTS))}
     findings = [note for criterion in ranks for note in _best_of_each_group(variants, criterion, ranks[criterion])]
+    findings += _disagreements(variants, ranks)
+    if unranked := len(valid) - len(ranks[rank]):
+        findings.append(Note(f"{unranked} valid fits have no hindcast, since a fit to fewer years failed.", "warning"))
     if failed := Counter(name for fit in valid.values() for name in fit.failed_checks):
         counts = ", ".join(f"{name} in {count}" for name, count in failed.most_common())
         findings.append(Note(f"Among the {len(valid)} valid fits, these checks fail: {counts}.", "warning"))
@@ -147,4 +200,5 @@ def sweep(
         variants=variants,
         ranks=ranks,
         prior_check=prior_check,
+        rank=rank,
     )

@@ -1,5 +1,6 @@
 """A sweep."""
 
+import math
 from functools import partial
 
 from seal_assess.inputs.config import Config
@@ -11,6 +12,7 @@ from seal_assess.studies.summary import Failed, Fitted
 from seal_assess.studies.sweep import Sweep
 
 _MOST_ROWS, _MOST_LINES = 30, 5
+_CRITERIA = {"aic": "the benchmark's AIC", "marginal_aic": "the marginal AIC", "hindcast": "the hindcast's log score"}
 _COLUMNS: Columns = {
     "model": number,
     **dict.fromkeys(("objective", "nll_pups"), formatted(".2f")),
@@ -18,6 +20,7 @@ _COLUMNS: Columns = {
     **dict.fromkeys(("aic", "delta_aic"), formatted(".1f")),
     "weight": FINE,
     "marginal_aic": number,
+    **dict.fromkeys(("hindcast", "mase"), formatted(".2f")),
     "total": whole,
     "failed_checks": number,
 }
@@ -35,23 +38,27 @@ class SweepPresenter(StudyPresenter[Sweep], of=Sweep):
             else:
                 row["marginal_aic"] = f"{variant.fit.marginal_aic:.1f} ({row['marginal_aic_group']})"
             rows.append(row | {"model": variant.label})
-        rows.sort(key=lambda row: (not row["converged"], row["aic_group"] or 0, row["aic"] or 0))
+        rank = self.result.rank
+        rows.sort(key=lambda row: (not row["converged"], row[f"{rank}_group"] or math.inf, row[f"delta_{rank}"] or 0))
         footnote = "Total is the stock in the last data year. The marginal AIC's group stands in brackets."
         if len(rows) > _MOST_ROWS:
             footnote += f" These are the first {_MOST_ROWS} of {len(rows)}; sweep.csv has all."
-        return [of_rows("Models, by the benchmark's AIC", rows[:_MOST_ROWS], _COLUMNS, footnote)]
+        return [of_rows(f"Models, by {_CRITERIA[rank]}", rows[:_MOST_ROWS], _COLUMNS, footnote)]
 
     def figures(self) -> Figures:
         sweep = self.result
-        ranks = sweep.ranks["aic"]
+        ranks = sweep.ranks[sweep.rank]
         best = [sweep.variants[place] for place in sorted(ranks, key=lambda place: ranks[place].delta)[:_MOST_LINES]]
         named = [
-            (f"{each.label} (AIC {each.fit.aic:.1f})", each.fit.history)
+            (
+                f"{each.label} ({getattr(each.fit, sweep.rank):.1f}{', fails a check' * bool(each.fit.failed_checks)})",
+                each.fit.history,
+            )
             for each in best
             if isinstance(each.fit, Fitted)
         ]
         name = style.label(sweep.config.stock.name, 50) if sweep.config else ""
-        title = f"{name}: the best models by AIC, with 95% bands"
+        title = f"{name}: the best models by {_CRITERIA[sweep.rank]}, with 95% bands"
         return {
             "sweep": partial(overlay, None, title, named, bands=_MOST_LINES, legend_columns=2, surveyed=sweep.config)
         }

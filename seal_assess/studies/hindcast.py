@@ -1,0 +1,154 @@
+"""Skill at predicting the next survey, from what was known the year before it."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
+
+from seal_assess.errors import NotApplicableError
+from seal_assess.inference.fit import Fit, check_counts, estimates_of, refit, require_valid
+from seal_assess.inference.study import Study
+from seal_assess.inputs import limits
+from seal_assess.inputs.config import Config
+from seal_assess.inputs.settings.parameters import Normal
+from seal_assess.models.age_structured.simulate import standard_errors
+from seal_assess.notes import Note
+from seal_assess.result import Cells
+from seal_assess.studies.runner import Job, Runner, run_jobs
+from seal_assess.studies.summary import Failed, Fitted, cells_of, failures, summarise
+
+DEFAULT_SURVEYS = 4
+
+
+@dataclass(frozen=True)
+class Forecasted(Fitted):
+    predicted: float
+    predicted_se: float
+    residual: float
+    log_score: float
+
+
+class Target(NamedTuple):
+    year: int
+    observed: float
+    previous: float  # The last survey of an earlier year.
+    fit: Forecasted | Failed
+
+    @property
+    def log_error(self) -> float | None:
+        return math.log(max(self.fit.predicted, 1.0) / self.observed) if isinstance(self.fit, Forecasted) else None
+
+    @property
+    def naive_log_error(self) -> float:
+        return math.log(self.previous / self.observed)
+
+    def cells(self) -> Cells:
+        own = cells_of(self, ("year", "observed", "previous", "log_error", "naive_log_error"))
+        return own | cells_of(self.fit, ("predicted", "predicted_se", "residual", "log_score")) | self.fit.cells()
+
+
+class Skill(NamedTuple):
+    """None unless every fit is valid: a mean over fewer surveys could pass for a better one."""
+
+    mase: float | None
+    score: float | None
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Hindcast(Study):
+    name = "hindcast"
+
+    targets: list[Target]
+    skill: Skill
+
+    @property
+    def tables(self) -> dict[str, list[Cells]]:
+        return {"hindcast": [each.cells() for each in self.targets]}
+
+    @property
+    def figures(self) -> Cells:
+        return self.skill._asdict()
+
+
+def predict_survey(config: Config, index: int, starts: int, seed: int) -> Forecasted | Failed:
+    # The base's estimates are no start here: they have seen this survey.
+    year, observed = int(config.data.pup_surveys["year"][index]), float(config.data.pup_surveys["estimate"][index])
+    fit = refit(config.with_changes({"last_year": year - 1, "forecast.years": 1}), starts, seed)
+    if isinstance(summary := summarise(fit), Failed):
+        return summary
+    predicted, survey_se = (
+        fit.at("pups", year),
+        standard_errors(config, "pup_surveys", {**fit.fixed, **estimates_of(fit)})[index],
+    )
+    expected = Normal(predicted.estimate, math.hypot(survey_se, predicted.se or 0.0))
+    return Forecasted(
+        **vars(summary),
+        predicted=predicted.estimate,
+        predicted_se=predicted.se or 0.0,
+        residual=(observed - expected.mean) / expected.sd,
+        log_score=expected.minus_log_density(observed),
+    )
+
+
+def predictable(config: Config, count: int) -> list[int]:
+    """The places of the last surveys that have an earlier year's before them."""
+    years = config.data.pup_surveys["year"]
+    return [int(place) for place in np.flatnonzero(years > years.min(initial=limits.LAST_YEAR))[-count:]]
+
+
+def targets_of(config: Config, fits: Mapping[int, Forecasted | Failed]) -> list[Target]:
+    years, pups = config.data.pup_surveys["year"], config.data.pup_surveys["estimate"]
+    return [Target(int(years[i]), float(pups[i]), float(pups[years < years[i]][-1]), fit) for i, fit in fits.items()]
+
+
+def skill_of(targets: Sequence[Target]) -> Skill:
+    valid = [each.fit for each in targets if isinstance(each.fit, Forecasted)]
+    if not valid or len(valid) < len(targets):
+        return Skill(None, None)
+    error, naive = (
+        fmean(abs(each.log_error or 0.0) for each in targets),
+        fmean(abs(each.naive_log_error) for each in targets),
+    )
+    return Skill(error / naive if naive else None, fmean(each.log_score for each in valid))
+
+
+def _findings(targets: Sequence[Target], skill: Skill, asked: int) -> Iterator[str]:
+    count = len(targets)
+    if skill.mase is not None:
+        wins = sum(abs(each.log_error or 0.0) < abs(each.naive_log_error) for each in targets)
+        yield f"MASE is {skill.mase:.2f}. Below 1, the model predicts better than repeating the last survey does."
+        luck = sum(math.comb(count, more) for more in range(wins, count + 1)) / 2**count
+        yield (
+            "So few surveys prove little. "
+            f"The model is nearer in {wins} of {count}; a coin would do as well {luck:.0%} of the time."
+        )
+    if skill.score is not None:
+        yield f"The mean log score is {skill.score:.2f}. Lower is better, among models of the same surveys."
+    if count < asked:
+        yield f"Only {count} of the {asked} surveys have an earlier one to predict from."
+
+
+def hindcast(fit: Fit, *, surveys: int = DEFAULT_SURVEYS, runner: Runner | None = None) -> Hindcast:
+    """Predict each of the last surveys from a fit that ends the year before it."""
+    require_valid(fit)
+    check_counts(surveys=surveys)
+    if not (places := predictable(fit.config, surveys)):
+        raise NotApplicableError(
+            f"{fit.config.path}: has surveys of one year only, so none can be predicted. Add surveys."
+        )
+    fits = run_jobs(runner, [Job(predict_survey, fit.config, place, fit.starts, fit.seed) for place in places])
+    targets = targets_of(fit.config, dict(zip(places, fits, strict=True)))
+    skill = skill_of(targets)
+    return Hindcast(
+        config=fit.config,
+        checks=fit.checks,
+        notes=fit.notes,
+        findings=(*map(Note, _findings(targets, skill, surveys)), *failures(fits)),
+        passed=skill.score is not None,
+        valid=any(isinstance(each, Forecasted) for each in fits),
+        targets=targets,
+        skill=skill,
+    )
