@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from seal_assess.inference.cohorts import explore_ages
     from seal_assess.inference.comparison import compare
     from seal_assess.inference.fit import Fit, fit
+    from seal_assess.inference.overlay import overlay
     from seal_assess.inference.prior_dependence import check_fit
     from seal_assess.inference.sample import Posterior, sample
     from seal_assess.inference.study import Study
@@ -22,8 +23,10 @@ if TYPE_CHECKING:
     from seal_assess.output.report import report
     from seal_assess.output.save import save
     from seal_assess.output.starters import import_wgharp, init
+    from seal_assess.studies.ensemble import ensemble
     from seal_assess.studies.hindcast import hindcast
     from seal_assess.studies.jitter import jitter
+    from seal_assess.studies.laplace import check_laplace
     from seal_assess.studies.leave_one_out import leave_one_out
     from seal_assess.studies.mse.evaluation import mse
     from seal_assess.studies.priors import prior_sensitivity
@@ -46,6 +49,9 @@ _HOMES = {
     "output.starters": ("import_wgharp", "init"),
     "inference.cohorts": ("explore_ages",),
     "inference.comparison": ("compare",),
+    "studies.ensemble": ("ensemble",),
+    "studies.laplace": ("check_laplace",),
+    "inference.overlay": ("overlay",),
     "studies.hindcast": ("hindcast",),
     "studies.jitter": ("jitter",),
     "studies.leave_one_out": ("leave_one_out",),
@@ -64,9 +70,9 @@ _HOMES = {
 
 __all__ = [
     "Advice", "Config", "Fit", "FitError", "InputError", "Posterior", "Runner", "SealAssessError", "Study",
-    "__version__", "advise", "check_fit", "compare", "config_schema", "explore_ages", "fit", "hindcast",
-    "import_wgharp", "init", "jitter", "leave_one_out", "load_config", "mse", "prior_sensitivity", "profile", "report",
-    "retrospective", "sample", "save", "self_test", "sensitivity", "sweep",
+    "__version__", "advise", "check_fit", "check_laplace", "compare", "config_schema", "ensemble", "explore_ages",
+    "fit", "hindcast", "import_wgharp", "init", "jitter", "leave_one_out", "load_config", "mse", "overlay",
+    "prior_sensitivity", "profile", "report", "retrospective", "sample", "save", "self_test", "sensitivity", "sweep",
 ]  # fmt: skip
 
 

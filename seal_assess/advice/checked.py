@@ -23,7 +23,7 @@ RECENT_YEARS = 5
 _WELL_ABOVE = 1.25
 
 
-def _outlook(result: Fit | Posterior, config: Config) -> Outlook:
+def outlook_of(result: Fit | Posterior, config: Config) -> Outlook:
     if isinstance(result, Fit):
         return Outlook.of(config, fitted_model(config), require_valid(result), result.seed)
     return Outlook.of(config, sampled_model(config), require_draws(result).points, result.seed)
@@ -59,7 +59,7 @@ def _with_recent_drivers(advice: Advice, result: Fit | Posterior) -> Advice:
             f"D under recent drivers is not given, since a driver has no value in the last {RECENT_YEARS} years."
         )
         return replace(advice, notes=(*advice.notes, note))
-    planner, options = Planner(_outlook(result, config), config), dict(advice.options)
+    planner, options = Planner(outlook_of(result, config), config), dict(advice.options)
     for name, option in advice.options.items():
         if option:
             forecast = planner.outlook.under(Catch(pups=option.pups, adults=option.adults))
@@ -75,7 +75,7 @@ def advise(result: Fit | Posterior) -> Advice:
         basis = "laplace"
     else:
         fit, basis = result.laplace, "posterior"
-    advice = advise_on(result.config, _outlook(result, result.config), basis, result.checks)
+    advice = advise_on(result.config, outlook_of(result, result.config), basis, result.checks)
     advice, wider = _with_recent_drivers(advice, result), fit and wider_fit_if_it_differs(fit)
     sustainable = check_sustainable(advice.config, advice.advised, advice.options.get(advice.advised.option or ""))
     derived = _derived(result)

@@ -15,6 +15,7 @@ from seal_assess.inference.uncertainty import Band, Estimate
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.advice import AdviceSettings
 from seal_assess.inputs.settings.forecast import Catch
+from seal_assess.result import Cells
 
 _TOLERANCE = 1e-7
 _DOUBLINGS = 40
@@ -38,6 +39,18 @@ class CatchOption:
     def total(self) -> float:
         return self.pups + self.adults
 
+    def cells(self) -> Cells:
+        return {
+            "total": self.total,
+            "pups": self.pups,
+            "adults": self.adults,
+            "adult_equivalents": self.adult_equivalents,
+            **dict(zip(("D", "D_se", "D_lower", "D_upper"), self.depletion, strict=True)),
+            **{f"p_above_{name}": probability for name, probability in self.probabilities.items()},
+            "note": self.warning,
+            **({"D_recent_drivers": self.recent_depletion.estimate} if self.recent_depletion else {}),
+        }
+
 
 class Unmet(NamedTuple):
     """No catch answers to a goal."""
@@ -52,6 +65,33 @@ def split(total: float, pup_share: float) -> Catch:
 
 def potential_biological_removal(minimum_stock: float, settings: AdviceSettings) -> float:
     return settings.r_max / 2 * settings.recovery_factor * minimum_stock
+
+
+def largest_catch(
+    margin: Callable[[Catch], float], n_max: float, pup_share: float, tolerance: float = _TOLERANCE
+) -> Catch | Unmet:
+    """The largest catch whose margin is not below zero. That of no catch must not be."""
+    from scipy.optimize import brentq
+
+    allowed = [0.0]
+
+    def slack(total: float) -> float:
+        found = margin(split(total, pup_share))
+        if found >= 0:
+            allowed.append(total)
+        # A share of the draws moves in steps, and the search must not stop in the middle of one that just suffices.
+        return found or _TOLERANCE
+
+    high = 0.02 * n_max
+    for _ in range(_DOUBLINGS):
+        if slack(high) < 0:
+            break
+        high *= 2
+    else:
+        return Unmet("The goal sets no limit: it is met whatever the catch at this pup share.", unlimited=True)
+    # The answer is the end of the last bracket that lies on the safe side, and not the root itself.
+    brentq(slack, max(allowed), high, xtol=tolerance, rtol=tolerance, maxiter=2000)
+    return split(max(allowed), pup_share)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,10 +118,10 @@ class Planner:
     def probabilities(self, forecast: Forecast, row: int) -> dict[str, float]:
         return {name: forecast.probability_above(row, share) for name, share in SHARES.items()}
 
-    def _at_horizon(self, catch: Catch, forecast: Forecast) -> dict[str, float]:
+    def probabilities_after(self, years: int, catch: Catch, forecast: Forecast) -> dict[str, float]:
         """As a stock nears zero the error of its logarithm grows without limit, and a lognormal probability climbs
         back toward a half. A larger catch is never safer, so the least under any smaller catch holds."""
-        row = self.ahead(self.settings.horizon)
+        row = self.ahead(years)
         found = self.probabilities(forecast, row)
 
         def under(share: float) -> dict[str, float]:
@@ -111,37 +151,17 @@ class Planner:
             adults=catch.adults,
             adult_equivalents=catch.adults + catch.pups / self.settings.pups_per_adult,
             depletion=self.depletion(forecast),
-            probabilities=self._at_horizon(catch, forecast),
+            probabilities=self.probabilities_after(self.settings.horizon, catch, forecast),
             stock=forecast.band("total"),
             relative=forecast.relative,
             warning=warning,
         )
 
     def _largest(self, margin: Callable[[Forecast], float], without_catch: str) -> Catch | Unmet:
-        """The largest catch whose margin is not below zero."""
-        from scipy.optimize import brentq
-
         if margin(self.outlook.unhunted) < 0:
             return Unmet(f"Even with no catch, {without_catch}.")
-        allowed = [0.0]
-
-        def slack(total: float) -> float:
-            found = margin(self.outlook.under(split(total, self.settings.pup_share)))
-            if found >= 0:
-                allowed.append(total)
-            # A share of the draws moves in steps, and the search must not stop in the middle of one that just suffices.
-            return found or _TOLERANCE
-
-        high = 0.02 * self.outlook.unhunted.n_max.estimate
-        for _ in range(_DOUBLINGS):
-            if slack(high) < 0:
-                break
-            high *= 2
-        else:
-            return Unmet("The goal sets no limit: it is met whatever the catch at this pup share.", unlimited=True)
-        # The answer is the end of the last bracket that lies on the safe side, and not the root itself.
-        brentq(slack, max(allowed), high, xtol=self.tolerance, rtol=self.tolerance, maxiter=2000)
-        return split(max(allowed), self.settings.pup_share)
+        scale, share = self.outlook.unhunted.n_max.estimate, self.settings.pup_share
+        return largest_catch(lambda catch: margin(self.outlook.under(catch)), scale, share, self.tolerance)
 
     def equilibrium(self) -> Catch | Unmet:
         without_catch = f"the adults decline (D = {self.depletion(self.outlook.unhunted).estimate:.3f})"

@@ -8,6 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
+from seal_assess.advice.ladder import Z_20, Ladder
 from seal_assess.advice.status import Ceiling, capacity_of
 from seal_assess.advice.timing import advice_settings, current_catch, first_catch_year, years_needed
 from seal_assess.arrays import Floats, Integers
@@ -53,6 +54,14 @@ class Forecast(Protocol):
         """D: the adults of one year over those of the base year."""
 
     def minimum_stock(self, row: int, settings: AdviceSettings) -> float: ...
+
+    def ladders(self, rows: slice) -> tuple[Ladder, Ladder, Ladder]:
+        """The distributions of the total and of the total over Nmax in these rows, and of Nmax."""
+
+    def depletion_ladder(self, base_row: int, row: int) -> Ladder: ...
+
+    def minimum_stock_ladder(self, row: int, settings: AdviceSettings) -> Ladder:
+        """The distribution whose 20th percentile is Nmin."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,10 +113,26 @@ class _NormalForecast:
         se = math.hypot(*_ratio(slopes[:, row] - ratio * slopes[:, base_row], adults[[base_row]]))
         return log_band(ratio, np.array([se])).at(0)
 
-    def minimum_stock(self, row: int, settings: AdviceSettings) -> float:
+    def _cv(self, row: int, settings: AdviceSettings) -> float:
         summed = ("pups", "adults") if settings.cv == "summed" else ("total",)
+        return sum(float(self.band(name).se[row]) for name in summed) / float(self.values["total"][row])
+
+    def minimum_stock(self, row: int, settings: AdviceSettings) -> float:
+        return minimum_stock(float(self.values["total"][row]), self._cv(row, settings))
+
+    def ladders(self, rows: slice) -> tuple[Ladder, Ladder, Ladder]:
+        total, relative = (
+            Ladder.lognormal(band.estimate[rows], band.se[rows]) for band in (self.band("total"), self.relative)
+        )
+        return total, relative, Ladder.lognormal(self.n_max.estimate, self.n_max.se or 0.0)
+
+    def depletion_ladder(self, base_row: int, row: int) -> Ladder:
+        found = self.depletion(base_row, row)
+        return Ladder.lognormal(found.estimate, found.se or 0.0)
+
+    def minimum_stock_ladder(self, row: int, settings: AdviceSettings) -> Ladder:
         total = float(self.values["total"][row])
-        return minimum_stock(total, sum(float(self.band(name).se[row]) for name in summed) / total)
+        return Ladder.lognormal(total, total * math.log(total / self.minimum_stock(row, settings)) / -Z_20)
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,6 +177,17 @@ class _SampledForecast:
 
     def minimum_stock(self, row: int, settings: AdviceSettings) -> float:
         return float(np.quantile(self.draws["total"][:, row], 0.2))
+
+    def ladders(self, rows: slice) -> tuple[Ladder, Ladder, Ladder]:
+        total, n_max = self.draws["total"][:, rows], self._own_n_max[:, None]
+        relative = total / (n_max if self.joint else self.n_max.estimate)
+        return Ladder.of_draws(total), Ladder.of_draws(relative), Ladder.of_draws(n_max)
+
+    def depletion_ladder(self, base_row: int, row: int) -> Ladder:
+        return Ladder.of_draws(_ratio(self.draws["adults"][:, [row]], self.draws["adults"][:, [base_row]]))
+
+    def minimum_stock_ladder(self, row: int, settings: AdviceSettings) -> Ladder:
+        return Ladder.of_draws(self.draws["total"][:, [row]])
 
 
 @dataclass(frozen=True, eq=False)

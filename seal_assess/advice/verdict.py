@@ -53,7 +53,8 @@ def verdict_on(checks: Sequence[Check], quota: float | None) -> str:
     if not failed:
         return f"No check failed.{untested}" if unmade else "Every check passed."
     count = f"{len(failed)} checks" if len(failed) > 1 else "1 check"
-    meanings = " ".join(dict.fromkeys(_MEANINGS[name] for name in failed if name in _MEANINGS))
+    kinds = (name.rpartition(".")[2] for name in failed)  # In an ensemble, a member's name comes first.
+    meanings = " ".join(dict.fromkeys(_MEANINGS[name] for name in kinds if name in _MEANINGS))
     if quota == 0:
         closing = " The advice of no catch is safe all the same, but the status and the other options are in doubt."
     else:

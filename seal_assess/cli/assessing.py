@@ -30,17 +30,30 @@ def advice(posterior: bool, **shared: Any) -> None:
     """Give reference points, catch options and the control rule's advice."""
     from seal_assess.advice.checked import advise
     from seal_assess.cli.run import Run
-    from seal_assess.errors import FitError
     from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 
     run = Run(**shared)
     if not posterior:
         run.config.require(AgeStructuredSettings, "Advice without --posterior")
-    try:
+    with run.advising("advice.json"):
         result = advise(run.sample() if posterior else run.fit())
-    except FitError as error:
-        earlier = f" {run.folder / 'advice.json'} is from an earlier run." * (run.folder / "advice.json").exists()
-        raise FitError(f"No advice. {error}{earlier}") from None
+    run.finish(result)
+
+
+@click.command()
+@options.config
+@click.option("--posterior", is_flag=True, help="Take each member's probabilities from posterior draws.")
+@options.fitting
+@options.jobs
+@options.results
+def ensemble(posterior: bool, **shared: Any) -> None:
+    """Advise across several models, with a decision table."""
+    from seal_assess.cli.run import Run
+    from seal_assess.studies.ensemble import ensemble as study
+
+    run = Run(**shared)
+    with run.advising("ensemble.json"), run.runner("ensemble", "Sampling") as runner:
+        result = study(run.config, posterior=posterior, starts=run.starts, seed=run.seed, runner=runner)
     run.finish(result)
 
 

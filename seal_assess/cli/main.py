@@ -59,7 +59,8 @@ def program() -> None:
 
 for _command in (
     *(files.init, files.import_folder, files.validate, assessing.fit, assessing.advice, assessing.report),
-    *(studying.mse, studying.sweep, studying.jitter, studying.diagnose, studying.compare),
+    *(assessing.ensemble, studying.mse, studying.sweep, studying.jitter, studying.diagnose),
+    *(studying.compare, studying.overlay),
     *(assessing.sample, studying.sensitivity, studying.ages, files.schema),
 ):
     program.add_command(_command)

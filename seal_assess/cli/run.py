@@ -132,10 +132,18 @@ class Run:
                 bar.stop()
 
     @contextmanager
-    def runner(self, name: str) -> Iterator[Runner]:
+    def advising(self, file_name: str) -> Iterator[None]:
+        try:
+            yield
+        except FitError as error:
+            earlier = f" {self.folder / file_name} is from an earlier run." * (self.folder / file_name).exists()
+            raise FitError(f"No advice. {error}{earlier}") from None
+
+    @contextmanager
+    def runner(self, name: str, words: str = "Fitting") -> Iterator[Runner]:
         """The checkpoint outlives an interruption, and goes once the results are saved."""
         checkpoint = self.folder / f".{name}.checkpoint"
-        with self.progress("Fitting") as progress:
+        with self.progress(words) as progress:
             try:
                 yield Runner(
                     jobs=self.jobs or available_cores(),
@@ -144,7 +152,8 @@ class Run:
                     progress=progress,
                 )
             except KeyboardInterrupt:
-                _LOG.warning("The finished fits are kept. Run the same command again to resume.")
+                if checkpoint.exists():
+                    _LOG.warning("The finished fits are kept. Run the same command again to resume.")
                 raise
             except OSError as error:
                 raise write_error(error, self.folder) from None

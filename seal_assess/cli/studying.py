@@ -73,7 +73,7 @@ def mse(tune: str | None, **shared: Any) -> None:
 
 @click.group()
 def diagnose() -> None:
-    """Diagnose a fit: retro, profile, priors, loo, hindcast or selftest."""
+    """Diagnose a fit: retro, profile, priors, loo, hindcast, laplace or selftest."""
 
 
 @diagnose.command()
@@ -153,6 +153,19 @@ def hindcast(surveys: int, **shared: Any) -> None:
 
 @diagnose.command()
 @options.config
+@options.many_fits
+@options.results
+def laplace(**shared: Any) -> None:
+    """Measure how far the Laplace approximation is from the integral."""
+    from seal_assess.cli.run import Run
+    from seal_assess.studies.laplace import check_laplace
+
+    run = Run(**shared)
+    run.study("laplace", lambda runner: check_laplace(run.fit(), runner=runner))
+
+
+@diagnose.command()
+@options.config
 @click.option("-n", "count", type=options.COUNT, default=100, show_default=True, help="Simulations.")
 @options.many_fits
 @options.results
@@ -187,6 +200,23 @@ def compare(
     run.finish(result)
     if not result.passed or (strict and result.figures["inputs_differ"]):
         raise click.exceptions.Exit(1)
+
+
+@click.command()
+@click.argument("results", metavar="RESULT...", nargs=-1, required=True, type=options.PATH)
+@click.option("--name", "names", multiple=True, help="One for each RESULT, in order.  [default: its config's]")
+@click.option("--out", type=options.PATH, metavar="DIR", help="Where results go.  [default: outputs/overlay]")
+@options.plots
+@options.printing
+def overlay(results: tuple[Path, ...], names: tuple[str, ...], **shared: Any) -> None:
+    """Draw stored fits and posteriors in one figure.
+
+    A RESULT is a result.json, a posterior.json, or a folder that holds either or both.
+    """
+    from seal_assess.cli.run import Run
+    from seal_assess.inference.overlay import overlay as study
+
+    Run(Path("overlay"), **shared).finish(study(results, names=names))
 
 
 @click.command()

@@ -18,6 +18,7 @@ _BREAKDOWN = (
     "the Laplace approximation broke down: the AR(1) terms can fit the surveys in more than one way, and the "
     "objective then falls without limit"
 )
+_SAMPLE_INSTEAD = "`seal-assess sample` and `advice --posterior` need no approximation. Or try a small `fixed` sigma."
 
 
 class Check(NamedTuple):
@@ -59,13 +60,12 @@ def _distance(fall: float) -> str:
 
 def _gradient(optimum: Optimum) -> Check:
     if optimum.broke_down:
-        return Check("gradient", False, f"No optimum: {_BREAKDOWN}. Try a small `fixed` sigma.")
+        return Check("gradient", False, f"No optimum: {_BREAKDOWN}. {_SAMPLE_INSTEAD}")
     if not math.isfinite(optimum.value):
         return Check("gradient", False, "The objective could not be computed. Try other `start` or `fixed` values.")
     if not math.isfinite(optimum.remaining_fall):
-        return Check(
-            "gradient", False, "The search ended where the latent states have no stable mode. Try more starts."
-        )
+        message = "The search ended where the latent states have no stable mode."
+        return Check("gradient", False, f"{message} Try more starts, or `seal-assess sample`.")
     passed = optimum.remaining_fall < REMAINING_FALL_LIMIT
     message = (
         f"The gradient puts the optimum {_distance(optimum.remaining_fall)} standard errors away "
@@ -119,7 +119,8 @@ def _starts(best: Optimum, optima: Sequence[Optimum]) -> Check:
         reason = _BREAKDOWN if any(each.broke_down for each in lower) else "they reached no valid optimum"
         message += f" {len(lower)} went lower, but {reason}."
     passed = agreeing > 1 and not lower
-    return Check("starts", passed, message + " Try more starts, or `jitter`." * (not passed))
+    mend = _SAMPLE_INSTEAD if any(each.broke_down for each in lower) else "Try more starts, or `jitter`."
+    return Check("starts", passed, message + f" {mend}" * (not passed))
 
 
 def check_optimum(model: Model, best: Optimum, optima: Sequence[Optimum]) -> tuple[Check, ...]:

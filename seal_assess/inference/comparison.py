@@ -2,14 +2,14 @@
 
 import os
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from seal_assess.errors import InputError
+from seal_assess.inference.courses import Course, stored_course
 from seal_assess.inference.study import Study
-from seal_assess.inference.uncertainty import Curve, History
 from seal_assess.inputs.config import settings_of
 from seal_assess.inputs.formats.yaml_file import Origins
 from seal_assess.inputs.results import StoredEstimate, StoredResult, read_result
@@ -53,7 +53,7 @@ class Comparison(Study):
     name = "compare"
 
     differences: list[Difference]
-    histories: dict[str, History]  # Of the old and the new, where they converged.
+    courses: dict[str, Course]  # Of the old and the new, where they converged.
 
     @property
     def tables(self) -> dict[str, list[Cells]]:
@@ -202,14 +202,13 @@ def _input_findings(rows: list[Difference]) -> Iterator[str]:
         yield "The inputs are the same."
 
 
-def _history(result: StoredResult) -> History:
-    total, pups = (
-        Curve(
-            *([getattr(row.get(name), end, None) or 0.0 for row in result.abundance.values()] for end in Curve._fields)
-        )
-        for name in ("total", "pups")
-    )
-    return History(list(result.abundance), total, pups)
+def _courses(results: Mapping[str, StoredResult], paths: Sequence[Path]) -> dict[str, Course]:
+    courses = {
+        side: stored_course(path / "result.json" if path.is_dir() else path, each)
+        for (side, each), path in zip(results.items(), paths, strict=True)
+        if each.converged
+    }
+    return {f"{side.capitalize()}: {each.config_name}, {each.model}": each for side, each in courses.items()}
 
 
 def compare(
@@ -244,5 +243,5 @@ def compare(
         passed=not beyond,
         sources=(Path(old), Path(new)),
         differences=inputs + outputs,
-        histories={side: _history(each) for side, each in results.items() if each.abundance},
+        courses=_courses(results, (Path(old), Path(new))),
     )

@@ -4,7 +4,8 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self, TypeVar
@@ -63,6 +64,15 @@ class Config:
         """A copy with these tables in place of the stock's. Later changes keep them, but for a change of stock."""
         swapped = {**self.swapped, **tables}
         return replace(self, swapped=swapped, data=select_data(self.settings, self.stock, self.origins, swapped))
+
+    @contextmanager
+    def faults_at(self, *path: str) -> Iterator[None]:
+        """A fault in a changed copy is put down to the key that lists the changes."""
+        try:
+            yield
+        except InputError as error:
+            faults = (self.origins.fault(path, fault.rpartition("(as changed): ")[2]) for fault in error.faults)
+            raise InputError(*faults) from None
 
     def require(self, kind: type[SettingsType], action: str) -> SettingsType:
         """The settings, if they are of a model that the action applies to."""
@@ -133,8 +143,9 @@ def _apply(
 def settings_of(written: Mapping[str, Any], origins: Origins) -> BaseSettings:
     model = str(written.get("model")).strip().lower().replace("_", "-")
     kind = NAMED_MODELS.get(model, AgeStructuredSettings)
-    # A section that was left empty has its defaults.
-    values = {key: value for key, value in written.items() if value is not None or key not in kind.model_fields}
+    # A section that was left empty has its defaults. A change of model clears the other model's keys in the same way.
+    known = {*kind.model_fields, *AgeStructuredSettings.model_fields}
+    values = {key: value for key, value in written.items() if value is not None or key not in known}
     return validate(kind, values | ({"model": model} if model in NAMED_MODELS else {}), origins)
 
 

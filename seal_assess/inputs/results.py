@@ -1,11 +1,14 @@
-"""A stored result.json."""
+"""Stored fits and posteriors."""
 
+import csv
+import io
 import json
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from pydantic import ConfigDict
+from pydantic import ConfigDict, Field
 
 from seal_assess.errors import InputError
 from seal_assess.inputs import limits
@@ -55,20 +58,56 @@ class StoredResult(_Open):
     versions: dict[str, str]
 
 
-def read_result(location: str | os.PathLike[str]) -> StoredResult:
-    """From the file, or from the folder that holds it."""
-    path = Path(location) / "result.json" if Path(location).is_dir() else Path(location)
+class StoredPosterior(_Open):
+    format_version: int
+    converged: bool
+    checks: list[StoredCheck]
+    config: dict[str, Any]
+    inputs: dict[str, str]
+    data: dict[str, dict[str, list[Any]]] = Field(default_factory=dict)  # The first release stored none.
+
+
+def _document(path: Path, mend: str) -> Any:
     try:
         values = json.loads(decode(read_bytes(path, limits.RESULT_BYTES), path)[0])
     except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"{path}: is not JSON ({str(error)[:80]}). Give a result.json from `seal-assess fit`."
-        ) from None
-    if not isinstance(values, dict) or not {"format_version", "abundance"} <= set(values):
-        raise InputError(f"{path}: is not the result of a fit. Give a result.json from `seal-assess fit`.")
+        raise InputError(f"{path}: is not JSON ({str(error)[:80]}). {mend}") from None
+    if not isinstance(values, dict) or "format_version" not in values:
+        return {}
     if str(values["format_version"]) != str(FORMAT_VERSION):
         found = str(values["format_version"])[:20]
         raise InputError(
             f"{path}: has format_version {found}, and this release reads {FORMAT_VERSION}. Upgrade seal-assess."
         )
+    return values
+
+
+def read_result(location: str | os.PathLike[str]) -> StoredResult:
+    """From the file, or from the folder that holds it."""
+    path = Path(location) / "result.json" if Path(location).is_dir() else Path(location)
+    mend = "Give a result.json from `seal-assess fit`."
+    if "abundance" not in (values := _document(path, mend)):
+        raise InputError(f"{path}: is not the result of a fit. {mend}")
     return validate(StoredResult, values, Origins(str(path)))
+
+
+def read_estimate(path: Path) -> StoredResult | StoredPosterior:
+    mend = "Give a result.json from `seal-assess fit`, or a posterior.json from `seal-assess sample`."
+    if "abundance" in (values := _document(path, mend)):
+        return validate(StoredResult, values, Origins(str(path)))
+    if "beside_laplace" not in values:
+        raise InputError(f"{path}: is not a fit or a posterior. {mend}")
+    return validate(StoredPosterior, values, Origins(str(path)))
+
+
+def read_columns(path: Path, numbers: Sequence[str], text: Sequence[str] = ()) -> list[dict[str, Any]]:
+    """Some columns of a result's table. An empty number is NaN."""
+    reader = csv.DictReader(io.StringIO(decode(read_bytes(path, limits.RESULT_BYTES), path)[0], newline=""))
+    try:
+        return [
+            {name: float(row[name] or "nan") for name in numbers} | {name: row[name] for name in text} for row in reader
+        ]
+    except (KeyError, ValueError, csv.Error):
+        raise InputError(
+            f"{path}, line {reader.line_num}: is not as seal-assess wrote it. Run the command again that made it."
+        ) from None

@@ -93,5 +93,5 @@ def write_report(assessment: Assessment, folder: Path) -> Path:
 
 
 def report(fit: Fit, folder: str | os.PathLike[str], *, jitter_count: int = 100, runner: Runner | None = None) -> Path:
-    """Check a fit, advise on it, run its jitter, prior sensitivity and retrospective, and write report.html."""
+    """Check a fit, advise on it, run its diagnostics and any ensemble, and write report.html."""
     return write_report(assess(fit, jitter_count, runner), Path(folder))

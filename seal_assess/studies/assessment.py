@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 
 from seal_assess.advice.advise import Advice
 from seal_assess.advice.checked import advise
-from seal_assess.errors import NotApplicableError
+from seal_assess.errors import FitError, NotApplicableError
 from seal_assess.inference.checks import Check, check_named, not_made
 from seal_assess.inference.fit import Fit, check_counts, require_valid, with_profile_intervals
 from seal_assess.inference.prior_dependence import check_fit
 from seal_assess.inference.study import Study
+from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.notes import warnings_among
+from seal_assess.studies.ensemble import ensemble
 from seal_assess.studies.hindcast import hindcast
 from seal_assess.studies.jitter import jitter
 from seal_assess.studies.priors import prior_sensitivity
@@ -53,6 +55,11 @@ def assess(fit: Fit, jitter_count: int, runner: Runner | None) -> Assessment:
             studies[name] = study(fit, runner=runner)
         except NotApplicableError as error:
             not_run[name] = str(error).removeprefix(f"{fit.config.path}: ")
+    if fit.config.require(SurveyedSettings, "A report").ensemble.listed:
+        try:
+            studies["ensemble"] = ensemble(fit.config, starts=fit.starts, seed=fit.seed)
+        except (FitError, NotApplicableError) as error:
+            not_run["ensemble"] = str(error).replace(f"{fit.config.path}: ", "")
     retro = check_named(studies["retro"].checks if "retro" in studies else (), "retrospective")
     advice = advise(fit)
     checks = (

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from seal_assess.inputs.settings.advice import AdviceSettings
 from seal_assess.inputs.settings.checks import CheckSettings
+from seal_assess.inputs.settings.ensemble import EnsembleSettings
 from seal_assess.inputs.settings.forecast import ForecastSettings
 from seal_assess.inputs.settings.sample import SampleSettings
 from seal_assess.inputs.validation import Section, Year
@@ -28,3 +29,4 @@ class SurveyedSettings(BaseSettings):
     advice: AdviceSettings = Field(default_factory=AdviceSettings)
     checks: CheckSettings = Field(default_factory=CheckSettings)
     sample: SampleSettings = Field(default_factory=SampleSettings)
+    ensemble: EnsembleSettings = Field(default_factory=EnsembleSettings)

@@ -18,3 +18,4 @@ class CheckSettings(Section):
     doubled_prior: bool = Field(default=True, description="Whether prior_dependence also tries twice N_init's mean.")
     sustainable: Probability | None = Field(default=0.95, description="Of being above Nlim under the advised catch.")
     retrospective: Positive | None = Field(default=0.2, description="On Mohn's rho of the total, either way.")
+    laplace: Positive | None = Field(default=1.0, description="On the approximation's distance from the integral.")

@@ -10,7 +10,7 @@ from seal_assess.output.plots.style import Axes, Figure
 from seal_assess.prose import whole_seals
 
 
-def _draw_points(axes: Axes, levels: Mapping[str, float]) -> None:
+def draw_points(axes: Axes, levels: Mapping[str, float]) -> None:
     for name, level in levels.items():
         axes.axhline(level, color=style.GREY, linewidth=0.6)
         axes.annotate(LABELS[name], (1.005, level), xycoords=("axes fraction", "data"), va="center", fontsize=8)
@@ -24,7 +24,7 @@ def status(advice: Advice) -> Figure:
     figure, (axes,) = style.panels(advice.config, f"the stock over Nmax, forecast with {catch}")
     style.draw_band(axes, advice.years, option.relative, "Total over Nmax (95%)")
     style.mark_forecast(axes, last_year, advice.years[-1])
-    _draw_points(axes, SHARES)
+    draw_points(axes, SHARES)
     axes.set(
         ylabel="Share of Nmax",
         ylim=(0, max(min(style.sensible_top([option.relative]), 2.5), 1.05 * option.relative.estimate.max(), 1.05)),
@@ -56,7 +56,7 @@ def forecasts(advice: Advice) -> Figure:
             label=f"{style.label(name, 24)}: {whole_seals(option.total):,}",
             **style.line_style(i),
         )
-    _draw_points(axes, advice.reference_points._asdict())
+    draw_points(axes, advice.reference_points._asdict())
     if (capacity := advice.derived.get("K")) and advice_settings(advice.config).n_max != "K":
         axes.axhline(capacity.estimate, color=style.BLACK, linewidth=0.8, linestyle=":", label="K")
     style.count_axis(axes, "Seals", style.sensible_top([chosen, *([each.stock.estimate] for each in options.values())]))

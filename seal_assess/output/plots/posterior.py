@@ -13,7 +13,7 @@ from seal_assess.output.plots.fit import RATE_TITLES, forecast_words
 from seal_assess.output.plots.style import Figure
 
 _PATHS = 20
-_LESLIE_RATES = {"delta": "Adult survival, delta", "kappa": "Pup survival, kappa", "phi": "Fecundity, phi"}
+LESLIE_RATES = {"delta": "Adult survival, delta", "kappa": "Pup survival, kappa", "phi": "Fecundity, phi"}
 _GROWTH = {"intrinsic_growth_rate": "Without density dependence", "growth_rate": "With density dependence"}
 
 
@@ -49,7 +49,7 @@ def trajectories(posterior: Posterior) -> Figure:
 def yearly_rates(posterior: Posterior) -> dict[str, str]:
     leslie = isinstance(posterior.config.settings, LeslieSettings)
     return (
-        _LESLIE_RATES
+        LESLIE_RATES
         if leslie
         else {key: title for name, title in RATE_TITLES.items() if (key := f"{name}_yearly") in posterior.draws}
     )

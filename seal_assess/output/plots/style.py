@@ -52,19 +52,24 @@ def label(text: str, width: int = 70) -> str:
     return textwrap.shorten(printable(text), width, placeholder="...").lstrip("_")
 
 
-def panels(
-    config: Config | None, title: str, count: int = 1, columns: int = 1, height: float = 3.8
-) -> tuple[Figure, list[Axes]]:
-    """A figure that is as wide as a page, with `count` panels of a given height."""
+def page(config: Config | None, title: str, height: float) -> Figure:
     from matplotlib.figure import Figure
 
-    columns = min(columns, count)
-    rows = math.ceil(count / columns)
-    figure = Figure(figsize=(7.5, 0.5 + rows * height), layout="constrained")
+    figure = Figure(figsize=(7.5, height), layout="constrained")
     source = f"{label(config.stock.name, 60)}, {config.settings.model}: " if config else ""
     figure.suptitle(
         textwrap.fill(source + title if source else title[0].upper() + title[1:], 95), x=0.01, ha="left", fontsize=10
     )
+    return figure
+
+
+def panels(
+    config: Config | None, title: str, count: int = 1, columns: int = 1, height: float = 3.8
+) -> tuple[Figure, list[Axes]]:
+    """A figure that is as wide as a page, with `count` panels of a given height."""
+    columns = min(columns, count)
+    rows = math.ceil(count / columns)
+    figure = page(config, title, 0.5 + rows * height)
     return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
 
 

@@ -23,21 +23,6 @@ from seal_assess.prose import about, whole_seals
 from seal_assess.result import Cells
 
 
-def _option(option: CatchOption | None) -> Cells | None:
-    if option is None:
-        return None
-    return {
-        "total": option.total,
-        "pups": option.pups,
-        "adults": option.adults,
-        "adult_equivalents": option.adult_equivalents,
-        **dict(zip(("D", "D_se", "D_lower", "D_upper"), option.depletion, strict=True)),
-        **{f"p_above_{name}": probability for name, probability in option.probabilities.items()},
-        "note": option.warning,
-        **({"D_recent_drivers": option.recent_depletion.estimate} if option.recent_depletion else {}),
-    }
-
-
 def _advice_core(advice: Advice) -> dict[str, Any]:
     return {
         "advised": advice.advised._asdict(),
@@ -53,14 +38,15 @@ def _advice_core(advice: Advice) -> dict[str, Any]:
             **{f"p_above_{name}": probability for name, probability in advice.probabilities.items()},
             **advice.data_status._asdict(),
         },
-        "options": {name: _option(option) for name, option in advice.options.items()},
+        "options": {name: option and option.cells() for name, option in advice.options.items()},
         "unmet": advice.unmet,
     }
 
 
 def _option_rows(advice: Advice) -> list[Cells]:
     rows = [
-        {"option": name, "advised": name == advice.advised.option} | (_option(option) or {"note": advice.unmet[name]})
+        {"option": name, "advised": name == advice.advised.option}
+        | (option.cells() if option else {"note": advice.unmet[name]})
         for name, option in advice.options.items()
     ]
     for row in rows if advice.wider_prior else ():
@@ -75,7 +61,7 @@ def _status_rows(advice: Advice) -> list[Cells]:
     return [{"year": year, **zero.relative.at(row)._asdict()} for row, year in enumerate(past)]
 
 
-def _seals(estimate: Estimate) -> str:
+def seals_in_words(estimate: Estimate) -> str:
     limits = f" (95% interval {interval(estimate, lambda end: about(end, estimate.se))})" if estimate.se else ""
     return f"{about(*estimate[:2])} seals{limits}"
 
@@ -84,15 +70,17 @@ def status_sentence(advice: Advice) -> str:
     relative, percent = advice.relative, formatted(".0%")
     limits = f" (95% interval {interval(relative, percent)})" if relative.se and (relative.upper or 0) < 100 else ""
     n_max = (
-        f"Nmax is {_seals(advice.n_max)}." if advice.n_max.se is not None else f"Nmax is set to {_seals(advice.n_max)}."
+        f"Nmax is {seals_in_words(advice.n_max)}."
+        if advice.n_max.se is not None
+        else f"Nmax is set to {seals_in_words(advice.n_max)}."
     )
     if advice_settings(advice.config).n_max == "K":
-        n_max = f"Nmax is taken as K, {_seals(advice.n_max)}."
+        n_max = f"Nmax is taken as K, {seals_in_words(advice.n_max)}."
     elif capacity := advice.derived.get("K"):
-        n_max += f" K is {_seals(capacity)}."
+        n_max += f" K is {seals_in_words(capacity)}."
     return (
         f"The stock in {advice.config.data.last_year} is at {percent(relative.estimate)} of Nmax{limits}, which is "
-        f"{advice.place}. It is {_seals(advice.stock)}. {n_max}"
+        f"{advice.place}. It is {seals_in_words(advice.stock)}. {n_max}"
     )
 
 
@@ -125,7 +113,7 @@ def reference_listing(advice: Advice) -> Listing:
     )
 
 
-def _option_cells(option: CatchOption) -> Cells:
+def option_cells(option: CatchOption) -> Cells:
     depletion, catch = option.depletion, whole_catch(option)
     return {
         **dict(zip(("total", "pups", "adults"), map(whole, catch), strict=True)),
@@ -140,7 +128,7 @@ def option_listing(advice: Advice) -> Listing:
     config, rows = advice.config, []
     for name, option in advice.options.items():
         row = {"option": name + " *" * (name == advice.advised.option)} | (
-            _option_cells(option) if option else {"total": "none"}
+            option_cells(option) if option else {"total": "none"}
         )
         if advice.wider_prior:
             wider = advice.wider_prior.options.get(name)

@@ -4,7 +4,7 @@ from functools import partial
 
 from seal_assess.inference.comparison import Comparison
 from seal_assess.output.listings import Columns, Listing, formatted, number, of_rows
-from seal_assess.output.plots.overlay import overlay
+from seal_assess.output.plots.courses import side_by_side
 from seal_assess.output.presenters.base import Figures, StudyPresenter
 
 _MOST_INPUTS = 30
@@ -25,6 +25,5 @@ class ComparisonPresenter(StudyPresenter[Comparison], of=Comparison):
         return [of_rows("Differences", [each.cells() for each in shown], _COLUMNS)]
 
     def figures(self) -> Figures:
-        named = [(side.capitalize(), history) for side, history in self.result.histories.items()]
-        title = "the old and the new result, with 95% bands"
-        return {"compare": partial(overlay, None, title, named, bands=2, legend_columns=2)}
+        courses = self.result.courses
+        return {"compare": partial(side_by_side, courses, "the old and the new result")} if courses else {}

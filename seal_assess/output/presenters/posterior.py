@@ -8,7 +8,7 @@ import numpy as np
 from seal_assess.inference.beside_laplace import beside_laplace, parting_in_words
 from seal_assess.inference.checks import failed_among
 from seal_assess.inference.sample import Posterior, require_draws
-from seal_assess.output.documents import check_records, provenance
+from seal_assess.output.documents import check_records, data_document, provenance
 from seal_assess.output.listings import (
     Block,
     Checklist,
@@ -92,6 +92,7 @@ class PosteriorPresenter(Presenter[Posterior], of=Posterior):
             "seconds": posterior.seconds,
             "beside_laplace": [row._asdict() for row in beside_laplace(posterior)],
             **provenance(posterior.config, sampled=True),
+            "data": data_document(posterior.config),
         }
 
     def tables(self) -> dict[str, list[Cells]]:

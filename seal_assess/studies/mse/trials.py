@@ -27,13 +27,9 @@ def _operating_models(config: Config) -> dict[str, tuple[dict[str, Any], Config]
     listed = {name: changes for name, changes in settings.operating_models.items() if changes is not None}
     for name, changes in (listed or {"base": {}}).items():
         path = ("mse", "operating_models", name)
-        try:
+        with config.faults_at(*path):
             changed = config.with_changes(changes)
             fitted_model(changed)
-        except InputError as error:
-            raise InputError(
-                *(config.origins.fault(path, fault.rpartition("(as changed): ")[2]) for fault in error.faults)
-            ) from None
         shared = ("years", "replicates", "risk", "procedures")
         if changed.data.last_year != config.data.last_year or any(
             getattr(mse_settings(changed), key) != getattr(settings, key) for key in shared
@@ -49,13 +45,9 @@ def _operating_models(config: Config) -> dict[str, tuple[dict[str, Any], Config]
 
 def config_of_procedure(config: Config, name: str, chosen: Chosen) -> Config:
     path = ("mse", "procedures", name, "changes")
-    try:
+    with config.faults_at(*path):
         changed = assessed_config(config, chosen.changes if isinstance(chosen, ProcedureSettings) else {})
         fitted_model(changed)
-    except InputError as error:
-        raise InputError(
-            *(config.origins.fault(path, fault.rpartition("(as changed): ")[2]) for fault in error.faults)
-        ) from None
     if changed.data.last_year != config.data.last_year:
         raise InputError(
             config.origins.fault(path, "a procedure cannot change the last data year. Remove that change.")

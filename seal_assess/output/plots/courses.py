@@ -1,0 +1,56 @@
+"""Any fits and posteriors in one figure, with their surveys, rates and forecasts."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from seal_assess.inference.courses import ALL_RATES, Course
+from seal_assess.inference.uncertainty import Z_95
+from seal_assess.output.plots import style
+from seal_assess.output.plots.fit import RATE_TITLES
+from seal_assess.output.plots.posterior import LESLIE_RATES
+from seal_assess.output.plots.style import Axes, Figure
+
+_MOST_BANDS = 4  # More would hide each other.
+_COUNTS = {"total": "Seals", "pups": "Pups"}
+
+
+def _draw(axes: Axes, courses: Mapping[str, Course], quantity: str) -> None:
+    banded, tops = len(courses) <= _MOST_BANDS, []
+    for i, (name, course) in enumerate(courses.items()):
+        if curve := course.curves.get(quantity):
+            words = style.label(name, 80) + f" (failed checks: {len(course.failed_checks)})" * bool(
+                course.failed_checks
+            )
+            style.draw_band(axes, course.years, curve, words, alpha=0.12 * banded, **style.line_style(i))
+            tops.append(curve if banded else curve[:1])
+    top = style.sensible_top(tops)
+    if observed := list(dict.fromkeys(row for each in courses.values() for row in each.observed.get(quantity, ()))):
+        years, values, errors = np.transpose(observed)
+        look: dict[str, Any] = {"fmt": "o", "color": style.BLACK, "markersize": 3, "elinewidth": 0.8}
+        axes.errorbar(years, values, Z_95 * errors, label="Observed (95%)", **look)
+        top = max(top, 1.05 * (values + Z_95 * errors).max())
+    # From the latest data on, every curve is a forecast.
+    style.mark_forecast(
+        axes, *(max(ends) for ends in zip(*((c.last_year, c.years[-1]) for c in courses.values()), strict=True))
+    )
+    if quantity in _COUNTS:
+        style.count_axis(axes, _COUNTS[quantity], top)
+    else:
+        axes.set(title=(RATE_TITLES | LESLIE_RATES)[quantity], ylim=(0, top))
+
+
+def side_by_side(courses: Mapping[str, Course], title: str) -> Figure:
+    rates = [rate for rate in ALL_RATES if any(any(each.curves.get(rate, [()])[0]) for each in courses.values())]
+    rows = math.ceil(len(rates) / 2)
+    bands = ", with 95% bands" * (len(courses) <= _MOST_BANDS)
+    figure = style.page(None, title + bands, 5 + 1.7 * rows + 0.18 * len(courses))
+    grid = figure.add_gridspec(2 + rows, 2, height_ratios=[1.5, 1.5, *[1] * rows])
+    for i, quantity in enumerate(_COUNTS):
+        _draw(figure.add_subplot(grid[i, :]), courses, quantity)
+    for i, rate in enumerate(rates):
+        _draw(figure.add_subplot(grid[2 + i // 2, i % 2]), courses, rate)
+    style.legend_below(figure, 1 if max(map(len, courses)) > 36 else 2)
+    return figure

@@ -1,0 +1,173 @@
+"""An ensemble."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from seal_assess.advice.options import CatchOption
+from seal_assess.advice.rule import SHARES
+from seal_assess.advice.timing import advice_settings, first_catch_year, year_after
+from seal_assess.inference.checks import failed_among
+from seal_assess.notes import warnings_among
+from seal_assess.output.documents import check_records, provenance
+from seal_assess.output.listings import (
+    Block,
+    Checklist,
+    Columns,
+    Line,
+    Listing,
+    formatted,
+    interval,
+    note_lines,
+    number,
+    of_rows,
+    whole,
+)
+from seal_assess.output.plots import style
+from seal_assess.output.plots.advice import draw_points
+from seal_assess.output.plots.style import Figure
+from seal_assess.output.presenters.advice import option_cells, seals_in_words
+from seal_assess.output.presenters.base import Figures, StudyPresenter
+from seal_assess.prose import whole_seals
+from seal_assess.result import Cells
+from seal_assess.studies.ensemble import Ensemble
+
+_PERCENT = formatted(".0%")
+_MEMBERS: Columns = {
+    **dict.fromkeys(("member", "model"), number),
+    "weight": formatted(".2f"),
+    "total": whole,
+    "relative": _PERCENT,
+    "rule": number,
+    "advised": lambda total: "none" if total is None else whole(whole_seals(total)),
+    "failed_checks": number,
+}
+
+
+def _horizon(study: Ensemble) -> int:
+    return year_after(study.shared, advice_settings(study.shared).horizon)
+
+
+def _catch(outcomes: dict[str, CatchOption]) -> str:
+    return whole(whole_seals(next(iter(outcomes.values())).total))
+
+
+def _draw_stock(study: Ensemble) -> Figure:
+    followed = "ensemble" in study.decisions
+    pooled = study.options[study.advised.option or "zero"]
+    assert isinstance(pooled, CatchOption)
+    catch = f"{whole_seals(pooled.total):,} seals a year" if pooled.total else "no catch"
+    title = f"{style.label(study.shared.stock.name, 50)}: the ensemble and its members, forecast with {catch}"
+    figure, panels = style.panels(None, title, 2, height=2.6)
+    for axes, quantity in zip(panels, ("stock", "relative"), strict=True):
+        bands = [getattr(pooled, quantity)]
+        style.draw_band(axes, study.years, bands[0], "Ensemble (95%)", alpha=0.12, color=style.BLACK, linewidth=2)
+        for i, (name, member) in enumerate(study.members.items()):
+            line = getattr(study.decisions["ensemble"][name] if followed else member.advice.options["zero"], quantity)
+            axes.plot(
+                member.advice.years, line.estimate, label=style.label(name, 30), linewidth=1.1, **style.line_style(i)
+            )
+            bands.append([line.estimate])
+        style.mark_forecast(axes, study.shared.data.last_year, study.years[-1])
+        if quantity == "stock":
+            style.count_axis(axes, "Seals", style.sensible_top(bands))
+        else:
+            axes.set(ylabel="Share of its own Nmax", ylim=(0, max(min(style.sensible_top(bands), 2.5), 1.05)))
+            axes.yaxis.set_major_formatter(style.percent)
+            draw_points(axes, SHARES)
+    style.legend_below(figure)
+    return figure
+
+
+def _draw_decisions(study: Ensemble) -> Figure:
+    title = f"{style.label(study.shared.stock.name, 50)}: the probability of being above Nlim in {_horizon(study)}"
+    figure, (axes,) = style.panels(None, title, height=1.2 + 0.4 * len(study.decisions))
+    table = np.array([[each.probabilities["n_lim"] for each in row.values()] for row in study.decisions.values()])
+    axes.imshow(table, cmap="cividis", vmin=0, vmax=1, aspect="auto")
+    for (row, column), value in np.ndenumerate(table):
+        axes.text(column, row, f"{value:.2f}", ha="center", va="center", color="black" if value > 0.55 else "white")
+    axes.set_xticks(
+        range(len(study.members)), [style.label(name, 24) for name in study.members], rotation=20, ha="right"
+    )
+    axes.set_yticks(
+        range(len(table)), [f"{style.label(name, 24)}: {_catch(row)}" for name, row in study.decisions.items()]
+    )
+    axes.set(xlabel="If this member is true", ylabel="Yearly catch advised by")
+    return figure
+
+
+class EnsemblePresenter(StudyPresenter[Ensemble], of=Ensemble):
+    def document(self) -> Cells:
+        study, document = self.result, super().document()
+        for name, member in study.members.items():
+            document["members"][name] |= {
+                "checks": check_records(member.advice.checks),
+                "verdict": member.advice.verdict,
+            }
+        first = next(iter(study.members.values())).advice
+        return (
+            document
+            | {"starts": first.starts, "seed": first.seed}
+            | provenance(study.config, study.basis == "posterior")
+        )
+
+    def opening(self) -> Iterator[Line]:
+        study, status = self.result, self.result.status
+        yield Line(f"Verdict: {study.verdict}", "alarm" if failed_among(study.checks) else "strong")
+        yield Line(f"Advice: {study.advised.reason}", "strong")
+        yield Line(
+            f"Over all members, the stock in {study.shared.data.last_year} is at "
+            f"{_PERCENT(status.relative.estimate)} of "
+            f"Nmax (95% interval {interval(status.relative, _PERCENT)}), which is {status.place}. "
+            f"It is {seals_in_words(status.total)}. {status.data.reason}"
+        )
+
+    def listings(self) -> list[Listing]:
+        study = self.result
+        options = [
+            {"option": name + " *" * (name == study.advised.option)}
+            | (option_cells(each) if isinstance(each, CatchOption) else {"total": "none"})
+            for name, each in study.options.items()
+        ]
+        unmet = (f"No {name} catch: {reason[0].lower()}{reason[1:]}" for name, reason in study.figures["unmet"].items())
+        note = f"P is the members' mean probability of being above a point in {_horizon(study)}, each by its own Nmax."
+        decisions = [
+            [name, _catch(row), *("{n_70:.2f} / {n_lim:.2f}".format(**each.probabilities) for each in row.values())]
+            for name, row in study.decisions.items()
+        ]
+        return [
+            of_rows("Members", study.tables["ensemble_members"], _MEMBERS, "Relative is the stock over its own Nmax."),
+            Listing(
+                f"Yearly catch from {first_catch_year(study.shared)}",
+                list(options[0]),
+                [[row.get(name, "") for name in options[0]] for row in options],
+                footnote=" ".join(("* advised." if study.advised.option else "None is advised.", note, *unmet)),
+            ),
+            Listing(
+                "Each advice, if each member is true",
+                ["advice of", "catch", *study.members],
+                decisions,
+                footnote=f"The probabilities of being above N70 / Nlim in {_horizon(study)}.",
+            ),
+        ]
+
+    def figures(self) -> Figures:
+        figures: Figures = {"ensemble": partial(_draw_stock, self.result)}
+        return figures | (
+            {"ensemble_decisions": partial(_draw_decisions, self.result)} if self.result.decisions else {}
+        )
+
+    def blocks(self) -> Iterator[Block]:
+        study = self.result
+        yield from self.opening()
+        yield from (listing for listing in self.listings() if listing.rows)
+        yield from note_lines((*study.findings, *study.notes))
+        # Every member's checks would fill the screen.
+        if unpassed := [check for check in study.checks if not check.passed]:
+            yield Checklist(unpassed)
+        yield Line(f"{len(study.checks) - len(unpassed)} checks passed.", "aside")
+
+    def warnings(self) -> list[str]:
+        failed = (f"{check.name}: {check.message}" for check in failed_among(self.result.checks))
+        return [*failed, *warnings_among((*self.result.findings, *self.result.notes))]

@@ -1,0 +1,113 @@
+"""How far the Laplace approximation is from the integral that it stands for."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from seal_assess.arrays import Floats
+from seal_assess.inference.checks import Check, lifted, not_made
+from seal_assess.inference.estimate_checks import check_limits
+from seal_assess.inference.fit import Fit, require_valid
+from seal_assess.inference.integral import Departure, anneal, importance_weights, log_mean_exp, pareto_k
+from seal_assess.inference.study import Study
+from seal_assess.inference.uncertainty import Gaussian
+from seal_assess.inputs.config import Config
+from seal_assess.models.catalogue import fitted_model
+from seal_assess.notes import Note
+from seal_assess.result import Cells
+from seal_assess.studies.runner import Job, Runner, run_jobs
+
+_DRAWS = 100_000
+_RUNS, _PARTICLES = 16, 256
+_SOUND_K, _SOUND_SE = 0.7, 0.05
+
+
+class Integral(NamedTuple):
+    """Both objectives are minus the logarithm of the integral."""
+
+    objective: float
+    sampled_objective: float | None
+    monte_carlo_se: float | None
+    difference: float | None
+    method: Literal["exact", "importance sampling", "annealing"]
+    pareto_k: float | None
+    latent_states: int
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class LaplaceCheck(Study):
+    name = "laplace"
+
+    integral: Integral
+
+    @property
+    def tables(self) -> dict[str, list[Cells]]:
+        return {"laplace": [self.integral._asdict()]}
+
+    @property
+    def figures(self) -> Cells:
+        return self.integral._asdict()
+
+
+def _anneal(config: Config, point: list[float], directions: list[list[float]], seed: int, run: int) -> float:
+    departure = Departure(fitted_model(config), Gaussian(np.array(point), np.array(directions)))
+    return anneal(departure, _PARTICLES, np.random.default_rng([seed, 4, run + 1]))
+
+
+def _integral(fit: Fit, runner: Runner | None) -> Integral:
+    gaussian, model = require_valid(fit), fitted_model(fit.config)
+    if not (count := model.latent_count):
+        return Integral(fit.objective, fit.objective, 0.0, 0.0, "exact", None, 0)
+
+    def from_logarithms(values: Floats, method: Literal["importance sampling", "annealing"]) -> Integral:
+        if not math.isfinite(gain := log_mean_exp(values)):
+            return Integral(fit.objective, None, None, None, method, shape, count)
+        se = float(np.exp(values - gain).std(ddof=1)) / math.sqrt(len(values))
+        return Integral(fit.objective, fit.objective - gain, se, -gain, method, shape, count)
+
+    weights = importance_weights(Departure(model, gaussian), _DRAWS, np.random.default_rng([fit.seed, 4, 0]))
+    shape = pareto_k(weights)
+    found = from_logarithms(weights, "importance sampling")
+    if shape < _SOUND_K and found.monte_carlo_se is not None and found.monte_carlo_se < _SOUND_SE:
+        return found
+    shared = gaussian.point.tolist(), gaussian.directions[-count:].tolist(), fit.seed
+    runs = run_jobs(runner, [Job(_anneal, fit.config, *shared, run) for run in range(_RUNS)])
+    return from_logarithms(np.array([each if isinstance(each, float) else math.nan for each in runs]), "annealing")
+
+
+def check_integral(found: Integral, limit: float | None) -> Check:
+    if limit is None:
+        return lifted("laplace")
+    if found.difference is None or found.monte_carlo_se is None:
+        return not_made("laplace", "the annealing did not reach the integral. Use `sample`, which needs none")
+    distance, se = abs(found.difference), found.monte_carlo_se
+    message = f"The approximation is {distance:.2f} from the integral (Monte Carlo error {se:.2f}; limit {limit:g})."
+    if distance > limit:
+        return Check("laplace", False, f"{message} Trust neither its estimates nor its marginal AIC. Use `sample`.")
+    if distance + 2 * se > limit:
+        return not_made("laplace", f"{distance:.2f} is within two Monte Carlo errors of the limit, {limit:g}")
+    return Check("laplace", True, message)
+
+
+def _finding(found: Integral) -> Note:
+    if found.method == "exact":
+        return Note("This model has no latent states, so its objective is exact.")
+    if found.method == "importance sampling":
+        return Note(f"The weights of {_DRAWS:,} draws from the fitted normal are sound, so they give the integral.")
+    return Note(f"The weights of importance sampling are unsound, so the integral is from {_RUNS} runs of annealing.")
+
+
+def check_laplace(fit: Fit, *, runner: Runner | None = None) -> LaplaceCheck:
+    """Estimate the integral over the latent states at the fit's parameters, without the approximation."""
+    found = _integral(fit, runner)
+    check = check_integral(found, check_limits(fit.config).laplace)
+    return LaplaceCheck(
+        config=fit.config,
+        checks=(*fit.checks, check),
+        notes=fit.notes,
+        findings=(_finding(found),),
+        passed=check.passed or check == lifted("laplace"),
+        integral=found,
+    )
