@@ -16,3 +16,6 @@ sweep:
     - M01-M14-F0-A0
     - M01-M11-F4-A0
     - M01-M11-F0-A4
+  variants:
+    as stated: {}
+    scaled errors: {scale_se: mark-recapture}  # kappa widens the errors of the estimates from 1983 to 1991

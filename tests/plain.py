@@ -209,7 +209,8 @@ def objective(config, values, innovations=None, known=None):
         total = total + age_part(config, values, numbers)
     if settings.pregnancy:
         total = total + pregnancy_part(config, numbers, yearly)
-    total = total + sum(normal(value, *prior) for name, value in values.items() if (prior := settings.prior(name)))
+    estimated = {name: value for name, value in values.items() if name not in settings.fixed}
+    total = total + sum(normal(value, *prior) for name, value in estimated.items() if (prior := settings.prior(name)))
     return total + sum(normal(u, 0, 1) for u in innovations.values())
 
 
@@ -226,6 +227,7 @@ def objective_at(config, model, points, known=None):
     ]
     assert len(keys) == model.latent_count
     values = {each.name: each.values(points[:, i]) for i, each in enumerate(model.parameters, len(keys))}
+    values |= {name: np.full(len(points), value) for name, value in model.fixed.items()}
     return objective(config, values, dict(zip(keys, points.T, strict=False)), known)
 
 

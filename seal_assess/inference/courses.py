@@ -127,7 +127,10 @@ def stored_course(path: Path, stored: StoredResult | StoredPosterior | None = No
     return Course(
         *(PureWindowsPath(next(iter(stored.inputs), path.name)).stem, str(stored.config.get("model"))),
         "fit" if isinstance(stored, StoredResult) else "posterior",
-        *(years, last_year, curves, observed),
+        years,
+        last_year,
+        curves,
+        observed,
         [check.name for check in stored.checks if check.verdict is False],
         lacks,
     )
