@@ -11,7 +11,7 @@ from scipy.special import digamma, gammaln
 
 import seal_assess
 from seal_assess.compiled.function import OUTPUT, POINT, CompiledFunction, view_lanes
-from seal_assess.compiled.special import exp, log, log_rising
+from seal_assess.compiled.special import exp, log, log_rising, rising
 from seal_assess.inference.laplace import approximate, new_approximation, new_scratch
 from seal_assess.inputs.settings.codes import ALL_SUBMODELS
 from seal_assess.models.age_structured.model import AgeStructuredModel
@@ -149,7 +149,8 @@ def test_a_relaxed_run_is_the_same_until_a_catch_is_too_large():
 def special_functions(handle):
     x, output = view_lanes(handle, POINT)[0], view_lanes(handle, OUTPUT)
     output[0], output[1] = exp(log(x) * 40.0), log(x)
-    output[2], output[3] = log_rising(x, 3.0)
+    product, output[3] = rising(x, 3.0)
+    output[2] = log(product)
     output[4], output[5] = log_rising(x, 250.5)
 
 

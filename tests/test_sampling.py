@@ -194,3 +194,28 @@ def test_a_failed_run_is_no_result_and_no_advice(tmp_path):
 def test_without_the_extra_it_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "nutpie", None)
     assert "pip install 'seal-assess[bayes]'" in cli("sample", LESLIE, status=2).stderr
+
+
+def test_the_density_is_the_models_whatever_was_asked_before():
+    model = sampled_model(config("westice_harp"))
+    centre, generator = fitted("westice_harp").gaussian.point, np.random.default_rng(2)
+    warm, widths = Density(model, centre, np.full(len(model.parameters), 1e-3)), np.full(len(model.parameters), 1e-3)
+    for _ in range(20):
+        position = warm.position_near(centre) + generator.normal(0, np.where(np.arange(len(centre)) <= 73, 1, 0.05))
+        value, point = warm(position)[0], warm._arrays[2][0, : len(centre)].copy()
+        assert Density(sampled_model(config("westice_harp")), centre, widths)(position)[0] == pytest.approx(
+            value, abs=1e-4
+        )
+        moved = position + 1e-4 * np.eye(len(centre))[73]
+        warm(moved)
+        stretch = (warm._arrays[2][0, 73] - point[73]) / 1e-4
+        logarithms = sum(point[i] for i, each in enumerate(model.parameters, 73) if each.exponential)
+        assert value == pytest.approx(-model.objective(point)[len(point)] + np.log(stretch) + logarithms, abs=2e-3)
+
+
+def test_a_model_with_no_valid_fit_is_sampled_cleanly():
+    result = seal_assess.sample(
+        config("westice_harp", {"model": "M01-M13-F0-A0", "sample": {"draws": 1500, "tune": 500}})
+    )
+    assert (result.laplace.converged, result.converged, checks(result)["divergences"].passed) == (False, True, True)
+    assert "seal-assess sample" in checks(result.laplace)["gradient"].message

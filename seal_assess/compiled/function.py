@@ -14,12 +14,13 @@ from numba.extending import intrinsic
 
 from seal_assess.arrays import Floats
 from seal_assess.compiled.compiling import address_of, kernel, piece
-from seal_assess.compiled.lanes import LANES, WIDTH
+from seal_assess.compiled.lanes import LANES, WIDTH, spread
 
 # The first two arrays of every function. Those of the model follow.
 POINT, OUTPUT, FIRST_OF_MODEL = 0, 1, 2
 _WORD = ir.IntType(64)
 _ALIGNMENT = 8 * WIDTH
+_PAIRS = WIDTH // 2
 
 
 def lanes_buffer(*shape: int) -> Floats:
@@ -88,31 +89,69 @@ def _evaluate(handle: int, points: Floats, results: Floats) -> None:
 
 
 @piece
-def central_differences(
-    handle: int, centre: Floats, directions: Floats, step: float, slopes: Floats, sums: Floats
+def _run_both_ways(handle: int, centre: Floats, directions: Floats, first: int, step: float) -> int:
+    """Along the next rows of directions, as many as the lanes hold. Returns how many there were."""
+    point, last = view_table(handle, POINT), len(directions) - 1
+    for i in range(len(point)):
+        for pair in range(_PAIRS):
+            move = step * directions[min(first + pair, last), i]
+            point[i, pair], point[i, pair + _PAIRS] = centre[i] + move, centre[i] - move
+    run(handle)
+    return min(_PAIRS, len(directions) - first)
+
+
+@piece
+def _keep_slopes(handle: int, first: int, count: int, step: float, slopes: Floats) -> None:
+    output = view_table(handle, OUTPUT)
+    for pair in range(count):
+        for i in range(slopes.shape[1]):
+            slopes[first + pair, i] = (output[i, pair] - output[i, pair + _PAIRS]) * (0.5 / step)
+
+
+@piece
+def central_differences(handle: int, centre: Floats, directions: Floats, step: float, slopes: Floats) -> None:
+    """The slopes of the first outputs along each direction."""
+    for first in range(0, len(directions), _PAIRS):
+        _keep_slopes(handle, first, _run_both_ways(handle, centre, directions, first, step), step, slopes)
+
+
+@piece
+def axis_differences(handle: int, centre: Floats, count: int, step: float, slopes: Floats) -> None:
+    """Likewise along each of the first `count` inputs."""
+    point, lanes = view_table(handle, POINT), view_lanes(handle, POINT)
+    for i in range(len(point)):
+        lanes[i] = spread(centre[i])
+    for first in range(0, count, _PAIRS):
+        moved = min(_PAIRS, count - first)
+        for pair in range(moved):
+            point[first + pair, pair] += step
+            point[first + pair, pair + _PAIRS] -= step
+        run(handle)
+        _keep_slopes(handle, first, moved, step, slopes)
+        for i in range(first, first + moved):
+            lanes[i] = spread(centre[i])
+
+
+@piece
+def second_differences(
+    handle: int, centre: Floats, directions: Floats, step: float, middle: Floats, sums: Floats
 ) -> None:
-    """Step both ways along each direction. Keep each slope, and the sum of the outputs over all the steps."""
-    point, output = view_table(handle, POINT), view_table(handle, OUTPUT)
-    pairs = WIDTH // 2
+    """The second derivatives of the first outputs, summed over the directions. `middle` has them at the centre."""
+    output = view_table(handle, OUTPUT)
     for i in range(len(sums)):
         sums[i] = 0.0
-    for first in range(0, len(directions), pairs):
-        for pair in range(pairs):
-            row = min(first + pair, len(directions) - 1)
-            for i in range(len(point)):
-                point[i, pair] = centre[i] + step * directions[row, i]
-                point[i, pair + pairs] = centre[i] - step * directions[row, i]
-        run(handle)
-        for pair in range(min(pairs, len(directions) - first)):
-            for i in range(slopes.shape[1]):
-                slopes[first + pair, i] = (output[i, pair] - output[i, pair + pairs]) * (0.5 / step)
-            for i in range(len(sums)):
-                sums[i] += output[i, pair] + output[i, pair + pairs]
+    for first in range(0, len(directions), _PAIRS):
+        count = _run_both_ways(handle, centre, directions, first, step)
+        for i in range(len(sums)):
+            rise = 0.0
+            for pair in range(_PAIRS):
+                rise += output[i, pair] + output[i, pair + _PAIRS] - 2 * middle[i] if pair < count else 0.0
+            sums[i] += rise * (1 / step**2)
 
 
 @kernel
-def _slopes(handle: int, centre: Floats, directions: Floats, step: float, slopes: Floats, sums: Floats) -> None:
-    central_differences(handle, centre, directions, step, slopes, sums)
+def _slopes(handle: int, centre: Floats, directions: Floats, step: float, slopes: Floats) -> None:
+    central_differences(handle, centre, directions, step, slopes)
 
 
 class Handled:
@@ -147,5 +186,5 @@ class CompiledFunction(Handled):
         """The derivative of the outputs along each row of directions."""
         assert centre.shape == directions.shape[1:] == (self.inputs,)
         slopes = np.empty((len(directions), self.outputs))
-        _slopes(self.handle, np.array(centre), np.array(directions, order="C"), step, slopes, np.empty(0))
+        _slopes(self.handle, np.array(centre), np.array(directions, order="C"), step, slopes)
         return slopes

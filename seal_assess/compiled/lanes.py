@@ -108,7 +108,9 @@ def _biased_exponent(context: Any, value: Any) -> Any:
     """floor(log2(value)) + 1023, for a positive value."""
 
     def build(builder: Any, vector: Any) -> Any:
-        return builder.sitofp(builder.lshr(builder.bitcast(vector, _BITS), _bits(52)), _DOUBLES)
+        # Through 32 bits, since most processors convert 64-bit integers only one at a time.
+        exponents = builder.lshr(builder.bitcast(vector, _BITS), _bits(52))
+        return builder.sitofp(builder.trunc(exponents, ir.VectorType(ir.IntType(32), WIDTH)), _DOUBLES)
 
     return _instructions(build, value)
 

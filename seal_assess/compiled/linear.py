@@ -1,4 +1,4 @@
-"""Dense linear algebra for the Laplace step. It runs on one thread, so no result depends on a BLAS."""
+"""Dense linear algebra for small matrices."""
 
 import math
 

@@ -10,10 +10,12 @@ _LOG_TWO_HIGH = 6.93147180369123816490e-01
 _LOG_TWO_LOW = 1.90821492927058770002e-10
 # Adding this rounds to a whole number, and leaves that number plus the exponent's bias in the lowest bits.
 _ROUNDER = 1.5 * 2.0**52 + 1023
-_EXP_SERIES = tuple(1 / math.factorial(power) for power in range(13, -1, -1))
-_ATANH_SERIES = tuple(2 / power for power in range(21, 0, -2))
+# The odd and the even powers apart, so that a step need not wait for the one before it.
+_EXP_SERIES = tuple((1 / math.factorial(power + 1), 1 / math.factorial(power)) for power in range(12, -1, -2))
+_ATANH_SERIES = tuple((2 / (power + 2), 2 / power) for power in range(21, 0, -4))
 # Stirling's series is good to twelve digits beyond this.
 _SHIFT = 10
+_FEW = 24  # So many factors cannot overflow, and cost less than the series.
 
 
 @inlined
@@ -22,20 +24,28 @@ def exp(x: Lanes) -> Lanes:
     rounded = x * (1 / math.log(2.0)) + _ROUNDER
     exponent = rounded - _ROUNDER
     rest = x - exponent * _LOG_TWO_HIGH - exponent * _LOG_TWO_LOW
-    series = spread(0.0)
-    for coefficient in _EXP_SERIES:
-        series = series * rest + coefficient
-    return series * low_bits_as_exponent(rounded)
+    odd = even = spread(0.0)
+    for of_odd, of_even in _EXP_SERIES:
+        odd, even = odd * (rest * rest) + of_odd, even * (rest * rest) + of_even
+    return (odd * rest + even) * low_bits_as_exponent(rounded)
+
+
+@inlined
+def split(x: Lanes) -> tuple[Lanes, Lanes]:
+    """A positive number as a factor near one, and a power of two."""
+    exponent = biased_exponent(x * math.sqrt(2.0)) - 1023.0
+    return x * low_bits_as_exponent(_ROUNDER - exponent), exponent
 
 
 @inlined
 def log(x: Lanes) -> Lanes:
-    exponent = biased_exponent(x * math.sqrt(2.0)) - 1023.0
-    near_one = x * low_bits_as_exponent(_ROUNDER - exponent)
+    near_one, exponent = split(x)
     ratio = (near_one - 1.0) / (near_one + 1.0)
-    series = spread(0.0)
-    for coefficient in _ATANH_SERIES:
-        series = series * (ratio * ratio) + coefficient
+    square = ratio * ratio
+    odd = even = spread(0.0)
+    for of_odd, of_even in _ATANH_SERIES:
+        odd, even = odd * (square * square) + of_odd, even * (square * square) + of_even
+    series = odd * square + even
     return if_less(0.0, x, exponent * _LOG_TWO_HIGH + (series * ratio + exponent * _LOG_TWO_LOW), math.nan)
 
 
@@ -51,6 +61,26 @@ def _shifted(x: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     value = inverse * (1 / 12 - square * (1 / 360 - square * (1 / 1260 - square * (1 / 1680 - square * (1 / 1188)))))
     series = square * (1 / 12 - square * (1 / 120 - square * (1 / 252 - square * (1 / 240 - square * (1 / 132)))))
     return product, value, -0.5 * inverse - series - slope / product
+
+
+@inlined
+def is_few(count: float) -> bool:
+    return count <= _FEW and count == int(count)
+
+
+@inlined
+def rising(x: Lanes, count: float) -> tuple[Lanes, Lanes]:
+    """x (x + 1) ... (x + count - 1) and the derivative of its logarithm. NaN unless x is positive."""
+    # The factors are paired from both ends: (x + j) (x + last - j) = x (x + last) + j (last - j).
+    last, pairs = count - 1, int(count) // 2
+    ends, product, slope = x * (x + last), if_less(0.0, x, 1.0, math.nan), spread(0.0)
+    for j in range(pairs):
+        pair = ends + j * (last - j)
+        slope, product = slope * pair + product, product * pair
+    slope *= x + x + last
+    if 2 * pairs < count:
+        slope, product = slope * (x + pairs) + product, product * (x + pairs)
+    return product, slope / product
 
 
 @piece

@@ -144,7 +144,9 @@ def _best(optima: Sequence[Optimum]) -> Optimum:
 
 def fit_from(config: Config, model: Model, points: Sequence[Floats], starts: int, seed: int) -> Fit:
     """Search from each point. `starts` and `seed` are what a refit of this fit will use."""
-    optima = [minimise(model, point) for point in points]
+    optima: list[Optimum] = []
+    for point in points:
+        optima.append(minimise(model, point, known=[each for each in optima if each.valid]))
     best = _best(optima)
     searches = tuple(
         Search(values_at(model, each.start), values_at(model, each.point), each.value, each.valid) for each in optima

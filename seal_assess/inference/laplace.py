@@ -10,10 +10,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seal_assess.arrays import Floats
+from seal_assess.arrays import Floats, Integers
 from seal_assess.compiled.compiling import kernel, piece
-from seal_assess.compiled.function import OUTPUT, POINT, central_differences, run, view_table
+from seal_assess.compiled.function import (
+    OUTPUT,
+    POINT,
+    axis_differences,
+    central_differences,
+    run,
+    second_differences,
+    view_table,
+)
 from seal_assess.compiled.lanes import WIDTH
+from seal_assess.compiled.lapack import factor_in_place, invert_in_place, routines
 from seal_assess.compiled.linear import add_scaled, assign, cholesky, dot, invert, solve
 
 _LATENT_STEP = 2e-5  # The latent states are standard normal.
@@ -39,7 +48,7 @@ class Approximation(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    identity: Floats
+    lapack: Integers
     slopes: Floats
     hessian: Floats
     moves: Floats
@@ -63,7 +72,7 @@ def new_approximation(point: Floats, latent_count: int) -> Approximation:
 
 def new_scratch(size: int, latent_count: int) -> Scratch:
     return Scratch(
-        identity=np.eye(latent_count, size),
+        lapack=routines(latent_count),
         slopes=np.zeros((max(latent_count, size - latent_count), size)),
         hessian=np.zeros((latent_count, latent_count)),
         moves=np.zeros((_MEMORY, size)),
@@ -119,6 +128,27 @@ def _descend(handle: int, point: Floats, factor: Floats, scratch: Scratch, value
 
 
 @piece
+def _factor(scratch: Scratch, damping: float, factor: Floats) -> bool:
+    if not len(scratch.lapack):
+        return cholesky(scratch.hessian, damping, factor)
+    for i in range(len(factor)):
+        assign(factor[i], scratch.hessian[i], i + 1)
+        factor[i, i] += damping
+    # Not every LAPACK reports a NaN, but it reaches the last row.
+    return factor_in_place(scratch.lapack, factor) and math.isfinite(factor[-1, -1])
+
+
+@piece
+def _whiten(scratch: Scratch, new: Approximation) -> None:
+    if not len(scratch.lapack):
+        invert(new.factor, new.whitened)
+        return
+    for i in range(len(new.factor)):
+        assign(new.whitened[i], new.factor[i], i + 1)
+    invert_in_place(scratch.lapack, new.whitened)
+
+
+@piece
 def _find_mode(handle: int, point: Floats, factor: Floats, scratch: Scratch, value: float, limit: float) -> float:
     """Leave the mode in the point and the factor of its Hessian in `factor`. Returns the objective, or infinity."""
     count, gradient, step = len(factor), scratch.vectors[0], scratch.vectors[1]
@@ -128,14 +158,14 @@ def _find_mode(handle: int, point: Floats, factor: Floats, scratch: Scratch, val
         # Rounds that gain this little will not reach a value that the caller could use.
         if not math.isfinite(value) or (attempt >= 2 and value - 10.0 * (before - value) > limit):
             break
-        central_differences(handle, point, scratch.identity, _LATENT_STEP, scratch.slopes, scratch.vectors[3, :0])
+        axis_differences(handle, point, count, _LATENT_STEP, scratch.slopes)
         largest = 0.0
         for i in range(count):
             for j in range(i + 1):
                 scratch.hessian[i, j] = 0.5 * (scratch.slopes[i, j] + scratch.slopes[j, i])
             largest = max(largest, abs(scratch.hessian[i, i]))
         damping = 0.0
-        while not cholesky(scratch.hessian, damping, factor):
+        while not _factor(scratch, damping, factor):
             damping = max(8.0 * damping, 0.5, 1e-6 * largest)
             if damping > 1e30:
                 return math.inf
@@ -181,13 +211,11 @@ def approximate(
     for i in range(count):
         value += math.log(new.factor[i, i]) - 0.5 * math.log(2 * math.pi)
 
-    invert(new.factor, new.whitened)
-    central_differences(handle, new.point, new.whitened, _WHITENED_STEP, scratch.slopes, sums)
-    for i in range(size):
-        sums[i] = 0.5 * (sums[i] - 2 * count * gradient[i]) / _WHITENED_STEP**2
-    central_differences(handle, new.point, new.tangents, _PARAMETER_STEP, scratch.slopes, scratch.vectors[3, :0])
+    _whiten(scratch, new)
+    second_differences(handle, new.point, new.whitened, _WHITENED_STEP, gradient, sums)
+    central_differences(handle, new.point, new.tangents, _PARAMETER_STEP, scratch.slopes)
     for j in range(size - count):
-        new.determinant_gradient[j] = dot(new.tangents[j], sums, size)
+        new.determinant_gradient[j] = 0.5 * dot(new.tangents[j], sums, size)
         new.gradient[j] = dot(new.tangents[j], gradient, size) + new.determinant_gradient[j]
         for i in range(j + 1):
             both = dot(new.tangents[j], scratch.slopes[i], size) + dot(new.tangents[i], scratch.slopes[j], size)

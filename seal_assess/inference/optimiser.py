@@ -5,11 +5,13 @@ taken by differences at the end, where the search goes on if the true Hessian sh
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from seal_assess.arrays import Flags, Floats
+from seal_assess.compiled.lapack import one_thread
 from seal_assess.inference.laplace import Approximation, approximate, new_approximation, new_scratch
 from seal_assess.inference.step import LEVEL, bounded_step
 from seal_assess.models.interface import Model
@@ -21,6 +23,8 @@ _NOISE = 2e-8  # In the objective, from the differences behind log det(H).
 _LARGEST_RADIUS = 2.0
 _DETERMINANT_STEP = 4e-4
 _AT_BOUND = 2e-5
+# A search that comes within a seventh of a standard error of a valid optimum would end in it.
+_JOINING_RISE, _JOINING_DISTANCE = 0.01, 0.05
 # Where the latent states have a second mode, H can turn singular, and log det(H) then draws the search down a pit
 # with no bottom. The sign of it is a latent variance this many times that of the prior.
 _BREAKDOWN_VARIANCE = 50.0
@@ -78,9 +82,13 @@ class _Search:
     def position(self) -> Floats:
         return self.current.point[self.latent_count :]
 
-    def evaluate(self, position: Floats, limit: float = math.inf) -> float:
+    def approximate(self, position: Floats, last: Approximation, new: Approximation, limit: float) -> float:
         self.evaluations += 1
-        return approximate(self.handle, position, self.current, self.trial, self.scratch, limit)
+        with one_thread(self.latent_count):
+            return approximate(self.handle, position, last, new, self.scratch, limit)
+
+    def evaluate(self, position: Floats, limit: float = math.inf) -> float:
+        return self.approximate(position, self.current, self.trial, limit)
 
     def accept(self, value: float) -> None:
         self.value, self.current, self.trial = value, self.trial, self.current
@@ -100,15 +108,26 @@ class _Search:
     def back_to_ridge(self, value: float, radius: float) -> float:
         """A straight step leaves a curved ridge. One more, short, returns to it, so long steps need not be wasted."""
         self.step_from(self.trial, radius)
-        self.evaluations += 1
-        corrected = approximate(self.handle, self.target, self.trial, self.spare, self.scratch, self.value)
+        corrected = self.approximate(self.target, self.trial, self.spare, self.value)
         if corrected < value:
             self.trial, self.spare = self.spare, self.trial
         return min(corrected, value)
 
-    def descend(self) -> None:
+    def joined(self, known: Sequence[Optimum]) -> Optimum | None:
+        for each in known:
+            if -_NOISE < self.value - each.value < _JOINING_RISE:
+                away = self.current.point - each.point
+                move = away[self.latent_count :]
+                if (
+                    np.abs(away).max(initial=0) < _JOINING_DISTANCE
+                    and abs(move @ each.hessian @ move) < 2 * _JOINING_RISE
+                ):
+                    return each
+        return None
+
+    def descend(self, known: Sequence[Optimum] = ()) -> None:
         radius = 0.5
-        while self.evaluations < _EVALUATIONS and radius > 1e-9:
+        while self.evaluations < _EVALUATIONS and radius > 1e-9 and not self.joined(known):
             fall, length, damping = self.step_from(self.current, radius)
             if length == 0 or (0 <= fall < _ARRIVED and damping < 0.1):
                 return
@@ -195,10 +214,12 @@ class _Search:
         )
 
 
-def _search_from(model: Model, start: Floats, point: Floats, one_sided: bool) -> Optimum:
+def _search_from(model: Model, start: Floats, point: Floats, one_sided: bool, known: Sequence[Optimum]) -> Optimum:
     search = _Search(model, point, one_sided)
     for restart in range(_RESTARTS if math.isfinite(search.value) else 0):
-        search.descend()
+        search.descend(known)
+        if same := search.joined(known):
+            return replace(same, start=start, evaluations=search.evaluations)
         search.settle_on_bounds()
         measured = not search.broke_down and search.measure_correction()
         optimum = search.judge(start, measured)
@@ -209,10 +230,13 @@ def _search_from(model: Model, start: Floats, point: Floats, one_sided: bool) ->
     return search.judge(start, measured=False)
 
 
-def minimise(model: Model, start: Floats, *, one_sided: bool = False) -> Optimum:
-    """`one_sided` differences save a quarter of the time, and move a standard error by up to 1%."""
+def minimise(model: Model, start: Floats, *, one_sided: bool = False, known: Sequence[Optimum] = ()) -> Optimum:
+    """A search that nears one of the valid optima `known` ends there, and spares the cost of its Hessian.
+
+    `one_sided` differences save a quarter of the time, and move a standard error by up to 1%.
+    """
     near = model.approach(start)
-    optimum = _search_from(model, start, near, one_sided)
+    optimum = _search_from(model, start, near, one_sided, known)
     if optimum.valid or optimum.broke_down or not model.parameters:
         return optimum
     # The catch guard is a wall that a search can stick to. Without it the way may be open.
@@ -220,8 +244,16 @@ def minimise(model: Model, start: Floats, *, one_sided: bool = False) -> Optimum
         search = _Search(model, near)
         if math.isfinite(search.value):
             search.descend()
-    second = _search_from(model, start, search.current.point, one_sided)
+    second = _search_from(model, start, search.current.point, one_sided, known)
     return second if second.valid else optimum
+
+
+def downhill_from(model: Model, start: Floats) -> Floats | None:
+    """Where a search ends, with no test of the end. None if the approximation breaks down on the way."""
+    search = _Search(model, start)
+    if math.isfinite(search.value):
+        search.descend()
+    return search.current.point if math.isfinite(search.value) and not search.broke_down else None
 
 
 def lowest_at(model: Model, start: Floats, index: int) -> tuple[float, Floats, float]:

@@ -6,11 +6,15 @@ from typing import NamedTuple
 from seal_assess.inference.checks import Check, check_named, lifted, not_made
 from seal_assess.inference.estimate_checks import check_limits
 from seal_assess.inference.fit import Fit, estimates_of, failure_reason, n_max, refit
-from seal_assess.inputs.settings.parameters import FAMILIES
+from seal_assess.inference.optimiser import downhill_from
+from seal_assess.inference.uncertainty import Gaussian
+from seal_assess.inputs.settings.parameters import FAMILIES, Normal
+from seal_assess.models.catalogue import fitted_model
 from seal_assess.prose import about
 
 NAME = "prior_dependence"
 _WIDENING = 10
+_CLEARLY = 1.05  # Times the limit.
 _MEND = "Trust the trend and not the level. Age samples can fix the level; `diagnose priors` shows more."
 
 
@@ -30,6 +34,10 @@ def _trial(fit: Fit, other: Fit, change: str, limit: float, with_n_max: bool) ->
         moves = f"from {about(*before[:2])} to {about(after.estimate, before.se)} ({shifts[0]:+.0%})" + of_n_max
     sentence = f"{change[0].upper()}{change[1:]} moves the {fit.config.data.last_year} stock {moves}."
     return _Trial(max(map(abs, shifts)) <= limit, sentence)
+
+
+def _widened(prior: Normal) -> dict[str, float]:
+    return {"mean": prior.mean, "sd": min(_WIDENING * prior.sd, 1e30)}
 
 
 def _width_trial(fit: Fit, wider: Fit, limit: float) -> _Trial:
@@ -65,7 +73,7 @@ def _check(fit: Fit) -> tuple[Check, Fit | None]:
 
     limit, trials, wider = limits.prior_dependence, [], None
     if prior:
-        wider = changed("priors", {"mean": prior.mean, "sd": min(_WIDENING * prior.sd, 1e30)})
+        wider = changed("priors", _widened(prior))
         trials.append(_width_trial(fit, wider, limit))
     if limits.doubled_prior and prior:
         doubled = changed("priors", {"mean": min(max(2 * prior.mean, -1e30), 1e30), "sd": prior.sd})
@@ -89,3 +97,25 @@ def check_fit(fit: Fit) -> Fit:
         return fit
     check, wider = _check(fit)
     return replace(fit, checks=(*fit.checks, check), wider_prior=wider)
+
+
+def _plainly_follows(fit: Fit) -> bool:
+    """Whether the wider prior draws the stock beyond the limit, straight downhill from the fit."""
+    limit, prior, data = check_limits(fit.config).prior_dependence, fit.priors.get("N_init"), fit.config.data
+    if not (fit.gaussian and prior and limit):
+        return False
+    model = fitted_model(fit.config.with_changes({"priors.N_init": _widened(prior)}))
+    if (point := downhill_from(model, fit.gaussian.point)) is None:
+        return False
+    projection = model.projection(0)
+    totals = Gaussian(point, fit.gaussian.directions).values(projection)["total"][projection.years >= data.first_year]
+    return bool(
+        max(abs(totals[-1] / fit.at("total").estimate - 1), abs(totals.max() / n_max(fit) - 1)) > _CLEARLY * limit
+    )
+
+
+def with_prior_verdict(fit: Fit) -> Fit:
+    """For a study that keeps the verdict of `check_fit` alone. One search can show a failure; a pass takes them all."""
+    if _plainly_follows(fit):
+        return replace(fit, checks=(*fit.checks, Check(NAME, False, "The stock follows the N_init prior.")))
+    return check_fit(fit)

@@ -213,6 +213,7 @@ def sample(
         seed,
         workers,
         lambda done: report(min(done, steps), steps),
+        correlated=isinstance(settings, AgeStructuredSettings),
         **options.model_dump(exclude={"chains"}),
     )
     seconds, notes = time.perf_counter() - began, [*config.data.notes, *model.notes]

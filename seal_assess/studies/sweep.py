@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from seal_assess.errors import InputError
 from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, check_counts, refit
-from seal_assess.inference.prior_dependence import check_fit
+from seal_assess.inference.prior_dependence import with_prior_verdict
 from seal_assess.inference.study import Study
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.codes import parse_code
@@ -103,7 +103,7 @@ class Sweep(Study):
 
 def _fit_variant(config: Config, starts: int, seed: int, prior_check: bool, with_hindcast: bool) -> Candidate | Failed:
     fit = refit(config, starts, seed)
-    if isinstance(summary := summarise(check_fit(fit) if prior_check and fit.converged else fit), Failed):
+    if isinstance(summary := summarise(with_prior_verdict(fit) if prior_check and fit.converged else fit), Failed):
         return summary
     fitted = ["pup_surveys", "age_samples", "pregnancy", *["fecundity"] * (parse_code(config.settings.model).F > 0)]
     observations = {"aic": _observations(config, "pup_surveys"), "marginal_aic": _observations(config, *fitted)}

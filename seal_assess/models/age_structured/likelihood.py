@@ -1,10 +1,12 @@
 """The data's parts of the objective. Each also leaves its derivatives in the stock, for the adjoint."""
 
+import math
+
 from seal_assess.compiled.compiling import inlined, piece
 from seal_assess.compiled.function import view_lanes_table
 from seal_assess.compiled.lanes import Lanes, spread
 from seal_assess.compiled.records import Record
-from seal_assess.compiled.special import exp, log, log_rising
+from seal_assess.compiled.special import exp, is_few, log, log_rising, rising, split
 from seal_assess.models.age_structured import layout as at
 
 
@@ -87,12 +89,17 @@ def age_part(handle: int) -> Lanes:
             available += ages[age].selectivity * numbers[age]
         per_seal, concentration = 1.0 / available, sample.size / clumping.value
         part += sample.constant
-        d_all = spread(0.0)
+        # The small counts share one logarithm, of a product that is kept apart from its power of two.
+        d_all, product, twos = spread(0.0), spread(1.0), spread(0.0)
         for age in range(first, sample.plus + 1):
             count, d_share = sample.counts[age], spread(0.0)
             if count > 0:
                 share = (pooled if age == sample.plus else ages[age].selectivity * numbers[age]) * per_seal
-                if settings.clumped:
+                if settings.clumped and is_few(count):
+                    factor, derivative = rising(concentration * share, count)
+                    product, exponent = split(product * factor)
+                    value, d_share, twos = spread(0.0), -derivative * concentration, twos + exponent
+                elif settings.clumped:
                     value, derivative = log_rising(concentration * share, count)
                     d_share = -derivative * concentration
                 else:
@@ -102,7 +109,7 @@ def age_part(handle: int) -> Lanes:
             ages[age].d_share = d_share
         if settings.clumped:
             value, derivative = log_rising(concentration, sample.size)
-            part += value
+            part += value - log(product) - twos * math.log(2.0)
             clumping.d_value -= (derivative * concentration + d_all) / clumping.value
         for age in range(first, sample.end):
             d_sampled[row, age] = (ages[min(age, sample.plus)].d_share - d_all) * ages[age].selectivity * per_seal
