@@ -68,34 +68,32 @@ class _Target:
 
 
 def run_chains(
-    densities: Sequence[Density],
-    starts: Sequence[Floats],
-    seed: int,
+    tasks: Sequence[tuple[Density, Floats, int]],
     workers: int,
-    progress: Callable[[int], None],
+    progress: Callable[[], None],
     correlated: bool,
     **options: Any,
 ) -> Chains:
-    """Each chain has its own sampler, scratch space and seed, so the draws do not depend on the workers.
+    """Each chain has its own density, start and seed, so the draws do not depend on the workers.
 
     With `correlated` the warm-up learns the strongest correlations too, which triples the effective draws.
     """
-    nutpie, seeds = import_sampler(), np.random.SeedSequence(seed).generate_state(len(starts)).tolist()
+    nutpie = import_sampler()
     options |= {"chains": 1, "cores": 1, "blocking": False, "progress_bar": False, "save_warmup": False}
     if correlated:
         renamed = "adaptation" in inspect.signature(nutpie.sample).parameters
         options |= {"adaptation": "low_rank"} if renamed else {"low_rank_modified_mass_matrix": True}
-    waiting, running, traces = list(range(len(starts))), dict[int, Any](), list[Any]([None] * len(starts))
+    waiting, running, traces = list(range(len(tasks))), dict[int, Any](), list[Any]([None] * len(tasks))
     try:
         while waiting or running:
             while waiting and len(running) < workers:
                 chain = waiting.pop(0)
-                running[chain] = nutpie.sample(_Target(densities[chain], starts[chain]), seed=seeds[chain], **options)
+                running[chain] = nutpie.sample(_Target(*tasks[chain][:2]), seed=tasks[chain][2], **options)
             for chain in list(running):
                 with suppress(TimeoutError):
                     traces[chain] = running[chain].wait(timeout=_POLL_SECONDS)
                     del running[chain]
-            progress(sum(density.draws_so_far for density in densities))
+            progress()
     except RuntimeError as error:
         raise FitError(f"The sampler stopped: {str(error).splitlines()[0]}") from None
     finally:

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from seal_assess.arrays import Flags, Floats, Integers
-from seal_assess.errors import FitError
-from seal_assess.inference.chains import Chains, import_sampler, run_chains
+from seal_assess.errors import FitError, InputError
+from seal_assess.inference.chains import Chains, import_sampler
 from seal_assess.inference.checks import Check, check_named, failed_among, not_made
-from seal_assess.inference.density import Density
 from seal_assess.inference.derived import NO_CAPACITY, Crowding, crowding_of_draws
+from seal_assess.inference.drawing import DIVERGENT_SHARE_LIMIT, draw_chains, prepare_chains
 from seal_assess.inference.estimate_checks import abortion_warnings, check_estimate
-from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, Fit, check_counts, fit, require_valid
+from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, Fit, check_counts, fit
 from seal_assess.inference.prior_dependence import check_fit
 from seal_assess.inference.residuals import Residuals, residuals_of
 from seal_assess.inference.uncertainty import band_of_draws
@@ -30,7 +30,6 @@ from seal_assess.result import Result
 
 RHAT_LIMIT = 1.01
 ESS_PER_CHAIN = 100
-DIVERGENT_SHARE_LIMIT = 0.01
 _FEWEST_DRAWS = 10
 _FOR_RESIDUALS = 200  # Draws.
 _BLOCK = 64  # Quantities to a call of the diagnostics, which copy their input several times.
@@ -87,27 +86,6 @@ def with_future(points: Floats, projection: Projection, seed: int) -> Floats:
     """The draws as rows, each with its own future innovations. A longer forecast begins with the shorter one's."""
     rows = points.reshape(-1, points.shape[-1])
     return np.hstack((rows, np.random.default_rng([seed, 1]).standard_normal((projection.future_count, len(rows))).T))
-
-
-def _prepare(config: Config, laplace: Fit | None, chains: int, seed: int) -> tuple[list[Density], list[Floats]]:
-    model, generator = sampled_model(config), np.random.default_rng([seed, 0])
-    if laplace and laplace.converged:
-        gaussian = require_valid(laplace)
-        centre, errors = gaussian.point, np.linalg.norm(gaussian.directions[:, model.latent_count :], axis=0)
-        points = centre + generator.standard_normal((chains, len(gaussian.directions))) @ gaussian.directions
-        widths = np.where(errors > 0, 0.3 * errors, 0.1)
-    else:
-        points = np.resize(model.starts(chains, seed), (chains, model.objective.inputs))
-        centre, widths = points[0], np.full(len(model.parameters), 0.1)
-    densities, starts = [Density(sampled_model(config), centre, widths) for _ in range(chains)], []
-    for density, point in zip(densities, points, strict=True):
-        # A straight line from the optimum soon leaves the ridge, perhaps for a stock that dies out. And nutpie
-        # refuses a start at which any slope is exactly zero, as that of an innovation at zero can be.
-        nudge = generator.normal(0, 1e-4, density.size)
-        nearer = [density.position_near(centre + share * (point - centre)) + nudge for share in (1, 0.5, 0.2, 0.05, 0)]
-        floor = density(nearer[-1])[0] - density.size - 100
-        starts.append(next((position for position in nearer if density(position)[0] > floor), nearer[0]))
-    return densities, starts
 
 
 def _bearing(config: Config, model: SampledModel, points: Floats) -> Flags:
@@ -200,23 +178,15 @@ def sample(
     import_sampler()
     model, options = sampled_model(config), settings.sample
     if not model.objective.inputs:
-        raise FitError(f"{config.path}: every parameter is fixed, so there is nothing to sample.")
+        message = "every parameter is fixed, so there is nothing to sample. Free one, or use `seal-assess fit`."
+        raise InputError(config.origins.fault(("fixed",), message))
     fittable = isinstance(settings, AgeStructuredSettings) and len(config.data.pup_surveys)
     laplace = check_fit(fit(config, starts=starts, seed=seed)) if fittable else None
-    densities, positions = _prepare(config, laplace, options.chains, seed)
+    densities, positions = prepare_chains(config, laplace, options.chains, seed)
 
-    began, steps = time.perf_counter(), options.chains * (options.tune + options.draws)
-    report = progress or (lambda done, total: None)
-    chains = run_chains(
-        densities,
-        positions,
-        seed,
-        workers,
-        lambda done: report(min(done, steps), steps),
-        correlated=isinstance(settings, AgeStructuredSettings),
-        **options.model_dump(exclude={"chains"}),
-    )
-    seconds, notes = time.perf_counter() - began, [*config.data.notes, *model.notes]
+    began = time.perf_counter()
+    chains, repeats = draw_chains(settings, densities, positions, seed, workers, progress or (lambda done, total: None))
+    seconds, notes = time.perf_counter() - began, [*config.data.notes, *model.notes, *repeats]
 
     bears = _bearing(config, model, chains.points)
     kept = int(bears.sum(axis=1).min())
