@@ -27,6 +27,10 @@ class FitError(SealAssessError):
     """A valid fit or sample is needed, and there is none."""
 
 
+class NothingToEstimateError(InputError, FitError):
+    """Bad input, which a program may also catch as a failed fit."""
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest choice, or else all of them."""
     by_lower_case = {choice.lower(): choice for choice in choices}

@@ -2,6 +2,7 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import llvmlite
@@ -11,6 +12,7 @@ from helpers import ROOT
 from llvmlite import binding
 
 from seal_assess.compiled import cache
+from seal_assess.compiled.compiling import kernel
 
 
 @pytest.fixture
@@ -102,3 +104,46 @@ def test_the_cache_falls_back_where_home_cannot_be_written_to(tmp_path):
         text=True,
     )
     assert Path(run.stdout.strip()).parent.parent == tmp_path
+
+
+def twice(number):
+    return 2 * number
+
+
+DAMAGES = {
+    "emptied": lambda content: b"",
+    "truncated": lambda content: content[:1000],
+    "zeroed": lambda content: content[:600] + bytes(400) + content[1000:],
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGES)
+def test_a_damaged_file_is_compiled_again_and_mended(tmp_path, monkeypatch, damage):
+    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path)
+
+    def run():
+        compiled = kernel(twice)
+        return compiled(21), sum(compiled.stats.cache_hits.values())
+
+    assert (run(), run()) == ((42, 0), (42, 1))
+    (path,) = tmp_path.rglob("*.nb?")
+    path.write_bytes(DAMAGES[damage](path.read_bytes()))
+    assert (run(), run()) == ((42, 0), (42, 1))
+
+
+@pytest.mark.parametrize("gone", ["FunctionCache", "FunctionCache._impl_class", "Cache._index_key"])
+def test_a_change_in_numba_costs_only_the_cache(tmp_path, monkeypatch, gone):
+    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path)
+    monkeypatch.delattr(f"numba.core.caching.{gone}")
+    assert kernel(twice)(21) == 42
+    assert not list(tmp_path.rglob("*.nb?"))
+
+
+def test_old_folders_go_and_others_stay(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    days = {f"{number:016x}": number for number in (*range(1, 10), 40)} | {"mine": 400}
+    for name, age in days.items():
+        (tmp_path / "seal-assess" / name).mkdir(parents=True)
+        os.utime(tmp_path / "seal-assess" / name, (time.time() - 86_400 * age,) * 2)
+    own = cache.cache_folder.__wrapped__()
+    assert {path.name for path in own.parent.iterdir()} == {own.name, "mine", *list(days)[:7]}

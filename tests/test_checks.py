@@ -6,6 +6,7 @@ from scipy import stats
 
 import seal_assess
 from seal_assess.inference import chi_square
+from seal_assess.inference.prior_dependence import with_prior_verdict
 
 SOUND = CONFIGS / "westice_harp_2014.yaml"
 
@@ -168,3 +169,14 @@ def test_the_barents_sea_fit_of_2014_under_its_inferred_priors():
     found = fitted("eastice_harp_2014_inferred").parameters
     assert found["N_init"][:2] == pytest.approx((1_153_700, 171_720), rel=1e-3)
     assert (*found["M0"][:2], found["M1"].estimate) == pytest.approx((0.275, 0.100, 0.098), abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "name", ["westice_harp", "westice_harp_2019", "eastice_harp_standard", "westice_hooded_standard"]
+)
+def test_a_sweeps_short_way_reaches_the_verdict_of_the_whole_check(name):
+    short, whole = (
+        checks(each(fitted(name)))["prior_dependence"] for each in (with_prior_verdict, seal_assess.check_fit)
+    )
+    assert short.status == whole.status
+    assert short == whole or not short.passed

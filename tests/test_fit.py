@@ -7,6 +7,9 @@ import pytest
 from helpers import checks, config, edit, fit_with, fitted, own_stock
 
 import seal_assess
+from seal_assess.compiled import lapack
+from seal_assess.inference.optimiser import minimise
+from seal_assess.models.catalogue import fitted_model
 
 
 def test_parts_and_criteria():
@@ -140,3 +143,22 @@ def test_kappa_scales_a_fecundity_estimate_of_its_method(tmp_path):
     assert seal_assess.fit(seal_assess.load_config(path, {"scale_se": None})).objective == pytest.approx(
         scaled.objective
     )
+
+
+def test_a_start_that_joins_an_optimum_ends_where_it_would_alone():
+    model = fitted_model(config("westice_harp"))
+    first, *others = model.starts(4, 1)
+    known = [minimise(model, first)]
+    for start in others:
+        joined, alone = minimise(model, start, known=known), minimise(model, start)
+        assert joined.value == pytest.approx(alone.value, abs=1e-6)
+        assert joined.evaluations < alone.evaluations - len(model.parameters)
+
+
+def test_lapack_gives_the_fit_of_our_own_linear_algebra(monkeypatch):
+    large = fit_with("westice_harp", {"model": "M03-M11-F0-A4"}, starts=1)
+    assert len(large.gaussian.point) > lapack.LARGE
+    monkeypatch.setattr(lapack, "LARGE", 10_000)
+    own = fit_with("westice_harp", {"model": "M03-M11-F0-A4"}, starts=1)
+    assert large.objective == pytest.approx(own.objective, abs=1e-6)
+    assert large.at("total") == pytest.approx(own.at("total"), rel=1e-3)

@@ -1,5 +1,6 @@
 import errno
 import json
+import os
 import re
 import subprocess
 import sys
@@ -9,8 +10,9 @@ import pytest
 from helpers import CONFIGS, MAIN, QUICK, ROOT, cli, edit, fitted, own_stock, read_csv, read_json, snapshot
 
 import seal_assess
-from seal_assess.output import folder
+from seal_assess.output import folder, swap
 from seal_assess.output.formats import json_bytes
+from seal_assess.output.plots.style import label
 
 FAILING = ("--set", "fixed={N_init: 1e4, M1: 0.5}")
 NASTY = "<script>alert(1)</script> =SUM(A1) [bold] [/x] $x^$ :smile: \x1b[2J"
@@ -114,7 +116,7 @@ def test_a_new_run_takes_away_the_old_plots_and_nothing_else(tmp_path):
     "failure", [OSError(errno.ENOSPC, "No space left on device"), KeyboardInterrupt()], ids=["full", "interrupted"]
 )
 @pytest.mark.parametrize(
-    ("owner", "step", "calls"), [(folder, "_write", 5), (Path, "replace", 10)], ids=["writing", "moving"]
+    ("owner", "step", "calls"), [(swap, "write_whole", 5), (Path, "replace", 10)], ids=["writing", "moving"]
 )
 def test_a_failure_at_any_step_leaves_the_earlier_results_whole(tmp_path, monkeypatch, failure, owner, step, calls):
     seal_assess.save(fitted("westice_hooded"), "out", plots=())
@@ -146,7 +148,7 @@ def test_a_kill_in_the_middle_leaves_no_mix_and_the_next_run_mends_it(tmp_path):
     out, options = tmp_path / "out", {"inputs": [], "fingerprint": None, "valid": True}
     folder.write_results(out, "fit", {"a": b"old", "b": b"old"}, **options)
     assert subprocess.run([sys.executable, "-c", KILLED]).returncode == 9
-    assert snapshot(out) == {"a": b"new"}
+    assert [path.read_bytes() for path in out.glob("[!.]*")] == [b"new"]
     folder.write_results(out, "advice", {"c": b"other"}, **options)
     assert [(out / name).read_bytes() for name in "abc"] == [b"old", b"old", b"other"]
 
@@ -209,3 +211,40 @@ def test_compact_json_is_the_same_document():
 def test_help_imports_nothing_slow():
     script = "import sys, seal_assess.cli.main; print({'numpy', 'numba', 'pydantic', 'rich'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "set()\n"
+
+
+def test_a_users_own_file_is_not_overwritten(tmp_path):
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out/parameters.csv").write_text("my own work")
+    shown = cli("fit", QUICK, "--out", "out", "--no-plots", status=2).stderr
+    assert "parameters.csv: was not written by seal-assess" in shown
+    assert snapshot(tmp_path / "out") == {"parameters.csv": b"my own work"}
+
+
+def test_results_that_were_copied_without_the_manifest_are_replaced(tmp_path):
+    seal_assess.save(fitted("westice_hooded"), "out", plots=())
+    (tmp_path / "out/.seal-assess.json").unlink()
+    cli("fit", QUICK, "--out", "out", "--no-plots")
+    assert read_json(tmp_path / "out/result.json")["config"]["stock"] == "westice_harp"
+
+
+def test_a_closed_pipe_costs_neither_the_exit_code_nor_the_warning():
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "seal_assess", "fit", MAIN, "--no-plots"]
+    run = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, text=True)
+    os.close(writer)
+    assert (run.returncode, "follows the N_init prior" in run.stderr, "Broken" in run.stderr) == (0, True, False)
+
+
+def test_nothing_to_sample_or_to_fit_is_bad_input(tmp_path):
+    assert (
+        "nothing to sample" in cli("sample", QUICK, "--set", "fixed={N_init: 4e5, M0: 0.3, M1: 0.1}", status=2).stderr
+    )
+    path = own_stock(tmp_path)
+    (tmp_path / "stock/pup_surveys.csv").unlink()
+    assert "no pup survey" in cli("sweep", path, "--models", "M01-M11-F[01]-A0", status=2).stderr
+
+
+def test_a_long_name_keeps_its_start_in_a_legend():
+    assert label("capelin_biomass_in_the_iceland_and_greenland_seas", 20) == "capelin_biomass_i..."

@@ -13,7 +13,7 @@ LAYERS = ["inputs", "compiled", "models", "inference", "advice", "studies", "out
 
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_package_imports_only_from_those_above_it(layer):
-    allowed = {"arrays", "errors", "notes", "prose", "result", "version", *LAYERS[: LAYERS.index(layer) + 1]}
+    allowed = {"arrays", "machine", "errors", "notes", "prose", "result", "version", *LAYERS[: LAYERS.index(layer) + 1]}
     for path in (ROOT / "seal_assess" / layer).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("seal_assess"):

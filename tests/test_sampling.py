@@ -8,6 +8,7 @@ from helpers import CONFIGS, QUICK, checks, cli, config, fitted, posterior, read
 from scipy.stats import truncnorm
 
 import seal_assess
+from seal_assess.inference import drawing
 from seal_assess.inference.beside_laplace import beside_laplace
 from seal_assess.inference.density import Density
 from seal_assess.models.catalogue import sampled_model
@@ -148,10 +149,11 @@ def test_advice_takes_its_probabilities_from_the_draws():
 
 
 @pytest.mark.parametrize(
-    ("name", "held", "own"), [("westice_harp_2019", 7_800, 7_000), ("eastice_harp_2019", 10_500, 5_500)]
+    ("name", "held", "own"), [("westice_harp_2019", 7_800, 7_000), ("eastice_harp_2019", 10_500, 5_070)]
 )
 def test_each_draw_has_its_own_n_max(name, held, own):
-    drawn = posterior(name)
+    """The East Ice's own figure is from importance sampling. With the default draws it has an error of 260."""
+    drawn = posterior(name) if own == 7_000 else seal_assess.sample(config(name, {"sample.draws": 6000}))
     result, total = seal_assess.advise(drawn), drawn.draws["total"].reshape(-1, len(drawn.years))
     ratios = total[:, 2019 - 1945] / total[:, 1 : 2020 - 1945].max(axis=1)
     assert (result.relative.estimate, result.probabilities["n_70"]) == pytest.approx(
@@ -219,3 +221,21 @@ def test_a_model_with_no_valid_fit_is_sampled_cleanly():
     )
     assert (result.laplace.converged, result.converged, checks(result)["divergences"].passed) == (False, True, True)
     assert "seal-assess sample" in checks(result.laplace)["gradient"].message
+
+
+@pytest.mark.parametrize(("block", "runs"), [({}, 2), ({"target_accept": 0.99}, 1)])
+def test_a_chain_that_diverges_once_is_run_again_unless_the_steps_are_set(monkeypatch, block, runs):
+    real, calls = drawing.run_chains, []
+
+    def diverging_at_first(tasks, *arguments, **options):
+        calls.append((len(tasks), options["target_accept"]))
+        chains = real(tasks, *arguments, **options)
+        chains.diverging[-1, 0] = len(calls) == 1
+        return chains
+
+    monkeypatch.setattr(drawing, "run_chains", diverging_at_first)
+    result = seal_assess.sample(config("westice_harp_2019", {"sample": {"draws": 600, "tune": 400, **block}}))
+    assert calls == [(4, 0.99), (1, 0.998)][:runs]
+    assert (
+        checks(result)["divergences"].passed == any("had a second run" in note for note in result.notes) == (runs == 2)
+    )

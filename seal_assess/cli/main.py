@@ -2,13 +2,14 @@
 
 import gc
 import os
-import sys
 from typing import Any
 
 import click
 
 from seal_assess.cli import assessing, files, studying
+from seal_assess.cli.streams import prepare_streams
 from seal_assess.errors import InputError, SealAssessError
+from seal_assess.machine import THREAD_LIMITS
 from seal_assess.output.formats import printable
 from seal_assess.version import __version__
 
@@ -16,6 +17,11 @@ _MOST_FAULTS = 100
 
 
 class _Program(click.Group):
+    def main(self, *arguments: Any, **named: Any) -> Any:
+        # On Windows click would match `--models M0*` against the names of files.
+        named["windows_expand_args"] = False
+        return super().main(*arguments, **named)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 
@@ -68,13 +74,11 @@ for _command in (
 
 def main() -> None:
     # The matrices are tiny, so BLAS threads would only spin. This must come before NumPy is imported.
-    for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"):
+    for variable in THREAD_LIMITS:
         os.environ.setdefault(variable, "1")
     # Importing numba makes many objects and little garbage.
     gc.set_threshold(200_000, 20, 100)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+    prepare_streams()
     try:
         program(prog_name="seal-assess")
     finally:

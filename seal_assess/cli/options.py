@@ -21,10 +21,20 @@ def _together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]
     return decorate
 
 
+def _unquoted(context: click.Context, parameter: click.Parameter, values: tuple[str, ...]) -> tuple[str, ...]:
+    """cmd.exe passes single quotes on."""
+    return tuple(value[1:-1] if len(value) > 1 and value[0] == value[-1] == "'" else value for value in values)
+
+
 config = _together(
     click.argument("path", metavar="CONFIG", type=PATH),
     click.option(
-        "--set", "assignments", multiple=True, metavar="KEY.PATH=VALUE", help="Change a key of the config. Repeatable."
+        "--set",
+        "assignments",
+        multiple=True,
+        callback=_unquoted,
+        metavar="KEY.PATH=VALUE",
+        help="Change a key of the config. Repeatable.",
     ),
 )
 seed = _together(
@@ -67,7 +77,9 @@ results = _together(out, plots, printing, strict)
 
 def listed(context: click.Context, parameter: click.Parameter, values: tuple[str, ...]) -> list[str]:
     """A repeatable option whose values may also be joined by commas."""
-    return [part.strip() for value in values for part in value.split(",") if part.strip()]
+    return [
+        part.strip() for value in _unquoted(context, parameter, values) for part in value.split(",") if part.strip()
+    ]
 
 
 def whole_numbers(context: click.Context, parameter: click.Parameter, values: tuple[str, ...]) -> list[int]:

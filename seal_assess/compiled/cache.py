@@ -3,9 +3,11 @@
 import getpass
 import hashlib
 import os
+import re
 import stat
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -17,11 +19,14 @@ import numba
 import numpy as np
 from llvmlite import binding
 
+from seal_assess.compiled.checked_cache import CheckedCache
+from seal_assess.machine import probe, remove_tree
 from seal_assess.version import __version__
 
 _PACKAGE = Path(__file__).parent.parent
 # These packages define no kernel, and none that does may import from them. A test holds both.
 WITHOUT_KERNELS = ("advice", "studies", "output", "cli")
+_MOST_FOLDERS, _LONGEST_IDLE = 8, 30 * 86_400
 _NUMBA_SETTINGS = ("BOUNDSCHECK", "CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE")
 
 
@@ -62,6 +67,15 @@ def _digest() -> str:
     return digest.hexdigest()[:16]
 
 
+def _prune(parent: Path) -> None:
+    """Other versions and processors may still be in use, so the most recent stay."""
+    with suppress(OSError):
+        ours = (each for each in parent.iterdir() if re.fullmatch("[0-9a-f]{16}", each.name))
+        for place, (idle, folder) in enumerate(sorted((time.time() - each.stat().st_mtime, each) for each in ours)):
+            if place and (place >= _MOST_FOLDERS or idle > _LONGEST_IDLE):
+                remove_tree(folder)
+
+
 @cache
 def cache_folder() -> Path | None:
     digest = _digest()
@@ -69,8 +83,9 @@ def cache_folder() -> Path | None:
         with suppress(OSError):
             folder = candidate / digest
             folder.mkdir(parents=True, exist_ok=True)
-            with tempfile.TemporaryFile(dir=folder):
-                return folder
+            probe(folder)  # It also marks the folder as just used.
+            _prune(candidate)
+            return folder
     return None
 
 
@@ -86,15 +101,9 @@ def _caching() -> Iterator[bool]:
 
 
 def enable_cache(compiled: Any) -> None:
-    with _caching() as possible:
-        if not possible:
-            return
-        compiled.enable_caching()
-    save = compiled._cache.save_overload
+    """This reaches into numba. If numba has changed, the function is compiled in every run."""
+    with suppress(Exception), _caching() as possible:
+        if possible:
+            from numba.core.caching import FunctionCache
 
-    def save_if_there_is_room(signature: Any, result: Any) -> None:
-        # Numba lets a full disk end the run, although the code is compiled and ready.
-        with suppress(OSError):
-            save(signature, result)
-
-    compiled._cache.save_overload = save_if_there_is_room
+            compiled._cache = CheckedCache(FunctionCache(getattr(compiled, "py_func", None) or compiled._pyfunc))

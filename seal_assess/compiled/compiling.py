@@ -44,9 +44,13 @@ def summing(function: Function) -> Function:
 
 @cache
 def _entry(function: Callable[..., Any], signature: Any) -> Any:
-    from numba.core.ccallback import CFunc
+    try:
+        from numba.core.ccallback import CFunc
 
-    compiled = CFunc(function, (signature.args, signature.return_type), locals={}, options=dict(_OPTIONS))
+        compiled = CFunc(function, (signature.args, signature.return_type), locals={}, options=dict(_OPTIONS))
+    except (ImportError, TypeError):
+        # The public way compiles at once, before our cache can be put in.
+        return numba.cfunc(signature, **_OPTIONS)(function)
     enable_cache(compiled)
     compiled.compile()
     return compiled

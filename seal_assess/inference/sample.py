@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seal_assess.arrays import Flags, Floats, Integers
-from seal_assess.errors import FitError, InputError
+from seal_assess.errors import FitError, NothingToEstimateError
 from seal_assess.inference.chains import Chains, import_sampler
 from seal_assess.inference.checks import Check, check_named, failed_among, not_made
 from seal_assess.inference.derived import NO_CAPACITY, Crowding, crowding_of_draws
@@ -179,7 +179,7 @@ def sample(
     model, options = sampled_model(config), settings.sample
     if not model.objective.inputs:
         message = "every parameter is fixed, so there is nothing to sample. Free one, or use `seal-assess fit`."
-        raise InputError(config.origins.fault(("fixed",), message))
+        raise NothingToEstimateError(config.origins.fault(("fixed",), message))
     fittable = isinstance(settings, AgeStructuredSettings) and len(config.data.pup_surveys)
     laplace = check_fit(fit(config, starts=starts, seed=seed)) if fittable else None
     densities, positions = prepare_chains(config, laplace, options.chains, seed)

@@ -176,6 +176,15 @@ def _resolve(path: Path, digest: str, written: dict[str, Any], origins: Origins,
     )
 
 
+def rebuilt(
+    path: Path, digest: str, written: Mapping[str, Any], origins: Origins, stock: Stock, swapped: Mapping[str, Table]
+) -> Config:
+    """A config from those of its parts that the rest follows from, with no file read."""
+    settings = settings_of(written, origins)
+    data = select_data(settings, stock, origins, swapped)
+    return Config(path, settings, stock, data, origins, digest, written, swapped)
+
+
 def load_config(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Config:
     """Read and check a config and its stock. `changes` maps key paths to values, as `--set` does."""
     path = Path(path)

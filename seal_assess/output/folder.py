@@ -1,22 +1,20 @@
-"""Writes a command's files into a folder: all of them or none."""
+"""Which files in a folder a command may replace."""
 
 import errno
 import json
 import logging
 import os
-import shutil
-import sys
-import tempfile
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from seal_assess.errors import InputError
+from seal_assess.machine import probe
+from seal_assess.output.swap import exclusive, swap, write_whole
 
 # Which files each command last wrote here, so that the next run can take away those that it does not write again.
 _MANIFEST = ".seal-assess.json"
-_STAGING = ".seal-assess-staging"
 
 
 def write_error(error: OSError, folder: Path) -> InputError:
@@ -30,66 +28,9 @@ def write_error(error: OSError, folder: Path) -> InputError:
 def check_writable(folder: Path) -> None:
     """Fail before the work and not after it."""
     try:
-        with tempfile.TemporaryFile(dir=next(each for each in (folder, *folder.absolute().parents) if each.exists())):
-            pass
+        probe(next(each for each in (folder, *folder.absolute().parents) if each.exists()))
     except OSError as error:
         raise write_error(error, folder) from None
-
-
-def _write(path: Path, content: bytes) -> None:
-    with path.open("xb") as file:
-        file.write(content)
-        file.flush()
-        os.fsync(file.fileno())
-
-
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    """Two commands may finish in one folder at the same moment."""
-    if sys.platform == "win32":
-        yield
-        return
-    import fcntl
-
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        with suppress(OSError):  # Some network disks have no locks.
-            fcntl.flock(descriptor, fcntl.LOCK_EX)
-        yield
-    finally:
-        os.close(descriptor)
-
-
-def _roll_back(folder: Path) -> None:
-    """Undo a swap that was begun and not finished, by this run or by one that was killed."""
-    staging = folder / _STAGING
-    if (staging / "swapping").exists():
-        for marker in (staging / "added").iterdir():
-            (folder / marker.name).unlink(missing_ok=True)
-            marker.unlink()
-        for path in (staging / "old").iterdir():
-            path.replace(folder / path.name)
-    shutil.rmtree(staging, ignore_errors=True)
-
-
-def _swap(folder: Path, files: Mapping[str, bytes], stale: Iterable[str]) -> None:
-    staging = folder / _STAGING
-    try:
-        for part in ("new", "old", "added"):
-            (staging / part).mkdir(parents=True)
-        for name, content in files.items():
-            _write(staging / "new" / name, content)
-        (staging / "swapping").touch()
-        # All the old files leave before any new one comes, so that even a kill never leaves a mix.
-        for name in dict.fromkeys([*stale, *files]):
-            if (folder / name).is_symlink() or (folder / name).exists():
-                (folder / name).replace(staging / "old" / name)
-        for name in files:
-            (staging / "added" / name).touch()
-            (staging / "new" / name).replace(folder / name)
-        (staging / "swapping").unlink()
-    finally:
-        _roll_back(folder)
 
 
 def _read_manifest(folder: Path) -> dict[str, dict[str, Any]]:
@@ -107,6 +48,22 @@ def _read_manifest(folder: Path) -> dict[str, dict[str, Any]]:
         return {}
 
 
+def _is_ours(document: Path) -> bool:
+    with suppress(OSError):
+        return (b'"format_version"' if document.suffix == ".json" else b"seal-assess") in document.read_bytes()
+    return False
+
+
+def _refuse_foreign(folder: Path, files: Mapping[str, bytes], manifest: Mapping[str, Mapping[str, Any]]) -> None:
+    """Results that were copied without the hidden manifest are known by their first file."""
+    listed, first = {name for entry in manifest.values() for name in entry["files"]}, next(iter(files))
+    if first not in listed and _is_ours(folder / first):
+        return
+    if foreign := [folder / name for name in files if name not in listed and (folder / name).exists()]:
+        mend = "was not written by seal-assess, and would be overwritten. Move or rename it, or choose another --out."
+        raise InputError(*(f"{path}: {mend}" for path in foreign))
+
+
 def write_results(
     folder: Path,
     owner: str,
@@ -120,8 +77,7 @@ def write_results(
     protected = {path.resolve() for path in inputs}
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with _locked(folder):
-            _roll_back(folder)
+        with exclusive(folder):
             manifest, failed = _read_manifest(folder), f"failed {owner}"
             if (
                 not valid
@@ -134,6 +90,7 @@ def write_results(
                     raise InputError(
                         f"{folder / name}: is an input or a folder, and would be overwritten. Choose another --out."
                     )
+            _refuse_foreign(folder, files, manifest)
             earlier = [name for each in {owner, failed} for name in manifest.pop(each, {"files": []})["files"]]
             stale = [
                 name for name in earlier if (folder / name).is_file() and (folder / name).resolve() not in protected
@@ -142,7 +99,7 @@ def write_results(
                 each for each, entry in manifest.items() if fingerprint and entry["inputs"] not in (None, fingerprint)
             ]
             manifest[owner] = {"files": list(files), "inputs": fingerprint, "valid": valid}
-            _swap(folder, {**files, _MANIFEST: json.dumps(manifest).encode()}, stale)
+            swap(folder, {**files, _MANIFEST: json.dumps(manifest).encode()}, stale)
     except OSError as error:
         raise write_error(error, folder) from None
     if others:
@@ -162,7 +119,7 @@ def write_new(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
             path.touch(exist_ok=False)
             partial = path.with_name(f".{path.name}.{os.getpid()}")
             created += [path, partial]
-            _write(partial, content)
+            write_whole(partial, content)
             partial.replace(path)
     except BaseException as error:
         for path in created:

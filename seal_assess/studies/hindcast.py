@@ -17,7 +17,8 @@ from seal_assess.inputs.settings.parameters import Normal
 from seal_assess.models.age_structured.simulate import standard_errors
 from seal_assess.notes import Note
 from seal_assess.result import Cells
-from seal_assess.studies.runner import Job, Runner, run_jobs
+from seal_assess.studies.runner import Runner, run_jobs
+from seal_assess.studies.running.job import Job
 from seal_assess.studies.summary import Failed, Fitted, cells_of, failures, summarise
 
 DEFAULT_SURVEYS = 4

@@ -17,7 +17,8 @@ from seal_assess.inputs.config import Config
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.notes import Note
 from seal_assess.result import Cells
-from seal_assess.studies.runner import Job, Runner, run_jobs
+from seal_assess.studies.runner import Runner, run_jobs
+from seal_assess.studies.running.job import Job
 
 _DRAWS = 100_000
 _RUNS, _PARTICLES = 16, 256

@@ -13,7 +13,8 @@ from seal_assess.inputs.config import Config
 from seal_assess.notes import Note, warnings_among
 from seal_assess.prose import whole_seals
 from seal_assess.result import Cells
-from seal_assess.studies.runner import Job, Runner, run_jobs
+from seal_assess.studies.runner import Runner, run_jobs
+from seal_assess.studies.running.job import Job
 from seal_assess.studies.summary import Failed, Fitted, cells_of, failures, summarise
 
 # The shift of the mean, in sds, and the factor on the sd.

@@ -18,7 +18,8 @@ from seal_assess.models.catalogue import fitted_model
 from seal_assess.models.interface import Parameter
 from seal_assess.notes import Note, warnings_among
 from seal_assess.result import Cells
-from seal_assess.studies.runner import Job, Runner, run_jobs
+from seal_assess.studies.runner import Runner, run_jobs
+from seal_assess.studies.running.job import Job
 from seal_assess.studies.summary import Failed, Fitted, failures, summarise
 
 _REACH = 3.0  # Standard errors.

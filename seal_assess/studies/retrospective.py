@@ -17,7 +17,8 @@ from seal_assess.inputs.selection.data import Data
 from seal_assess.inputs.years import list_years
 from seal_assess.notes import Note
 from seal_assess.result import Cells
-from seal_assess.studies.runner import Job, Runner, run_jobs
+from seal_assess.studies.runner import Runner, run_jobs
+from seal_assess.studies.running.job import Job
 from seal_assess.studies.summary import Failed, Fitted, cells_of, failures, summarise
 
 _QUANTITIES = ("total", "pups", "adults")

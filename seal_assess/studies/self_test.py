@@ -14,7 +14,8 @@ from seal_assess.models.age_structured.simulate import simulate_observations
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.notes import Note
 from seal_assess.result import Cells
-from seal_assess.studies.runner import Job, Runner, run_jobs
+from seal_assess.studies.runner import Runner, run_jobs
+from seal_assess.studies.running.job import Job
 from seal_assess.studies.summary import Failed, Fitted, failures, summarise
 
 _STOCK = ("total", "pups", "adults")

@@ -4,25 +4,29 @@ import hashlib
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from seal_assess.errors import InputError
 from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, check_counts, refit
 from seal_assess.inference.prior_dependence import with_prior_verdict
 from seal_assess.inference.study import Study
+from seal_assess.inference.uncertainty import Curve, History
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.codes import parse_code
 from seal_assess.notes import Note, warnings_among
 from seal_assess.prose import joined
 from seal_assess.result import Cells
 from seal_assess.studies.hindcast import DEFAULT_SURVEYS, predict_survey, predictable, skill_of, targets_of
-from seal_assess.studies.runner import Job, Runner, run_jobs
+from seal_assess.studies.runner import Runner, run_jobs
+from seal_assess.studies.running.job import Job
 from seal_assess.studies.summary import Failed, Fitted, cells_of, failures, summarise
-from seal_assess.studies.sweep_plan import plan_sweep
+from seal_assess.studies.sweep_plan import LARGE_SWEEP, Plan
 
 # Each criterion, and the column of its weights.
 _WEIGHTS = {"aic": "weight", "marginal_aic": "marginal_weight"}
+_DRAWN = 5
+_NO_HISTORY = History([], Curve([], [], []), Curve([], [], []))
 _CAUTION = (
     "The benchmark's AIC does not charge for latent states, so it favours AR(1) models. marginal_aic does, but "
     "compares only fits of the same observations (the same marginal_aic_group)."
@@ -35,7 +39,7 @@ def _observations(config: Config, *names: str) -> str:
         table = getattr(config.data, name)
         for column in table.columns.values() if len(table) else ():
             digest.update(name.encode() + repr(column.tolist()).encode())
-    return digest.hexdigest()
+    return digest.hexdigest()[:16]
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,7 @@ class Sweep(Study):
 
     variants: list[Variant]
     ranks: dict[str, dict[int, Rank]]  # By criterion, and by the place of a valid fit among the variants.
+    histories: dict[int, History]  # Of the best few, by their places.
     prior_check: bool
     rank: str
 
@@ -101,7 +106,21 @@ class Sweep(Study):
         }
 
 
-def _fit_variant(config: Config, starts: int, seed: int, prior_check: bool, with_hindcast: bool) -> Candidate | Failed:
+class _Options(NamedTuple):
+    starts: int
+    seed: int
+    prior_check: bool
+    with_hindcast: bool
+    with_history: bool  # It is most of a row, so a large sweep fits its best few again for the figure.
+
+
+def _history(config: Config, starts: int, seed: int) -> History | Failed:
+    summary = summarise(refit(config, starts, seed))
+    return summary if isinstance(summary, Failed) else summary.history
+
+
+def _fit_variant(config: Config, options: _Options) -> Candidate | Failed:
+    starts, seed, prior_check, with_hindcast, with_history = options
     fit = refit(config, starts, seed)
     if isinstance(summary := summarise(with_prior_verdict(fit) if prior_check and fit.converged else fit), Failed):
         return summary
@@ -110,7 +129,19 @@ def _fit_variant(config: Config, starts: int, seed: int, prior_check: bool, with
     places = predictable(config, DEFAULT_SURVEYS) if with_hindcast else []
     skill = skill_of(targets_of(config, {place: predict_survey(config, place, starts, seed) for place in places}))
     observations["hindcast"] = repr([config.data.pup_surveys[name][places].tolist() for name in ("year", "estimate")])
-    return Candidate(**vars(summary), observations=observations, hindcast=skill.score, mase=skill.mase)
+    kept = summary if with_history else replace(summary, history=_NO_HISTORY)
+    return Candidate(**vars(kept), observations=observations, hindcast=skill.score, mase=skill.mase)
+
+
+class _Jobs:
+    def __init__(self, plan: Plan, options: _Options) -> None:
+        self._plan, self._options = plan, options
+
+    def __iter__(self) -> Iterator[Job[Candidate | Failed]]:
+        return (Job(_fit_variant, config, self._options) for config in self._plan)
+
+    def __len__(self) -> int:
+        return len(self._plan)
 
 
 def _rank(fits: dict[int, Candidate], criterion: str) -> dict[int, Rank]:
@@ -170,19 +201,21 @@ def sweep(
     check_counts(seed, starts=starts)
     if rank not in (known := (*_WEIGHTS, "hindcast")):
         raise InputError(f"'{rank}' is not a criterion. Choose from: {', '.join(known)}.")
-    plan = plan_sweep(config, [models] if isinstance(models, str) else models, lags)
-    jobs = [
-        Job(_fit_variant, each, starts, seed, prior_check, rank == "hindcast")
-        for _, each in plan
-        if isinstance(each, Config)
-    ]
-    fitted = iter(run_jobs(runner, jobs))
+    plan = Plan(config, [models] if isinstance(models, str) else models, lags)
+    large = len(plan) > LARGE_SWEEP
+    jobs = _Jobs(plan, _Options(starts, seed, prior_check, rank == "hindcast", with_history=not large))
+    fitted = iter(run_jobs(runner, jobs if large else list(jobs)))
     variants = [
-        Variant(labels, next(fitted) if isinstance(each, Config) else Failed(labels["model"], each))
-        for labels, each in plan
+        Variant(labels, Failed(labels["model"], reason) if reason else next(fitted)) for labels, reason in plan.rows
     ]
+    faults = [each.fit.reason for each in variants if isinstance(each.fit, Failed) and each.fit.failed_checks is None]
+    if len(faults) == len(variants):
+        raise InputError(faults[0])
     valid = {place: each.fit for place, each in enumerate(variants) if isinstance(each.fit, Candidate)}
     ranks = {criterion: _rank(valid, criterion) for criterion in dict.fromkeys((rank, *_WEIGHTS))}
+    best = sorted(ranks[rank], key=lambda place: ranks[rank][place].delta)[:_DRAWN]
+    again = [Job(_history, plan.config_of(place), starts, seed) for place in best if large]
+    histories = run_jobs(runner, again) if large else [valid[place].history for place in best]
     findings = [note for criterion in ranks for note in _best_of_each_group(variants, criterion, ranks[criterion])]
     findings += _disagreements(variants, ranks)
     if unranked := len(valid) - len(ranks[rank]):
@@ -199,6 +232,7 @@ def sweep(
         valid=bool(valid),
         variants=variants,
         ranks=ranks,
+        histories={place: each for place, each in zip(best, histories, strict=True) if isinstance(each, History)},
         prior_check=prior_check,
         rank=rank,
     )

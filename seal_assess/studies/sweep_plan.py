@@ -1,10 +1,11 @@
 """The configs of a sweep: every combination, but no two that would give the same fit."""
 
+import hashlib
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 from seal_assess.errors import InputError
 from seal_assess.inputs import limits
@@ -15,70 +16,116 @@ from seal_assess.result import Cells
 
 # This submodel needs no drivers and no fecundity, so it shows whether a change is wrong in itself.
 _UNDEMANDING = "M01-M11-F1-A1"
+LARGE_SWEEP = 1000  # Beyond so many, configs are not held in memory.
+
+
+class _Variant(NamedTuple):
+    """A combination of all but the model."""
+
+    model: Submodel | None  # Any of its own.
+    labels: Cells
+    config: Config | str  # Or what is wrong with it.
 
 
 def _shown(value: Any) -> Any:
     return value if isinstance(value, str | int | float) else json.dumps(value)
 
 
-def _variants(
-    config: Config, settings: AgeStructuredSettings, lags: Sequence[int]
-) -> list[tuple[Submodel | None, Cells, Config]]:
-    """Every combination but the model: any model of its own, its labels, and the changed config."""
-    block, found = settings.sweep, []
-    grid = product((block.variants or {"": {}}).items(), [*lags] if lags else [None], product(*block.vary.values()))
-    for (name, changes), lag, values in grid:
-        varied = dict(zip(block.vary, values, strict=True))
-        changes = changes | varied
-        changed = config.with_changes(changes | {"model": _UNDEMANDING})
-        if lag is not None:
-            roles = changed.require(AgeStructuredSettings, "A sweep").drivers.by_key
-            changed = changed.with_changes({f"drivers.{role}.lag": lag for role in roles})
-        labels = ({"variant": name} if name else {}) | ({"lag": lag} if lags else {})
-        labels |= {key: _shown(value) for key, value in varied.items() if key != "model"}
-        found.append((parse_code(str(changes["model"])) if "model" in changes else None, labels, changed))
-    return found
+class Plan:
+    """Iterating gives each config to fit, once. Meanwhile `rows` gains its labels, and those of any that cannot be."""
 
-
-def plan_sweep(config: Config, models: Sequence[str], lags: Sequence[int]) -> list[tuple[Cells, Config | str]]:
-    """For each row, its labels and its config, or else the reason why it has none."""
-    settings = config.require(AgeStructuredSettings, "A sweep")
-    patterns, lags = models or settings.sweep.models, lags or settings.sweep.lags
-    if not (patterns or lags or settings.sweep.vary or settings.sweep.variants):
-        raise InputError(f"{config.path}: there is nothing to sweep. Give --models or --lags, or add a `sweep` block.")
-    if lags and not (settings.drivers.by_key or settings.sweep.variants or settings.sweep.vary):
-        raise InputError(f"{config.path}: has no drivers for the lags to act on. Add `drivers`, or leave out the lags.")
-    try:
-        codes = list(dict.fromkeys(str(code) for pattern in patterns for code in match_pattern(pattern))) or [
-            settings.model
+    def __init__(self, config: Config, models: Sequence[str], lags: Sequence[int]) -> None:
+        settings = config.require(AgeStructuredSettings, "A sweep")
+        block = settings.sweep
+        patterns, lags = models or block.models, lags or block.lags
+        if not (patterns or lags or block.vary or block.variants):
+            message = "there is nothing to sweep. Give --models or --lags, or add a `sweep` block."
+            raise InputError(f"{config.path}: {message}")
+        if lags and not (settings.drivers.by_key or block.variants or block.vary):
+            message = "has no drivers for the lags to act on. Add `drivers`, or leave out the lags."
+            raise InputError(f"{config.path}: {message}")
+        # Without its block, which every fit would otherwise carry and check again.
+        self._config, self._keys = config.with_changes({"sweep": None}), list(block.vary)
+        self._axes: list[Sequence[Any]] = [
+            list((block.variants or {"": {}}).items()),
+            lags or [None],
+            *block.vary.values(),
         ]
-        count = math.prod(
-            [len(codes), len(lags) or 1, len(settings.sweep.variants) or 1, *map(len, settings.sweep.vary.values())]
-        )
-        if count > limits.FITS:
-            raise ValueError(f"the sweep has {count:,} fits, beyond the limit of {limits.FITS:,}. Split it.")
-        combinations = [
-            (own or parse_code(code), labels, changed)
-            for code, (own, labels, changed) in product(codes, _variants(config, settings, lags))
-        ]
-    except ValueError as error:
-        raise InputError(f"{config.path}: sweep: {error}") from None
-
-    plan: dict[str, tuple[Cells, Config | str]] = {}
-    for submodel, labels, changed in combinations:
-        shown = {"model": str(submodel)} | labels
-        effective: Cells = changed.resolved() | {"model": str(submodel)}
-        if not submodel.driven:
-            # Only the other drivers reach this model, and copies of it would each take a share of the weight.
-            effective["drivers"] = effective["drivers"]["others"]
-        key = json.dumps(effective, sort_keys=True)
-        if key in plan:
-            plan[key][0].update({name: None for name, label in shown.items() if plan[key][0][name] != label})
-            continue
+        self.rows: list[tuple[Cells, str | None]] = []  # With the reason, where there is nothing to fit.
+        self._sources: list[Sequence[Any]] = []
         try:
-            plan[key] = shown, changed.with_changes({"model": str(submodel)})
+            codes = [code for pattern in patterns for code in match_pattern(pattern)] or [parse_code(settings.model)]
+            self._codes, size = list(dict.fromkeys(codes)), math.prod(map(len, self._axes))
+            self._count = len(self._codes) * size
+            if self._count > limits.FITS:
+                raise ValueError(f"the sweep has {self._count:,} fits, beyond the limit of {limits.FITS:,}. Split it.")
+            self._held = [self._sound(each) for each in product(*self._axes)] if size <= LARGE_SWEEP else None
+            # A wrong value must not wait for its turn in a large grid.
+            firsts = [axis[0] for axis in self._axes] if self._held is None else []
+            for i in range(len(firsts)):
+                for value in self._axes[i][:LARGE_SWEEP]:
+                    self._sound([*firsts[:i], value, *firsts[i + 1 :]])
+        except ValueError as error:
+            raise InputError(f"{config.path}: sweep: {error}") from None
+
+    def __len__(self) -> int:
+        """At most: those that turn out to be twins, or cannot be fitted, come off."""
+        return self._count
+
+    def _variant(self, combination: Sequence[Any]) -> _Variant:
+        (name, changes), lag, *values = combination
+        varied = dict(zip(self._keys, values, strict=True))
+        changes = changes | varied
+        labels = ({"variant": name} if name else {}) | ({} if lag is None else {"lag": lag})
+        labels |= {key: _shown(value) for key, value in varied.items() if key != "model"}
+        model = parse_code(str(changes["model"])) if "model" in changes else None
+        try:
+            changed = self._config.with_changes(changes | {"model": _UNDEMANDING})
+            if lag is not None:
+                roles = changed.require(AgeStructuredSettings, "A sweep").drivers.by_key
+                changed = changed.with_changes({f"drivers.{role}.lag": lag for role in roles})
         except InputError as error:
-            plan[key] = shown, " ".join(error.faults)
-    if all(isinstance(outcome, str) for _, outcome in plan.values()):
-        raise InputError(str(next(iter(plan.values()))[1]))
-    return list(plan.values())
+            return _Variant(model, labels, str(error))
+        return _Variant(model, labels, changed)
+
+    def _sound(self, combination: Sequence[Any]) -> _Variant:
+        if isinstance((variant := self._variant(combination)).config, str):
+            raise InputError(*variant.config.splitlines())
+        return variant
+
+    def _combinations(self) -> Iterator[tuple[Submodel, Sequence[Any], _Variant]]:
+        for code in self._codes:
+            for i, combination in enumerate(product(*self._axes)):
+                variant = self._held[i] if self._held else self._variant(combination)
+                yield variant.model or code, combination, variant
+
+    def __iter__(self) -> Iterator[Config]:
+        seen: dict[bytes, Cells] = {}
+        for submodel, combination, variant in self._combinations():
+            labels, changed = {"model": str(submodel)} | variant.labels, variant.config
+            if isinstance(changed, Config):
+                effective: Cells = changed.resolved() | {"model": str(submodel)}
+                if not submodel.driven:
+                    # Only the other drivers reach this model, and copies of it would each take a share of the weight.
+                    effective["drivers"] = effective["drivers"]["others"]
+                twin = seen.setdefault(hashlib.sha256(json.dumps(effective, sort_keys=True).encode()).digest(), labels)
+                if twin is not labels:
+                    twin.update({name: None for name, label in labels.items() if twin[name] != label})
+                    self._count -= 1
+                    continue
+                try:
+                    changed = changed.with_changes({"model": str(submodel)})
+                except InputError as error:
+                    changed = str(error)
+            self._sources.append(combination)
+            self.rows.append((labels, " ".join(changed.splitlines()) if isinstance(changed, str) else None))
+            if isinstance(changed, Config):
+                yield changed
+            else:
+                self._count -= 1
+
+    def config_of(self, place: int) -> Config:
+        """That of a row which has one, made again."""
+        variant = self._sound(self._sources[place])
+        assert isinstance(variant.config, Config)
+        return variant.config.with_changes({"model": self.rows[place][0]["model"]})

@@ -25,7 +25,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
             content = file.read(limit + 1)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise InputError(f"{path}: cannot be read ({reason}). Check the path and its permissions.") from None
+        raise InputError(f"{path}: cannot be read ({reason}). Check its permissions, and close it in Excel.") from None
     if len(content) > limit:
         raise InputError(f"{path}: is larger than the limit of {limit:,} bytes. Keep only what the assessment needs.")
     return content

@@ -49,7 +49,9 @@ def line_style(index: int) -> dict[str, Any]:
 
 
 def label(text: str, width: int = 70) -> str:
-    return textwrap.shorten(printable(text), width, placeholder="...").lstrip("_")
+    """Matplotlib leaves a name that starts with an underscore out of a legend."""
+    text = " ".join(printable(text).split()).lstrip("_")
+    return text if len(text) <= width else text[: width - 3].rstrip() + "..."
 
 
 def page(config: Config | None, title: str, height: float) -> Figure:

@@ -8,10 +8,10 @@ from seal_assess.output.listings import FINE, Columns, Listing, formatted, numbe
 from seal_assess.output.plots import style
 from seal_assess.output.plots.overlay import overlay
 from seal_assess.output.presenters.base import Figures, StudyPresenter
-from seal_assess.studies.summary import Failed, Fitted
+from seal_assess.studies.summary import Failed
 from seal_assess.studies.sweep import Sweep
 
-_MOST_ROWS, _MOST_LINES = 30, 5
+_MOST_ROWS = 30
 _CRITERIA = {"aic": "the benchmark's AIC", "marginal_aic": "the marginal AIC", "hindcast": "the hindcast's log score"}
 _COLUMNS: Columns = {
     "model": number,
@@ -37,7 +37,8 @@ class SweepPresenter(StudyPresenter[Sweep], of=Sweep):
                 row["failed_checks"] = variant.fit.reason
             else:
                 row["marginal_aic"] = f"{variant.fit.marginal_aic:.1f} ({row['marginal_aic_group']})"
-            rows.append(row | {"model": variant.label})
+            row["model"] = variant.label
+            rows.append(row)
         rank = self.result.rank
         rows.sort(key=lambda row: (not row["converged"], row[f"{rank}_group"] or math.inf, row[f"delta_{rank}"] or 0))
         footnote = "Total is the stock in the last data year. The marginal AIC's group stands in brackets."
@@ -47,18 +48,16 @@ class SweepPresenter(StudyPresenter[Sweep], of=Sweep):
 
     def figures(self) -> Figures:
         sweep = self.result
-        ranks = sweep.ranks[sweep.rank]
-        best = [sweep.variants[place] for place in sorted(ranks, key=lambda place: ranks[place].delta)[:_MOST_LINES]]
+        best = [(sweep.variants[place], history) for place, history in sweep.histories.items()]
         named = [
             (
                 f"{each.label} ({getattr(each.fit, sweep.rank):.1f}{', fails a check' * bool(each.fit.failed_checks)})",
-                each.fit.history,
+                history,
             )
-            for each in best
-            if isinstance(each.fit, Fitted)
+            for each, history in best
         ]
         name = style.label(sweep.config.stock.name, 50) if sweep.config else ""
         title = f"{name}: the best models by {_CRITERIA[sweep.rank]}, with 95% bands"
         return {
-            "sweep": partial(overlay, None, title, named, bands=_MOST_LINES, legend_columns=2, surveyed=sweep.config)
+            "sweep": partial(overlay, None, title, named, bands=len(named), legend_columns=2, surveyed=sweep.config)
         }

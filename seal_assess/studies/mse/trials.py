@@ -14,7 +14,8 @@ from seal_assess.studies.mse.procedures import OwnProcedure, Today, assess_today
 from seal_assess.studies.mse.replicates import mse_settings, play_batch
 from seal_assess.studies.mse.risks import Outcome, outcome_of
 from seal_assess.studies.mse.truth import Draws, draw_truths, without_future
-from seal_assess.studies.runner import Job, Runner, run_jobs
+from seal_assess.studies.runner import Runner, run_jobs
+from seal_assess.studies.running.job import Job
 from seal_assess.studies.summary import Failed
 
 # Replicates to a job. They are fixed, so that a stored job serves on any number of workers.

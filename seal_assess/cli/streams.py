@@ -1,0 +1,29 @@
+"""Standard output and error, as a command needs them."""
+
+import errno
+import io
+import sys
+from typing import Any
+
+
+class _Pipe(io.FileIO):
+    """When the reader has gone, as `head` does, the command still ends with its warnings and its own exit code."""
+
+    def write(self, content: Any) -> int:
+        try:
+            return super().write(content)
+        except OSError as error:
+            if error.errno not in (errno.EPIPE, errno.EINVAL):  # The second is Windows' word for it.
+                raise
+            return len(content)
+
+
+def prepare_streams() -> None:
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if not isinstance(stream, io.TextIOWrapper):
+            continue
+        stream.reconfigure(errors="replace")
+        if stream is getattr(sys, f"__{name}__") and not stream.isatty():
+            pipe = io.BufferedWriter(_Pipe(stream.fileno(), "w", closefd=False))
+            setattr(sys, name, io.TextIOWrapper(pipe, stream.encoding, "replace", line_buffering=True))

@@ -1,0 +1,88 @@
+"""The exchange of a folder's files for new ones: all of them or none, and one command at a time."""
+
+import os
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from seal_assess.errors import InputError
+from seal_assess.machine import remove_tree, unused_name
+
+_LOCK, _STAGING = ".seal-assess.lock", ".seal-assess-staging"
+_LONGEST_SWAP = 120  # Seconds.
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    with path.open("xb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _roll_back(staging: Path) -> None:
+    """Undo a swap that was begun and not finished."""
+    if (staging / "swapping").exists():
+        for marker in (staging / "added").iterdir():
+            (staging.parent / marker.name).unlink(missing_ok=True)
+            marker.unlink()
+        for path in (staging / "old").iterdir():
+            path.replace(staging.parent / path.name)
+        (staging / "swapping").unlink()
+    remove_tree(staging)
+
+
+@contextmanager
+def exclusive(folder: Path) -> Iterator[None]:
+    """Wait for any other command that is finishing here, and mend what a killed one left."""
+    from filelock import FileLock, Timeout
+
+    path, locked = folder / _LOCK, False
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(FileLock(path, timeout=_LONGEST_SWAP, mode=0o666))
+            locked = True
+        except Timeout:
+            raise InputError(f"{folder}: another command is writing here. If none is, delete {path}.") from None
+        except (OSError, NotImplementedError):  # Some network disks have no locks.
+            pass
+        try:
+            for staging in folder.glob(f"{_STAGING}*"):
+                if locked or time.time() - staging.stat().st_mtime > _LONGEST_SWAP:
+                    _roll_back(staging)
+            yield
+        finally:
+            # Whoever waits on this file sees that it has gone, and makes another.
+            with suppress(OSError):
+                path.unlink()
+
+
+def _move(source: Path, target: Path, shown: Path) -> None:
+    try:
+        source.replace(target)
+    except PermissionError:
+        # The folder can be written to, so it is the file. Windows moves none that a program has open.
+        raise InputError(
+            f"{shown}: cannot be replaced. If it is open in Excel or another program, close it, and run this again. "
+            "Any earlier results are as they were."
+        ) from None
+
+
+def swap(folder: Path, files: Mapping[str, bytes], stale: Iterable[str]) -> None:
+    staging = folder / unused_name(_STAGING)
+    try:
+        for part in ("new", "old", "added"):
+            (staging / part).mkdir(parents=True)
+        for name, content in files.items():
+            write_whole(staging / "new" / name, content)
+        (staging / "swapping").touch()
+        # All the old files leave before any new one comes, so that even a kill never leaves a mix.
+        for name in dict.fromkeys([*stale, *files]):
+            if (folder / name).is_symlink() or (folder / name).exists():
+                _move(folder / name, staging / "old" / name, folder / name)
+        for name in files:
+            (staging / "added" / name).touch()
+            _move(staging / "new" / name, folder / name, folder / name)
+        (staging / "swapping").unlink()
+    finally:
+        _roll_back(staging)

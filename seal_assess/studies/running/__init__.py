@@ -1,0 +1,1 @@
+"""What is under the one map: jobs, the checkpoint, and the places where jobs run."""

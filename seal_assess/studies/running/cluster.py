@@ -1,0 +1,112 @@
+"""Jobs on a Dask cluster."""
+
+import logging
+import platform
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+from typing import Any
+
+from seal_assess.errors import FitError, InputError, SealAssessError
+from seal_assess.studies.running.job import Job
+from seal_assess.version import __version__
+
+_CONNECT_SECONDS = 10
+_WORKER_SECONDS = 60  # The wait for a first worker, or for one in place of the last.
+# A task costs the scheduler more than a small fit takes, so jobs go in batches of about this long.
+_BATCH_SECONDS, _LARGEST_BATCH = 0.5, 200
+_QUEUED = 2  # Batches for each thread.
+
+
+def _check_workers(client: Any, address: str) -> None:
+    from seal_assess.studies.running.parcel import installed_version
+
+    try:
+        client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+    except TimeoutError:
+        raise InputError(f"--scheduler {address}: has no workers. Start some with `dask worker`.") from None
+    for worker, version in client.run(installed_version, on_error="return").items():
+        # A worker that cannot be reached has died, and the scheduler will do without it.
+        if version != __version__ and not isinstance(version, OSError):
+            mend = f"Install seal-assess {__version__} on it."
+            raise InputError(f"--scheduler {address}: the worker {worker} answers '{version}'. {mend}")
+
+
+def _threads(client: Any, address: str) -> int:
+    deadline = time.monotonic() + _WORKER_SECONDS
+    if not (threads := sum(client.nthreads().values())):
+        words = "Warning: %s has lost its last worker. Waiting %d s for another."
+        logging.getLogger("seal_assess").warning(words, address, _WORKER_SECONDS)
+    while not threads:
+        if time.monotonic() > deadline:
+            raise FitError(f"--scheduler {address}: has no workers left. Start some, and run this again to resume.")
+        time.sleep(0.2)
+        threads = sum(client.nthreads().values())
+    return int(threads)
+
+
+def _batches(client: Any, address: str, jobs: Iterator[tuple[str, Job[Any]]]) -> Iterator[tuple[str, str]]:
+    import distributed
+
+    from seal_assess.studies.running.parcel import Packing, execute_parcel
+
+    pack, stocks, running, size = Packing(), dict[str, Any](), dict[Any, list[str]](), 1
+    threads, counted = _threads(client, address), time.monotonic()
+    while True:
+        while len(running) < _QUEUED * threads and (batch := dict(islice(jobs, size))):
+            content, needed = pack(list(batch.values()))
+            # As a task, and not scattered, so that the scheduler can make it again when its worker dies.
+            for name in needed.keys() - stocks.keys():
+                stocks[name] = client.submit(bytes, needed[name], key=f"stock-{uuid.uuid4().hex}")
+            arguments = __version__, content, list(needed), *(stocks[name] for name in needed)
+            running[client.submit(execute_parcel, *arguments, pure=False)] = list(batch)
+        if not running:
+            return
+        with suppress(TimeoutError):
+            distributed.wait(list(running), timeout=1, return_when="FIRST_COMPLETED")
+        for future in [each for each in running if each.done()]:
+            rows, seconds = future.result()
+            size = min(max(int(_BATCH_SECONDS * len(rows) / max(seconds, 1e-6)), 1), 2 * size, _LARGEST_BATCH)
+            yield from zip(running.pop(future), rows, strict=True)
+        if time.monotonic() - counted > 1:
+            threads, counted = _threads(client, address), time.monotonic()
+
+
+def _versions(client: Any) -> str:
+    found = {"here": platform.python_version()}
+    with suppress(Exception):
+        known = client.get_versions()
+        places = {"here": known["client"], "on the scheduler": known["scheduler"]}
+        places |= {f"on {name}": each for name, each in islice(known["workers"].items(), 3)}
+        found = {name: "{python} and Dask {distributed}".format(**each["packages"]) for name, each in places.items()}
+    return "; ".join(f"Python {versions} {place}" for place, versions in found.items())
+
+
+def on_cluster(jobs: Iterator[tuple[str, Job[Any]]], address: str) -> Iterator[tuple[str, str]]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            "--scheduler needs the extra 'cluster'. Install it: pip install 'seal-assess[cluster]'"
+        ) from None
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"--scheduler {address}: no Dask scheduler answers ({error}). Check the address.") from None
+    with client, client.as_current():
+        try:
+            _check_workers(client, address)
+            yield from _batches(client, address, jobs)
+        except SealAssessError:
+            raise
+        except (distributed.KilledWorker, distributed.CancelledError, OSError) as error:
+            raise FitError(f"The cluster lost the work ({error}). Run it again to resume.") from None
+        except Exception as error:
+            cause = " ".join(f"{type(error).__name__}: {error}".split())[:300]
+            raise InputError(
+                f"--scheduler {address}: the cluster could not run the work ({cause}). There is {_versions(client)}. "
+                f"The scheduler and every worker need seal-assess {__version__}, and the same Dask as here. A "
+                "procedure of your own also needs the same Python."
+            ) from error

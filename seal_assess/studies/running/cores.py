@@ -1,0 +1,73 @@
+"""Jobs on the cores of this machine."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any
+
+from seal_assess.errors import FitError
+from seal_assess.machine import THREAD_LIMITS
+from seal_assess.studies.running.job import Job, execute
+
+_MOST_ON_WINDOWS = 61  # It cannot wait for more processes at once.
+_QUEUED = 4  # Jobs for each worker.
+
+
+def _start_worker() -> None:
+    def follow_parent() -> None:
+        # By its handle, since on Windows a process keeps the id of a parent that has died.
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=follow_parent, daemon=True).start()
+
+
+@contextmanager
+def _one_thread_each() -> Iterator[None]:
+    """For workers that start afresh."""
+    added = dict.fromkeys(set(THREAD_LIMITS) - set(os.environ), "1")
+    os.environ.update(added)
+    try:
+        yield
+    finally:
+        for name in added:
+            os.environ.pop(name, None)
+
+
+def on_cores(jobs: Iterator[tuple[str, Job[Any]]], workers: int) -> Iterator[tuple[str, str]]:
+    # A forked worker inherits the compiled code. Elsewhere forking is unsafe, and a worker loads it from the cache.
+    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    workers = min(workers, _MOST_ON_WINDOWS) if sys.platform == "win32" else workers
+    before, running = set(multiprocessing.active_children()), dict[Future[str], str]()
+    pool = ProcessPoolExecutor(workers, context, _start_worker)
+    try:
+        while True:
+            with _one_thread_each():
+                running |= {
+                    pool.submit(execute, job): key for key, job in islice(jobs, _QUEUED * workers - len(running))
+                }
+            if not running:
+                return
+            # With a timeout, since on Windows Ctrl-C does not end a wait that has none.
+            for future in wait(running, timeout=0.5, return_when=FIRST_COMPLETED).done:
+                yield running.pop(future), future.result()
+    except BrokenProcessPool:
+        raise FitError(
+            "A worker process was killed, perhaps for lack of memory. Run it again, with fewer --jobs."
+        ) from None
+    except BaseException:
+        for worker in set(multiprocessing.active_children()) - before:
+            worker.terminate()
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)

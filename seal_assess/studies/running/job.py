@@ -1,0 +1,70 @@
+"""A job, and the row that it gives."""
+
+import hashlib
+import json
+import uuid
+from collections.abc import Callable
+from functools import cache
+from typing import Any, Concatenate, Generic, ParamSpec, TypeVar, get_type_hints
+
+from pydantic import TypeAdapter
+
+from seal_assess.errors import InputError
+from seal_assess.inputs.config import Config
+from seal_assess.studies.summary import Failed
+from seal_assess.version import __version__
+
+Arguments = ParamSpec("Arguments")
+Outcome = TypeVar("Outcome", covariant=True)
+
+
+def _unrepeatable(argument: object) -> str:
+    """A user's function may have changed in ways that cannot be seen, so no stored row stands for it."""
+    return uuid.uuid4().hex
+
+
+class Job(Generic[Outcome]):
+    """A call to be made anywhere. Its arguments are plain values, and its function's annotation types its row."""
+
+    def __init__(
+        self,
+        function: Callable[Concatenate[Config, Arguments], Outcome],
+        config: Config,
+        *arguments: Arguments.args,
+        **named: Arguments.kwargs,
+    ) -> None:
+        self.function: Callable[..., Outcome] = function
+        self.config, self.arguments, self.named = config, arguments, named
+
+    def key(self) -> str:
+        called = self.function.__module__, self.function.__name__, self.arguments, self.named
+        return hashlib.sha256(
+            json.dumps([__version__, self.config.fingerprint(), called], default=_unrepeatable).encode()
+        ).hexdigest()
+
+
+@cache
+def _reader(function: Callable[..., Any]) -> TypeAdapter[Any]:
+    return TypeAdapter(get_type_hints(function)["return"] | Failed)
+
+
+def read_row(function: Callable[..., Outcome], text: str) -> Outcome | Failed:
+    outcome: Outcome | Failed = _reader(function).validate_python(json.loads(text))
+    return outcome
+
+
+@cache
+def thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def execute(job: Job[Any]) -> str:
+    """The row as JSON, so that one from a worker or from a checkpoint is the same as one made here."""
+    with thread_pools().limit(limits=1):
+        try:
+            outcome = job.function(job.config, *job.arguments, **job.named)
+        except InputError as error:
+            outcome = Failed(job.config.settings.model, " ".join(error.faults))
+    return json.dumps(outcome, default=vars)

@@ -1,0 +1,175 @@
+"""Windows and macOS are not run here. These tests mock what their documentation says."""
+
+import errno
+import os
+import subprocess
+import sys
+import tempfile
+import tomllib
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import click.core
+import filelock
+import pytest
+from helpers import QUICK, ROOT, cli, fitted, read_csv, read_json, snapshot
+from packaging.requirements import Requirement
+
+import seal_assess
+from seal_assess.cli.main import program
+from seal_assess.compiled import cache
+from seal_assess.output import folder, swap
+from seal_assess.studies.running import cores
+
+PLAIN = {"inputs": [], "fingerprint": None, "valid": True}
+
+
+def test_a_folder_that_cannot_be_written_to_is_tried_once(tmp_path, monkeypatch):
+    real, tries = os.open, []
+
+    def denied(path, flags, *rest, **named):
+        if flags & os.O_CREAT and "closed" in str(path):
+            tries.append(path)
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return real(path, flags, *rest, **named)
+
+    (tmp_path / "closed").mkdir()
+    monkeypatch.setattr(os, "open", denied)
+    monkeypatch.setattr(tempfile, "TemporaryFile", lambda **_: pytest.fail("On Windows this would never return."))
+    assert "cannot be written to" in cli("fit", QUICK, "--out", "closed", status=2).stderr
+    monkeypatch.setenv("NUMBA_CACHE_DIR", "closed")
+    assert "closed" not in str(cache.cache_folder.__wrapped__())
+    assert len(tries) == 2
+
+
+def test_a_file_that_is_open_in_excel_is_named(tmp_path, monkeypatch):
+    seal_assess.save(fitted("westice_hooded"), "out", plots=())
+    before, real = snapshot(tmp_path / "out"), Path.replace
+
+    def held_open(source, target):
+        if source == Path("out/trajectory.csv"):
+            raise PermissionError(errno.EACCES, "The file is being used by another process")
+        return real(source, target)
+
+    monkeypatch.setattr(Path, "replace", held_open)
+    shown = cli("fit", QUICK, "--out", "out", "--no-plots", status=2).stderr
+    assert "trajectory.csv: cannot be replaced. If it is open in Excel or another program, close it" in shown
+    assert snapshot(tmp_path / "out") == before
+
+
+@pytest.mark.parametrize("stuck", [False, True])
+def test_an_old_file_that_cannot_be_deleted_blocks_no_later_run(tmp_path, monkeypatch, stuck):
+    real = os.unlink
+
+    def as_on_windows(path, *, dir_fd=None):
+        if (stuck and path == "a") or not os.stat(path, dir_fd=dir_fd).st_mode & 0o200:
+            raise PermissionError(errno.EACCES, "Access is denied")
+        real(path, dir_fd=dir_fd)
+
+    monkeypatch.setattr(os, "unlink", as_on_windows)
+    for content in (b"1", b"2", b"3"):
+        (path,) = folder.write_results(tmp_path, "fit", {"a": content}, **PLAIN)
+        assert path.read_bytes() == content
+        path.chmod(0o444)
+    assert stuck or sorted(path.name for path in tmp_path.iterdir()) == [".seal-assess.json", "a"]
+
+
+def test_commands_that_finish_together_lose_nothing(tmp_path):
+    script = (
+        "import sys, pathlib; from seal_assess.output.folder import write_results\n"
+        "for i in range(15): write_results(pathlib.Path('out'), f'{sys.argv[1]}{i}', {f'{sys.argv[1]}{i}': b'x'},"
+        " inputs=[], fingerprint=None, valid=True)"
+    )
+    runs = [subprocess.Popen([sys.executable, "-c", script, name]) for name in "abc"]
+    assert [run.wait() for run in runs] == [0, 0, 0]
+    assert len(read_json(tmp_path / "out/.seal-assess.json")) == len(list(tmp_path.glob("out/[abc]*"))) == 45
+
+
+def test_a_held_lock_is_named_and_a_disk_without_locks_is_written_to(tmp_path, monkeypatch):
+    monkeypatch.setattr(swap, "_LONGEST_SWAP", 0.1)
+    with filelock.FileLock(tmp_path / ".seal-assess.lock"), ThreadPoolExecutor() as pool:
+        error = pool.submit(folder.write_results, tmp_path, "fit", {"a": b""}, **PLAIN).exception()
+    assert "another command is writing here" in str(error)
+
+    def unsupported(*_, **__):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(filelock, "FileLock", unsupported)
+    assert folder.write_results(tmp_path, "fit", {"a": b"1"}, **PLAIN)[0].read_bytes() == b"1"
+
+
+def test_windows_gets_61_workers_at_most_and_a_new_worker_one_thread(monkeypatch):
+    seen = []
+
+    class Pool(ThreadPoolExecutor):
+        def __init__(self, workers, context, initializer):
+            seen.extend((workers, context.get_start_method()))
+            super().__init__(1)
+
+        def submit(self, *_):
+            seen.append(os.environ.get("VECLIB_MAXIMUM_THREADS"))
+            return super().submit(str)
+
+    monkeypatch.delenv("VECLIB_MAXIMUM_THREADS", raising=False)
+    monkeypatch.setattr(cores, "ProcessPoolExecutor", Pool)
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert list(cores.on_cores(iter([("key", None)]), 128)) == [("key", "")]
+    assert (seen, os.environ.get("VECLIB_MAXIMUM_THREADS")) == ([61, "spawn", "1"], None)
+
+
+ORPHAN = """
+import multiprocessing, os, time
+from seal_assess.studies.running.cores import _start_worker
+
+def work(started):
+    os.getppid = lambda parent=os.getppid(): parent
+    _start_worker()
+    started.set()
+    time.sleep(600)
+
+if __name__ == "__main__":
+    context = multiprocessing.get_context("spawn")
+    started = context.Event()
+    context.Process(target=work, args=(started,)).start()
+    started.wait()
+    os._exit(7)
+"""
+
+
+def test_a_spawned_worker_follows_a_parent_whose_id_it_keeps(tmp_path):
+    (tmp_path / "orphan.py").write_text(ORPHAN)
+    # The pipes close only when the worker has gone too.
+    assert subprocess.run([sys.executable, "orphan.py"], capture_output=True, timeout=120).returncode == 7
+
+
+def test_patterns_are_not_file_names_and_single_quotes_are_dropped(tmp_path, monkeypatch):
+    seen = {}
+    with monkeypatch.context() as patch:
+        patch.setattr(click.core.Command, "main", lambda self, **named: seen.update(named))
+        program()
+    assert seen == {"windows_expand_args": False}
+    cli(
+        "sweep",
+        QUICK,
+        "--models",
+        "'M01-M11-F0-A[01]'",
+        "--set",
+        "'priors.M0.sd=0.1'",
+        "--jobs",
+        1,
+        "--no-plots",
+        "--out",
+        "out",
+    )
+    assert len(read_csv(tmp_path / "out/sweep.csv")) == 2
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "newest"),
+    [("darwin", "x86_64", "0.62.1"), ("darwin", "arm64", "0.68.1"), ("win32", "AMD64", "0.68.1")],
+)
+def test_each_platform_gets_a_numba_that_has_a_wheel(system, machine, newest):
+    listed = map(Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"])
+    place = {"sys_platform": system, "platform_machine": machine}
+    (numba,) = [each for each in listed if each.name == "numba" and each.marker.evaluate(place)]
+    assert list(numba.specifier.filter(["0.62.1", "0.63.0", "0.68.1", "0.69.0"]))[-1] == newest
