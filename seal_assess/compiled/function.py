@@ -143,10 +143,12 @@ def second_differences(
     for first in range(0, len(directions), _PAIRS):
         count = _run_both_ways(handle, centre, directions, first, step)
         for i in range(len(sums)):
-            rise = 0.0
+            total = sums[i]
             for pair in range(_PAIRS):
-                rise += output[i, pair] + output[i, pair + _PAIRS] - 2 * middle[i] if pair < count else 0.0
-            sums[i] += rise * (1 / step**2)
+                total += output[i, pair] + output[i, pair + _PAIRS] if pair < count else 0.0
+            sums[i] = total
+    for i in range(len(sums)):
+        sums[i] = (sums[i] - 2 * len(directions) * middle[i]) / step**2
 
 
 @kernel

@@ -10,9 +10,8 @@ _LOG_TWO_HIGH = 6.93147180369123816490e-01
 _LOG_TWO_LOW = 1.90821492927058770002e-10
 # Adding this rounds to a whole number, and leaves that number plus the exponent's bias in the lowest bits.
 _ROUNDER = 1.5 * 2.0**52 + 1023
-# The odd and the even powers apart, so that a step need not wait for the one before it.
-_EXP_SERIES = tuple((1 / math.factorial(power + 1), 1 / math.factorial(power)) for power in range(12, -1, -2))
-_ATANH_SERIES = tuple((2 / (power + 2), 2 / power) for power in range(21, 0, -4))
+_EXP_SERIES = tuple(1 / math.factorial(power) for power in range(13, -1, -1))
+_ATANH_SERIES = tuple(2 / power for power in range(21, 0, -2))
 # Stirling's series is good to twelve digits beyond this.
 _SHIFT = 10
 _FEW = 24  # So many factors cannot overflow, and cost less than the series.
@@ -24,10 +23,10 @@ def exp(x: Lanes) -> Lanes:
     rounded = x * (1 / math.log(2.0)) + _ROUNDER
     exponent = rounded - _ROUNDER
     rest = x - exponent * _LOG_TWO_HIGH - exponent * _LOG_TWO_LOW
-    odd = even = spread(0.0)
-    for of_odd, of_even in _EXP_SERIES:
-        odd, even = odd * (rest * rest) + of_odd, even * (rest * rest) + of_even
-    return (odd * rest + even) * low_bits_as_exponent(rounded)
+    series = spread(0.0)
+    for coefficient in _EXP_SERIES:
+        series = series * rest + coefficient
+    return series * low_bits_as_exponent(rounded)
 
 
 @inlined
@@ -41,11 +40,9 @@ def split(x: Lanes) -> tuple[Lanes, Lanes]:
 def log(x: Lanes) -> Lanes:
     near_one, exponent = split(x)
     ratio = (near_one - 1.0) / (near_one + 1.0)
-    square = ratio * ratio
-    odd = even = spread(0.0)
-    for of_odd, of_even in _ATANH_SERIES:
-        odd, even = odd * (square * square) + of_odd, even * (square * square) + of_even
-    series = odd * square + even
+    series = spread(0.0)
+    for coefficient in _ATANH_SERIES:
+        series = series * (ratio * ratio) + coefficient
     return if_less(0.0, x, exponent * _LOG_TWO_HIGH + (series * ratio + exponent * _LOG_TWO_LOW), math.nan)
 
 

@@ -102,7 +102,7 @@ class Config:
         """Differs whenever the settings or the data in use do."""
         digest = hashlib.sha256(json.dumps(self.resolved(), sort_keys=True).encode())
         for table in self.data.tables.values():
-            for name, column in table.columns.items():
+            for name, column in sorted(table.columns.items()):
                 digest.update(name.encode() + column.tobytes())
         return digest.hexdigest()
 

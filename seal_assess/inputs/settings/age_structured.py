@@ -24,7 +24,11 @@ from seal_assess.inputs.validation import (
     Year,
 )
 
-_PARAMETER_KEYS: dict[str, Any] = {"propertyNames": {"anyOf": [{"enum": list(NAMES)}, {"pattern": "^beta_"}]}}
+_LISTED = {"enum": list(NAMES)}
+# The first choice gives an editor its completions. The second admits the coefficients of a user's own drivers.
+_PARAMETER_KEYS: dict[str, Any] = {
+    "anyOf": [{"propertyNames": _LISTED}, {"propertyNames": {"anyOf": [_LISTED, {"pattern": "^beta_"}]}}]
+}
 
 
 class AgeStructuredSettings(SurveyedSettings):
