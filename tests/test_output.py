@@ -10,7 +10,7 @@ import pytest
 from helpers import CONFIGS, MAIN, QUICK, ROOT, cli, edit, fitted, own_stock, read_csv, read_json, snapshot
 
 import seal_assess
-from seal_assess.output import folder, swap
+from seal_assess.output import aside, folder, swap
 from seal_assess.output.formats import json_bytes
 from seal_assess.output.plots.style import label
 
@@ -248,3 +248,13 @@ def test_nothing_to_sample_or_to_fit_is_bad_input(tmp_path):
 
 def test_a_long_name_keeps_its_start_in_a_legend():
     assert label("capelin_biomass_in_the_iceland_and_greenland_seas", 20) == "capelin_biomass_i..."
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+@pytest.mark.filterwarnings("ignore:.*multi-threaded.*:DeprecationWarning")
+def test_work_on_a_second_core_gives_the_same_files_and_errors(tmp_path, monkeypatch):
+    cli("fit", QUICK, "--out", "alone")
+    monkeypatch.setattr(aside, "_spare_cores", 1)
+    cli("fit", QUICK, "--out", "shared")
+    assert snapshot(tmp_path / "shared") == snapshot(tmp_path / "alone")
+    assert "no pup survey" in cli("fit", QUICK, "--set", "last_year=1980", status=2).stderr

@@ -17,7 +17,7 @@ def fit(**shared: Any) -> None:
     from seal_assess.cli.run import Run
 
     run = Run(**shared)
-    run.finish(run.fit())
+    run.finish(run.fit_to_draw())
 
 
 @click.command()

@@ -21,6 +21,7 @@ from seal_assess.inference.study import Study
 from seal_assess.inputs.config import Config, load_config, parse_changes
 from seal_assess.notes import Note, warnings_among
 from seal_assess.output import terminal
+from seal_assess.output.aside import aside, spare_cores
 from seal_assess.output.folder import check_writable, write_error
 from seal_assess.output.formats import json_bytes, printable
 from seal_assess.output.listings import Block
@@ -89,6 +90,16 @@ class Run:
 
     def fit(self) -> Fit:
         return check_fit(fit(self.config, starts=self.starts, seed=self.seed))
+
+    def fit_to_draw(self) -> Fit:
+        """Matplotlib takes as long to load as the kernels and the fit do, so they share the time."""
+        if self.no_plots or not (self.config and spare_cores()):
+            return self.fit()
+        with aside(self.fit) as fitted:
+            from seal_assess.output.plots.render import warm_up
+
+            warm_up()
+            return fitted()
 
     def sample(self) -> Posterior:
         with self.progress("Sampling") as progress:

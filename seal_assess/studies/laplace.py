@@ -100,6 +100,11 @@ def _finding(found: Integral) -> Note:
     return Note(f"The weights of importance sampling are unsound, so the integral is from {_RUNS} runs of annealing.")
 
 
+def _idle_processes(fit: Fit) -> list[Note]:
+    idle = [name for name, each in fit.parameters.items() if name.startswith("sigma_") and each.estimate == 0]
+    return [Note(f"At {name} = 0 that process does nothing, so this says nothing of a larger {name}.") for name in idle]
+
+
 def check_laplace(fit: Fit, *, runner: Runner | None = None) -> LaplaceCheck:
     """Estimate the integral over the latent states at the fit's parameters, without the approximation."""
     found = _integral(fit, runner)
@@ -108,7 +113,7 @@ def check_laplace(fit: Fit, *, runner: Runner | None = None) -> LaplaceCheck:
         config=fit.config,
         checks=(*fit.checks, check),
         notes=fit.notes,
-        findings=(_finding(found),),
+        findings=(_finding(found), *_idle_processes(fit)),
         passed=check.passed or check == lifted("laplace"),
         integral=found,
     )

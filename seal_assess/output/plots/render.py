@@ -3,13 +3,17 @@
 import io
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
+from functools import partial
 from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
 
+from seal_assess.output.aside import aside, spare_cores
 from seal_assess.output.plots import style
 
+_MOST_PROCESSES = 6
 # No dates, so that the same result gives the same file.
 _OPTIONS: dict[str, dict[str, Any]] = {
     "png": {"pil_kwargs": {"compress_level": 3}},
@@ -18,7 +22,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 }
 
 
-def render(figures: Mapping[str, Callable[[], Figure]], formats: Sequence[str]) -> dict[str, bytes]:
+def _render(figures: Mapping[str, Callable[[], Figure]], formats: Sequence[str]) -> dict[str, bytes]:
     files = {}
     with matplotlib.rc_context(style.SETTINGS), warnings.catch_warnings():
         # A stock's name may have letters that the font lacks. They show as boxes.
@@ -34,3 +38,19 @@ def render(figures: Mapping[str, Callable[[], Figure]], formats: Sequence[str]) 
                 figure.savefig(buffer, format=suffix, **_OPTIONS[suffix])
                 files[f"{name}.{suffix}"] = buffer.getvalue()
     return files
+
+
+def warm_up() -> None:
+    """Load the fonts and the writers, which the first figure would otherwise wait for."""
+    _render({"": lambda: style.panels(None, "0", height=0.5)[0]}, ("png",))
+
+
+def render(figures: Mapping[str, Callable[[], Figure]], formats: Sequence[str]) -> dict[str, bytes]:
+    names, count = list(figures), max(min(1 + spare_cores(), len(figures), _MOST_PROCESSES), 1)
+    own, *others = (partial(_render, {name: figures[name] for name in names[i::count]}, formats) for i in range(count))
+    with ExitStack() as stack:
+        waits = [stack.enter_context(aside(each)) for each in others]
+        files = own()
+        for wait in waits:
+            files |= wait()
+    return {f"{name}.{suffix}": files[f"{name}.{suffix}"] for name in names for suffix in formats}

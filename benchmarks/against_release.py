@@ -1,0 +1,111 @@
+"""Times this checkout and an earlier one in turn, and prints the first table of docs/performance.md.
+
+git worktree add ../earlier aacc7ba
+python benchmarks/against_release.py ../earlier [PART...]    parts: first commands ages sample years sweep
+
+Run it on an idle machine. Each time is the least of several runs, but for the long ones, which run once.
+"""
+
+import compileall
+import csv
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections import Counter
+from pathlib import Path
+
+CHECKOUTS = Path(sys.argv[1]).resolve(), Path(__file__).resolve().parent.parent
+SCRATCH = tempfile.TemporaryDirectory()
+MAIN = "configs/westice_harp.yaml"
+ONE_FIT = """
+import timeit, seal_assess
+config = seal_assess.load_config("tests/reference/ages_a4.yaml")
+print(min(timeit.repeat(lambda: seal_assess.fit(config, starts=1), number=1, repeat=20)))
+"""
+
+
+def python(checkout, *arguments, **environment):
+    environment = os.environ | environment | {"PYTHONPATH": str(checkout), "OPENBLAS_NUM_THREADS": "1"}
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(command, cwd=checkout, env=environment, check=True, capture_output=True, text=True).stdout
+
+
+def out(checkout):
+    return Path(SCRATCH.name, str(CHECKOUTS.index(checkout)))
+
+
+def timed(*arguments, rounds=1, **environment):
+    times = {checkout: [] for checkout in CHECKOUTS}
+    for checkout in CHECKOUTS * rounds:
+        began = time.perf_counter()
+        python(checkout, "-m", "seal_assess", *arguments, "--quiet", "--out", out(checkout), **environment)
+        times[checkout].append(time.perf_counter() - began)
+    return [min(each) for each in times.values()]
+
+
+def tables(name):
+    return [list(csv.DictReader((out(checkout) / name).read_text().splitlines())) for checkout in CHECKOUTS]
+
+
+def show(work, times, note=""):
+    print(f"| {work} | {times[0]:.3g} s | {times[1]:.3g} s | {note} |", flush=True)
+
+
+def first():
+    with tempfile.TemporaryDirectory() as cache:
+        show("First run, compiling", timed("fit", MAIN, "--starts", 1, "--no-plots", NUMBA_CACHE_DIR=cache))
+
+
+def commands():
+    show("Default `fit`, with its plots", timed("fit", MAIN, rounds=5))
+    show("`report`", timed("report", MAIN, rounds=2))
+
+
+def ages():
+    show("One fit with age samples, in process", [float(python(each, "-c", ONE_FIT)) for each in CHECKOUTS])
+
+
+def sample():
+    timed("sample", "configs/westice_harp_2019.yaml", "--no-plots")
+    for work, *arguments in (
+        ("`sample`, `westice_harp`", MAIN),
+        ("`sample`, `simulated_ages`", "configs/simulated_ages.yaml"),
+        ("`sample`, M01-M13-F0-A0", MAIN, "--set", "model=M01-M13-F0-A0"),
+        ("`sample`, `eastice_leslie`", "configs/eastice_leslie.yaml"),
+    ):
+        times = timed("sample", *arguments)
+        fewest = [min(float(row["ess"]) for row in rows if row["ess"]) for rows in tables("posterior.csv")]
+        show(work, times, f"{fewest[0] / times[0]:.0f} and {fewest[1] / times[1]:.0f} effective draws a second")
+
+
+def years():
+    rows = [python(each, "benchmarks/growth.py", 740, 4).split("|") for each in CHECKOUTS]
+    show("740 years with four AR(1) processes", [float(row[5].split()[0]) for row in rows])
+
+
+def sweep():
+    times, moved = timed("sweep", MAIN, "--models", "all"), Counter()
+    for old, new in zip(*tables("sweep.csv"), strict=True):
+        moved[f"valid in {old['converged']}, {new['converged']}"] += 1
+        if old["objective"] and new["objective"]:
+            moved["objective moved"] += abs(float(old["objective"]) - float(new["objective"])) > 1e-3
+            moved.update(
+                f"no longer fails {name}" for name in {*old["failed_checks"].split()} - {*new["failed_checks"].split()}
+            )
+            moved.update(
+                f"now fails {name}" for name in {*new["failed_checks"].split()} - {*old["failed_checks"].split()}
+            )
+    show("All 600 models, five starts and the prior check", times, dict(moved))
+
+
+PARTS = {part.__name__: part for part in (first, commands, ages, sample, years, sweep)}
+
+if __name__ == "__main__":
+    for each in CHECKOUTS:
+        compileall.compile_dir(each / "seal_assess", quiet=1)
+    timed("fit", MAIN)
+    print("| Work | Earlier | Now | |\n|---|---|---|---|")
+    for chosen in sys.argv[2:] or PARTS:
+        PARTS[chosen]()

@@ -1,0 +1,58 @@
+"""Work in a copy of this process, on another core, while this one goes on."""
+
+import multiprocessing
+import os
+import signal
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from multiprocessing.connection import Connection
+from typing import TypeVar
+
+Value = TypeVar("Value")
+
+_spare_cores = 0
+
+
+def allow_copies() -> None:
+    """For the command line: a user's own program may not bear a fork. Only on Linux is one safe and quick."""
+    global _spare_cores
+    if sys.platform == "linux":
+        _spare_cores = len(os.sched_getaffinity(0)) - 1
+
+
+def spare_cores() -> int:
+    return _spare_cores
+
+
+def _send(work: Callable[[], object], receiver: Connection, sender: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    receiver.close()
+    with suppress(Exception):
+        sender.send(work())
+
+
+@contextmanager
+def aside(work: Callable[[], Value]) -> Iterator[Callable[[], Value]]:
+    """Gives a function that waits for the value. If the copy fails, the work is done here, with its error."""
+    if not _spare_cores:
+        yield work
+        return
+    receiver, sender = multiprocessing.Pipe(duplex=False)
+    copy = multiprocessing.get_context("fork").Process(target=_send, args=(work, receiver, sender))
+
+    def wait() -> Value:
+        with suppress(EOFError, OSError):
+            value: Value = receiver.recv()
+            return value
+        return work()
+
+    with receiver:
+        with sender, suppress(OSError):
+            copy.start()
+        try:
+            yield wait
+        finally:
+            if copy.pid:
+                copy.kill()
+                copy.join()
