@@ -1,11 +1,10 @@
-"""Times seal-assess and TMB in turn on the same configs, and prints the tables of docs/performance.md.
+"""Times seal-assess and TMB in turn on the same configs, and prints that table of docs/performance.md.
 
-python benchmarks/against_tmb.py [PART...]    parts: fits process jitter sweep first commands (default: all)
+python benchmarks/against_tmb.py [PART...]    parts: fits process jitter first (default: all)
 
 Run it on an idle Linux machine. Each time is the least of several runs, but for the long ones, which run once.
 """
 
-import csv
 import json
 import os
 import subprocess
@@ -88,44 +87,13 @@ def jitter():
     show("100 jitter starts, two cores each", ours, theirs)
 
 
-def sweep():
-    for words, options in (("one start", ["--starts", 1]), ("five starts", [])):
-        took = run([*OURS, "sweep", MAIN, "--models", "all", "--jobs", 2, *options, *OUT])[0]
-        with Path(SCRATCH.name, "sweep.csv").open() as file:
-            rows = list(csv.DictReader(file))
-        valid, broken = (
-            sum(row["converged"] == "true" for row in rows),
-            sum("broke down" in row["reason"] for row in rows),
-        )
-        show(
-            f"All 600 models, {words} and the prior check, two cores", took, note=f"{valid} valid; {broken} broke down"
-        )
-
-
 def first():
     with tempfile.TemporaryDirectory() as cache:
         ours = run([*OURS, "fit", MAIN, "--starts", 1, "--no-plots", *OUT], NUMBA_CACHE_DIR=cache)[0]
         show("First run, compiling", ours, run(tmb(MAIN), R_USER_CACHE_DIR=cache)[0])
 
 
-def commands():
-    show("Default `fit`, with plots", least([*OURS, "fit", MAIN, *OUT])[0])
-    show("`--help`", least([*OURS, "--help"])[0])
-    fit = seal_assess.check_fit(seal_assess.fit(seal_assess.load_config(MAIN)))
-    show("What `advice` adds to a checked fit, in process", seconds(lambda: seal_assess.advise(fit), ROUNDS))
-    show("`report`, two cores", run([*OURS, "report", MAIN, *OUT])[0])
-    for name in ("eastice_leslie", "westice_harp_2019", "westice_harp"):
-        command = [*OURS, "sample", MAIN.with_stem(name), "--json", *OUT]
-        took, _, output = min(run(command) for _ in range(2))
-        result = json.loads(output)
-        with Path(SCRATCH.name, "posterior.csv").open() as file:
-            fewest = min(float(row["ess"]) for row in csv.DictReader(file) if row["ess"])
-        state = "all checks pass" if all(check["passed"] for check in result["checks"]) else "a check fails"
-        rates = f"{fewest / took:.0f} effective draws a second ({fewest / result['seconds']:.0f} while sampling)"
-        show(f"`sample`, `{name}`, two cores", took, note=f"{rates}; {state}")
-
-
-PARTS = {part.__name__: part for part in (fits, process, jitter, sweep, first, commands)}
+PARTS = {part.__name__: part for part in (fits, process, jitter, first)}
 
 if __name__ == "__main__":
     seal_assess.fit(seal_assess.load_config(MAIN), starts=1)
