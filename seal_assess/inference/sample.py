@@ -4,6 +4,7 @@ import math
 import os
 import time
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -32,7 +33,7 @@ RHAT_LIMIT = 1.01
 ESS_PER_CHAIN = 100
 _FEWEST_DRAWS = 10
 _FOR_RESIDUALS = 200  # Draws.
-_BLOCK = 64  # Quantities to a call of the diagnostics, which copy their input several times.
+_BLOCK = 24  # Quantities to a call of the diagnostics, which copy their input several times.
 
 
 class Summary(NamedTuple):
@@ -105,26 +106,30 @@ def _bearing(config: Config, model: SampledModel, points: Floats) -> Flags:
     return np.array(bears)
 
 
-def _diagnose(draws: Floats) -> tuple[Floats, Floats]:
+def _diagnose(draws: Floats, workers: int = 1) -> tuple[Floats, Floats]:
     """Rank-normalised R-hat and bulk effective sample size, for chains by draws by quantities. NaN for a constant."""
     from arviz_stats.base import array_stats
 
     rhat, ess = np.full((2, draws.shape[2]), math.nan)
     varying = np.flatnonzero(np.ptp(draws, axis=(0, 1)) > 0)
-    for block in np.array_split(varying, len(varying) // _BLOCK + 1) if len(varying) else ():
+
+    def fill(block: Integers) -> None:
         rhat[block] = array_stats.rhat(draws[:, :, block], chain_axis=0, draw_axis=1)
         ess[block] = array_stats.ess(draws[:, :, block], chain_axis=0, draw_axis=1)
+
+    with ThreadPoolExecutor(workers) as pool:
+        list(pool.map(fill, np.array_split(varying, len(varying) // _BLOCK + 1) if len(varying) else ()))
     return rhat, ess
 
 
-def _summarise(draws: Mapping[str, Floats], years: Integers) -> tuple[Summary, ...]:
+def _summarise(draws: Mapping[str, Floats], years: Integers, workers: int) -> tuple[Summary, ...]:
     rows = []
     for name, values in draws.items():
         table, dates = (values, years.tolist()) if values.ndim == 3 else (values[:, :, None], [None])
         pooled = table.reshape(-1, len(dates))
         median, sd, lower, upper = band_of_draws(pooled)
         figures = pooled.mean(axis=0), sd, lower, median, upper
-        columns = np.column_stack((*figures, *_diagnose(table))).tolist()
+        columns = np.column_stack((*figures, *_diagnose(table, workers))).tolist()
         rows += [Summary(name, year, *row) for year, row in zip(dates, columns, strict=True)]
     return tuple(rows)
 
@@ -215,7 +220,7 @@ def sample(
     medians = {name: np.median(values, axis=0) for name, values in projected.items()}
     if warning := projection.shortage(medians["pups"], medians["adults"]):
         notes.append(Note(f"forecast.catch, in the median: {warning}", "warning"))
-    summary = _summarise(draws, projection.years)
+    summary = _summarise(draws, projection.years, workers)
     checks = _checks(summary, chains)
     if not (checks[0].passed and checks[1].passed and chains.diverging.mean() <= DIVERGENT_SHARE_LIMIT):
         return Posterior(config, False, checks, tuple(notes), starts, seed, seconds, laplace)

@@ -31,7 +31,7 @@ def run_stock(handle: int) -> tuple[Lanes, Lanes]:
         if t < settings.data_years:
             # A catch by age has its own guard, so that of all adults together must never act.
             adult_catch = -step.GUARD_FLOOR if settings.aged_catch else year.adult_catch
-            yearly_penalty, yearly_pull = step.catch(now, year, adult_catch, settings.relaxed)
+            yearly_penalty, yearly_pull = step.catch(now, year, adult_catch, settings)
             penalty, pull = penalty + yearly_penalty, pull + yearly_pull
         else:
             step.future_catch(now, year)

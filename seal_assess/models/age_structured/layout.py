@@ -24,6 +24,7 @@ SETTINGS = np.dtype(
     [
         ("projecting", "i8"),
         ("relaxed", "i8"),  # See `year.catch`.
+        ("onset", "f8"),  # The share of the catch over which a relaxed run's pull reaches its full curvature.
         ("data_years", "i8"),  # Rows up to and including the last data year.
         ("fecundity_known", "i8"),
         ("two_levels", "i8"),  # Whether old seals have a mortality of their own.

@@ -25,6 +25,7 @@ from seal_assess.models.age_structured.terms import terms_of
 from seal_assess.models.age_structured.year import GUARD_FLOOR
 from seal_assess.models.interface import Parameter, Projection
 
+_ONSET = 0.05
 # For each family: exponential, offset, factor. Pups are proportional to N_init, F and 1 - A, so the ridge between
 # them is straight in their logarithms. Every bound is reached at a finite slope, and one unit is a large change.
 _COORDINATES = {
@@ -139,7 +140,7 @@ class AgeStructuredModel:
         self._stock = at.STOCK.buffer(self._data_years + 1)
         outputs = self._size + 1 + len(self.parts)
         self._switches = tables.settings_table(settings, data)
-        self._switches["relaxed"] = relaxed
+        self._switches["relaxed"], self._switches["onset"] = relaxed, _ONSET * relaxed
         self.objective = self._function(self._switches, self._years, self._stock, self._size, outputs)
 
     def _year_table(self, forecast_years: int, first_future: int | None = None) -> Records:

@@ -104,7 +104,7 @@ def _guard(left: Lanes) -> tuple[Lanes, Lanes, Lanes]:
 
 
 @inlined
-def catch(now: Record, year: Record, adult_catch: float, relaxed: bool) -> tuple[Lanes, Lanes]:
+def catch(now: Record, year: Record, adult_catch: float, settings: Record) -> tuple[Lanes, Lanes]:
     """Leaves the pups that recruit, and the share of adults spared. Returns the guard's penalty, and a pull.
 
     The guard on the pups is a wall to a sampler. A relaxed run lets a cohort go negative instead, against a gentle
@@ -116,13 +116,15 @@ def catch(now: Record, year: Record, adult_catch: float, relaxed: bool) -> tuple
     penalty = _GUARD_WEIGHT * adult_shortfall * adult_shortfall
 
     now.recruits, now.pup_guard_slope, pup_shortfall = _guard(now.pups - year.pup_catch)
-    weight = _GUARD_WEIGHT
-    if relaxed:
-        now.recruits, now.pup_guard_slope = now.pups - year.pup_catch, spread(1.0)
-        weight = _RELAXED_WEIGHT / (year.pup_catch + 100.0) ** 2
-    now.d_pups = -2 * weight * pup_shortfall
-    of_pups = weight * pup_shortfall * pup_shortfall
-    return (penalty, of_pups) if relaxed else (penalty + of_pups, spread(0.0))
+    if not settings.relaxed:
+        now.d_pups = -2 * _GUARD_WEIGHT * pup_shortfall
+        return penalty + _GUARD_WEIGHT * pup_shortfall * pup_shortfall, spread(0.0)
+    now.recruits, now.pup_guard_slope = now.pups - year.pup_catch, spread(1.0)
+    weight = _RELAXED_WEIGHT / (year.pup_catch + 100.0) ** 2
+    # A sampler follows the curvature, which must therefore set in gradually.
+    onset = pup_shortfall / (pup_shortfall + (settings.onset * (year.pup_catch + 100.0) + 1e-300))
+    now.d_pups = -weight * pup_shortfall * (onset * (3.0 - onset))
+    return penalty, weight * pup_shortfall * pup_shortfall * onset
 
 
 @inlined
