@@ -161,4 +161,6 @@ def test_lapack_gives_the_fit_of_our_own_linear_algebra(monkeypatch):
     monkeypatch.setattr(lapack, "LARGE", 10_000)
     own = fit_with("westice_harp", {"model": "M03-M11-F0-A4"}, starts=1)
     assert large.objective == pytest.approx(own.objective, abs=1e-6)
-    assert large.at("total") == pytest.approx(own.at("total"), rel=1e-3)
+    assert large.at("total").estimate == pytest.approx(own.at("total").estimate, rel=1e-5)
+    # Rounding alone scatters this standard error by 0.2%.
+    assert large.at("total").se == pytest.approx(own.at("total").se, rel=1e-2)

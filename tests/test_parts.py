@@ -204,7 +204,7 @@ def test_the_parts_are_sampled_and_shown(tmp_path):
     changes = {
         "age_samples": None,
         "advice.n_max": "K",
-        "sample": {"draws": 700, "tune": 400, "target_accept": 0.9, "chains": 2},
+        "sample": {"draws": 2500, "tune": 500, "target_accept": 0.95, "chains": 2},
     }
     posterior = seal_assess.sample(config(NAME, QUICK | changes | {"fixed": {"M0": 0.3, "M1": 0.07}}), starts=1)
     advice = seal_assess.advise(posterior)
