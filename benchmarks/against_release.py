@@ -26,12 +26,10 @@ print(min(timeit.repeat(lambda: seal_assess.fit(config, starts=1), number=1, rep
 """
 
 
-def python(checkout, *arguments, may_fail=False, **environment):
+def python(checkout, *arguments, **environment):
     environment = os.environ | environment | {"PYTHONPATH": str(checkout), "OPENBLAS_NUM_THREADS": "1"}
     command = [sys.executable, *map(str, arguments)]
-    return subprocess.run(
-        command, cwd=checkout, env=environment, check=not may_fail, capture_output=True, text=True
-    ).stdout
+    return subprocess.run(command, cwd=checkout, env=environment, check=True, capture_output=True, text=True).stdout
 
 
 def out(checkout):
@@ -74,13 +72,10 @@ def sample():
     for work, *arguments in (
         ("`sample`, `westice_harp`", MAIN),
         ("`sample`, `simulated_ages`", "configs/simulated_ages.yaml"),
-        ("`sample`, M01-M13-F0-A0", MAIN, "--set", "model=M01-M13-F0-A0"),
+        ("`sample`, M01-M13-F0-A0", MAIN, "--set", "model=M01-M13-F0-A0", "--set", "start=null"),
         ("`sample`, `eastice_leslie`", "configs/eastice_leslie.yaml"),
     ):
-        times = timed("sample", *arguments, may_fail=True)
-        if failed := [each.name for each in CHECKOUTS if (out(each) / "failed_posterior.json").exists()]:
-            show(work, times, f"did not converge in {', '.join(failed)}")
-            continue
+        times = timed("sample", *arguments)
         fewest = [min(float(row["ess"]) for row in rows if row["ess"]) for rows in tables("posterior.csv")]
         show(work, times, f"{fewest[0] / times[0]:.0f} and {fewest[1] / times[1]:.0f} effective draws a second")
 
