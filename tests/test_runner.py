@@ -187,3 +187,12 @@ def test_the_same_command_resumes_after_an_interruption(tmp_path, how):
 def test_a_scheduler_without_the_extra_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert "seal-assess[cluster]" in cli("jitter", QUICK, "--scheduler", "tcp://127.0.0.1:1", status=2).stderr
+
+
+def test_a_users_own_function_runs_only_on_the_python_that_made_it(monkeypatch):
+    content, stocks = parcel.Packing()([Job(lambda sent: sent.data.last_year, config("westice_harp_2019"))])
+    arguments = seal_assess.__version__, content, list(stocks), *stocks.values()
+    assert parcel.execute_parcel(*arguments)[0] == ["2019"]
+    monkeypatch.setattr(sys.implementation, "cache_tag", "cpython-399")
+    with pytest.raises(RuntimeError, match="cannot run on cpython-399"):
+        parcel.execute_parcel(*arguments)

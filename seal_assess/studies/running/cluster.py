@@ -4,6 +4,7 @@ import logging
 import platform
 import time
 import uuid
+import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
@@ -92,7 +93,9 @@ def on_cluster(jobs: Iterator[tuple[str, Job[Any]]], address: str) -> Iterator[t
             "--scheduler needs the extra 'cluster'. Install it: pip install 'seal-assess[cluster]'"
         ) from None
     try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        # Most differences do no harm to plain data, and one that does is explained below.
+        with warnings.catch_warnings(action="ignore", category=distributed.versions.VersionMismatchWarning):
+            client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"--scheduler {address}: no Dask scheduler answers ({error}). Check the address.") from None
     with client, client.as_current():

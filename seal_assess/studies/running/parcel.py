@@ -5,11 +5,14 @@ Paths go as text and arrays as lists. A config goes as it was written, and its s
 
 import hashlib
 import io
+import marshal
 import pickle
+import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from pathlib import Path, PurePath
+from types import CodeType
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -30,6 +33,13 @@ def _array(values: list[Any], kind: str, shape: tuple[int, ...]) -> Any:
     return np.array(values, kind).reshape(shape)[()]
 
 
+def _code(python: str | None, content: bytes) -> Any:
+    """Another Python would run the same bytes as other instructions, and might return a wrong quota."""
+    if python != sys.implementation.cache_tag:
+        raise RuntimeError(f"a function from {python} cannot run on {sys.implementation.cache_tag}")
+    return marshal.loads(content)
+
+
 class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
     """Only a user's own function goes as code, and so needs the same Python."""
 
@@ -45,6 +55,8 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
             return _path, (value.as_posix(),)
         if isinstance(value, np.ndarray | np.generic):
             return _array, (value.tolist(), value.dtype.str, value.shape)
+        if isinstance(value, CodeType):
+            return _code, (sys.implementation.cache_tag, marshal.dumps(value))
         if isinstance(value, Config):
             return rebuilt, (value.path, value.digest, value.written, value.origins, value.stock, value.swapped)
         return super().reducer_override(value)
