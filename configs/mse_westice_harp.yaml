@@ -25,4 +25,4 @@ mse:
     pbr: {rule: assessed, option: pbr}
     half_pbr: {rule: assessed, option: pbr, changes: {advice.recovery_factor: 0.25}}
     fixed: {rule: constant, total: 11548}  # the quota of 2020 to 2023
-    index: {rule: pup_index, rate: 0.0507}  # by --tune index.rate
+    index: {rule: pup_index, rate: 0.0413}  # by --tune index.rate
