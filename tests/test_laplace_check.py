@@ -27,7 +27,7 @@ def test_both_methods_agree_with_quadrature(states):
     found, exact = seal_assess.check_laplace(fit).figures, by_quadrature(fit)
     assert found["latent_states"] == states
     assert abs(found["sampled_objective"] - exact) < 4 * found["monte_carlo_se"] < abs(fit.objective - exact)
-    departure = Departure(fitted_model(fit.config), fit.gaussian)
+    departure = Departure(fitted_model(fit.config), fit.gaussian, from_prior=True)
     gains = np.array([anneal(departure, 256, np.random.default_rng(run)) for run in range(6)])
     assert fit.objective - log_mean_exp(gains) == pytest.approx(exact, abs=4 * gains.std() / np.sqrt(5))
 
@@ -58,3 +58,18 @@ def test_a_model_with_no_latent_states_is_exact():
 @pytest.mark.parametrize("shape", [0.2, 0.9])
 def test_the_shape_of_a_known_tail(shape):
     assert pareto_k(np.random.default_rng(1).exponential(shape, 100_000)) == pytest.approx(shape, abs=0.15)
+
+
+def test_annealing_arrives_where_every_draw_of_the_fitted_normal_kills_the_stock():
+    fit = fit_with("westice_harp", {"model": "M01-M13-F0-A0", "fixed.sigma_M1": 0.6}, starts=1)
+    model, generator = fitted_model(fit.config), np.random.default_rng(1)
+    assert Departure(model, fit.gaussian)(generator.standard_normal((100, 73)))[0].min() > 1000
+    # Plain Monte Carlo from the prior is rough, but shares nothing with annealing.
+    likelihoods = []
+    for _ in range(8):
+        points = np.hstack((generator.standard_normal((50_000, 73)), np.tile(fit.gaussian.point[73:], (50_000, 1))))
+        outputs = model.objective(points)[:, points.shape[1] :]
+        likelihoods.append(outputs[:, 1 + model.parts.index("innovations")] - outputs[:, 0])
+    gain = anneal(Departure(model, fit.gaussian, from_prior=True), 128, generator)
+    assert gain == pytest.approx(fit.objective + log_mean_exp(np.concatenate(likelihoods)), abs=1.5)
+    assert gain < -3

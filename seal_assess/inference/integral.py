@@ -1,7 +1,8 @@
 """The integral over the latent states by Monte Carlo, at a fit's parameters.
 
-Everything is in the coordinates in which the Laplace approximation is a standard normal. An estimate is the logarithm
-of the integral over that approximation's value for it.
+Each method works in coordinates in which its start is a standard normal: importance sampling starts from the fitted
+normal, and annealing from the prior. Where the fitted normal is poor, annealing from it misses most of the mass. An
+estimate is the logarithm of the integral over the Laplace approximation's value for it.
 """
 
 import math
@@ -25,12 +26,16 @@ def log_mean_exp(values: Floats) -> float:
 
 
 class Departure:
-    """How far the objective lies above its quadratic approximation."""
+    """How far the objective lies above that of the start."""
 
-    def __init__(self, model: Model, gaussian: Gaussian) -> None:
+    def __init__(self, model: Model, gaussian: Gaussian, *, from_prior: bool = False) -> None:
         self.size, self._model, self._mode = model.latent_count, model, gaussian.point
         self._whitened = gaussian.directions[-model.latent_count :]
         self._lowest = float(model.objective(self._mode)[len(self._mode)])
+        if from_prior:
+            self._lowest -= float(np.log(np.diag(self._whitened)).sum())
+            self._whitened = np.eye(*self._whitened.shape)
+            self._mode = np.append(np.zeros(self.size), self._mode[self.size :])
 
     def __call__(self, positions: Floats) -> tuple[Floats, Floats]:
         """The value, which is infinite where it cannot be computed, and the gradient, for each row."""
@@ -58,9 +63,7 @@ def pareto_k(log_weights: Floats) -> float:
 
 
 def _next_rise(values: Floats, most: float) -> float:
-    finite = values[np.isfinite(values)] - values.min()
-    # A particle whose stock dies out has no weight at any temperature, and must not hold the others back.
-    finite, rise = finite[finite < 1e4], most
+    finite, rise = values[np.isfinite(values)] - values.min(), most
     while (weights := np.exp(-rise * finite)).sum() ** 2 < _KEPT_SHARE * len(finite) * (weights @ weights):
         rise *= 0.7
     return rise
@@ -86,13 +89,12 @@ def _move(
 
 
 def anneal(departure: Departure, particles: int, generator: np.random.Generator) -> float:
-    """Sequential Monte Carlo from the fitted normal to the integrand. NaN if it does not arrive."""
+    """Sequential Monte Carlo from the start to the integrand. NaN if it does not arrive."""
     positions = generator.standard_normal((particles, departure.size))
     values, heat, step, estimate = departure(positions)[0], 0.0, 0.2, 0.0
     for _ in range(_MOST_STAGES if np.isfinite(values).any() else 0):
-        # Mass that the normal misses comes in only near the end, so the last stages are the shortest.
         left = 1 - heat
-        rise = _next_rise(values, left if left < 1e-3 else min(1 / _FEWEST_STAGES, 0.1 * left))
+        rise = _next_rise(values, min(1 / _FEWEST_STAGES, left))
         estimate, heat = estimate + log_mean_exp(-rise * values), heat + rise
         if rise == left:
             return estimate

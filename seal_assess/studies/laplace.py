@@ -22,6 +22,7 @@ from seal_assess.studies.running.job import Job
 
 _DRAWS = 100_000
 _RUNS, _PARTICLES = 16, 256
+_DOMINATED = 0.5  # The error of a mean cannot pass 1. Near it, one run is all that counts, with the error of one run.
 _SOUND_K, _SOUND_SE = 0.7, 0.05
 
 
@@ -53,7 +54,7 @@ class LaplaceCheck(Study):
 
 
 def _anneal(config: Config, point: list[float], directions: list[list[float]], seed: int, run: int) -> float:
-    departure = Departure(fitted_model(config), Gaussian(np.array(point), np.array(directions)))
+    departure = Departure(fitted_model(config), Gaussian(np.array(point), np.array(directions)), from_prior=True)
     return anneal(departure, _PARTICLES, np.random.default_rng([seed, 4, run + 1]))
 
 
@@ -66,6 +67,8 @@ def _integral(fit: Fit, runner: Runner | None) -> Integral:
         if not math.isfinite(gain := log_mean_exp(values)):
             return Integral(fit.objective, None, None, None, method, shape, count)
         se = float(np.exp(values - gain).std(ddof=1)) / math.sqrt(len(values))
+        if method == "annealing" and se > _DOMINATED:
+            se = max(se, float(values.std(ddof=1)))
         return Integral(fit.objective, fit.objective - gain, se, -gain, method, shape, count)
 
     weights = importance_weights(Departure(model, gaussian), _DRAWS, np.random.default_rng([fit.seed, 4, 0]))
@@ -85,10 +88,12 @@ def check_integral(found: Integral, limit: float | None) -> Check:
         return not_made("laplace", "the annealing did not reach the integral. Use `sample`, which needs none")
     distance, se = abs(found.difference), found.monte_carlo_se
     message = f"The approximation is {distance:.2f} from the integral (Monte Carlo error {se:.2f}; limit {limit:g})."
-    if distance > limit:
+    if distance > max(limit, 2 * se):
         return Check("laplace", False, f"{message} Trust neither its estimates nor its marginal AIC. Use `sample`.")
     if distance + 2 * se > limit:
-        return not_made("laplace", f"{distance:.2f} is within two Monte Carlo errors of the limit, {limit:g}")
+        return not_made(
+            "laplace", f"{distance:.2f} is too near the limit, {limit:g}, for its Monte Carlo error, {se:.2f}"
+        )
     return Check("laplace", True, message)
 
 
