@@ -29,6 +29,7 @@ def results(folder, runner):
     variants = {
         "Surveys every 3 years": {"mse.survey.every": 3},
         "Surveys every 8 years": {"mse.survey.every": 8},
+        "Fecundity every 3 years": {"mse.fecundity.every": 3},
         "100 ages every 5 years": {"mse.age_samples": {"every": 5, "size": 100}, "mse.procedures": with_ages},
     }
     for name, changes in variants.items():
