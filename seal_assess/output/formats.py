@@ -47,9 +47,12 @@ def _finite(value: Any) -> Any:
 
 def json_bytes(document: Mapping[str, Any]) -> bytes:
     """Indented, with each innermost list or mapping of numbers on one line."""
-    text = json.dumps(_finite(document), indent=2, allow_nan=False)
-    flat = r'[\[{]\n(?: +(?:"\w+": )?(?:[-+.\de]+|null|true|false),?\n)+ +[\]}]'
-    return (
-        re.sub(flat, lambda match: re.sub(r"(?<=,)\n +", " ", match[0]).replace("\n", "").replace("  ", ""), text)
-        + "\n"
-    ).encode()
+    # Piece by piece: `dumps` would hold all the pieces at once, which for a large sweep is ten times the text.
+    content = bytearray()
+    for piece in json.JSONEncoder(indent=2, allow_nan=False).iterencode(_finite(document)):
+        content += piece.encode()
+    content += b"\n"
+    flat = rb'[\[{]\n(?: +(?:"\w+": )?(?:[-+.\de]+|null|true|false),?\n)+ +[\]}]'
+    return re.sub(
+        flat, lambda match: re.sub(rb"(?<=,)\n +", b" ", match[0]).replace(b"\n", b"").replace(b"  ", b""), content
+    )
