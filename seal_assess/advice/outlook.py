@@ -113,12 +113,10 @@ class _NormalForecast:
         se = math.hypot(*_ratio(slopes[:, row] - ratio * slopes[:, base_row], adults[[base_row]]))
         return log_band(ratio, np.array([se])).at(0)
 
-    def _cv(self, row: int, settings: AdviceSettings) -> float:
-        summed = ("pups", "adults") if settings.cv == "summed" else ("total",)
-        return sum(float(self.band(name).se[row]) for name in summed) / float(self.values["total"][row])
-
     def minimum_stock(self, row: int, settings: AdviceSettings) -> float:
-        return minimum_stock(float(self.values["total"][row]), self._cv(row, settings))
+        summed = ("pups", "adults") if settings.cv == "summed" else ("total",)
+        total = float(self.values["total"][row])
+        return minimum_stock(total, sum(float(self.band(name).se[row]) for name in summed) / total)
 
     def ladders(self, rows: slice) -> tuple[Ladder, Ladder, Ladder]:
         total, relative = (

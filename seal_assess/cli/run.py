@@ -16,9 +16,10 @@ from seal_assess.compiled.startup import skip_blas_probe
 from seal_assess.errors import FitError
 from seal_assess.inference.fit import Fit, fit
 from seal_assess.inference.prior_dependence import check_fit
-from seal_assess.inference.sample import Posterior, available_cores, sample
+from seal_assess.inference.sample import Posterior, sample
 from seal_assess.inference.study import Study
 from seal_assess.inputs.config import Config, load_config, parse_changes
+from seal_assess.machine import available_cores
 from seal_assess.notes import Note, warnings_among
 from seal_assess.output import terminal
 from seal_assess.output.aside import aside, spare_cores

@@ -70,5 +70,5 @@ def factor_in_place(words: Integers, matrix: Floats) -> bool:
 def invert_in_place(words: Integers, matrix: Floats) -> None:
     """Replace the lower triangle by its inverse."""
     words[_STRIDE], data = matrix.shape[1], np.int64(matrix.ctypes.data)
-    shape = _at(words, _UPPER), _at(words, _NOT_UNIT), _at(words, _ROWS)
-    _call_with(words[_INVERT], (shape[0], shape[1], shape[2], data, _at(words, _STRIDE), _at(words, _STATUS)))
+    upper, not_unit, rows = _at(words, _UPPER), _at(words, _NOT_UNIT), _at(words, _ROWS)
+    _call_with(words[_INVERT], (upper, not_unit, rows, data, _at(words, _STRIDE), _at(words, _STATUS)))

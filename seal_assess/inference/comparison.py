@@ -12,7 +12,7 @@ from seal_assess.inference.courses import Course, stored_course
 from seal_assess.inference.study import Study
 from seal_assess.inputs.config import settings_of
 from seal_assess.inputs.formats.yaml_file import Origins
-from seal_assess.inputs.results import StoredEstimate, StoredResult, read_result
+from seal_assess.inputs.results import StoredEstimate, StoredResult, read_result, result_file
 from seal_assess.inputs.years import list_years
 from seal_assess.notes import Note
 from seal_assess.result import Cells
@@ -204,7 +204,7 @@ def _input_findings(rows: list[Difference]) -> Iterator[str]:
 
 def _courses(results: Mapping[str, StoredResult], paths: Sequence[Path]) -> dict[str, Course]:
     courses = {
-        side: stored_course(path / "result.json" if path.is_dir() else path, each)
+        side: stored_course(result_file(path), each)
         for (side, each), path in zip(results.items(), paths, strict=True)
         if each.converged
     }

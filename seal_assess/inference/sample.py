@@ -1,7 +1,6 @@
 """A posterior: the draws, their diagnostics, and whether they can be trusted."""
 
 import math
-import os
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -24,6 +23,7 @@ from seal_assess.inference.uncertainty import band_of_draws
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import SurveyedSettings
+from seal_assess.machine import available_cores
 from seal_assess.models.catalogue import sampled_model
 from seal_assess.models.interface import Projection, SampledModel
 from seal_assess.notes import Note
@@ -79,10 +79,6 @@ def require_draws(posterior: Posterior) -> Chains:
     return posterior.chains
 
 
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def with_future(points: Floats, projection: Projection, seed: int) -> Floats:
     """The draws as rows, each with its own future innovations. A longer forecast begins with the shorter one's."""
     rows = points.reshape(-1, points.shape[-1])
@@ -106,7 +102,7 @@ def _bearing(config: Config, model: SampledModel, points: Floats) -> Flags:
     return np.array(bears)
 
 
-def _diagnose(draws: Floats, workers: int = 1) -> tuple[Floats, Floats]:
+def _diagnose(draws: Floats, workers: int) -> tuple[Floats, Floats]:
     """Rank-normalised R-hat and bulk effective sample size, for chains by draws by quantities. NaN for a constant."""
     from arviz_stats.base import array_stats
 

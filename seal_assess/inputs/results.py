@@ -82,9 +82,13 @@ def _document(path: Path, mend: str) -> Any:
     return values
 
 
-def read_result(location: str | os.PathLike[str]) -> StoredResult:
+def result_file(location: str | os.PathLike[str]) -> Path:
     """From the file, or from the folder that holds it."""
-    path = Path(location) / "result.json" if Path(location).is_dir() else Path(location)
+    return Path(location) / "result.json" if Path(location).is_dir() else Path(location)
+
+
+def read_result(location: str | os.PathLike[str]) -> StoredResult:
+    path = result_file(location)
     mend = "Give a result.json from `seal-assess fit`."
     if "abundance" not in (values := _document(path, mend)):
         raise InputError(f"{path}: is not the result of a fit. {mend}")

@@ -1,13 +1,15 @@
 """Work in a copy of this process, on another core, while this one goes on."""
 
-import multiprocessing
-import os
 import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from multiprocessing.connection import Connection
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
+
+from seal_assess.machine import available_cores
+
+if TYPE_CHECKING:
+    from multiprocessing.connection import Connection
 
 Value = TypeVar("Value")
 
@@ -18,14 +20,14 @@ def allow_copies() -> None:
     """For the command line: a user's own program may not bear a fork. Only on Linux is one safe and quick."""
     global _spare_cores
     if sys.platform == "linux":
-        _spare_cores = len(os.sched_getaffinity(0)) - 1
+        _spare_cores = available_cores() - 1
 
 
 def spare_cores() -> int:
     return _spare_cores
 
 
-def _send(work: Callable[[], object], receiver: Connection, sender: Connection) -> None:
+def _send(work: Callable[[], object], receiver: "Connection", sender: "Connection") -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     receiver.close()
     with suppress(Exception):
@@ -38,6 +40,8 @@ def aside(work: Callable[[], Value]) -> Iterator[Callable[[], Value]]:
     if not _spare_cores:
         yield work
         return
+    import multiprocessing  # Here, so that --help does not wait for it.
+
     receiver, sender = multiprocessing.Pipe(duplex=False)
     copy = multiprocessing.get_context("fork").Process(target=_send, args=(work, receiver, sender))
 
