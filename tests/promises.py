@@ -1,0 +1,94 @@
+"""How a later release is held to what an earlier one printed and stored."""
+
+import json
+import re
+import subprocess
+import sys
+
+import pytest
+from helpers import ROOT, cli, read_csv, read_json
+
+import seal_assess
+
+# Sentences may be reworded, and the rest here belongs to one run on one machine.
+SENTENCES = {"message", "reason", "note", "notes", "warnings", "findings", "unmet", "verdict"}
+FREE = SENTENCES | {"versions", "seconds", "searches"}
+# With age samples, the first release's own standard error of the stock ranges over 0.3% as the start is changed.
+# Errors and limits of such a fit are therefore held to the tolerance that `compare` has for them.
+WITH_AGES = 1e-2
+
+
+def assert_kept(old, new, where="", values=True, of_errors=1e-3):
+    """All that the old has is in the new, which may have more keys and more checks."""
+    if isinstance(old, dict):
+        assert set(old) <= set(new), where
+        for key, value in old.items():
+            if key == "checks" and isinstance(value, list):
+                # It showed a check that was not made as passed, which was wrong.
+                made = [check for check in value if not check["message"].startswith("Not tested")]
+                by_name = ({check["name"]: check for check in side} for side in (made, new[key]))
+                assert_kept(*by_name, f"{where}.{key}", values)
+            elif key in FREE:
+                assert isinstance(new[key], type(value)), f"{where}.{key}"
+            else:
+                assert_kept(value, new[key], f"{where}.{key}", values, of_errors)
+    elif isinstance(old, list):
+        assert len(old) == len(new), where
+        for index, pair in enumerate(zip(old, new, strict=True)):
+            assert_kept(*pair, f"{where}[{index}]", values, of_errors)
+    elif values:
+        tolerance = of_errors if re.search("[._](se|lower|upper)$", where) else 1e-3
+        assert new == (pytest.approx(old, rel=tolerance, abs=1e-5) if isinstance(old, float) else old), where
+
+
+def printed_by(script, *arguments):
+    run = subprocess.run([sys.executable, script, *arguments], capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    return json.loads(run.stdout)
+
+
+def assert_surface_kept(release):
+    old, new = read_json(release / "surface.json"), printed_by(ROOT / "tests/release_1/surface.py")
+    for name, parameters in old.pop("signatures").items():
+        kept = [each for each in new["signatures"][name] if each in parameters]
+        added = [each for each in new["signatures"][name] if each not in parameters]
+        assert kept == parameters, name
+        assert all(kind == "KEYWORD_ONLY" and default is not None for _, kind, default in added), name
+    for name, flags in old["commands"].items():
+        assert not any(about["required"] for flag, about in new["commands"][name].items() if flag not in flags)
+    assert_kept(old, new)
+
+
+def assert_config_kept(release, path):
+    assert json.loads(cli("validate", path, "--json").stdout)["data"]
+    config = seal_assess.load_config(path)
+    assert config.stock.folder.parent == release / "stocks"
+    if expected := read_json(release / "configs.json").get(path.stem):
+        fit = seal_assess.fit(config)
+        assert [fit.objective, fit.at("total").estimate] == pytest.approx(expected[:2], rel=1e-4)
+        assert fit.at("total").se == pytest.approx(expected[2], rel=WITH_AGES if len(config.data.age_samples) else 1e-4)
+
+
+def cells(path):
+    def value(key, text):
+        try:
+            return text if key in FREE else float(text)
+        except ValueError:
+            return text
+
+    return [{key: value(key, text) for key, text in row.items()} for row in read_csv(path)]
+
+
+def shapes(path):
+    import xarray
+
+    with xarray.open_datatree(path, engine="h5netcdf") as tree:
+        return {group: {name: dict(each.sizes) for name, each in tree[group].variables.items()} for group in tree}
+
+
+def assert_files_kept(stored, out, values, of_errors):
+    (entry,), (new_entry,) = (read_json(folder / ".seal-assess.json").values() for folder in (stored, out))
+    assert set(entry["files"]) <= set(new_entry["files"])
+    for path in stored.glob("[a-z]*"):
+        read = {".json": read_json, ".csv": cells, ".nc": shapes}[path.suffix]
+        assert_kept(read(path), read(out / path.name), path.name, values, of_errors)
