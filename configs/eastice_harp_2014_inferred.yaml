@@ -9,7 +9,7 @@ priors:
   N_init: {mean: 1000000, sd: 200000}  # inferred
   M0: {mean: 0.27, sd: 0.1}  # inferred
   M1: {mean: 0.09, sd: 0.1}
-  F: {mean: 0.84, sd: 0.168}
-  phi: {mean: 0.7, sd: 0.1}
-  sigma: {mean: 0.85, sd: 0.1}
+  F: {mean: 0.84, sd: 0.168, source: Øigård and Skaug (2014)}
+  phi: {mean: 0.7, sd: 0.1, source: "Øigård and Skaug (2014), from Northwest Atlantic harp seals"}
+  sigma: {mean: 0.85, sd: 0.1, source: "Øigård and Skaug (2014), from Northwest Atlantic harp seals"}
 forecast: {years: 14}

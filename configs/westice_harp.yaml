@@ -1,5 +1,6 @@
 # Greenland Sea (West Ice) harp seals, with the model that the 2023 ICES benchmark chose. Its abundance follows the
-# prior on N_init, which is why it was rejected; it fails the checks `prior_dependence` and `retrospective`.
+# prior on N_init, which is why it was rejected; it fails the checks `prior_dependence`, `plausible_rates` and
+# `retrospective`.
 stock: westice_harp
 model: M01-M11-F0-A4  # constant mortalities, known fecundity, abortion with drivers and AR(1)
 drivers:

@@ -12,12 +12,12 @@ if TYPE_CHECKING:
     from seal_assess.advice.advise import Advice
     from seal_assess.advice.checked import advise
     from seal_assess.errors import FitError, InputError, SealAssessError
+    from seal_assess.inference.checks.prior_dependence import check_fit
     from seal_assess.inference.cohorts import explore_ages
     from seal_assess.inference.comparison import compare
     from seal_assess.inference.fit import Fit, fit
     from seal_assess.inference.overlay import overlay
-    from seal_assess.inference.prior_dependence import check_fit
-    from seal_assess.inference.sample import Posterior, sample
+    from seal_assess.inference.sampling.posterior import Posterior, sample
     from seal_assess.inference.study import Study
     from seal_assess.inputs.config import Config, config_schema, load_config
     from seal_assess.output.report import report
@@ -42,7 +42,7 @@ _HOMES = {
     "advice.advise": ("Advice",),
     "errors": ("FitError", "InputError", "SealAssessError"),
     "inference.fit": ("Fit", "fit"),
-    "inference.sample": ("Posterior", "sample"),
+    "inference.sampling.posterior": ("Posterior", "sample"),
     "inputs.config": ("Config", "config_schema", "load_config"),
     "output.report": ("report",),
     "output.save": ("save",),
@@ -56,7 +56,7 @@ _HOMES = {
     "studies.jitter": ("jitter",),
     "studies.leave_one_out": ("leave_one_out",),
     "advice.checked": ("advise",),
-    "inference.prior_dependence": ("check_fit",),
+    "inference.checks.prior_dependence": ("check_fit",),
     "studies.mse.evaluation": ("mse",),
     "studies.priors": ("prior_sensitivity",),
     "studies.profile": ("profile",),

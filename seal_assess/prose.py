@@ -15,6 +15,11 @@ def about(value: float, error: float | None) -> str:
     return f"{round(value, -place):,.0f}"
 
 
+def two_digits(value: float) -> str:
+    """A whole number of seals, such as an error."""
+    return f"{round(value, 1 - math.floor(math.log10(max(value, 10)))):,.0f}"
+
+
 def whole_seals(catch: float) -> int:
     """A catch is rounded down, so that a quota never passes its limit. A hair below a whole number is that number."""
     return math.floor(catch + 1e-6)

@@ -18,6 +18,11 @@ FREE = SENTENCES | {"versions", "seconds", "searches"}
 WITH_AGES = 1e-2
 
 
+# The defaults that were changed. docs/upgrading.md gives the earlier ones.
+CHANGED_KEYS = ("sample.chains", "sample.draws", "sample.tune", "sample.target_accept")
+CHANGED_FLAGS = ("--posterior",)
+
+
 def assert_kept(old, new, where="", values=True, of_errors=1e-3):
     """All that the old has is in the new, which may have more keys and more checks."""
     if isinstance(old, dict):
@@ -56,6 +61,11 @@ def assert_surface_kept(release):
         assert all(kind == "KEYWORD_ONLY" and default is not None for _, kind, default in added), name
     for name, flags in old["commands"].items():
         assert not any(about["required"] for flag, about in new["commands"][name].items() if flag not in flags)
+        for flag in set(CHANGED_FLAGS) & set(flags):
+            del flags[flag]["default"]
+    for key in [key for key in old["keys"] if key.endswith(CHANGED_KEYS)]:
+        assert key in new["keys"]
+        del old["keys"][key]
     assert_kept(old, new)
 
 

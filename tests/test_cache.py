@@ -24,16 +24,16 @@ def package(tmp_path, monkeypatch):
 
 def test_the_digest_covers_every_file_that_the_kernels_import(package):
     script = (
-        "import sys, seal_assess.inference.sample\n"
+        "import sys, seal_assess.inference.sampling.posterior\n"
         "print(*(each.__file__ for name, each in sys.modules.items() if name.startswith('seal_assess')), sep='\\n')"
     )
     imported = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     paths = [Path(line) for line in imported.splitlines()]
     assert package / "models/age_structured/layout.py" in paths
-    digests = {cache._digest()}
+    digests = {cache.code_digest.__wrapped__()}
     for path in paths:
         path.write_bytes(path.read_bytes() + b"\n")
-        digests.add(cache._digest())
+        digests.add(cache.code_digest.__wrapped__())
     assert len(digests) == len(paths) + 1
 
 
@@ -62,10 +62,10 @@ class OtherFeatures:
     ],
 )
 def test_the_digest_covers_the_versions_and_the_processor(monkeypatch, owner, name, value):
-    before = cache._digest()
-    assert cache._digest() == before
+    before = cache.code_digest.__wrapped__()
+    assert cache.code_digest.__wrapped__() == before
     monkeypatch.setattr(owner, name, value)
-    assert cache._digest() != before
+    assert cache.code_digest.__wrapped__() != before
 
 
 KERNEL = """

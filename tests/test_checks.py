@@ -5,8 +5,8 @@ from helpers import CONFIGS, MAIN, QUICK, checks, cli, fit_with, fitted, read_cs
 from scipy import stats
 
 import seal_assess
-from seal_assess.inference import chi_square
-from seal_assess.inference.prior_dependence import with_prior_verdict
+from seal_assess.inference.checks import chi_square
+from seal_assess.inference.checks.prior_dependence import with_prior_verdict
 
 SOUND = CONFIGS / "westice_harp_2014.yaml"
 

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from helpers import CONFIGS, QUICK, cli, config, fit_with, fitted, posterior, read_csv, read_json
+from helpers import CONFIGS, QUICK, checks, cli, config, fit_with, fitted, read_csv, read_json
 from scipy import stats
 
 import seal_assess
@@ -33,11 +33,55 @@ def test_one_member_or_its_twins_give_its_advice(name, members):
     assert_same_advice(study, seal_assess.advise(fitted(name)), 1e-5)
 
 
-def test_one_posterior_gives_its_advice(monkeypatch):
-    monkeypatch.setattr("seal_assess.studies.ensemble.sample", lambda *_, **__: posterior(NAME))
-    study = seal_assess.ensemble(config(NAME, {"ensemble.members": {"one": {}}}), posterior=True)
-    assert study.figures["basis"] == "posterior"
-    assert_same_advice(study, seal_assess.advise(posterior(NAME)), 1e-3)
+def test_one_posterior_gives_its_advice():
+    case = config(NAME, {"ensemble.members": {"one": {}}, "sample.draws": 1500})
+    study = seal_assess.ensemble(case, posterior=True)
+    assert (study.figures["method"], study.figures["basis"]) == ("posterior", "posterior")
+    advice = seal_assess.advise(seal_assess.sample(case))
+    assert_same_advice(study, advice, 1e-3)
+    assert study.options["n70"].monte_carlo_se == pytest.approx(advice.options["n70"].monte_carlo_se, rel=0.05)
+
+
+def test_twins_have_draws_of_their_own_so_their_mean_has_a_smaller_error():
+    study = seal_assess.ensemble(config(NAME, {"ensemble.members": {name: {} for name in "abcd"}}), posterior=None)
+    own = [member.advice.options["pbr"] for member in study.members.values()]
+    assert len({each.total for each in own}) == 4
+    mean_error = np.mean([each.monte_carlo_se for each in own])
+    assert study.options["pbr"].monte_carlo_se == pytest.approx(mean_error / 2, rel=0.2)
+
+
+def test_a_member_may_have_its_own_method_unless_a_flag_sets_it():
+    case = config(NAME, {"ensemble.members": {"drawn": {}, "fitted": {"advice.method": "fit"}}})
+    mixed = seal_assess.ensemble(case, posterior=None)
+    assert [each.advice.method for each in mixed.members.values()] == ["posterior", "fit"]
+    assert (mixed.figures["method"], checks(mixed)["posterior"].status) == ("fit", "not_made")
+    assert {each.advice.method for each in seal_assess.ensemble(case).members.values()} == {"fit"}
+
+
+def test_a_member_with_no_weight_counts_in_neither_the_verdict_nor_the_advice():
+    members = {"kept": {}, "unused": {"model": "M01-M11-F0-A3", "scale_se": None, "priors.N_init.sd": 9e6}}
+    base = {"model": "M01-M11-F0-A0", "last_year": 2013, "scale_se": "mark-recapture", "start": None, "drivers": None}
+    alone, unweighted, weighted = (
+        seal_assess.ensemble(config("westice_harp", base | {"ensemble": block}))
+        for block in (
+            {"members": {"kept": {}}},
+            {"members": members, "weights": {"kept": 1, "unused": 0}},
+            {"members": members},
+        )
+    )
+    assert (unweighted.verdict, unweighted.advised, unweighted.passed) == (alone.verdict, alone.advised, True)
+    assert alone.advised.total == pytest.approx(23_169, abs=1)
+    assert "precision" in unweighted.figures["members"]["unused"]["failed_checks"]
+    assert (weighted.advised.total, weighted.status.place) == (None, None)
+
+
+def test_the_warning_about_a_member_follows_the_limit_of_the_check():
+    def findings(limit):
+        changes = {"ensemble.members": {"a": {}, "b": OTHER}, "advice.probability": 0.3, "checks.sustainable": limit}
+        return " ".join(seal_assess.ensemble(config(NAME, changes)).findings)
+
+    assert "a probability under 0.9999 of being above Nlim in 2034" in findings(0.9999)
+    assert "Nlim" not in findings(0.01) + findings(None)
 
 
 def test_an_option_is_solved_on_the_weighted_mean_and_the_decisions_are_each_members_own():
@@ -59,6 +103,21 @@ def test_the_quantiles_of_a_mixture():
     ladders = [Ladder.lognormal(np.array([median]), np.array([0.2 * median])) for median in (1.0, 2.0)]
     for level, value in zip((0.2, 0.5), mixed_quantiles(ladders, (0.3, 0.7), (0.2, 0.5))[:, 0], strict=True):
         assert stats.lognorm.cdf(value, 0.2, scale=[1, 2]) @ [0.3, 0.7] == pytest.approx(level, abs=1e-4)
+
+
+def test_the_quantiles_of_many_members_take_work_in_proportion(monkeypatch):
+    work, interp = [], np.interp
+    monkeypatch.setattr(np, "interp", lambda x, *rest: work.append(len(x)) or interp(x, *rest))
+
+    def points_taken(count):
+        medians = np.linspace(1, 2, count)
+        ladders = [Ladder.lognormal(np.array([median]), np.array([0.2 * median])) for median in medians]
+        work.clear()
+        value = mixed_quantiles(ladders, np.full(count, 1 / count), (0.2,)).item()
+        assert stats.lognorm.cdf(value, 0.2, scale=medians).mean() == pytest.approx(0.2, abs=1e-4)
+        return sum(work)
+
+    assert points_taken(50) < 20 * points_taken(5)
 
 
 def test_a_member_that_fails_fails_the_ensemble(tmp_path):
@@ -87,9 +146,20 @@ def test_bad_input(block, words):
 
 
 def test_the_shipped_ensemble_keeps_each_members_checks(tmp_path):
-    cli("ensemble", CONFIGS / "ensemble_westice_harp.yaml", "--starts", 2, "--out", "out", "--strict", status=1)
+    cli(
+        "ensemble",
+        CONFIGS / "ensemble_westice_harp.yaml",
+        "--no-posterior",
+        "--starts",
+        2,
+        "--out",
+        "out",
+        "--strict",
+        status=1,
+    )
     document = read_json(tmp_path / "out/ensemble.json")
     failed = {check["name"] for check in document["checks"] if check["status"] == "failed"}
+    assert {"state_space", "informed"} <= set(document["members"])
     assert {"official.survey_fit", "benchmark.prior_dependence"} <= failed
     assert {"zero", "current", "equilibrium", "n70", "pbr"} <= set(document["options"])
     assert len(read_csv(tmp_path / "out/ensemble_decisions.csv")) >= len(document["members"]) ** 2

@@ -193,7 +193,7 @@ def test_laplace_step_against_plain_linear_algebra(name):
 
 BOUNDS_SCRIPT = """
 import numpy as np, seal_assess
-from seal_assess.inference.density import Density
+from seal_assess.inference.sampling.chains import Resources, Sampler
 from seal_assess.models.catalogue import sampled_model
 from seal_assess.compiled.function import _evaluate
 
@@ -206,8 +206,10 @@ for name, changes in [
     config = seal_assess.load_config(f"configs/{name}.yaml", changes)
     fit = seal_assess.fit(config, starts=1)
     seal_assess.advise(fit)
-    density = Density(sampled_model(config), fit.gaussian.point, np.full(len(fit.parameters), 0.1))
-    assert np.isfinite(density(density.position_near(fit.gaussian.point))[0])
+    sampler = Sampler(config.with_changes({"sample": {"chains": 3, "tune": 10}}), fit, 1, 1, Resources())
+    points, model = sampler.points(sampler.draw(10))[0], sampled_model(config)
+    past, resumed, rows = model.resumed(np.pad(points, ((0, 0), (0, model.projection(3).future_count))), 3)
+    assert np.isfinite(resumed.function(rows)).all()
 seal_assess.sensitivity(config)
 model = sampled_model(seal_assess.load_config("configs/eastice_leslie.yaml"))
 point, projection = model.starts(1, 1)[0], model.projection(3)

@@ -21,6 +21,7 @@ EARLIER_DEFAULTS = {
         "fecundity_fit": None,
         "precision": None,
         "doubled_prior": False,
+        "plausible_rates": None,
         "sustainable": None,
         "retrospective": None,
     },

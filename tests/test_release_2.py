@@ -13,7 +13,7 @@ import seal_assess
 RELEASE = ROOT / "tests" / "release_2"
 COMMANDS = dict(line.split(": ", 1) for line in (RELEASE / "commands.txt").read_text().splitlines())
 # Where a default was corrected: the settings that the manual gives for the earlier result.
-EARLIER_DEFAULTS = {}
+EARLIER_DEFAULTS = {"advice.method": "fit", "checks.plausible_rates": None}
 # Draws follow the last digits of a processor's arithmetic, so these files are held in their keys and shapes.
 FROM_DRAWS = ("advice_posterior", "ensemble_posterior", "mse_tuned", "sample")
 

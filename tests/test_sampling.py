@@ -1,20 +1,15 @@
-import sys
 from dataclasses import replace
 
 import numpy as np
 import plain
 import pytest
-from helpers import CONFIGS, QUICK, checks, cli, config, fitted, posterior, read_csv, read_json
+from helpers import CONFIGS, QUICK, checks, cli, config, posterior, read_csv, read_json
 from scipy.stats import truncnorm
 
 import seal_assess
-from seal_assess.inference import drawing
-from seal_assess.inference.beside_laplace import beside_laplace
-from seal_assess.inference.density import Density
-from seal_assess.models.catalogue import sampled_model
+from seal_assess.inference.sampling.beside_laplace import beside_laplace
 
 LESLIE = CONFIGS / "eastice_leslie.yaml"
-SHORT = {"sample": {"draws": 1500, "tune": 500, "target_accept": 0.9}}
 
 
 def summary(result):
@@ -59,19 +54,6 @@ def test_leslie_draws_follow_the_equations_and_bear_the_catches():
     for name, factor in (("growth_rate", crowding[3, 57]), ("intrinsic_growth_rate", 1)):
         matrix = [[0, factor * draws["phi"][3, 57]], [draws["kappa"][3, 57], draws["delta"][3, 57]]]
         assert draws[name][3, 57] == pytest.approx(np.linalg.eigvals(matrix).max())
-
-
-@pytest.mark.parametrize("name", ["eastice_leslie", "westice_harp", "simulated_ages"])
-def test_the_gradient_of_the_samplers_density(name):
-    model = sampled_model(config(name))
-    centre = fitted(name).gaussian.point if model.parameters else model.starts(1, 1)[0]
-    density, generator = Density(model, centre, np.full(len(model.parameters), 0.1)), np.random.default_rng(1)
-    position = density.position_near(centre) + generator.normal(0, 0.02, len(centre))
-    gradient = density(position)[1]
-    for step in 1e-5 * generator.standard_normal((5, len(centre))):
-        assert (density(position + step)[0] - density(position - step)[0]) / 2e-5 == pytest.approx(
-            gradient @ step / 1e-5, rel=1e-3, abs=1e-2
-        )
 
 
 def test_without_data_the_leslie_draws_are_the_priors(tmp_path):
@@ -121,7 +103,7 @@ def test_an_age_structured_posterior_against_quadrature():
 
 
 def test_the_main_config_samples_and_parts_from_laplace(tmp_path):
-    result = seal_assess.sample(config("westice_harp", {"sample.target_accept": 0.95, "forecast.years": 1}))
+    result = seal_assess.sample(config("westice_harp", {"forecast.years": 1}))
     assert result.converged
     assert (result.draws["pups"][..., 1:75] >= result.config.data.catches["pups"]).all()
     assert {row.quantity: row.parts for row in beside_laplace(result)}.items() >= {"sigma_A": True, "M0": False}.items()
@@ -130,7 +112,7 @@ def test_the_main_config_samples_and_parts_from_laplace(tmp_path):
 
 
 def test_a_seed_gives_the_same_draws_on_any_number_of_workers():
-    case = config("westice_hooded", SHORT | {"forecast.years": 0})
+    case = config("westice_hooded", {"forecast.years": 0})
     first, again, other = (
         seal_assess.sample(case, seed=seed, jobs=jobs).draws["M1"] for seed, jobs in ((3, 1), (3, 3), (4, 3))
     )
@@ -142,7 +124,7 @@ def test_advice_takes_its_probabilities_from_the_draws():
     result = posterior("eastice_leslie")
     advice, total = seal_assess.advise(result), result.draws["total"][..., list(result.years).index(2019)]
     assert advice.options["pbr"].total == pytest.approx(0.03 * np.quantile(total, 0.2))
-    changes = {"forecast.catch.adults": advice.options["n70"].total, **SHORT}
+    changes = {"forecast.catch.adults": advice.options["n70"].total}
     fresh = seal_assess.sample(config("eastice_leslie", changes), seed=2).draws["total"]
     assert (fresh[..., 2034 - 1946] >= 0.7 * fresh[..., :74].max(axis=-1)).mean() == pytest.approx(0.8, abs=0.03)
     assert checks(advice)["prior_dependence"].status == "not_made"
@@ -152,8 +134,8 @@ def test_advice_takes_its_probabilities_from_the_draws():
     ("name", "held", "own"), [("westice_harp_2019", 7_800, 7_000), ("eastice_harp_2019", 10_500, 5_070)]
 )
 def test_each_draw_has_its_own_n_max(name, held, own):
-    """The East Ice's own figure is from importance sampling. With the default draws it has an error of 260."""
-    drawn = posterior(name) if own == 7_000 else seal_assess.sample(config(name, {"sample.draws": 6000}))
+    """The East Ice's own figure is from importance sampling. With the default draws it has an error of 320."""
+    drawn = posterior(name) if own == 7_000 else seal_assess.sample(config(name, {"sample.draws": 2000}))
     result, total = seal_assess.advise(drawn), drawn.draws["total"].reshape(-1, len(drawn.years))
     ratios = total[:, 2019 - 1945] / total[:, 1 : 2020 - 1945].max(axis=1)
     assert (result.relative.estimate, result.probabilities["n_70"]) == pytest.approx(
@@ -164,7 +146,7 @@ def test_each_draw_has_its_own_n_max(name, held, own):
     assert seal_assess.advise(earlier).options["n70"].total == pytest.approx(held, abs=500)
     assert "survey_fit" in result.verdict
     document = read_json(seal_assess.save(result, "out", plots=())[0])
-    assert (document["seed"], document["starts"], document["versions"]["nutpie"][:2]) == (1, 5, "0.")
+    assert (document["seed"], document["starts"], document["method"]) == (1, 5, "posterior")
 
 
 @pytest.mark.filterwarnings("ignore::FutureWarning")
@@ -177,11 +159,12 @@ def test_the_files_of_a_posterior(tmp_path):
     np.testing.assert_array_equal(stored.posterior["adults"].sel(year=1965), result.draws["adults"][..., 19])
     rho = next(row for row in read_csv(tmp_path / "posterior.csv") if row["quantity"] == "rho")
     assert (rho["year"], float(rho["rhat"])) == ("", pytest.approx(float(arviz.rhat(stored, var_names=["rho"])["rho"])))
+    assert float(rho["ess"]) == pytest.approx(float(arviz.ess(stored, var_names=["rho"])["rho"]))
+    assert stored.sample_stats["diverging"].dtype == bool
     assert len(list(tmp_path.glob("*.png"))) == 5
 
 
-def test_sample_fails_under_strict_where_the_surveys_are_missed(monkeypatch):
-    monkeypatch.setattr("seal_assess.cli.run.sample", lambda *_, **__: posterior("westice_harp_2019"))
+def test_sample_fails_under_strict_where_the_surveys_are_missed():
     assert "does not fit the surveys" in cli("sample", QUICK, "--no-plots", "--quiet", "--strict", status=1).stderr
 
 
@@ -193,49 +176,43 @@ def test_a_failed_run_is_no_result_and_no_advice(tmp_path):
     assert [path.name for path in tmp_path.glob("out/[a-z]*")] == ["posterior.json"]
 
 
-def test_without_the_extra_it_says_what_to_install(monkeypatch):
-    monkeypatch.setitem(sys.modules, "nutpie", None)
-    assert "pip install 'seal-assess[bayes]'" in cli("sample", LESLIE, status=2).stderr
-
-
-def test_the_density_is_the_models_whatever_was_asked_before():
-    model = sampled_model(config("westice_harp"))
-    centre, generator = fitted("westice_harp").gaussian.point, np.random.default_rng(2)
-    warm, widths = Density(model, centre, np.full(len(model.parameters), 1e-3)), np.full(len(model.parameters), 1e-3)
-    for _ in range(20):
-        position = warm.position_near(centre) + generator.normal(0, np.where(np.arange(len(centre)) <= 73, 1, 0.05))
-        value, point = warm(position)[0], warm._arrays[2][0, : len(centre)].copy()
-        assert Density(sampled_model(config("westice_harp")), centre, widths)(position)[0] == pytest.approx(
-            value, abs=1e-4
-        )
-        moved = position + 1e-4 * np.eye(len(centre))[73]
-        warm(moved)
-        stretch = (warm._arrays[2][0, 73] - point[73]) / 1e-4
-        logarithms = sum(point[i] for i, each in enumerate(model.parameters, 73) if each.exponential)
-        assert value == pytest.approx(-model.objective(point)[len(point)] + np.log(stretch) + logarithms, abs=2e-3)
-
-
 def test_a_model_with_no_valid_fit_is_sampled_cleanly():
-    result = seal_assess.sample(
-        config("westice_harp", {"model": "M01-M13-F0-A0", "sample": {"chains": 2, "draws": 600, "tune": 400}})
-    )
-    assert (result.laplace.converged, checks(result)["divergences"].passed) == (False, True)
+    """The reference is from 10,000 draws of nutpie's NUTS."""
+    changes = {"model": "M01-M13-F0-A0", "forecast.years": 0, "sample.chains": 8}
+    result = seal_assess.sample(config("westice_harp", changes))
+    assert (result.laplace.converged, result.converged) == (False, True)
     assert "seal-assess sample" in checks(result.laplace)["gradient"].message
+    for name, (mean, sd) in {
+        "N_init": (995600.0, 435000.0),
+        "M0": (0.1732, 0.129),
+        "M1": (0.1092, 0.0286),
+        "sigma_M1": (1.001, 0.265),
+    }.items():
+        assert summary(result)[name, None].mean == pytest.approx(mean, abs=0.15 * sd)
+        assert summary(result)[name, None].sd == pytest.approx(sd, rel=0.1)
 
 
-@pytest.mark.parametrize(("block", "runs"), [({}, 2), ({"target_accept": 0.99}, 1)])
-def test_a_chain_that_diverges_once_is_run_again_unless_the_steps_are_set(monkeypatch, block, runs):
-    real, calls = drawing.run_chains, []
+def test_the_model_with_ages_against_nutpie():
+    """The reference is from 10,000 draws of nutpie's NUTS."""
+    rows = summary(seal_assess.sample(config("simulated_ages", {"forecast.years": 0})))
+    for name, (mean, sd) in {
+        "N_init": (1347000.0, 268000.0),
+        "M0": (0.3535, 0.157),
+        "M1": (0.0613, 0.00422),
+        "A": (0.7133, 0.047),
+        "sigma_A": (0.1923, 0.0338),
+    }.items():
+        assert rows[name, None].mean == pytest.approx(mean, abs=0.1 * sd)
+        assert rows[name, None].sd == pytest.approx(sd, rel=0.08)
 
-    def diverging_at_first(tasks, *arguments, **options):
-        calls.append((len(tasks), options["target_accept"]))
-        chains = real(tasks, *arguments, **options)
-        chains.diverging[-1, 0] = len(calls) == 1
-        return chains
 
-    monkeypatch.setattr(drawing, "run_chains", diverging_at_first)
-    result = seal_assess.sample(config("westice_harp_2019", {"sample": {"draws": 600, "tune": 400, **block}}))
-    assert calls == [(4, 0.99), (1, 0.998)][:runs]
-    assert (
-        checks(result)["divergences"].passed == any("had a second run" in note for note in result.notes) == (runs == 2)
-    )
+def test_a_run_that_is_too_short_is_made_longer_unless_its_length_is_set():
+    def run(**block):
+        return seal_assess.sample(config("westice_harp_2019", {"forecast.years": 0, "sample": block}))
+
+    assert not run(draws=40).converged
+    longer = run(draws=40, max_draws=4000)
+    assert longer.converged
+    assert 40 < longer.draws["M1"].shape[1] < 4000
+    with pytest.raises(seal_assess.InputError, match="max_draws: is below"):
+        run(max_draws=100)

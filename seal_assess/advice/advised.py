@@ -1,14 +1,16 @@
 """The catch that the control rule picks, and why, in short sentences."""
 
-import math
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Literal, NamedTuple
 
 from seal_assess.advice.options import CatchOption, Unmet
-from seal_assess.advice.rule import LABELS, DataStatus, Rule, goals
+from seal_assess.advice.planner import Planner
+from seal_assess.advice.rule import LABELS, DataStatus, ReferencePoints, Rule, goals
 from seal_assess.advice.timing import advice_settings, first_catch_year, year_after
+from seal_assess.inference.checks.check import Check, check_named, failed_among
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.years import years_text
-from seal_assess.prose import whole_seals
+from seal_assess.prose import two_digits
 
 _ROWS = {
     "below_n_lim": "The stock is below Nlim.",
@@ -18,20 +20,17 @@ _ROWS = {
 
 
 class Advised(NamedTuple):
-    rule: Rule
+    rule: Rule | Literal["undetermined"]
     option: str | None  # None where there is no quota.
     total: float | None
     reason: str
 
 
-def whole_catch(option: CatchOption) -> tuple[int, int, int]:
-    """The total, the pups and the adults, as every sentence and table gives them."""
-    total, pups = whole_seals(option.total), whole_seals(option.pups)
-    adults = min(total - pups, math.ceil(option.adults))
-    return total, total - adults, adults
+_UNCONVERGED = Advised("undetermined", None, None, "No quota follows. The sampler did not converge.")
+_IMPRECISE = Advised("undetermined", None, None, "No quota follows. The estimate is too imprecise to give a status.")
 
 
-def _grounds(config: Config, rule: Rule, place: str) -> str:
+def _grounds(config: Config, rule: Rule, place: str | None) -> str:
     if rule in _ROWS:
         return _ROWS[rule]
     point, years, probability = goals(advice_settings(config))[rule]
@@ -47,20 +46,37 @@ def _dates(config: Config, status: DataStatus) -> str:
     return f"This is for advice year {year}; {survey}."
 
 
-def advised_catch(config: Config, rule: Rule, chosen: CatchOption | Unmet, place: str, status: DataStatus) -> Advised:
-    grounds, dates = _grounds(config, rule, place), _dates(config, status)
-    if isinstance(chosen, Unmet) and chosen.unlimited:
-        return Advised(rule, None, None, f"No quota follows. {grounds} {chosen.reason} {dates}")
-    if isinstance(chosen, Unmet):
-        return Advised(rule, "zero", 0.0, f"No catch. {grounds} {chosen.reason} {dates}")
-    if rule in ("below_n_lim", "no_recent_survey"):
-        return Advised(rule, "zero", 0.0, f"No catch. {grounds} {dates}")
-    total, pups, adults = whole_catch(chosen)
+def _quota(config: Config, chosen: CatchOption) -> str:
+    total, pups, adults = chosen.printed
     quota = f"At most {total:,} seals a year from {first_catch_year(config)}: {pups:,} pups and {adults:,} adults."
-    return Advised(rule, rule, chosen.total, f"{quota} {grounds} {dates}")
+    if chosen.monte_carlo_se is None:
+        return f"{quota} This figure is approximate."
+    return f"{quota} The Monte Carlo error is {two_digits(chosen.monte_carlo_se)} seals."
 
 
-def withheld(advised: Advised) -> Advised:
-    """A stock of unknown size gets no quota. Advice of no catch needs no size, and stands."""
-    reason = "No quota follows. The estimate of the stock is too imprecise."
-    return Advised(advised.rule, None, None, reason) if advised.total else advised
+def too_imprecise(checks: Iterable[Check]) -> bool:
+    """In an ensemble, a member's name comes before that of its check."""
+    return any(check.name.rpartition(".")[2] == "precision" for check in failed_among(checks))
+
+
+def advised_catch(
+    planner: Planner, options: Mapping[str, CatchOption | Unmet], status: DataStatus, checks: Sequence[Check]
+) -> tuple[Advised, str | None]:
+    """The advice, and the stock's place among the reference points, which an imprecise estimate does not have."""
+    config, rule, dates = planner.config, planner.rule(status), _dates(planner.config, status)
+    place: str | None = ReferencePoints.of(1.0).place(planner.relative.estimate)
+    if check_named(failed_among(checks), "posterior"):
+        return _UNCONVERGED, None
+    if too_imprecise(checks):
+        if status.recent_accurate_survey:
+            return _IMPRECISE, None
+        # This row holds whatever the status.
+        rule, place = "no_recent_survey", None
+    grounds, chosen = _grounds(config, rule, place), options.get(rule)
+    if rule in ("below_n_lim", "no_recent_survey") or chosen is None:
+        return Advised(rule, "zero", 0.0, f"No catch. {grounds} {dates}"), place
+    if isinstance(chosen, CatchOption):
+        return Advised(rule, rule, chosen.total, f"{_quota(config, chosen)} {grounds} {dates}"), place
+    if chosen.unlimited:
+        return Advised(rule, None, None, f"No quota follows. {grounds} {chosen.reason} {dates}"), place
+    return Advised(rule, "zero", 0.0, f"No catch. {grounds} {chosen.reason} {dates}"), place

@@ -4,29 +4,23 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from seal_assess.advice.advise import Advice, advise_fit, advise_on
-from seal_assess.advice.options import Planner
-from seal_assess.advice.outlook import Outlook
+from seal_assess.advice.assumptions import assumption_warnings, assumptions_of
+from seal_assess.advice.basis import Basis, outlook_of
+from seal_assess.advice.planner import Planner
 from seal_assess.advice.timing import advice_settings
-from seal_assess.advice.verdict import check_sustainable
+from seal_assess.advice.verdict import check_posterior, check_sustainable
 from seal_assess.errors import InputError
-from seal_assess.inference.fit import Fit, require_valid
-from seal_assess.inference.prior_dependence import check_fit, wider_fit_if_it_differs
-from seal_assess.inference.sample import Posterior, require_draws
+from seal_assess.inference.checks.check import Check
+from seal_assess.inference.checks.prior_dependence import check_fit, wider_fit_if_it_differs
+from seal_assess.inference.fit import Fit
+from seal_assess.inference.sampling.chains import Resources
+from seal_assess.inference.sampling.posterior import Posterior, why_not_converged
 from seal_assess.inference.uncertainty import Estimate
-from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
-from seal_assess.inputs.settings.forecast import Catch
-from seal_assess.models.catalogue import fitted_model, sampled_model
 from seal_assess.notes import Note
 
 RECENT_YEARS = 5
 _WELL_ABOVE = 1.25
-
-
-def outlook_of(result: Fit | Posterior, config: Config) -> Outlook:
-    if isinstance(result, Fit):
-        return Outlook.of(config, fitted_model(config), require_valid(result), result.seed)
-    return Outlook.of(config, sampled_model(config), require_draws(result).points, result.seed)
 
 
 def _derived(result: Fit | Posterior) -> Mapping[str, Estimate | None]:
@@ -59,36 +53,71 @@ def _with_recent_drivers(advice: Advice, result: Fit | Posterior) -> Advice:
             f"D under recent drivers is not given, since a driver has no value in the last {RECENT_YEARS} years."
         )
         return replace(advice, notes=(*advice.notes, note))
-    planner, options = Planner(outlook_of(result, config), config), dict(advice.options)
+    outlook, options = outlook_of(result, config), dict(advice.options)
     for name, option in advice.options.items():
         if option:
-            forecast = planner.outlook.under(Catch(pups=option.pups, adults=option.adults))
-            options[name] = replace(option, recent_depletion=planner.depletion(forecast))
+            options[name] = replace(option, recent_depletion=outlook.under(option.catch).depletion)
     return replace(advice, options=options)
 
 
-def advise(result: Fit | Posterior) -> Advice:
-    """Catch options and the control rule's advice. Raises FitError for a result that has not converged."""
-    fit: Fit | None
-    if isinstance(result, Fit):
-        result = fit = check_fit(result)
-        basis = "laplace"
-    else:
-        fit, basis = result.laplace, "posterior"
-    advice = advise_on(result.config, outlook_of(result, result.config), basis, result.checks)
-    advice, wider = _with_recent_drivers(advice, result), fit and wider_fit_if_it_differs(fit)
-    sustainable = check_sustainable(advice.config, advice.advised, advice.options.get(advice.advised.option or ""))
-    derived = _derived(result)
+def _with_wider_prior(advice: Advice, fit: Fit | None) -> Advice:
+    wider = fit and wider_fit_if_it_differs(fit)
+    if not wider:
+        return advice
+    if advice_settings(advice.config).n_max == "K" and wider.derived.get("K") is None:
+        text = "Under a ten times wider prior on N_init there is no K, so that prior gives no reference points."
+        return replace(advice, notes=(*advice.notes, Note(text, "warning")))
+    return replace(advice, wider_prior=advise_fit(wider))
+
+
+def checked_advice(result: Fit | Posterior, planner: Planner, resources: Resources) -> Advice:
+    """The result has converged, and a fit has been through `check_fit`."""
+    config, derived = result.config, _derived(result)
+    advice = _with_recent_drivers(advise_on(planner, result.checks), result)
+    advice = _with_wider_prior(advice, result if isinstance(result, Fit) else result.laplace)
+    sustainable = check_sustainable(config, advice.advised, advice.advised_option)
+    assumptions = assumptions_of(result, resources)
     return replace(
         advice,
         derived=derived,
-        checks=(*result.checks, sustainable),
+        checks=(*result.checks, check_posterior(isinstance(result, Posterior)), sustainable),
         notes=(
             *advice.notes,
-            *_growth_warnings(advice_settings(advice.config).r_max, derived.get("r_max")),
+            *assumption_warnings(config, assumptions),
+            *_growth_warnings(advice_settings(config).r_max, derived.get("r_max")),
             *result.notes,
         ),
         starts=result.starts,
         seed=result.seed,
-        wider_prior=advise_fit(wider) if wider else None,
+        assumptions=assumptions,
+        posterior=result if isinstance(result, Posterior) else None,
     )
+
+
+def advise(result: Fit | Posterior) -> Advice:
+    """Catch options and the control rule's advice. Raises FitError for a result that has not converged."""
+    result = check_fit(result) if isinstance(result, Fit) else result
+    return checked_advice(result, Planner(outlook_of(result, result.config)), Resources())
+
+
+def _without_quota(failed: Posterior, fit: Fit, resources: Resources) -> Advice:
+    """The fit's approximation is worst where the sampler fails, so its options are shown, and none is advised."""
+    # A failed check keeps `advise_on` from choosing an option, and from remarks on that choice.
+    posterior = Check(
+        "posterior",
+        False,
+        f"The sampler did not converge. {why_not_converged(failed)} For an approximate quota from the fit, use "
+        "--no-posterior or set `advice.method: fit`.",
+    )
+    advice = checked_advice(
+        replace(fit, checks=(*fit.checks, posterior)), Planner(outlook_of(fit, fit.config)), resources
+    )
+    return replace(advice, checks=(*fit.checks, posterior, advice.checks[-1]), wider_prior=None)
+
+
+def advice_from(basis: Basis, resources: Resources) -> Advice:
+    """Raises FitError if there are neither draws nor a fit."""
+    result = basis.result
+    if isinstance(result, Posterior) and not result.converged and result.laplace and result.laplace.converged:
+        return _without_quota(result, result.laplace, resources)
+    return checked_advice(result, basis.planner, resources)

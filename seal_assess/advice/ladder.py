@@ -1,5 +1,6 @@
 """Distributions as tables of their quantiles, which can be mixed whether they come from fits or from draws."""
 
+import math
 from collections.abc import Sequence
 from statistics import NormalDist
 from typing import NamedTuple
@@ -7,17 +8,22 @@ from typing import NamedTuple
 import numpy as np
 
 from seal_assess.arrays import Floats
+from seal_assess.inference.sampling.diagnostics import error_of_mean
 from seal_assess.inference.uncertainty import Z_95, Band
 
 Z_20 = NormalDist().inv_cdf(0.2)
 # The levels that are reported are rungs themselves, so that a mixture of one loses nothing.
 _RUNGS = np.sort([*np.arange(-200, 201) / 40, -Z_95, Z_20, Z_95])
 _LEVELS = np.array([NormalDist().cdf(rung) for rung in _RUNGS])
+_LOWER, _MEDIAN, _UPPER = np.searchsorted(_RUNGS, (-Z_95, 0.0, Z_95))
+_PROBES = 200  # Values at which a mixture's distribution function is taken in one round of a search.
+_WINDOW = 0.03  # Of probability, on either side of a quantile, over which its density is taken.
 
 
 class Ladder(NamedTuple):
     rungs: Floats  # Levels by columns.
     se: Floats
+    draws: Floats | None = None  # Chains by draws, for a ladder of one column.
 
     @classmethod
     def lognormal(cls, estimate: Floats | float, se: Floats | float) -> "Ladder":
@@ -27,24 +33,64 @@ class Ladder(NamedTuple):
 
     @classmethod
     def of_draws(cls, draws: Floats) -> "Ladder":
-        return cls(np.quantile(np.sort(draws, axis=0), _LEVELS, axis=0), draws.std(axis=0, ddof=1))
+        """From draws by columns."""
+        ordered = draws.T.copy()
+        ordered.sort()
+        below, share = np.divmod(_LEVELS * (len(draws) - 1), 1)
+        low, high = ordered[:, below.astype(int)], ordered[:, below.astype(int) + 1]
+        return cls((low + share * (high - low)).T, ordered.std(axis=1, ddof=1))
+
+    @classmethod
+    def of_chains(cls, draws: Floats) -> "Ladder":
+        return cls.of_draws(draws.reshape(-1, 1))._replace(draws=draws)
+
+    @property
+    def band(self) -> Band:
+        return Band(self.rungs[_MEDIAN], self.se, self.rungs[_LOWER], self.rungs[_UPPER])
+
+    def followed_by(self, later: "Ladder") -> "Ladder":
+        return Ladder(np.hstack((self.rungs, later.rungs)), np.append(self.se, later.se))
+
+    def last(self, columns: int) -> "Ladder":
+        return Ladder(self.rungs[:, -columns:], self.se[-columns:])
+
+
+def _mixed_column(columns: Sequence[Floats], weights: Sequence[float], levels: Sequence[float]) -> Floats:
+    """The mixture's distribution function is linear between the members' rungs. A search finds the two rungs around
+    each level, since taking it at all of them would cost the square of the number of members."""
+    values = np.unique(columns)
+    # Each value is tried from just below too, since a figure that is known exactly makes a step.
+    values = np.sort(np.append(values, np.nextafter(values, -np.inf)))
+    low, high = np.zeros(len(levels), dtype=int), np.full(len(levels), len(values) - 1)
+    while True:
+        probes = np.unique(np.round(np.linspace(low, high, _PROBES)).astype(int))
+        below = np.dot(weights, [np.interp(values[probes], each, _LEVELS) for each in columns])
+        if (high - low).max() < _PROBES:
+            return np.asarray(np.maximum(np.interp(levels, below, values[probes]), 0.0))
+        after = np.clip(np.searchsorted(below, levels, side="right"), 1, len(probes) - 1)
+        low, high = probes[after - 1], probes[after]
 
 
 def mixed_quantiles(ladders: Sequence[Ladder], weights: Sequence[float], levels: Sequence[float]) -> Floats:
     """Levels by columns."""
-    found = []
-    for columns in zip(*(ladder.rungs.T for ladder in ladders), strict=True):
-        values = np.unique(columns)
-        # Each value is tried from just below too, since a figure that is known exactly makes a step.
-        values = np.sort(np.append(values, np.nextafter(values, -np.inf)))
-        below = sum(weight * np.interp(values, each, _LEVELS) for weight, each in zip(weights, columns, strict=True))
-        found.append(np.maximum(np.interp(levels, below, values), 0.0))
-    return np.transpose(found)
+    by_column = zip(*(ladder.rungs.T for ladder in ladders), strict=True)
+    return np.transpose([_mixed_column(columns, weights, levels) for columns in by_column])
 
 
 def mixed_band(ladders: Sequence[Ladder], weights: Sequence[float]) -> Band:
     """The mixture's median and central 95%. Its variance is that within the members plus that between them."""
     lower, median, upper = mixed_quantiles(ladders, weights, (0.025, 0.5, 0.975))
-    centres = np.array([ladder.rungs[np.searchsorted(_RUNGS, 0.0)] for ladder in ladders])
+    centres = np.array([ladder.rungs[_MEDIAN] for ladder in ladders])
     squares = np.square([ladder.se for ladder in ladders]) + (centres - np.dot(weights, centres)) ** 2
     return Band(median, np.sqrt(np.dot(weights, squares)), lower, upper)
+
+
+def error_of_quantile(ladders: Sequence[Ladder], weights: Sequence[float], level: float) -> float:
+    """The Monte Carlo error of the share of draws below a quantile, over the density there (Doss et al. 2014)."""
+    low, quantile, high = mixed_quantiles(ladders, weights, (level - _WINDOW, level, level + _WINDOW))[:, 0]
+    errors = (
+        weight * error_of_mean((ladder.draws <= quantile).astype(float))
+        for ladder, weight in zip(ladders, weights, strict=True)
+        if ladder.draws is not None
+    )
+    return math.hypot(*errors) * float(high - low) / (2 * _WINDOW)

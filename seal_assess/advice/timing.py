@@ -1,5 +1,6 @@
 """The years of an advice, and the catch that the stock has had."""
 
+from seal_assess.inference.checks.check import check_limits
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.hunt import recent_hunt
 from seal_assess.inputs.selection.data import Data
@@ -25,10 +26,15 @@ def base_year(config: Config) -> int:
     return advice_settings(config).base_year or year_after(config, 0)
 
 
+def sustained_year(config: Config) -> int:
+    """In which the check `sustainable` looks at the stock."""
+    return year_after(config, max(advice_settings(config).horizon, check_limits(config).sustainable_years))
+
+
 def years_needed(config: Config) -> int:
     settings = advice_settings(config)
-    spans = settings.horizon, settings.recovery_years, settings.rebuilding_years
-    return max(base_year(config) + settings.horizon, year_after(config, max(spans))) - config.data.last_year
+    recovered = year_after(config, max(settings.recovery_years, settings.rebuilding_years))
+    return max(base_year(config) + settings.horizon, recovered, sustained_year(config)) - config.data.last_year
 
 
 def current_catch(data: Data, settings: AdviceSettings) -> Catch:

@@ -4,16 +4,17 @@ import math
 from collections.abc import Sequence
 
 from seal_assess.advice.advised import Advised
-from seal_assess.advice.options import CatchOption
-from seal_assess.advice.timing import advice_settings, year_after
-from seal_assess.inference.checks import Check, lifted, not_made
-from seal_assess.inference.estimate_checks import check_limits
+from seal_assess.advice.options import Outcome
+from seal_assess.advice.timing import sustained_year
+from seal_assess.inference.checks.check import Check, check_limits, lifted, not_made
 from seal_assess.inputs.config import Config
 from seal_assess.prose import joined
 
 _MISFIT = "The intervals are too narrow, so a quota is less safe than its probabilities say."
 _ELSEWHERE = "Another optimum may give another quota."
-_ROUGH_DRAWS = "The draws may miss part of the posterior, so the probabilities may be off."
+_APPROXIMATE = (
+    "The quota is approximate: it comes from the fit and not from the posterior, and can be several times too high."
+)
 # What a failed check means for the quota.
 _MEANINGS = {
     "bounds": "A parameter on a bound counts as known, so a quota is less safe than its probabilities say.",
@@ -22,15 +23,23 @@ _MEANINGS = {
     "survey_fit": _MISFIT,
     "fecundity_fit": _MISFIT,
     "pregnancy_fit": _MISFIT,
-    "precision": "No quota follows from so wide an interval.",
+    "precision": "No status and no quota follow from so wide an interval.",
     "prior_dependence": "Any catch in seals follows an assumption, and not the data.",
     "sustainable": "The advised catch may take the stock below Nlim.",
     "retrospective": "The next survey may change the stock and the quota by much.",
-    "divergences": _ROUGH_DRAWS,
+    "plausible_rates": "The stock's size comes with rates that no real stock is known to have.",
+    "posterior": "No quota follows, and the options are approximate, since they come from the fit.",
 }
 
 
-def check_sustainable(config: Config, advised: Advised, option: CatchOption | None) -> Check:
+def check_posterior(sampled: bool) -> Check:
+    """For a result that has converged."""
+    if sampled:
+        return Check("posterior", True, "The sampler converged, and the probabilities are shares of its draws.")
+    return not_made("posterior", "the probabilities come from the fit, so they are approximate")
+
+
+def check_sustainable(config: Config, advised: Advised, option: Outcome | None) -> Check:
     name, limit = "sustainable", check_limits(config).sustainable
     if limit is None:
         return lifted(name)
@@ -38,7 +47,7 @@ def check_sustainable(config: Config, advised: Advised, option: CatchOption | No
         return not_made(name, "there is no quota")
     if not advised.total:
         return Check(name, True, "No catch is advised.")
-    probability, year = option.probabilities["n_lim"], year_after(config, advice_settings(config).horizon)
+    probability, year = option.sustained, sustained_year(config)
     message = (
         f"The advised catch leaves a probability of {math.floor(1000 * probability) / 1000:.3f} of being above Nlim in "
         f"{year}, against a limit of {limit:g}."
@@ -50,6 +59,8 @@ def check_sustainable(config: Config, advised: Advised, option: CatchOption | No
 def verdict_on(checks: Sequence[Check], quota: float | None) -> str:
     failed, unmade = ([check.name for check in checks if check.status == status] for status in ("failed", "not_made"))
     untested = f" Not tested: {joined(unmade)}." if unmade else ""
+    if "posterior" in unmade:
+        untested += f" {_APPROXIMATE}" if quota else " The probabilities and the catch options are approximate."
     if not failed:
         return f"No check failed.{untested}" if unmade else "Every check passed."
     count = f"{len(failed)} checks" if len(failed) > 1 else "1 check"

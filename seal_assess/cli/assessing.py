@@ -17,43 +17,39 @@ def fit(**shared: Any) -> None:
     from seal_assess.cli.run import Run
 
     run = Run(**shared)
-    run.finish(run.fit_to_draw())
+    run.finish(run.to_draw(run.fit))
 
 
 @click.command()
 @options.config
-@click.option("--posterior", is_flag=True, help="Take the probabilities from posterior draws.")
+@options.posterior
 @options.fitting
 @options.jobs
 @options.results
-def advice(posterior: bool, **shared: Any) -> None:
+def advice(posterior: bool | None, **shared: Any) -> None:
     """Give reference points, catch options and the control rule's advice."""
-    from seal_assess.advice.checked import advise
     from seal_assess.cli.run import Run
-    from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 
     run = Run(**shared)
-    if not posterior:
-        run.config.require(AgeStructuredSettings, "Advice without --posterior")
-    with run.advising("advice.json"):
-        result = advise(run.sample() if posterior else run.fit())
+    result = run.to_draw(lambda: run.advise(posterior))
     run.finish(result)
+    run.require_draws(result)
 
 
 @click.command()
 @options.config
-@click.option("--posterior", is_flag=True, help="Take each member's probabilities from posterior draws.")
+@options.posterior
 @options.fitting
 @options.jobs
 @options.results
-def ensemble(posterior: bool, **shared: Any) -> None:
+def ensemble(posterior: bool | None, **shared: Any) -> None:
     """Advise across several models, with a decision table."""
     from seal_assess.cli.run import Run
-    from seal_assess.studies.ensemble import ensemble as study
+    from seal_assess.studies.ensemble import ensemble_with
 
     run = Run(**shared)
-    with run.advising("ensemble.json"), run.runner("ensemble", "Sampling") as runner:
-        result = study(run.config, posterior=posterior, starts=run.starts, seed=run.seed, runner=runner)
+    with run.advising("ensemble.json"), run.sampling() as resources:
+        result = ensemble_with(run.config, posterior, run.starts, run.seed, resources)
     run.finish(result)
 
 
@@ -80,12 +76,13 @@ def sample(year: int | None, **shared: Any) -> None:
 @click.command()
 @options.config
 @click.option("-n", "count", type=options.COUNT, default=100, show_default=True, help="Jitter starts.")
+@options.posterior
 @options.intervals
 @options.many_fits
 @options.out
 @click.option("--quiet", is_flag=True, help="Print only warnings and errors.")
 @options.strict
-def report(count: int, **shared: Any) -> None:
+def report(count: int, posterior: bool | None, **shared: Any) -> None:
     """Write the whole assessment as one HTML file."""
     from seal_assess.cli.run import Run
     from seal_assess.output.presenters import presenter_of
@@ -95,9 +92,11 @@ def report(count: int, **shared: Any) -> None:
     run = Run(**shared)
     fitted = run.fit()
     with run.runner("report") as runner:
-        assessment = assess(fitted, count, runner)
+        resources = run.resources(runner.progress)
+        assessment = assess(fitted, count, posterior, runner, resources)
     path = write_report(assessment, run.folder)
     run.drop_checkpoint("report")
     shown = presenter_of(assessment.advice)
     run.show(shown.whole_document, shown.blocks(), shown.warnings())
     run.conclude(shown.filing.passed, [path])
+    run.require_draws(assessment.advice)

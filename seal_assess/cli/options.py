@@ -50,6 +50,14 @@ intervals = _together(
         help="How the parameters' intervals are found.  [default: bounded; in a report, profile]",
     )
 )
+posterior = _together(
+    click.option(
+        "--posterior/--no-posterior",
+        default=None,
+        help="Take the probabilities from posterior draws, or approximate them from the fit.  "
+        "[default: advice.method, which is posterior]",
+    )
+)
 jobs = _together(click.option("--jobs", type=click.IntRange(1, 4096), help="Cores to use.  [default: all]"))
 many_fits = _together(
     fitting, jobs, click.option("--scheduler", metavar="ADDRESS", help="Run the fits on this Dask cluster.")

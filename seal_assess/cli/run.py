@@ -8,21 +8,27 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 
+from seal_assess.advice.advise import Advice
+from seal_assess.advice.basis import Basis, with_method
+from seal_assess.advice.checked import advice_from
 from seal_assess.compiled.startup import skip_blas_probe
-from seal_assess.errors import FitError
+from seal_assess.errors import FitError, SealAssessError
+from seal_assess.inference.checks.check import check_named, failed_among
+from seal_assess.inference.checks.prior_dependence import check_fit
 from seal_assess.inference.fit import Fit, fit
-from seal_assess.inference.prior_dependence import check_fit
-from seal_assess.inference.sample import Posterior, sample
+from seal_assess.inference.sampling.chains import Resources
+from seal_assess.inference.sampling.posterior import Posterior, Sampling
 from seal_assess.inference.study import Study
 from seal_assess.inputs.config import Config, load_config, parse_changes
 from seal_assess.machine import available_cores
 from seal_assess.notes import Note, warnings_among
 from seal_assess.output import terminal
 from seal_assess.output.aside import aside, spare_cores
+from seal_assess.output.draws import StoredDraws
 from seal_assess.output.folder import check_writable, write_error
 from seal_assess.output.formats import json_bytes, printable
 from seal_assess.output.listings import Block
@@ -31,6 +37,8 @@ from seal_assess.output.presenters.base import Presenter
 from seal_assess.output.save import save
 from seal_assess.result import Cells, Result
 from seal_assess.studies.runner import Runner
+
+Value = TypeVar("Value")
 
 _LOG = logging.getLogger("seal_assess")
 _LINE_SECONDS = 10  # Between lines of progress, where there is no terminal to draw a bar on.
@@ -92,19 +100,53 @@ class Run:
     def fit(self) -> Fit:
         return check_fit(fit(self.config, starts=self.starts, seed=self.seed))
 
-    def fit_to_draw(self) -> Fit:
-        """Matplotlib takes as long to load as the kernels and the fit do, so they share the time."""
+    def to_draw(self, work: Callable[[], Value]) -> Value:
+        """Matplotlib takes as long to load as the kernels and a fit do, so they share the time."""
         if self.no_plots or not (self.config and spare_cores()):
-            return self.fit()
-        with aside(self.fit) as fitted:
-            from seal_assess.output.plots.render import warm_up
+            return work()
 
-            warm_up()
-            return fitted()
+        def value_or_error() -> Value | SealAssessError:
+            try:
+                return work()
+            except SealAssessError as error:
+                return error
+
+        with aside(value_or_error) as finished:
+            try:
+                from seal_assess.output.plots.render import warm_up
+
+                warm_up()
+                outcome = finished()
+            except KeyboardInterrupt:
+                from rich.console import Console
+
+                Console(stderr=True).show_cursor()  # The copy may be killed while its progress bar hides it.
+                raise
+        if isinstance(outcome, SealAssessError):
+            raise outcome
+        return outcome
+
+    def advise(self, posterior: bool | None) -> Advice:
+        config = with_method(self.config, posterior)
+        with self.advising("advice.json"), self.sampling() as resources:
+            return advice_from(Basis(config, self.starts, self.seed, resources), resources)
+
+    def resources(self, progress: Callable[[int, int], None] | None) -> Resources:
+        return Resources(self.jobs or available_cores(), progress, StoredDraws(self.folder))
+
+    @contextmanager
+    def sampling(self) -> Iterator[Resources]:
+        with self.progress("Sampling") as progress:
+            yield self.resources(progress)
 
     def sample(self) -> Posterior:
-        with self.progress("Sampling") as progress:
-            return sample(self.config, starts=self.starts, seed=self.seed, jobs=self.jobs, progress=progress)
+        with self.sampling() as resources:
+            return Sampling(self.config, self.starts, self.seed, resources, all_years=True).posterior()
+
+    def require_draws(self, advice: Advice) -> None:
+        """A sampler that failed gives the exit code of a failed fit."""
+        if check_named(failed_among(advice.checks), "posterior"):
+            raise FitError("No quota is advised, since the sampler did not converge.")
 
     @contextmanager
     def progress(self, words: str) -> Iterator[Callable[[int, int], None] | None]:

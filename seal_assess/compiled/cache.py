@@ -55,7 +55,8 @@ def _processor() -> tuple[str, ...]:
         return host
 
 
-def _digest() -> str:
+@cache
+def code_digest() -> str:
     """Numba notices a change in a kernel's own file only, and not in the functions and constants that it uses."""
     versions = __version__, numba.__version__, llvmlite.__version__, np.__version__, sys.version
     settings = [getattr(numba.config, name, None) for name in _NUMBA_SETTINGS]
@@ -78,7 +79,7 @@ def _prune(parent: Path) -> None:
 
 @cache
 def cache_folder() -> Path | None:
-    digest = _digest()
+    digest = code_digest()
     for candidate in _candidate_folders():
         with suppress(OSError):
             folder = candidate / digest

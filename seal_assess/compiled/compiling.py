@@ -20,8 +20,8 @@ _ENTRY_LOCK = threading.Lock()
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls."""
-    compiled = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    """Compile a function that Python calls. Other threads may run beside it."""
+    compiled = numba.njit(no_cfunc_wrapper=True, nogil=True, **_OPTIONS)(function)
     enable_cache(compiled)
     return cast(Function, compiled)
 

@@ -9,9 +9,11 @@ import numpy as np
 
 from seal_assess.arrays import Floats, Integers
 from seal_assess.errors import FitError, InputError
-from seal_assess.inference.checks import Check, check_optimum, failed_among
+from seal_assess.inference.checks.check import Check, failed_among
+from seal_assess.inference.checks.estimate import check_estimate
+from seal_assess.inference.checks.optimum import check_optimum
+from seal_assess.inference.checks.precision import Capacity
 from seal_assess.inference.derived import NO_CAPACITY, Crowding, crowding_of_fit, derived_of_fit
-from seal_assess.inference.estimate_checks import abortion_warnings, check_estimate
 from seal_assess.inference.intervals import profile_intervals
 from seal_assess.inference.optimiser import Optimum, minimise
 from seal_assess.inference.residuals import Residuals, residuals_of
@@ -175,8 +177,7 @@ def fit_from(config: Config, model: Model, points: Sequence[Floats], starts: int
     residuals = residuals_of(
         config, years, yearly, model.fixed | values_at(model, best.point), model.pregnancy_probabilities(best.point)
     )
-    checks += check_estimate(config, residuals, bands["total"].at(config.data.last_year - int(years[0])))
-    notes = (*notes, *_bound_warnings(model, parameters), *abortion_warnings(config, years, yearly["A"]))
+    notes = (*notes, *_bound_warnings(model, parameters))
     derived, crowding = {}, None
     if settings.density:
         derived, crowding = (
@@ -184,6 +185,8 @@ def fit_from(config: Config, model: Model, points: Sequence[Floats], starts: int
             crowding_of_fit(model, gaussian, float(yearly["adults"].max())),
         )
         notes = (*notes, *[Note(f"There is no K: {NO_CAPACITY}.")] * (derived["K"] is None))
+    total = bands["total"].at(config.data.last_year - int(years[0]))
+    checks += check_estimate(config, years, yearly, residuals, total, Capacity(derived.get("K")))
     numbers = model.numbers_at_age(best.point, forecast.years)
     return Fit(
         *(config, True, best.value, checks, notes, searches, starts, seed, model.fixed, priors),

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from seal_assess.inference.checks import SAME_OPTIMUM
+from seal_assess.inference.checks.optimum import SAME_OPTIMUM
 from seal_assess.inference.optimiser import lowest_at
 from seal_assess.inference.uncertainty import Z_95, Estimate, Gaussian
 from seal_assess.models.interface import Model

@@ -8,7 +8,9 @@ import numpy as np
 from seal_assess.arrays import Floats, Integers
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.tables.table import Table
 from seal_assess.models.age_structured.simulate import standard_errors
+from seal_assess.models.age_structured.tables import is_scaled
 
 
 class Residuals(NamedTuple):
@@ -17,10 +19,18 @@ class Residuals(NamedTuple):
     se: Floats  # As the model takes it, with kappa.
     fitted: Floats
     ages: Integers | None = None
+    scale: float | None = None  # kappa, where it is estimated and scales every one of the errors.
 
     @property
     def standardised(self) -> Floats:
         return (self.observed - self.fitted) / np.maximum(self.se, 1e-100)
+
+
+def _common_scale(config: Config, table: Table, values: Mapping[str, float]) -> float | None:
+    settings = config.settings
+    if not isinstance(settings, AgeStructuredSettings) or settings.fixed_value("kappa") is not None:
+        return None
+    return values["kappa"] if is_scaled(settings, table).all() else None
 
 
 def residuals_of(
@@ -36,6 +46,7 @@ def residuals_of(
             table["estimate"],
             standard_errors(config, name, values),
             yearly[quantity][table["year"] - years[0]],
+            scale=_common_scale(config, table, values),
         )
         for kind, (name, quantity) in kinds.items()
         if len(table := getattr(config.data, name))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
-from seal_assess.inference.checks import Check
+from seal_assess.inference.checks.check import Check
 from seal_assess.inputs.config import Config
 from seal_assess.notes import Note
 from seal_assess.result import Cells, Result

@@ -1,5 +1,6 @@
 """Standard errors and intervals, by the delta method."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -34,7 +35,10 @@ class Band(NamedTuple):
     upper: Floats
 
     def at(self, index: int) -> Estimate:
-        return Estimate(*(float(column[index]) for column in self))
+        estimate, se, lower, upper = (float(column[index]) for column in self)
+        if math.isnan(lower):  # The interval is left out.
+            return Estimate(estimate, se)
+        return Estimate(estimate, se, lower, upper)
 
 
 class Curve(NamedTuple):

@@ -79,7 +79,7 @@ class Config:
         if isinstance(self.settings, kind):
             return self.settings
         applies = {
-            LeslieSettings: "`seal-assess sample` or `seal-assess advice --posterior`",
+            LeslieSettings: "`seal-assess sample` or `seal-assess advice`, with the posterior",
             AgeStructuredSettings: "`seal-assess fit`",
         }.get(type(self.settings), "`seal-assess sensitivity`")
         message = f"{action} does not apply to the model '{self.settings.model}'. Use {applies}."
@@ -99,8 +99,14 @@ class Config:
         return [self.path, *self.stock.hashes]
 
     def fingerprint(self) -> str:
-        """Differs whenever the settings or the data in use do."""
-        digest = hashlib.sha256(json.dumps(self.resolved(), sort_keys=True).encode())
+        """Differs whenever the settings or the data in use do, but for the method of advice, which a flag may set."""
+        settings = self.resolved()
+        settings.get("advice", {}).pop("method", None)
+        return self.digest_with(settings)
+
+    def digest_with(self, settings: Mapping[str, Any]) -> str:
+        """Of some plain settings, and of the data in use."""
+        digest = hashlib.sha256(json.dumps(settings, sort_keys=True).encode())
         for table in self.data.tables.values():
             for name, column in sorted(table.columns.items()):
                 digest.update(name.encode() + column.tobytes())

@@ -16,6 +16,8 @@ from seal_assess.inputs.settings.parameters import Family, Normal
 from seal_assess.inputs.years import list_years
 from seal_assess.notes import Note
 
+COUNTS = ("pups", "adults", "total")  # The first quantities of every projection.
+
 
 class Parameter(NamedTuple):
     """An estimated parameter. Its value is offset + factor * x, or offset + factor * exp(x), at the coordinate x."""
@@ -70,10 +72,10 @@ class Projection:
         return len(self.years) - len(self.future)
 
     def shortage(self, pups: Floats, adults: Floats) -> str | None:
-        """A warning, if the catch that is set is more than a forecast's stock holds."""
+        """A warning, if the catch that is set is more than a forecast's stock holds: in most of its draws, if any."""
         ahead, found = self.years[self._first_ahead :], []
         for name, seals, caught in (("pups", pups, "pup_catch"), ("adults", adults, "adult_catch")):
-            if (short := seals[self._first_ahead :] < self.future[caught]).any():
+            if (short := np.atleast_2d(seals[..., self._first_ahead :] < self.future[caught]).mean(axis=0) > 0.5).any():
                 found.append(f"the {name} in {list_years(ahead[short])}")
         return f"The catch exceeds {' and '.join(found)}; none of them are left." if found else None
 
@@ -81,6 +83,14 @@ class Projection:
         """Split the last axis of the function's outputs; years take its place."""
         shaped = outputs.reshape(*outputs.shape[:-1], len(self.quantities), len(self.years))
         return {name: shaped[..., i, :] for i, name in enumerate(self.quantities)}
+
+
+class Resumed(NamedTuple):
+    """Many forecasts from the same draws need to run the data years only once."""
+
+    past: dict[str, Floats]  # The counts, draws by years, up to and including the last data year.
+    projection: Projection  # It gives the counts at least, from the last data year on.
+    points: Floats  # For that projection.
 
 
 class SampledModel(Protocol):
@@ -96,6 +106,12 @@ class SampledModel(Protocol):
         """Points to start from. A longer list begins with the shorter one."""
 
     def projection(self, forecast_years: int) -> Projection: ...
+
+    def resumed(self, points: Floats, forecast_years: int) -> Resumed:
+        """`points` are rows for the projection of that length."""
+        projection = self.projection(forecast_years)
+        yearly, count = projection.by_quantity(projection.function(points)), len(projection.years) - forecast_years
+        return Resumed({name: yearly[name][:, :count] for name in COUNTS}, projection, points)
 
     def constants(self, points: Floats, projected: dict[str, Floats]) -> dict[str, Floats]:
         """The parameters that have no year, at each point."""

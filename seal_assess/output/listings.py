@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
-from seal_assess.inference.checks import Check, failed_among
+from seal_assess.inference.checks.check import Check, failed_among
 from seal_assess.inference.uncertainty import Estimate
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.years import list_years

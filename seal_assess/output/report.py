@@ -4,9 +4,11 @@ import os
 from pathlib import Path
 
 from seal_assess.inference.fit import Fit
+from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.output import listings
 from seal_assess.output.documents import versions
+from seal_assess.output.draws import StoredDraws
 from seal_assess.output.folder import write_results
 from seal_assess.output.observations import survey_listing
 from seal_assess.output.pages import embedded, page, written_settings
@@ -87,11 +89,24 @@ def _html(assessment: Assessment) -> str:
 
 def write_report(assessment: Assessment, folder: Path) -> Path:
     files, config = {"report.html": _html(assessment).encode()}, assessment.fit.config
+    for result in (assessment.advice, *assessment.studies.values()):
+        files |= {f"report_{name}": content for name, content in presenter_of(result).other_files(False).items()}
     return write_results(
         folder, "report", files, inputs=config.input_paths(), fingerprint=config.fingerprint(), valid=True
     )[0]
 
 
-def report(fit: Fit, folder: str | os.PathLike[str], *, jitter_count: int = 100, runner: Runner | None = None) -> Path:
-    """Check a fit, advise on it, run its diagnostics and any ensemble, and write report.html."""
-    return write_report(assess(fit, jitter_count, runner), Path(folder))
+def report(
+    fit: Fit,
+    folder: str | os.PathLike[str],
+    *,
+    jitter_count: int = 100,
+    posterior: bool | None = False,
+    runner: Runner | None = None,
+) -> Path:
+    """Check a fit, advise on it, run its diagnostics and any ensemble, and write report.html.
+
+    With `posterior=None` the method of the advice is the config's `advice.method`, as it is for the command.
+    """
+    resources = Resources(runner.jobs if runner else 1, stored=StoredDraws(Path(folder)))
+    return write_report(assess(fit, jitter_count, posterior, runner, resources), Path(folder))

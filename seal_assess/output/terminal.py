@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from seal_assess.inference.checks import Check
+from seal_assess.inference.checks.check import Check
 from seal_assess.output.formats import printable
 from seal_assess.output.listings import Block, Checklist, Line, Listing
 

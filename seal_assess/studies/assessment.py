@@ -4,15 +4,17 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from seal_assess.advice.advise import Advice
-from seal_assess.advice.checked import advise
+from seal_assess.advice.basis import Basis, with_method
+from seal_assess.advice.checked import advice_from
 from seal_assess.errors import FitError, NotApplicableError
-from seal_assess.inference.checks import Check, check_named, not_made
+from seal_assess.inference.checks.check import Check, check_named, not_made
+from seal_assess.inference.checks.prior_dependence import check_fit
 from seal_assess.inference.fit import Fit, check_counts, require_valid, with_profile_intervals
-from seal_assess.inference.prior_dependence import check_fit
+from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inference.study import Study
 from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.notes import warnings_among
-from seal_assess.studies.ensemble import ensemble
+from seal_assess.studies.ensemble import ensemble_with
 from seal_assess.studies.hindcast import hindcast
 from seal_assess.studies.jitter import jitter
 from seal_assess.studies.priors import prior_sensitivity
@@ -27,6 +29,7 @@ class Assessment:
     studies: dict[str, Study]
     not_run: dict[str, str]  # Why this config has no such study.
     jitter_count: int
+    posterior: bool | None  # As it was asked for.
 
 
 def _jitter_check(study: Study) -> Check:
@@ -36,7 +39,9 @@ def _jitter_check(study: Study) -> Check:
     return Check("jitter", study.passed, better or f"None of {len(study.rows)} jittered starts beats the fit.")
 
 
-def assess(fit: Fit, jitter_count: int, runner: Runner | None) -> Assessment:
+def assess(
+    fit: Fit, jitter_count: int, posterior: bool | None, runner: Runner | None, resources: Resources
+) -> Assessment:
     require_valid(fit)
     check_counts(jitter_count=jitter_count)
     fit = check_fit(fit)
@@ -57,14 +62,15 @@ def assess(fit: Fit, jitter_count: int, runner: Runner | None) -> Assessment:
             not_run[name] = str(error).removeprefix(f"{fit.config.path}: ")
     if fit.config.require(SurveyedSettings, "A report").ensemble.listed:
         try:
-            studies["ensemble"] = ensemble(fit.config, starts=fit.starts, seed=fit.seed)
+            studies["ensemble"] = ensemble_with(fit.config, posterior, fit.starts, fit.seed, resources)
         except (FitError, NotApplicableError) as error:
             not_run["ensemble"] = str(error).replace(f"{fit.config.path}: ", "")
     retro = check_named(studies["retro"].checks if "retro" in studies else (), "retrospective")
-    advice = advise(fit)
+    config = with_method(fit.config, posterior)
+    advice = advice_from(Basis(config, fit.starts, fit.seed, resources, replace(fit, config=config)), resources)
     checks = (
         *advice.checks,
         _jitter_check(jittered),
         retro or not_made("retrospective", "there are too few surveys to peel"),
     )
-    return Assessment(fit, replace(advice, checks=checks), studies, not_run, jitter_count)
+    return Assessment(fit, replace(advice, checks=checks), studies, not_run, jitter_count, posterior)

@@ -1,22 +1,27 @@
 """Advice across several models, and what each one's advice would do if another were true."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 from seal_assess.advice.advise import Advice
-from seal_assess.advice.advised import Advised, advised_catch, withheld
-from seal_assess.advice.checked import advise, outlook_of
-from seal_assess.advice.options import CatchOption, Planner, Unmet
-from seal_assess.advice.pooled import PooledPlanner
-from seal_assess.advice.rule import DataStatus, ReferencePoints, Rule, applicable_rule, goals
-from seal_assess.advice.timing import advice_settings
-from seal_assess.advice.verdict import check_sustainable, verdict_on
+from seal_assess.advice.advised import Advised, advised_catch, too_imprecise
+from seal_assess.advice.basis import Basis, draw_until_precise, with_method
+from seal_assess.advice.checked import checked_advice
+from seal_assess.advice.mixture import MixedOutlook
+from seal_assess.advice.options import CatchOption, Outcome, Unmet
+from seal_assess.advice.planner import Planner
+from seal_assess.advice.remarks import monte_carlo_warnings
+from seal_assess.advice.rule import DataStatus, data_status
+from seal_assess.advice.timing import advice_settings, sustained_year
+from seal_assess.advice.verdict import check_posterior, check_sustainable, verdict_on
 from seal_assess.arrays import Integers
 from seal_assess.errors import FitError, InputError, NotApplicableError
-from seal_assess.inference.checks import Check, check_named, failed_among
-from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, Fit, check_counts, fit
-from seal_assess.inference.sample import Posterior, sample
+from seal_assess.inference.checks.check import Check, check_limits, failed_among
+from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, check_counts
+from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inference.study import Study
 from seal_assess.inference.uncertainty import Estimate
 from seal_assess.inputs.config import Config
@@ -26,13 +31,12 @@ from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.settings.forecast import Catch
 from seal_assess.models.catalogue import fitted_model, sampled_model
 from seal_assess.notes import Note
-from seal_assess.prose import joined, whole_seals
+from seal_assess.prose import joined
 from seal_assess.result import Cells
 from seal_assess.studies.runner import Runner
 
 # These say how a model is read. The other keys of `advice` make the rule, of which an ensemble has one.
-_OWN_KEYS = {"n_max", "uncertainty", "cv"}
-_SAFE = 0.95
+_OWN_KEYS = {"method", "n_max", "uncertainty", "cv"}
 
 
 class Member(NamedTuple):
@@ -53,6 +57,7 @@ class Member(NamedTuple):
             "n_max": advice.n_max.estimate,
             "rule": advice.advised.rule,
             "advised": advice.advised.total,
+            "monte_carlo_se": option.monte_carlo_se if (option := advice.advised_option) else None,
             "failed_checks": " ".join(check.name for check in failed_among(advice.checks)),
         }
 
@@ -61,7 +66,7 @@ class Status(NamedTuple):
     total: Estimate
     relative: Estimate
     n_max: Estimate
-    place: str
+    place: str | None
     probabilities: dict[str, float]
     data: DataStatus
 
@@ -71,13 +76,15 @@ class Ensemble(Study):
     name = "ensemble"
 
     members: dict[str, Member]
-    basis: str
+    method: str  # "posterior" if every member with a weight is sampled, or else "fit".
     years: Integers
     status: Status
     options: dict[str, CatchOption | Unmet]
     advised: Advised
     verdict: str
-    decisions: dict[str, dict[str, CatchOption]]  # By whose advice is followed, and by the member that is true.
+    decisions: dict[str, dict[str, Outcome]]  # By whose advice is followed, and by the member that is true.
+    starts: int
+    seed: int
 
     @property
     def shared(self) -> Config:
@@ -92,7 +99,7 @@ class Ensemble(Study):
             for name, each in self.options.items()
         ]
         decisions = [
-            {"advice_of": chosen, "true_member": true} | each.cells()
+            {"advice_of": chosen, "true_member": true} | Outcome.cells(each)
             for chosen, outcomes in self.decisions.items()
             for true, each in outcomes.items()
         ]
@@ -104,7 +111,8 @@ class Ensemble(Study):
         status = self.status
         return {
             "verdict": self.verdict,
-            "basis": self.basis,
+            "method": self.method,
+            "basis": "posterior" if self.method == "posterior" else "laplace",
             "advised": self.advised._asdict(),
             "status": {
                 "year": self.shared.data.last_year,
@@ -122,22 +130,25 @@ class Ensemble(Study):
         }
 
 
-def member_configs(config: Config, posterior: bool) -> dict[str, Config]:
+def member_configs(config: Config, posterior: bool | None) -> dict[str, Config]:
+    """With None, each member has the method that its own settings give."""
     listed, found = config.require(SurveyedSettings, "An ensemble").ensemble.listed, dict[str, Config]()
     if not listed:
         message = "there is none. Add some, such as `{official: {model: M01-M11-F0-A0}, this: {}}`."
         raise InputError(config.origins.fault(("ensemble", "members"), message))
     for name, changes in listed.items():
         with config.faults_at("ensemble", "members", name):
-            member = found[name] = config.with_changes({"ensemble": None} | changes)
-            (fitted_model if isinstance(member.settings, AgeStructuredSettings) and not posterior else sampled_model)(
-                member
+            member = found[name] = with_method(config.with_changes({"ensemble": None} | changes), posterior)
+            fitted, fittable = (
+                advice_settings(member).method == "fit",
+                isinstance(member.settings, AgeStructuredSettings),
             )
+            (fitted_model if fitted and fittable else sampled_model)(member)
             first, one = next(iter(found.items()))
             ours, theirs = (_shared_terms(each) for each in (member, one))
             if differing := [key for key in ours if ours[key] != theirs[key]]:
                 raise InputError(f"differs from '{first}' in {joined(differing)}. All members must share that.")
-        if not (posterior or isinstance(member.settings, AgeStructuredSettings)):
+        if fitted and not fittable:
             message = "is a Leslie model, which has no fit. Use `seal-assess ensemble --posterior`."
             raise NotApplicableError(config.origins.fault(("ensemble", "members", name), message))
     return found
@@ -148,30 +159,19 @@ def _shared_terms(config: Config) -> dict[str, object]:
     return {
         "the last data year": config.data.last_year,
         "the recent catches": recent_hunt(config.data, settings.current_years),
+        "checks.sustainable_years": check_limits(config).sustainable_years,
         **{f"advice.{key}": value for key, value in settings.model_dump(exclude=_OWN_KEYS).items()},
     }
 
 
 def _checks(members: Mapping[str, Member]) -> list[Check]:
-    """Each member keeps its checks, under its own name."""
+    """Each member keeps its checks, under its own name. The check `posterior` is made once, for them all."""
     return [
-        check._replace(name=f"{name}.{check.name}") for name, each in members.items() for check in each.advice.checks
+        check._replace(name=f"{name}.{check.name}")
+        for name, each in members.items()
+        for check in each.advice.checks
+        if check.name != "posterior"
     ]
-
-
-def _options(planner: PooledPlanner, rule: Rule, member: Advice) -> dict[str, CatchOption | Unmet]:
-    """Those that no goal sets are the same in every member."""
-    targets = goals(planner.settings)
-    given = {name: Catch(pups=each.pups, adults=each.adults) for name, each in member.options.items() if each}
-    catches: dict[str, Catch | Unmet] = {
-        "zero": Catch(),
-        "current": given["current"],
-        "equilibrium": planner.equilibrium(),
-        **{name: planner.safe(*targets[name]) for name in targets if name in ("n70", rule)},
-        "pbr": planner.pbr(),
-        **{name: given[name] for name in planner.settings.named_options},
-    }
-    return {name: planner.evaluate(each) if isinstance(each, Catch) else each for name, each in catches.items()}
 
 
 def _notes(members: Mapping[str, Member]) -> Iterator[Note]:
@@ -184,78 +184,130 @@ def _notes(members: Mapping[str, Member]) -> Iterator[Note]:
         yield note if len(names) == len(members) else Note(f"In {joined(names)}: {note}", note.level)
 
 
-def _findings(members: Mapping[str, Member], outcomes: Mapping[str, CatchOption]) -> Iterator[Note]:
-    quotas = [whole_seals(total) for each in members.values() if (total := each.advice.advised.total) is not None]
+def _findings(config: Config, members: Mapping[str, Member], outcomes: Mapping[str, Outcome]) -> Iterator[Note]:
+    counted = {name: each.advice for name, each in members.items() if each.weight}
+    quotas = [option.printed[0] for each in counted.values() if (option := each.advised_option)]
     if len(set(quotas)) > 1:
         yield Note(f"The members' own advice runs from {min(quotas):,} to {max(quotas):,} seals.")
-    if len({each.advice.data_status[:2] for each in members.values()}) > 1:
+    if len({each.data_status[:2] for each in counted.values()}) > 1:
         yield Note("The members' data differ in how rich they are. The rule goes by the poorest.", "warning")
-    if unsafe := [name for name, each in outcomes.items() if each.total and each.probabilities["n_lim"] < _SAFE]:
-        text = f"the advised catch leaves a probability under {_SAFE:g} of being above Nlim."
+    limit = check_limits(config).sustainable or 0.0
+    if unsafe := [name for name in counted if (each := outcomes.get(name)) and each.total and each.sustained < limit]:
+        text = (
+            f"the advised catch leaves a probability under {limit:g} of being above Nlim in {sustained_year(config)}."
+        )
         yield Note(f"In {joined(unsafe)}, {text}", "warning")
+    if unused := [name for name in members if name not in counted]:
+        yield Note(f"With a weight of zero, {joined(unused)} has no part in the advice or in the verdict.")
+
+
+@contextmanager
+def _member_needed(name: str) -> Iterator[None]:
+    try:
+        yield
+    except FitError as error:
+        raise FitError(f"The member '{name}' has no result, so the ensemble has none. {error}") from None
+
+
+class _Pool:
+    """The members that have a weight, and the planner of their mixture."""
+
+    def __init__(self, bases: Mapping[str, Basis], shares: Mapping[str, float]) -> None:
+        self._bases = {name: each for name, each in bases.items() if shares[name]}
+        self._weights = [shares[name] for name in self._bases]
+        configs = [each.result.config for each in self._bases.values()]
+        statuses = [data_status(each.data, advice_settings(each)) for each in configs]
+        self.status = min(statuses, key=lambda each: (each.recent_accurate_survey, each.data_rich))
+        self.planner = self._mixed()
+        if not any(too_imprecise(each.result.checks) for each in self._bases.values()):
+            draw_until_precise(lambda: self.planner, self.status, self._lengthen)
+
+    def _mixed(self) -> Planner:
+        outlooks = {}
+        for name, each in self._bases.items():
+            with _member_needed(name):
+                outlooks[name] = each.outlook
+        return Planner(MixedOutlook(outlooks, self._weights))
+
+    def _lengthen(self, factor: float) -> bool:
+        lengthened = [each.lengthen(factor) for each in self._bases.values()]
+        self.planner = self._mixed()
+        return any(lengthened)
+
+
+def _decisions(
+    planners: Mapping[str, Planner], members: Mapping[str, Member], chosen: CatchOption | None
+) -> dict[str, dict[str, Outcome]]:
+    """The table has a cell for each pair of members, so only the ensemble's own row has the stock in every year."""
+
+    @cache
+    def outcomes(catch: Catch) -> dict[str, Outcome]:
+        return {true: each.outcome(catch) for true, each in planners.items()}
+
+    table = {name: outcomes(option.catch) for name, each in members.items() if (option := each.advice.advised_option)}
+    if chosen:
+        table["ensemble"] = {true: each.evaluate(chosen.catch) for true, each in planners.items()}
+    return table
+
+
+def ensemble_with(config: Config, posterior: bool | None, starts: int, seed: int, resources: Resources) -> Ensemble:
+    check_counts(seed, starts=starts)
+    configs = member_configs(config, posterior)
+    shares, bases = config.require(SurveyedSettings, "An ensemble").ensemble.shares, {}
+    for number, (name, each) in enumerate(configs.items()):
+        # With one seed the members' Monte Carlo errors would be correlated, and that of their mean unknown.
+        own_seed = seed + number if advice_settings(each).method == "posterior" else seed
+        with _member_needed(name):
+            bases[name] = Basis(each, starts, own_seed, resources)
+            bases[name].require_valid()
+    pool = _Pool(bases, shares)
+    members = {
+        name: Member(shares[name], checked_advice(each.result, each.planner, resources)) for name, each in bases.items()
+    }
+
+    counted, planner = {name: each for name, each in members.items() if each.weight}, pool.planner
+    options, checks = planner.options(pool.status), _checks(counted)
+    advised, place = advised_catch(planner, options, pool.status, checks)
+    chosen = option if isinstance(option := options.get(advised.option or ""), CatchOption) else None
+    sampled = all(each.advice.method == "posterior" for each in counted.values())
+    # The limits are the ensemble's own, and the years are those that its members share.
+    limited = planner.config.with_changes({"checks.sustainable": check_limits(config).sustainable})
+    checks += [check_posterior(sampled), check_sustainable(limited, advised, chosen)]
+    decisions = _decisions({name: each.planner for name, each in bases.items()}, members, chosen)
+    findings = list(_findings(limited, members, decisions.get("ensemble", {})))
+    if place:
+        findings += monte_carlo_warnings(planner, pool.status)
+    now = planner.outlook.unhunted.probabilities(planner.config.data.last_year)
+    return Ensemble(
+        config=config,
+        checks=tuple(checks),
+        notes=tuple(_notes(counted)),
+        findings=tuple(findings),
+        passed=not failed_among(checks),
+        members=members,
+        method="posterior" if sampled else "fit",
+        years=planner.outlook.years,
+        status=Status(planner.stock, planner.relative, planner.outlook.n_max, place, now, pool.status),
+        options=options,
+        advised=advised,
+        verdict=verdict_on(checks, advised.total),
+        decisions=decisions,
+        starts=starts,
+        seed=seed,
+    )
 
 
 def ensemble(
     config: Config,
     *,
-    posterior: bool = False,
+    posterior: bool | None = False,
     starts: int = DEFAULT_STARTS,
     seed: int = DEFAULT_SEED,
     runner: Runner | None = None,
 ) -> Ensemble:
-    """Advise across the config's `ensemble.members`. Raises FitError if one of them does not converge."""
-    check_counts(seed, starts=starts)
-    configs, runner = member_configs(config, posterior), runner or Runner()
-    shares, members, planners = config.require(SurveyedSettings, "An ensemble").ensemble.shares, {}, {}
-    for name, each in configs.items():
-        try:
-            result: Fit | Posterior = (
-                sample(each, starts=starts, seed=seed, jobs=runner.jobs, progress=runner.progress)
-                if posterior
-                else fit(each, starts=starts, seed=seed)
-            )
-            members[name], planners[name] = (
-                Member(shares[name], advise(result)),
-                Planner(outlook_of(result, each), each),
-            )
-        except FitError as error:
-            raise FitError(f"The member '{name}' has no result, so the ensemble has none. {error}") from None
+    """Advise across the config's `ensemble.members`. Raises FitError if one of them does not converge.
 
-    counted = {name: each for name, each in members.items() if each.weight}
-    pooled = PooledPlanner({name: planners[name] for name in counted}, [each.weight for each in counted.values()])
-    (total, relative, n_max), first, points = (
-        pooled.status,
-        next(iter(counted.values())).advice,
-        ReferencePoints.of(1.0),
-    )
-    data = min((each.advice.data_status for each in counted.values()), key=lambda each: (each[1], each[0]))
-    status = Status(total, relative, n_max, points.place(relative.estimate), pooled.probabilities_now, data)
-    rule = applicable_rule(relative.estimate, points, data)
-    options = _options(pooled, rule, first)
-    advised = advised_catch(first.config, rule, options.get(rule, options["zero"]), status.place, data)
-    if any(check_named(failed_among(each.advice.checks), "precision") for each in counted.values()):
-        advised = withheld(advised)
-
-    chosen = option if isinstance(option := options.get(advised.option or ""), CatchOption) else None
-    followed = {name: each.advice.options.get(each.advice.advised.option or "") for name, each in members.items()}
-    decisions = {
-        name: {true: each.evaluate(Catch(pups=catch.pups, adults=catch.adults)) for true, each in planners.items()}
-        for name, catch in (followed | {"ensemble": chosen}).items()
-        if catch
-    }
-    checks = (*_checks(members), check_sustainable(first.config, advised, chosen))
-    return Ensemble(
-        config=config,
-        checks=checks,
-        notes=tuple(_notes(members)),
-        findings=tuple(_findings(members, decisions.get("ensemble", {}))),
-        passed=not failed_among(checks),
-        members=members,
-        basis="posterior" if posterior else "laplace",
-        years=pooled.years,
-        status=status,
-        options=options,
-        advised=advised,
-        verdict=verdict_on(checks, advised.total),
-        decisions=decisions,
-    )
+    With `posterior=None` the method is the config's `advice.method`, as it is for the command.
+    """
+    runner = runner or Runner()
+    return ensemble_with(config, posterior, starts, seed, Resources(runner.jobs, runner.progress))

@@ -7,7 +7,7 @@ import numpy as np
 
 from seal_assess.arrays import Floats
 from seal_assess.errors import InputError
-from seal_assess.inference.checks import SAME_OPTIMUM
+from seal_assess.inference.checks.optimum import SAME_OPTIMUM
 from seal_assess.inference.fit import Fit, check_counts, fit_from, require_valid
 from seal_assess.inference.study import Study
 from seal_assess.inputs.config import Config

@@ -7,8 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from seal_assess.arrays import Floats
-from seal_assess.inference.checks import Check, lifted, not_made
-from seal_assess.inference.estimate_checks import check_limits
+from seal_assess.inference.checks.check import Check, check_limits, lifted, not_made
 from seal_assess.inference.fit import Fit, require_valid
 from seal_assess.inference.integral import Departure, anneal, importance_weights, log_mean_exp, pareto_k
 from seal_assess.inference.study import Study

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from seal_assess.advice.advise import advise_fit
 from seal_assess.errors import NotApplicableError
-from seal_assess.inference.estimate_checks import check_limits
+from seal_assess.inference.checks.check import check_limits
 from seal_assess.inference.fit import Fit, estimates_of, refit, require_valid
 from seal_assess.inference.study import Study
 from seal_assess.inputs.config import Config

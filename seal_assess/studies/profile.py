@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from seal_assess.errors import InputError, suggest
-from seal_assess.inference.checks import SAME_OPTIMUM
+from seal_assess.inference.checks.optimum import SAME_OPTIMUM
 from seal_assess.inference.fit import Fit, estimates_of, refit, require_valid
 from seal_assess.inference.study import Study
 from seal_assess.inference.uncertainty import RISE

@@ -8,8 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from seal_assess.errors import InputError, NotApplicableError
-from seal_assess.inference.checks import Check, lifted, not_made
-from seal_assess.inference.estimate_checks import check_limits
+from seal_assess.inference.checks.check import Check, check_limits, lifted, not_made
 from seal_assess.inference.fit import Fit, refit, require_valid
 from seal_assess.inference.study import Study
 from seal_assess.inputs.config import Config

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from seal_assess.advice.timing import current_catch
-from seal_assess.inference.checks import failed_among
+from seal_assess.inference.checks.check import failed_among
+from seal_assess.inference.checks.prior_dependence import check_fit
 from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, Fit, check_counts, estimates_of, fit, require_valid
-from seal_assess.inference.prior_dependence import check_fit
 from seal_assess.inference.study import Study
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from seal_assess.inference.checks import failed_among
+from seal_assess.inference.checks.check import failed_among
 from seal_assess.inference.fit import Fit, failure_reason, n_max
 from seal_assess.inference.uncertainty import Curve, History
 from seal_assess.notes import Note

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from seal_assess.errors import InputError
+from seal_assess.inference.checks.prior_dependence import with_prior_verdict
 from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, check_counts, refit
-from seal_assess.inference.prior_dependence import with_prior_verdict
 from seal_assess.inference.study import Study
 from seal_assess.inference.uncertainty import Curve, History
 from seal_assess.inputs.config import Config

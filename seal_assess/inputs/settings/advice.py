@@ -56,6 +56,10 @@ def _number_or_period(value: Any) -> Any:
 
 
 class AdviceSettings(Section):
+    method: Literal["posterior", "fit"] = Field(
+        default="posterior",
+        description="Where the probabilities come from. fit is approximate, and is the default if uncertainty is set.",
+    )
     uncertainty: Literal["joint", "normal"] = Field(
         default="joint", description="joint takes Nmax as estimated too; normal holds it at its estimate."
     )
@@ -92,6 +96,14 @@ class AdviceSettings(Section):
     @property
     def named_options(self) -> dict[str, ListedOption]:
         return {option.name or f"option_{number}": option for number, option in enumerate(self.options, 1)}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fit_if_uncertainty_is_set(cls, values: Any) -> Any:
+        """Such a config asks for one of the fit's two approximations."""
+        if isinstance(values, Mapping) and "uncertainty" in values:
+            return {"method": "fit", **values}
+        return values
 
     @model_validator(mode="after")
     def _distinct_names(self) -> Self:

@@ -12,9 +12,9 @@ from seal_assess.inputs.settings.codes import RATES, Submodel, parse_code
 from seal_assess.inputs.settings.drivers import Density, Driver, Drivers
 from seal_assess.inputs.settings.forecast import AgeStructuredForecast
 from seal_assess.inputs.settings.mse import MseSettings
-from seal_assess.inputs.settings.parameters import NAMES, Normal, family_of, group_of
+from seal_assess.inputs.settings.parameters import NAMES, Normal, entry_for, family_of, group_of
 from seal_assess.inputs.settings.pregnancy import PregnancySettings
-from seal_assess.inputs.settings.priors import Prior
+from seal_assess.inputs.settings.priors import Fixed, Prior, SourcedValue
 from seal_assess.inputs.settings.sensitivity import SensitivitySettings
 from seal_assess.inputs.settings.sweep import SweepSettings
 from seal_assess.inputs.validation import (
@@ -56,7 +56,7 @@ class AgeStructuredSettings(SurveyedSettings):
         default={}, description="null removes a prior.", json_schema_extra=_PARAMETER_KEYS
     )
     start: dict[str, Number | None] = Field(default={}, json_schema_extra=_PARAMETER_KEYS)
-    fixed: dict[str, Number | None] = Field(default={}, json_schema_extra=_PARAMETER_KEYS)
+    fixed: dict[str, Fixed | None] = Field(default={}, json_schema_extra=_PARAMETER_KEYS)
     forecast: AgeStructuredForecast = Field(default_factory=AgeStructuredForecast)
     age_samples: AgeSampleSettings | None = Field(
         default=None, description="{} adds the stock's age samples to the fit."
@@ -81,8 +81,9 @@ class AgeStructuredSettings(SurveyedSettings):
             family = family_of(name)
             if isinstance(entry, Prior) and entry.over(family.prior) is None:
                 raise KeyFault(name, "has no default prior, so give both mean and sd.")
-            if isinstance(entry, float) and not family.lower <= entry <= family.upper:
-                raise KeyFault(name, f"{entry:g} is out of bounds. Use {family.lower:g} to {family.upper:g}.")
+            value = entry.value if isinstance(entry, SourcedValue) else entry
+            if isinstance(value, float) and not family.lower <= value <= family.upper:
+                raise KeyFault(name, f"{value:g} is out of bounds. Use {family.lower:g} to {family.upper:g}.")
         return entries
 
     @model_validator(mode="after")
@@ -114,6 +115,10 @@ class AgeStructuredSettings(SurveyedSettings):
     @property
     def submodel(self) -> Submodel:
         return parse_code(self.model)
+
+    def fixed_value(self, name: str) -> float | None:
+        entry = entry_for(name, self.fixed)
+        return entry.value if isinstance(entry, SourcedValue) else entry
 
     def prior(self, name: str) -> Normal | None:
         """A parameter's prior: the default, then its family's entry, then its own."""

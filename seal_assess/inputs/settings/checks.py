@@ -4,7 +4,13 @@ from typing import Annotated
 
 from pydantic import Field
 
-from seal_assess.inputs.validation import NUMERIC, Positive, Probability, Section
+from seal_assess.inputs.validation import NUMERIC, Positive, Probability, Section, Share, Span
+
+
+class RateLimits(Section):
+    births: Share = Field(default=0.4, description="The lowest mean number of pups a year for a mature female.")
+    M0: Positive = Field(default=5.0, description="The highest pup mortality in any year.")
+    M1: Positive = Field(default=1.0, description="The highest adult mortality in any year.")
 
 
 class CheckSettings(Section):
@@ -12,10 +18,16 @@ class CheckSettings(Section):
     fecundity_fit: Probability | None = 0.99
     pregnancy_fit: Probability | None = 0.99
     precision: Annotated[float, Field(gt=1, le=1e30), NUMERIC] | None = Field(
-        default=10.0, description="The factor that the stock's 95% interval may span."
+        default=10.0, description="The factor that the 95% interval of the stock, or of K, may span."
     )
+    draws_without_k: Share = Field(default=0.05, description="The share of draws that may have no K, in precision.")
+    plausible_rates: RateLimits | None = Field(default_factory=RateLimits)
     prior_dependence: Positive | None = Field(default=0.2, description="The share by which the stock may move.")
     doubled_prior: bool = Field(default=True, description="Whether prior_dependence also tries twice N_init's mean.")
     sustainable: Probability | None = Field(default=0.95, description="Of being above Nlim under the advised catch.")
+    sustainable_years: Span = Field(default=15, description="sustainable looks at least this far ahead.")
+    assumptions: Positive | None = Field(
+        default=0.2, description="An assumption with no source gets a warning if it moves the stock by over this share."
+    )
     retrospective: Positive | None = Field(default=0.2, description="On Mohn's rho of the total, either way.")
     laplace: Positive | None = Field(default=1.0, description="On the approximation's distance from the integral.")

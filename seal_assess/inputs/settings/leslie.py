@@ -10,7 +10,7 @@ from seal_assess.inputs.settings.parameters import Normal
 from seal_assess.inputs.settings.priors import Prior
 from seal_assess.inputs.validation import KeyFault
 
-_LESLIE_PRIORS = {
+LESLIE_PRIORS = {
     "P_init": Normal(3e5, 5e4),
     "A_init": Normal(1e6, 1e5),
     "logit_delta": Normal(2.2, 0.5),
@@ -22,19 +22,19 @@ _LESLIE_PRIORS = {
 
 class LeslieSettings(SurveyedSettings):
     model: Literal["leslie"]
-    priors: dict[str, Prior] = Field(default={}, json_schema_extra={"propertyNames": {"enum": list(_LESLIE_PRIORS)}})
+    priors: dict[str, Prior] = Field(default={}, json_schema_extra={"propertyNames": {"enum": list(LESLIE_PRIORS)}})
 
     @field_validator("priors")
     @classmethod
     def _known_priors(cls, entries: dict[str, Prior]) -> dict[str, Prior]:
         for name in entries:
-            if name not in _LESLIE_PRIORS:
-                raise KeyFault(name, f"is not a prior of the Leslie model. {suggest(name, _LESLIE_PRIORS)}")
+            if name not in LESLIE_PRIORS:
+                raise KeyFault(name, f"is not a prior of the Leslie model. {suggest(name, LESLIE_PRIORS)}")
         return entries
 
     @property
     def all_priors(self) -> dict[str, Normal]:
-        return {name: self.prior(name) for name in _LESLIE_PRIORS}
+        return {name: self.prior(name) for name in LESLIE_PRIORS}
 
     def prior(self, name: str) -> Normal:
-        return self.priors.get(name, Prior()).over(_LESLIE_PRIORS[name]) or _LESLIE_PRIORS[name]
+        return self.priors.get(name, Prior()).over(LESLIE_PRIORS[name]) or LESLIE_PRIORS[name]

@@ -1,7 +1,7 @@
 """The stock through the years under given rates, and the derivatives back through them."""
 
 from seal_assess.compiled.compiling import piece
-from seal_assess.compiled.function import view_lanes_table
+from seal_assess.compiled.function import POINT, view_lanes, view_lanes_table
 from seal_assess.compiled.lanes import Lanes, spread
 from seal_assess.models.age_structured import layout as at
 from seal_assess.models.age_structured import year as step
@@ -17,7 +17,12 @@ def run_stock(handle: int) -> tuple[Lanes, Lanes]:
     step.first_year(stock[0], settings, at.view_values(handle, at.AT_VALUES)[at.N_INIT].value)
     for t in range(len(years)):
         now, year = stock[t], years[t]
-        if t == settings.restart_year:
+        if t == settings.restart_year and settings.restart_position >= 0:
+            state = view_lanes(handle, POINT)[settings.restart_position :]
+            now.pups = state[0]
+            for age in range(at.AGES):
+                now.numbers[age] = state[age + 1]
+        elif t == settings.restart_year:
             now.pups = spread(settings.restart_stock[0])
             for age in range(at.AGES):
                 now.numbers[age] = spread(settings.restart_stock[age + 1])

@@ -15,13 +15,21 @@ PARTS = ("pup_surveys", "fecundity", "age_samples", "pregnancy", "priors", "inno
 @inlined
 def _report(handle: int) -> None:
     stock, output = at.view_stock(handle, at.AT_STOCK), view_lanes(handle, OUTPUT)
-    years = len(stock) - 1
+    years, count = len(stock) - 1, at.view_settings(handle, at.AT_SETTINGS)[0].quantities
     for t in range(years):
         now = stock[t]
         seals = now.pups, now.adults, now.pups + now.adults, now.mature / 2
         mortalities = now.pup_mortality, now.adult_mortality, now.old_mortality
         for i, quantity in enumerate((*seals, *mortalities, now.fecundity, now.abortion)):
-            output[i * years + t] = quantity
+            if i < count:
+                output[i * years + t] = quantity
+    if len(output) > count * years:
+        last, state = stock[years - 1], output[count * years :]
+        state[0] = last.pups
+        for age in range(at.AGES):
+            state[age + 1] = last.numbers[age]
+        for which in range(4):
+            state[at.FIRST_OMEGA + which] = last.omega[which]
 
 
 def entry(handle: int) -> None:
@@ -51,7 +59,7 @@ def entry(handle: int) -> None:
     rates.reverse_parameters(handle)
 
     output, size = view_lanes(handle, OUTPUT), len(view_lanes(handle, POINT))
-    output[size] = pull
-    for i, part in enumerate((surveys, fecundity, ages, pregnancy, priors, innovations, guard)):
+    output[size] = spread(0.0)
+    for i, part in enumerate((surveys, fecundity, ages, pregnancy, priors, innovations, guard + pull)):
         output[size] += part
         output[size + 1 + i] = part

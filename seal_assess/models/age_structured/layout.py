@@ -7,6 +7,9 @@ from seal_assess.compiled.records import LanesRecord
 
 AGES = 20
 PLUS_GROUP = AGES - 1
+# A state is all that a year passes on: the seals from age 0 on, and then each rate's AR(1) term.
+FIRST_OMEGA = AGES + 1
+STATE_SIZE = FIRST_OMEGA + 4
 
 # The rows of the table of rates.
 PUP_MORTALITY, ADULT_MORTALITY, FECUNDITY, ABORTION = range(4)
@@ -23,6 +26,7 @@ LOGISTIC, YOUNG_EXCESS = 1, 2
 SETTINGS = np.dtype(
     [
         ("projecting", "i8"),
+        ("quantities", "i8"),  # How many of them a projection gives. Any further outputs get the last year's state.
         ("relaxed", "i8"),  # See `year.catch`.
         ("onset", "f8"),  # The share of the catch over which a relaxed run's pull reaches its full curvature.
         ("data_years", "i8"),  # Rows up to and including the last data year.
@@ -40,6 +44,7 @@ SETTINGS = np.dtype(
         ("catch_shares", "f8", AGES),
         ("restart_year", "i8"),  # A row at which a projection takes the given stock, or -1.
         ("restart_stock", "f8", AGES + 1),
+        ("restart_position", "i8"),  # Where the point has a state for that row, in place of the given stock, or -1.
     ],
     align=True,
 )

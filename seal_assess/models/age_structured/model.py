@@ -14,7 +14,7 @@ from seal_assess.inputs.hunt import recent_hunt
 from seal_assess.inputs.selection.data import Data
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.forecast import Catch
-from seal_assess.inputs.settings.parameters import OTHER, PARAMETERS, entry_for, family_name, family_of
+from seal_assess.inputs.settings.parameters import OTHER, PARAMETERS, family_name, family_of
 from seal_assess.models.age_structured import layout as at
 from seal_assess.models.age_structured import series, starts, tables
 from seal_assess.models.age_structured.composition import pregnancy_probabilities
@@ -23,7 +23,7 @@ from seal_assess.models.age_structured.kernel import PARTS, QUANTITIES, entry
 from seal_assess.models.age_structured.notes import setting_notes
 from seal_assess.models.age_structured.terms import terms_of
 from seal_assess.models.age_structured.year import GUARD_FLOOR
-from seal_assess.models.interface import Parameter, Projection
+from seal_assess.models.interface import COUNTS, Parameter, Projection, Resumed
 
 _ONSET = 0.05
 # For each family: exponential, offset, factor. Pups are proportional to N_init, F and 1 - A, so the ridge between
@@ -104,7 +104,7 @@ class AgeStructuredModel:
         data = self.data = config.data
         names = parameter_names(settings, data)
         check_pregnancy(config)
-        self.fixed = {name: value for name in names if (value := entry_for(name, settings.fixed)) is not None}
+        self.fixed = {name: value for name in names if (value := settings.fixed_value(name)) is not None}
         self.parameters = tuple(
             Parameter(name, family_of(name), settings.prior(name), *_COORDINATES[family_name(name)])
             for name in names
@@ -154,13 +154,16 @@ class AgeStructuredModel:
         return table
 
     def _function(
-        self, settings: Records, years: Records, stock: Records, inputs: int, outputs: int
+        self, settings: Records, years: Records, stock: Records, inputs: int, outputs: int, skipped: int = 0
     ) -> CompiledFunction:
-        terms, calendar = terms_of(self.settings, self.data), self._first_year + np.arange(len(years))
+        """A function that restarts from a state in its point takes no latent states, and may skip the first years."""
+        terms, calendar = terms_of(self.settings, self.data), self._first_year + skipped + np.arange(len(years))
         names = tables.parameter_rows(terms)
         arrays = [
             settings,
-            tables.parameter_table(names, self.parameters, self.fixed, self.latent_count),
+            tables.parameter_table(
+                names, self.parameters, self.fixed, 0 if settings["restart_position"][0] >= 0 else self.latent_count
+            ),
             *tables.rate_tables(names, terms, self.settings, calendar),
             years,
             self._surveys,
@@ -175,14 +178,38 @@ class AgeStructuredModel:
         ]
         return CompiledFunction(entry, inputs, outputs, arrays)
 
+    def _projecting(self, quantities: int) -> Records:
+        settings = tables.settings_table(self.settings, self.data)
+        settings["projecting"], settings["quantities"] = True, quantities
+        return settings
+
+    def resumed(self, points: Floats, forecast_years: int) -> Resumed:
+        years, now = self._year_table(forecast_years, self._size), self._data_years
+        size = max(self._size, int(years["innovation"][:now].max()) + 1)
+        counted = len(COUNTS) * now
+        stock, settings = at.STOCK.buffer(now + 1), self._projecting(len(COUNTS))
+        outputs = self._function(settings, years[:now], stock, size, counted + at.STATE_SIZE)(points[:, :size])
+        past = dict(zip(COUNTS, np.hsplit(outputs[:, :counted], len(COUNTS)), strict=True))
+        rows = np.hstack((points[:, self.latent_count : self._size], outputs[:, counted:], points[:, size:]))
+
+        # The kernel's first row is special, so the year before the last data year stands there, and is ignored.
+        years, settings = years[now - 2 :].copy(), self._projecting(len(COUNTS))
+        positions = years["innovation"]
+        positions[...] = np.where(positions >= size, positions + rows.shape[1] - points.shape[1], -1)
+        settings["data_years"], settings["restart_year"], settings["restart_position"] = 2, 1, len(self.parameters)
+        stock = at.STOCK.buffer(len(years) + 1)
+        function = self._function(settings, years, stock, rows.shape[1], len(COUNTS) * len(years), now - 2)
+        calendar = self.data.last_year - 1 + np.arange(len(years))
+        hunt = recent_hunt(self.data, self.settings.advice.current_years)
+        return Resumed(past, Projection(function, calendar, COUNTS, points.shape[1] - size, years[2:], hunt), rows)
+
     def projection_by_age(self, forecast_years: int, restart: Floats | None = None) -> tuple[Projection, Floats]:
         """A projection, and the lanes in which each run of it leaves the adults by year and age.
 
         `restart` gives the stock of the last data year, from age 0 on, in place of the one that the point makes.
         """
         years = self._year_table(forecast_years, self._size)
-        settings = tables.settings_table(self.settings, self.data)
-        settings["projecting"] = True
+        settings = self._projecting(len(QUANTITIES))
         if restart is not None:
             settings["restart_year"], settings["restart_stock"] = self._data_years - 1, restart
         size = max(self._size, int(years["innovation"].max()) + 1)

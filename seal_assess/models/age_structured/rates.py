@@ -49,7 +49,7 @@ def fill_rate(handle: int, which: int) -> Lanes:
     point, values = view_lanes(handle, POINT), at.view_values(handle, at.AT_VALUES)
     years, stock = at.view_years(handle, at.AT_YEARS), at.view_stock(handle, at.AT_STOCK)
     terms, covariates = at.view_terms(handle, at.AT_TERMS), view_table(handle, at.AT_COVARIATES)
-    rate = at.view_rates(handle, at.AT_RATES)[which]
+    rate, settings = at.view_rates(handle, at.AT_RATES)[which], at.view_settings(handle, at.AT_SETTINGS)[0]
     level, phi, sigma = values[rate.level].value, values[rate.phi].value, values[rate.sigma].value
     value, omega, innovations = level, spread(0.0), spread(0.0)
     for t in range(len(years)):
@@ -59,6 +59,8 @@ def fill_rate(handle: int, which: int) -> Lanes:
             if position >= 0:
                 omega += sigma * point[position]
                 innovations += 0.5 * point[position] * point[position] + HALF_LOG_TWO_PI
+            if t == settings.restart_year and settings.restart_position >= 0:
+                omega = point[settings.restart_position + at.FIRST_OMEGA + which]
             now.omega[which] = effect = omega
             for term in range(rate.first_term, rate.end_of_terms):
                 effect += values[terms[term].coefficient].value * covariates[term, t]

@@ -60,7 +60,7 @@ def settings_table(settings: AgeStructuredSettings, data: Data) -> Records:
         )
     if len(data.catch_ages):
         table["aged_catch"], table["catch_shares"] = True, data.catch_ages["share"]
-    table["restart_year"] = -1
+    table["restart_year"] = table["restart_position"] = -1
     return table
 
 

@@ -108,7 +108,7 @@ def catch(now: Record, year: Record, adult_catch: float, settings: Record) -> tu
     """Leaves the pups that recruit, and the share of adults spared. Returns the guard's penalty, and a pull.
 
     The guard on the pups is a wall to a sampler. A relaxed run lets a cohort go negative instead, against a gentle
-    pull, and the draws in which that happens are dropped afterwards. Where every catch is borne, the two are equal.
+    pull, and the sampler rejects a trajectory that ends there. Where every catch is borne, the two are equal.
     """
     adults_left, now.adult_guard_slope, adult_shortfall = _guard(now.adults - adult_catch)
     now.spared = adults_left / now.adults

@@ -7,7 +7,6 @@ from seal_assess.advice.rule import LABELS, SHARES
 from seal_assess.advice.timing import advice_settings, year_after
 from seal_assess.output.plots import style
 from seal_assess.output.plots.style import Axes, Figure
-from seal_assess.prose import whole_seals
 
 
 def draw_points(axes: Axes, levels: Mapping[str, float]) -> None:
@@ -16,12 +15,16 @@ def draw_points(axes: Axes, levels: Mapping[str, float]) -> None:
         axes.annotate(LABELS[name], (1.005, level), xycoords=("axes fraction", "data"), va="center", fontsize=8)
 
 
+def _title(advice: Advice, subject: str) -> str:
+    return f"{subject} (approximate)" if advice.method == "fit" else subject
+
+
 def status(advice: Advice) -> Figure:
     name, last_year = advice.advised.option or "zero", advice.config.data.last_year
     option = advice.options[name]
     assert option
-    catch = f"{whole_seals(option.total):,} seals a year" if option.total else "no catch"
-    figure, (axes,) = style.panels(advice.config, f"the stock over Nmax, forecast with {catch}")
+    catch = f"{option.printed[0]:,} seals a year" if option.total else "no catch"
+    figure, (axes,) = style.panels(advice.config, _title(advice, f"the stock over Nmax, forecast with {catch}"))
     style.draw_band(axes, advice.years, option.relative, "Total over Nmax (95%)")
     style.mark_forecast(axes, last_year, advice.years[-1])
     draw_points(axes, SHARES)
@@ -35,7 +38,7 @@ def status(advice: Advice) -> Figure:
 
 
 def forecasts(advice: Advice) -> Figure:
-    figure, (axes,) = style.panels(advice.config, "the stock under each catch option", height=4.2)
+    figure, (axes,) = style.panels(advice.config, _title(advice, "the stock under each catch option"), height=4.2)
     last_year, years = advice.config.data.last_year, advice.years
     options = {name: option for name, option in advice.options.items() if option}
     chosen, past, ahead = options[advice.advised.option or "zero"].stock, years <= last_year, years >= last_year
@@ -53,7 +56,7 @@ def forecasts(advice: Advice) -> Figure:
         axes.plot(
             years[ahead],
             option.stock.estimate[ahead],
-            label=f"{style.label(name, 24)}: {whole_seals(option.total):,}",
+            label=f"{style.label(name, 24)}: {option.printed[0]:,}",
             **style.line_style(i),
         )
     draw_points(axes, advice.reference_points._asdict())
@@ -68,7 +71,7 @@ def forecasts(advice: Advice) -> Figure:
 def probability(advice: Advice) -> Figure:
     settings = advice_settings(advice.config)
     figure, (axes,) = style.panels(
-        advice.config, f"the stock in {year_after(advice.config, settings.horizon)}, by the catch"
+        advice.config, _title(advice, f"the stock in {year_after(advice.config, settings.horizon)}, by the catch")
     )
     for i, (name, values) in enumerate(advice.curve.probabilities.items()):
         axes.plot(advice.curve.catches, values, label=f"Above {LABELS[name]}", **style.line_style(i))
@@ -79,7 +82,7 @@ def probability(advice: Advice) -> Figure:
             option.probabilities["n_70"],
             "o",
             color=style.BLACK,
-            label=f"N70 option: {whole_seals(option.total):,}",
+            label=f"N70 option: {option.printed[0]:,}",
         )
     axes.set(xlabel=f"Yearly catch, {settings.pup_share:.0%} of it pups", ylabel="Probability", ylim=(-0.02, 1.02))
     axes.xaxis.set_major_formatter("{x:,.0f}")

@@ -114,7 +114,7 @@ def draw_band(
 
 def sensible_top(bands: Sequence[Sequence[Any]], surveyed: Config | None = None) -> float:
     """An interval on the log scale can be so wide that it would flatten all else."""
-    top = min(max(np.max(band[-1]) for band in bands), 4 * max(np.max(band[0]) for band in bands))
+    top = min(max(np.nanmax(band[-1], initial=0) for band in bands), 4 * max(np.max(band[0]) for band in bands))
     if surveyed:
         surveys = surveyed.data.pup_surveys
         top = (surveys["estimate"] * (1 + Z_95 * surveys["cv"])).max(initial=top)

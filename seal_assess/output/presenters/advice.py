@@ -6,21 +6,39 @@ from functools import partial
 from typing import Any
 
 from seal_assess.advice.advise import Advice
-from seal_assess.advice.advised import whole_catch
 from seal_assess.advice.checked import RECENT_YEARS
 from seal_assess.advice.options import CatchOption
+from seal_assess.advice.remarks import scenario_of
 from seal_assess.advice.rule import LABELS
 from seal_assess.advice.status import PupTrend
 from seal_assess.advice.timing import advice_settings, base_year, first_catch_year, year_after
-from seal_assess.inference.checks import failed_among
+from seal_assess.inference.checks.check import failed_among
 from seal_assess.inference.uncertainty import Z_95, Estimate
+from seal_assess.inputs.config import Config
 from seal_assess.notes import warnings_among
 from seal_assess.output.documents import check_records, provenance
-from seal_assess.output.listings import Block, Checklist, Line, Listing, formatted, heading, interval, note_lines, whole
+from seal_assess.output.draws import draws_bytes
+from seal_assess.output.listings import (
+    CHANGE,
+    Block,
+    Checklist,
+    Line,
+    Listing,
+    formatted,
+    heading,
+    interval,
+    note_lines,
+    whole,
+)
 from seal_assess.output.plots import advice as plots
 from seal_assess.output.presenters.base import Figures, Filing, Presenter
-from seal_assess.prose import about, whole_seals
+from seal_assess.prose import about, two_digits, whole_seals
 from seal_assess.result import Cells
+
+METHOD_NOTES = {
+    "posterior": "A solved catch is rounded down to the precision of its Monte Carlo (MC) error.",
+    "fit": "These figures are approximate, since they come from the fit and not from the posterior.",
+}
 
 
 def _advice_core(advice: Advice) -> dict[str, Any]:
@@ -66,9 +84,15 @@ def seals_in_words(estimate: Estimate) -> str:
     return f"{about(*estimate[:2])} seals{limits}"
 
 
+def share_in_words(relative: Estimate) -> str:
+    percent = formatted(".0%")
+    shown = relative.se and relative.upper is not None and relative.upper < 100
+    return f"{percent(relative.estimate)} of Nmax" + (f" (95% interval {interval(relative, percent)})" if shown else "")
+
+
 def status_sentence(advice: Advice) -> str:
-    relative, percent = advice.relative, formatted(".0%")
-    limits = f" (95% interval {interval(relative, percent)})" if relative.se and (relative.upper or 0) < 100 else ""
+    if advice.place is None:
+        return f"No status is given. The stock in {advice.config.data.last_year} is {seals_in_words(advice.stock)}."
     n_max = (
         f"Nmax is {seals_in_words(advice.n_max)}."
         if advice.n_max.se is not None
@@ -79,7 +103,7 @@ def status_sentence(advice: Advice) -> str:
     elif capacity := advice.derived.get("K"):
         n_max += f" K is {seals_in_words(capacity)}."
     return (
-        f"The stock in {advice.config.data.last_year} is at {percent(relative.estimate)} of Nmax{limits}, which is "
+        f"The stock in {advice.config.data.last_year} is at {share_in_words(advice.relative)}, which is "
         f"{advice.place}. It is {seals_in_words(advice.stock)}. {n_max}"
     )
 
@@ -113,22 +137,31 @@ def reference_listing(advice: Advice) -> Listing:
     )
 
 
-def option_cells(option: CatchOption) -> Cells:
-    depletion, catch = option.depletion, whole_catch(option)
+def option_cells(option: CatchOption, sampled: bool) -> Cells:
+    depletion, error = option.depletion, option.monte_carlo_se
+    total, pups, adults = option.printed
+    rounding = total / option.total if error and option.total else 1.0
     return {
-        **dict(zip(("total", "pups", "adults"), map(whole, catch), strict=True)),
-        "adult eq.": whole(whole_seals(option.adult_equivalents)),
+        "total": whole(total),
+        **({"MC error": "" if error is None else two_digits(error)} if sampled else {}),
+        "pups": whole(pups),
+        "adults": whole(adults),
+        "adult eq.": whole(whole_seals(rounding * option.adult_equivalents)),
         "D (95%)": f"{depletion.estimate:.2f} ({depletion.lower:.2f}-{min(depletion.upper or 0, 99):.2f})",
         **({"D, recent drivers": f"{option.recent_depletion.estimate:.2f}"} if option.recent_depletion else {}),
         **{f"P({LABELS[name]})": f"{probability:.2f}" for name, probability in option.probabilities.items()},
     }
 
 
+def option_title(config: Config, method: str) -> str:
+    return f"Yearly catch from {first_catch_year(config)}" + (" (approximate)" if method == "fit" else "")
+
+
 def option_listing(advice: Advice) -> Listing:
     config, rows = advice.config, []
     for name, option in advice.options.items():
         row = {"option": name + " *" * (name == advice.advised.option)} | (
-            option_cells(option) if option else {"total": "none"}
+            option_cells(option, advice.method == "posterior") if option else {"total": "none"}
         )
         if advice.wider_prior:
             wider = advice.wider_prior.options.get(name)
@@ -139,28 +172,62 @@ def option_listing(advice: Advice) -> Listing:
     settings, base, headings = advice_settings(config), base_year(config), list(rows[0])
     sentences = [
         "* advised." if advice.advised.option else "None is advised.",
+        METHOD_NOTES[advice.method],
         f"D is the adults of {base + settings.horizon} over those of {base}.",
         *[f"Recent drivers stay at their mean of the last {RECENT_YEARS} years."] * ("D, recent drivers" in headings),
         f"P is the probability of being above a point in {year_after(config, settings.horizon)}.",
         f"In adult equivalents, {settings.pups_per_adult:g} pups are one adult.",
-        *["The figures under the wider prior come from a fit, and not from draws."]
-        * bool(advice.wider_prior and advice.basis == "posterior"),
+        *["The figures under the wider prior come from a fit, and are approximate."]
+        * bool(advice.wider_prior and advice.method == "posterior"),
         *(f"No {name} catch: {reason[0].lower()}{reason[1:]}" for name, reason in advice.unmet.items()),
     ]
     cells = [[row.get(name, "") for name in headings] for row in rows]
-    return Listing(f"Yearly catch from {first_catch_year(config)}", headings, cells, footnote=" ".join(sentences))
+    return Listing(option_title(config, advice.method), headings, cells, footnote=" ".join(sentences))
+
+
+def assumption_records(advice: Advice) -> list[Cells]:
+    return [each._asdict() | {"change": each.change} for each in advice.assumptions]
+
+
+def _assumption_listing(advice: Advice) -> Listing:
+    rows = [
+        [
+            each.name,
+            each.statement,
+            each.source or "no source",
+            "no valid result" if each.total_without is None else about(each.total_without, 0.01 * each.total_without),
+            CHANGE(each.change),
+        ]
+        for each in advice.assumptions
+    ]
+    fit, total = advice.posterior and advice.posterior.laplace, advice.assumptions[0].total_with
+    fitted = advice.posterior is None or (fit and fit.converged)
+    footnote = (
+        f"Without an assumption, the default prior returns and a fixed parameter is estimated. With them all, the "
+        f"{'fit' if fitted else 'median of the draws'} has {about(total, 0.01 * total)} seals in "
+        f"{advice.config.data.last_year}."
+    )
+    headings = ["parameter", "assumption", "source", "stock without it", "change"]
+    return Listing("What the estimate rests on", headings, rows, (0, 1, 2), footnote)
 
 
 def opening(advice: Advice) -> Iterator[Block]:
     """The verdict, the advice and the status."""
     yield Line(f"Verdict: {advice.verdict}", "alarm" if failed_among(advice.checks) else "strong")
     yield Line(f"Advice: {advice.advised.reason}", "strong")
+    if scenario := scenario_of(advice.config):
+        yield Line(f"Scenario: {scenario}", "strong")
     yield from note_lines(warnings_among(advice.notes))
-    yield Line(heading(advice.config) + ", from posterior draws" * (advice.basis == "posterior"), "heading")
+    method = "from posterior draws" if advice.method == "posterior" else "from the fit (approximate)"
+    yield Line(f"{heading(advice.config)}, {method}", "heading")
     yield from map(Line, (status_sentence(advice), _trend_sentence(advice.pup_trend), advice.data_status.reason))
-    yield from (reference_listing(advice), option_listing(advice))
-    if wider := advice.wider_prior:
-        yield Line(f"Under the ten times wider prior: {wider.advised.reason} {status_sentence(wider)}")
+    if advice.place:
+        yield reference_listing(advice)
+    yield option_listing(advice)
+    if advice.place and (wider := advice.wider_prior):
+        yield Line(f"Under the ten times wider prior, from its fit: {wider.advised.reason} {status_sentence(wider)}")
+    if advice.assumptions:
+        yield _assumption_listing(advice)
 
 
 class AdvicePresenter(Presenter[Advice], of=Advice):
@@ -173,23 +240,30 @@ class AdvicePresenter(Presenter[Advice], of=Advice):
         return {
             "verdict": advice.verdict,
             "notes": advice.notes,
-            "basis": advice.basis,
+            "method": advice.method,
+            "basis": "posterior" if advice.method == "posterior" else "laplace",
+            "scenario": scenario_of(advice.config),
             "year": advice.year,
             "first_catch_year": first_catch_year(advice.config),
             **_advice_core(advice),
             "wider_prior": advice.wider_prior and _advice_core(advice.wider_prior),
+            "assumptions": assumption_records(advice),
+            "draws": advice.posterior and advice.posterior.chains and advice.posterior.chains.diverging.size,
             "checks": check_records(advice.checks),
             "starts": advice.starts,
             "seed": advice.seed,
-            **provenance(advice.config, sampled=advice.basis == "posterior"),
+            **provenance(advice.config),
         }
 
     def tables(self) -> dict[str, list[Cells]]:
         return {"catch_options": _option_rows(self.result), "status": _status_rows(self.result)}
 
+    def other_files(self, drawn: bool) -> dict[str, bytes]:
+        return {"advice_draws.nc": draws_bytes(self.result.posterior)} if self.result.posterior else {}
+
     def figures(self) -> Figures:
-        return {
-            "advice_status": partial(plots.status, self.result),
+        status: Figures = {"advice_status": partial(plots.status, self.result)} if self.result.place else {}
+        return status | {
             "advice_forecasts": partial(plots.forecasts, self.result),
             "advice_probability": partial(plots.probability, self.result),
         }

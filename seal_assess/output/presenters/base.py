@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from seal_assess.inference.checks import failed_among
+from seal_assess.inference.checks.check import failed_among
 from seal_assess.inference.study import Study
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.results import FORMAT_VERSION

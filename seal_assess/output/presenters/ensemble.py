@@ -6,11 +6,13 @@ from functools import partial
 import numpy as np
 
 from seal_assess.advice.options import CatchOption
+from seal_assess.advice.remarks import scenario_of
 from seal_assess.advice.rule import SHARES
-from seal_assess.advice.timing import advice_settings, first_catch_year, year_after
-from seal_assess.inference.checks import failed_among
+from seal_assess.advice.timing import advice_settings, year_after
+from seal_assess.inference.checks.check import failed_among
 from seal_assess.notes import warnings_among
-from seal_assess.output.documents import check_records, provenance
+from seal_assess.output.documents import check_records
+from seal_assess.output.draws import draws_bytes
 from seal_assess.output.listings import (
     Block,
     Checklist,
@@ -18,7 +20,6 @@ from seal_assess.output.listings import (
     Line,
     Listing,
     formatted,
-    interval,
     note_lines,
     number,
     of_rows,
@@ -27,9 +28,15 @@ from seal_assess.output.listings import (
 from seal_assess.output.plots import style
 from seal_assess.output.plots.advice import draw_points
 from seal_assess.output.plots.style import Figure
-from seal_assess.output.presenters.advice import option_cells, seals_in_words
+from seal_assess.output.presenters.advice import (
+    METHOD_NOTES,
+    assumption_records,
+    option_cells,
+    option_title,
+    seals_in_words,
+    share_in_words,
+)
 from seal_assess.output.presenters.base import Figures, StudyPresenter
-from seal_assess.prose import whole_seals
 from seal_assess.result import Cells
 from seal_assess.studies.ensemble import Ensemble
 
@@ -40,7 +47,7 @@ _MEMBERS: Columns = {
     "total": whole,
     "relative": _PERCENT,
     "rule": number,
-    "advised": lambda total: "none" if total is None else whole(whole_seals(total)),
+    "advised": str,
     "failed_checks": number,
 }
 
@@ -49,15 +56,20 @@ def _horizon(study: Ensemble) -> int:
     return year_after(study.shared, advice_settings(study.shared).horizon)
 
 
-def _catch(outcomes: dict[str, CatchOption]) -> str:
-    return whole(whole_seals(next(iter(outcomes.values())).total))
+def _catch(study: Ensemble, name: str) -> str:
+    """That which a member advises, or the ensemble."""
+    if name == "ensemble":
+        option = study.options.get(study.advised.option or "")
+    else:
+        option = study.members[name].advice.advised_option
+    return whole(option.printed[0]) if isinstance(option, CatchOption) else "none"
 
 
 def _draw_stock(study: Ensemble) -> Figure:
     followed = "ensemble" in study.decisions
     pooled = study.options[study.advised.option or "zero"]
     assert isinstance(pooled, CatchOption)
-    catch = f"{whole_seals(pooled.total):,} seals a year" if pooled.total else "no catch"
+    catch = f"{pooled.printed[0]:,} seals a year" if pooled.total else "no catch"
     title = f"{style.label(study.shared.stock.name, 50)}: the ensemble and its members, forecast with {catch}"
     figure, panels = style.panels(None, title, 2, height=2.6)
     for axes, quantity in zip(panels, ("stock", "relative"), strict=True):
@@ -90,9 +102,7 @@ def _draw_decisions(study: Ensemble) -> Figure:
     axes.set_xticks(
         range(len(study.members)), [style.label(name, 24) for name in study.members], rotation=20, ha="right"
     )
-    axes.set_yticks(
-        range(len(table)), [f"{style.label(name, 24)}: {_catch(row)}" for name, row in study.decisions.items()]
-    )
+    axes.set_yticks(range(len(table)), [f"{style.label(name, 24)}: {_catch(study, name)}" for name in study.decisions])
     axes.set(xlabel="If this member is true", ylabel="Yearly catch advised by")
     return figure
 
@@ -104,45 +114,58 @@ class EnsemblePresenter(StudyPresenter[Ensemble], of=Ensemble):
             document["members"][name] |= {
                 "checks": check_records(member.advice.checks),
                 "verdict": member.advice.verdict,
+                "assumptions": assumption_records(member.advice),
+                "scenario": scenario_of(member.advice.config),
             }
-        first = next(iter(study.members.values())).advice
-        return (
-            document
-            | {"starts": first.starts, "seed": first.seed}
-            | provenance(study.config, study.basis == "posterior")
-        )
+        return document | {"starts": study.starts, "seed": study.seed}
+
+    def other_files(self, drawn: bool) -> dict[str, bytes]:
+        posteriors = (member.advice.posterior for member in self.result.members.values())
+        return {f"ensemble_draws_{number}.nc": draws_bytes(each) for number, each in enumerate(posteriors, 1) if each}
 
     def opening(self) -> Iterator[Line]:
         study, status = self.result, self.result.status
         yield Line(f"Verdict: {study.verdict}", "alarm" if failed_among(study.checks) else "strong")
         yield Line(f"Advice: {study.advised.reason}", "strong")
-        yield Line(
-            f"Over all members, the stock in {study.shared.data.last_year} is at "
-            f"{_PERCENT(status.relative.estimate)} of "
-            f"Nmax (95% interval {interval(status.relative, _PERCENT)}), which is {status.place}. "
-            f"It is {seals_in_words(status.total)}. {status.data.reason}"
-        )
+        stock = f"Over all members, the stock in {study.shared.data.last_year} is"
+        if status.place:
+            stock = f"{stock} at {share_in_words(status.relative)}, which is {status.place}. It is"
+        else:
+            stock = f"No status is given. {stock}"
+        yield Line(f"{stock} {seals_in_words(status.total)}. {status.data.reason}")
 
     def listings(self) -> list[Listing]:
         study = self.result
         options = [
             {"option": name + " *" * (name == study.advised.option)}
-            | (option_cells(each) if isinstance(each, CatchOption) else {"total": "none"})
+            | (option_cells(each, study.method == "posterior") if isinstance(each, CatchOption) else {"total": "none"})
             for name, each in study.options.items()
         ]
         unmet = (f"No {name} catch: {reason[0].lower()}{reason[1:]}" for name, reason in study.figures["unmet"].items())
         note = f"P is the members' mean probability of being above a point in {_horizon(study)}, each by its own Nmax."
         decisions = [
-            [name, _catch(row), *("{n_70:.2f} / {n_lim:.2f}".format(**each.probabilities) for each in row.values())]
+            [
+                name,
+                _catch(study, name),
+                *("{n_70:.2f} / {n_lim:.2f}".format(**each.probabilities) for each in row.values()),
+            ]
             for name, row in study.decisions.items()
         ]
+        members = [row | {"advised": _catch(study, row["member"])} for row in study.tables["ensemble_members"]]
         return [
-            of_rows("Members", study.tables["ensemble_members"], _MEMBERS, "Relative is the stock over its own Nmax."),
+            of_rows("Members", members, _MEMBERS, "Relative is the stock over its own Nmax."),
             Listing(
-                f"Yearly catch from {first_catch_year(study.shared)}",
+                option_title(study.shared, study.method),
                 list(options[0]),
                 [[row.get(name, "") for name in options[0]] for row in options],
-                footnote=" ".join(("* advised." if study.advised.option else "None is advised.", note, *unmet)),
+                footnote=" ".join(
+                    (
+                        "* advised." if study.advised.option else "None is advised.",
+                        METHOD_NOTES[study.method],
+                        note,
+                        *unmet,
+                    )
+                ),
             ),
             Listing(
                 "Each advice, if each member is true",

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from seal_assess.inference.age_fit import AgeFit, age_fit
-from seal_assess.inference.checks import failed_among
+from seal_assess.inference.checks.check import failed_among
 from seal_assess.inference.fit import Fit, failure_reason
 from seal_assess.inference.uncertainty import Estimate
 from seal_assess.inputs.settings.codes import RATES

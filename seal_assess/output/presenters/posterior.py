@@ -5,10 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from seal_assess.inference.beside_laplace import beside_laplace, parting_in_words
-from seal_assess.inference.checks import failed_among
-from seal_assess.inference.sample import Posterior, require_draws
+from seal_assess.inference.checks.check import failed_among
+from seal_assess.inference.sampling.beside_laplace import beside_laplace, parting_in_words
+from seal_assess.inference.sampling.posterior import Posterior
 from seal_assess.output.documents import check_records, data_document, provenance
+from seal_assess.output.draws import draws_bytes
 from seal_assess.output.listings import (
     Block,
     Checklist,
@@ -27,28 +28,6 @@ from seal_assess.output.parts import part_figures, part_tables
 from seal_assess.output.plots import posterior as plots
 from seal_assess.output.presenters.base import NO_RESULT, Figures, Filing, Presenter
 from seal_assess.result import Cells
-
-
-def _draws_bytes(posterior: Posterior) -> bytes:
-    """NetCDF with the groups that ArviZ expects."""
-    import tempfile
-    from pathlib import Path
-
-    import xarray
-
-    chains, dimensions = require_draws(posterior), ("chain", "draw", "year")
-    coordinates = {name: np.arange(size) for name, size in zip(dimensions[:2], chains.diverging.shape, strict=True)}
-    draws = {name: (dimensions[: values.ndim], values) for name, values in posterior.draws.items()}
-    statistics = {"diverging": chains.diverging, "n_steps": chains.steps, "energy": chains.energy}
-    groups = {
-        "posterior": xarray.Dataset(draws, {**coordinates, "year": posterior.years}),
-        "sample_stats": xarray.Dataset(
-            {name: (dimensions[:2], values) for name, values in statistics.items()}, coordinates
-        ),
-    }
-    with tempfile.TemporaryDirectory() as folder:
-        xarray.DataTree.from_dict(groups).to_netcdf(Path(folder) / "draws.nc", engine="h5netcdf")
-        return (Path(folder) / "draws.nc").read_bytes()
 
 
 def _listing(posterior: Posterior, year: int) -> Listing:
@@ -91,7 +70,7 @@ class PosteriorPresenter(Presenter[Posterior], of=Posterior):
             "seed": posterior.seed,
             "seconds": posterior.seconds,
             "beside_laplace": [row._asdict() for row in beside_laplace(posterior)],
-            **provenance(posterior.config, sampled=True),
+            **provenance(posterior.config),
             "data": data_document(posterior.config),
         }
 
@@ -103,7 +82,7 @@ class PosteriorPresenter(Presenter[Posterior], of=Posterior):
         return {"posterior": [row._asdict() for row in self.result.summary], **residuals}
 
     def other_files(self, drawn: bool) -> dict[str, bytes]:
-        return {"draws.nc": _draws_bytes(self.result)} if self.result.converged else {}
+        return {"draws.nc": draws_bytes(self.result)} if self.result.converged else {}
 
     def figures(self) -> Figures:
         posterior = self.result

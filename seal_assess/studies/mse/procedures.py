@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seal_assess.advice.options import Planner, Unmet
-from seal_assess.advice.outlook import Outlook
-from seal_assess.advice.rule import data_status, goals
+from seal_assess.advice.from_fit import FitOutlook
+from seal_assess.advice.options import Unmet
+from seal_assess.advice.planner import Planner
+from seal_assess.advice.rule import data_status
 from seal_assess.advice.timing import advice_settings
 from seal_assess.errors import FitError, InputError
-from seal_assess.inference.estimate_checks import check_limits, check_precision
+from seal_assess.inference.checks.precision import Capacity, check_precision
 from seal_assess.inference.fit import estimates_of, fit, values_at
 from seal_assess.inference.optimiser import Optimum, minimise
 from seal_assess.inference.uncertainty import Gaussian
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings.forecast import Catch
 from seal_assess.inputs.settings.mse import ProcedureSettings
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.models.interface import Model
@@ -50,19 +50,16 @@ def _pup_index(settings: ProcedureSettings, real: Config) -> Procedure:
 
 def decide_from(config: Config, model: Model, gaussian: Gaussian, settings: ProcedureSettings) -> Decision:
     """As `advise` does it, but for the one catch that is needed."""
-    planner = Planner(Outlook.of(config, model, gaussian, 0), config, _TOLERANCE)
-    total = planner.outlook.unhunted.band("total").at(planner.now)
-    catch: Catch | Unmet
-    if settings.option == "advised":
-        catch = planner.by_rule(data_status(config.data, planner.settings))[1]
-    elif settings.option == "n70":
-        catch = planner.safe(*goals(planner.settings)["n70"])
-    else:
-        catch = planner.pbr() if settings.option == "pbr" else planner.equilibrium()
+    planner = Planner(FitOutlook(config, model, gaussian), _TOLERANCE)
+    status, stock = data_status(config.data, planner.settings), planner.stock
+    # Nmax is K wherever the check looks at K.
+    if check_precision(config, stock, Capacity(planner.outlook.n_max)).status == "failed":
+        closed = settings.option == "advised" and not status.recent_accurate_survey
+        return Decision(0.0 if closed else None, stock.estimate)
+    catch = planner.by_rule(status) if settings.option == "advised" else planner.solve(settings.option)
     if isinstance(catch, Unmet):
-        return Decision(None if catch.unlimited else 0.0, total.estimate)
-    imprecise = check_precision(total, config.data.last_year, check_limits(config).precision).status == "failed"
-    return Decision(None if imprecise and catch.total else settings.factor * catch.total, total.estimate)
+        return Decision(None if catch.unlimited else 0.0, stock.estimate)
+    return Decision(settings.factor * catch.total, stock.estimate)
 
 
 class Assessed:

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from seal_assess.arrays import Floats
-from seal_assess.inference.checks import failed_among
+from seal_assess.inference.checks.check import failed_among
+from seal_assess.inference.checks.prior_dependence import check_fit
 from seal_assess.inference.fit import Fit, fit, require_valid
-from seal_assess.inference.prior_dependence import check_fit
-from seal_assess.inference.sample import Posterior, require_draws, sample
+from seal_assess.inference.sampling.chains import Resources
+from seal_assess.inference.sampling.posterior import Posterior, Sampling, require_draws
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.forecast import Catch
 from seal_assess.models.age_structured.model import AgeStructuredModel
@@ -32,14 +33,14 @@ def draw_truths(config: Config, kind: str, count: int, starts: int, seed: int) -
     if kind == "estimate":
         result = check_fit(fit(config, starts=starts, seed=seed))
     else:
-        result = sample(config, starts=starts, seed=seed, jobs=1)
+        result = Sampling(config, starts, seed, Resources()).posterior()
     failed = failed_among(result.checks)
     if not result.converged:
         return Failed(config.settings.model, " ".join(check.message for check in failed))
     if isinstance(result, Fit):
         points = require_valid(result).point[None]
     else:
-        chains = require_draws(result).points
+        chains = require_draws(result)
         points = np.random.default_rng([seed, 2]).permutation(chains.reshape(-1, chains.shape[-1]))[:count]
     return Draws(points.tolist(), [check.name for check in failed])
 

@@ -3,8 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from seal_assess.inference.checks import Check, check_named, lifted, not_made
-from seal_assess.inference.estimate_checks import check_limits
+from seal_assess.inference.checks.check import Check, check_limits, check_named, lifted, not_made
 from seal_assess.inference.fit import Fit, estimates_of, failure_reason, n_max, refit
 from seal_assess.inference.optimiser import downhill_from
 from seal_assess.inference.uncertainty import Gaussian
@@ -15,7 +14,7 @@ from seal_assess.prose import about
 NAME = "prior_dependence"
 _WIDENING = 10
 _CLEARLY = 1.05  # Times the limit.
-_MEND = "Trust the trend and not the level. Age samples can fix the level; `diagnose priors` shows more."
+_MEND = "Age samples, or a prior on a rate, may determine the stock. `diagnose priors` shows more."
 
 
 class _Trial(NamedTuple):
@@ -32,7 +31,10 @@ def _trial(fit: Fit, other: Fit, change: str, limit: float, with_n_max: bool) ->
     moves = f"by {shifts[0]:+z.0%}{of_n_max}"
     if abs(shifts[0]) > limit:
         moves = f"from {about(*before[:2])} to {about(after.estimate, before.se)} ({shifts[0]:+.0%})" + of_n_max
-    sentence = f"{change[0].upper()}{change[1:]} moves the {fit.config.data.last_year} stock {moves}."
+    sentence = (
+        f"{change[0].upper()}{change[1:]} moves the {fit.config.data.last_year} stock {moves}. The stock over Nmax "
+        f"goes from {before.estimate / n_max(fit):.2f} to {after.estimate / n_max(other):.2f}."
+    )
     return _Trial(max(map(abs, shifts)) <= limit, sentence)
 
 

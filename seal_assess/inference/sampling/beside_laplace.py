@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from seal_assess.inference.sample import Posterior
+from seal_assess.inference.sampling.posterior import Posterior
 
 # The two part where the centres are this many posterior sds apart, or the spreads differ by this factor.
 _SHIFT, _SPREAD = 0.5, 1.3

@@ -1,11 +1,11 @@
-"""What a check is, and the checks of a search's end."""
+"""The checks of a search's end."""
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import Literal, NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
+from seal_assess.inference.checks.check import Check, not_made
 from seal_assess.inference.optimiser import REMAINING_FALL_LIMIT, Optimum
 from seal_assess.inputs.years import list_years
 from seal_assess.models.interface import Model
@@ -18,40 +18,7 @@ _BREAKDOWN = (
     "the Laplace approximation broke down: the AR(1) terms can fit the surveys in more than one way, and the "
     "objective then falls without limit"
 )
-_SAMPLE_INSTEAD = "`seal-assess sample` and `advice --posterior` need no approximation. Or try a small `fixed` sigma."
-
-
-class Check(NamedTuple):
-    name: str
-    passed: bool
-    message: str
-
-    @property
-    def status(self) -> Literal["passed", "failed", "not_made"]:
-        return "passed" if self.passed else "failed"
-
-
-class _NotMade(Check):
-    @property
-    def status(self) -> Literal["not_made"]:
-        return "not_made"
-
-
-def not_made(name: str, why: str) -> Check:
-    """It has not passed, and it has not failed."""
-    return _NotMade(name, False, f"Not tested: {why}.")
-
-
-def lifted(name: str) -> Check:
-    return not_made(name, f"checks.{name} is null")
-
-
-def failed_among(checks: Iterable[Check]) -> list[Check]:
-    return [check for check in checks if check.status == "failed"]
-
-
-def check_named(checks: Iterable[Check], name: str) -> Check | None:
-    return next((check for check in checks if check.name == name), None)
+_SAMPLE_INSTEAD = "`seal-assess sample` and `advice` need no approximation. Or try a small `fixed` sigma."
 
 
 def _distance(fall: float) -> str:

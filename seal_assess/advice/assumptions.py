@@ -1,0 +1,124 @@
+"""What an estimate rests on: each fixed parameter and informative prior, and the stock without it.
+
+This is a disclosure and not a check, since no program can judge a source.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from seal_assess.inference.checks.check import check_limits
+from seal_assess.inference.fit import Fit, estimates_of, refit
+from seal_assess.inference.sampling.chains import Resources
+from seal_assess.inference.sampling.posterior import Posterior, Sampling
+from seal_assess.inputs.config import Config
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.leslie import LESLIE_PRIORS, LeslieSettings
+from seal_assess.inputs.settings.parameters import Normal, entry_for, family_of, group_of
+from seal_assess.inputs.settings.priors import SourcedValue
+from seal_assess.models.age_structured.model import parameter_names
+from seal_assess.notes import Note
+from seal_assess.prose import about, joined
+
+ALL = "all"
+
+
+class Assumption(NamedTuple):
+    name: str  # A parameter, or `ALL` for the row that removes them all.
+    statement: str
+    source: str | None
+    total_with: float  # The stock in the last data year, found in the same way as `total_without`.
+    total_without: float | None  # None if the model then has no valid result.
+
+    @property
+    def change(self) -> float | None:
+        return None if self.total_without is None else self.total_without / self.total_with - 1
+
+
+class _Stated(NamedTuple):
+    name: str
+    statement: str
+    source: str | None
+    removal: dict[str, Any]  # The changes to the config that remove it.
+
+
+def _is_informative(prior: Normal | None, default: Normal | None) -> bool:
+    if prior is None or default is None:
+        return prior is not None
+    return prior.sd < default.sd or abs(prior.mean - default.mean) > default.sd * (1 + 1e-9)
+
+
+def _in_words(prior: Normal) -> str:
+    return f"prior with mean {prior.mean:g} and sd {prior.sd:g}"
+
+
+def _stated(config: Config) -> Iterator[_Stated]:
+    settings = config.settings
+    if isinstance(settings, LeslieSettings):
+        for name, entry in settings.priors.items():
+            if _is_informative(settings.prior(name), LESLIE_PRIORS[name]):
+                yield _Stated(name, _in_words(settings.prior(name)), entry.source or None, {f"priors.{name}": {}})
+    if not isinstance(settings, AgeStructuredSettings):
+        return
+    # N_init has a check of its own.
+    for name in parameter_names(settings, config.data)[1:]:
+        prior, default, fixed = settings.prior(name), family_of(name).prior, entry_for(name, settings.fixed)
+        informative = _is_informative(prior, default)
+        removal: dict[str, Any] = {f"priors.{name}": default and default._asdict()} if informative else {}
+        if fixed is not None:
+            source = fixed.source if isinstance(fixed, SourcedValue) else None
+            removal[f"fixed.{name}"] = None
+            yield _Stated(name, f"fixed at {settings.fixed_value(name):g}", source or None, removal)
+        elif prior and informative:
+            own, of_family = settings.priors.get(name), settings.priors.get(group_of(name))
+            source = (own and own.source) or None
+            # A family's source speaks only for the family's figures.
+            if not source and of_family and (own is None or (own.mean is None and own.sd is None)):
+                source = of_family.source or None
+            yield _Stated(name, _in_words(prior), source, removal)
+
+
+def _median_total(posterior: Posterior) -> float | None:
+    wanted = "total", posterior.config.data.last_year
+    return next((row.median for row in posterior.summary if (row.quantity, row.year) == wanted), None)
+
+
+def assumptions_of(result: Fit | Posterior, resources: Resources) -> tuple[Assumption, ...]:
+    """The stocks come from fits. Where the config has no valid fit, they are the medians of posteriors."""
+    config, fit = result.config, result if isinstance(result, Fit) else result.laplace
+    stated = list(_stated(config))
+    if len(stated) > 1:
+        sources = [each.source for each in stated]
+        source = "; ".join(dict.fromkeys(filter(None, sources))) if all(sources) else None
+        removal = {key: value for each in stated for key, value in each.removal.items()}
+        stated.append(_Stated(ALL, f"all {len(stated)} together", source, removal))
+
+    def total_of(changed: Config) -> float | None:
+        if fit and fit.converged:
+            other = refit(changed, fit.starts, fit.seed, estimates_of(fit))
+            return other.at("total").estimate if other.converged else None
+        return _median_total(Sampling(changed, result.starts, result.seed, resources).posterior())
+
+    total = fit.at("total").estimate if fit and fit.converged else None
+    if total is None and isinstance(result, Posterior):
+        total = _median_total(result)
+    assert total is not None
+    return tuple(Assumption(*each[:3], total, total_of(config.with_changes(each.removal))) for each in stated)
+
+
+def assumption_warnings(config: Config, assumptions: Sequence[Assumption]) -> Iterator[Note]:
+    limit = check_limits(config).assumptions
+    unsourced = [each.name for each in assumptions if not each.source and each.name != ALL]
+    for each in assumptions:
+        if limit is None or each.source or (each.change is not None and abs(each.change) <= limit):
+            continue
+        if each.name == ALL:
+            subject = f"The estimate rests on its assumptions together, and there is no source for {joined(unsourced)}."
+        else:
+            subject = f"The estimate rests on an assumption with no source: {each.name}, {each.statement}."
+        without = f"Without {'them' if each.name == ALL else 'it'},"
+        if each.total_without is None:
+            effect = f"{without} the model has no valid result."
+        else:
+            before, after = (about(total, 0.01 * total) for total in (each.total_with, each.total_without))
+            effect = f"{without} the {config.data.last_year} stock goes from {before} to {after} ({each.change:+.0%})."
+        yield Note(f"{subject} {effect} If there is a source, give it as `source`.", "warning")

@@ -1,0 +1,84 @@
+"""The fit or the draws on which advice rests, as a config's `advice.method` asks."""
+
+from collections.abc import Callable
+
+from seal_assess.advice.advised import too_imprecise
+from seal_assess.advice.from_draws import SampledOutlook
+from seal_assess.advice.from_fit import FitOutlook
+from seal_assess.advice.outlook import ModelOutlook
+from seal_assess.advice.planner import Planner
+from seal_assess.advice.rule import DataStatus, data_status
+from seal_assess.advice.timing import advice_settings
+from seal_assess.inference.checks.prior_dependence import check_fit
+from seal_assess.inference.fit import Fit, fit, require_valid
+from seal_assess.inference.sampling.chains import Resources
+from seal_assess.inference.sampling.posterior import Posterior, Sampling, require_draws
+from seal_assess.inputs.config import Config
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.models.catalogue import fitted_model, sampled_model
+
+_MARGIN = 1.3  # An error is itself an estimate, so somewhat more is drawn than it calls for.
+
+
+def with_method(config: Config, posterior: bool | None) -> Config:
+    """None leaves the config's own method."""
+    advice_settings(config)
+    return config if posterior is None else config.with_changes({"advice.method": "posterior" if posterior else "fit"})
+
+
+def outlook_of(result: Fit | Posterior, config: Config) -> ModelOutlook:
+    """Raises FitError for a result that has not converged."""
+    if isinstance(result, Fit):
+        return FitOutlook(config, fitted_model(config), require_valid(result))
+    return SampledOutlook(config, sampled_model(config), require_draws(result), result.seed)
+
+
+def draw_until_precise(planner: Callable[[], Planner], status: DataStatus, lengthen: Callable[[float], bool]) -> None:
+    """`lengthen` multiplies the number of draws, and says whether there is then a new planner to judge."""
+    while True:
+        worst = max(map(planner().imprecision, planner().solved_names(status)))
+        if worst <= 1 or not lengthen(_MARGIN * worst**2):
+            return
+
+
+class Basis:
+    """From the posterior, it has as many draws as make the solved catches precise. Its result may have failed."""
+
+    result: Fit | Posterior
+
+    def __init__(self, config: Config, starts: int, seed: int, resources: Resources, fitted: Fit | None = None) -> None:
+        self._sampling: Sampling | None = None
+        self._planned: tuple[ModelOutlook, Planner] | None = None
+        if advice_settings(config).method == "fit":
+            config.require(AgeStructuredSettings, "Advice from a fit")
+            self.result = check_fit(fitted or fit(config, starts=starts, seed=seed))
+            return
+        self._sampling = Sampling(config, starts, seed, resources, laplace=fitted)
+        self.result = self._sampling.posterior()
+        if self.result.converged and not too_imprecise(self.result.checks):
+            status = data_status(config.data, advice_settings(config))
+            draw_until_precise(lambda: self.planner, status, self.lengthen)
+
+    def require_valid(self) -> None:
+        self._plan()
+
+    def _plan(self) -> tuple[ModelOutlook, Planner]:
+        if self._planned is None:
+            outlook = outlook_of(self.result, self.result.config)
+            self._planned = outlook, Planner(outlook)
+        return self._planned
+
+    @property
+    def outlook(self) -> ModelOutlook:
+        return self._plan()[0]
+
+    @property
+    def planner(self) -> Planner:
+        return self._plan()[1]
+
+    def lengthen(self, factor: float) -> bool:
+        """Whether there are now more draws, and they have converged."""
+        if self._sampling is None or not self._sampling.lengthen(factor):
+            return False
+        self.result, self._planned = self._sampling.posterior(), None
+        return self.result.converged

@@ -1,0 +1,214 @@
+"""Solves the catch options, for a fit, a posterior and an ensemble alike."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+from seal_assess.advice.options import CatchOption, Outcome, Unmet, split
+from seal_assess.advice.outlook import Forecast, Outlook
+from seal_assess.advice.rule import SHARES, DataStatus, ReferencePoints, Rule, applicable_rule, goals
+from seal_assess.advice.timing import sustained_year, year_after
+from seal_assess.inference.uncertainty import Estimate
+from seal_assess.inputs.settings.advice import AdviceSettings
+from seal_assess.inputs.settings.forecast import Catch
+
+# A solved catch is precise enough when its Monte Carlo error is under one of these shares.
+ERROR_OF_CATCH = 0.05
+ERROR_OF_STOCK = 0.0005
+_TOLERANCE = 1e-7
+_TOLERANCE_OF_DRAWS = 1e-4
+_DOUBLINGS = 40
+_LEAST_SHARE = 0.001  # Of a bracket, by which each step of a search shortens it.
+_WINDOW = 8  # A margin's slope is taken over about so many of its errors.
+_WINDOW_TRIES = 6
+
+
+class _Goal(NamedTuple):
+    margin: Callable[[Forecast], float]  # The goal is met where this is not below zero.
+    error: Callable[[Forecast], float]  # Of the margin.
+    shortfall: Callable[[Forecast], str]
+
+
+def potential_biological_removal(minimum_stock: float, settings: AdviceSettings) -> float:
+    return settings.r_max / 2 * settings.recovery_factor * minimum_stock
+
+
+def _largest(margin: Callable[[float], float], at_zero: float, guess: float, tolerance: float) -> float | None:
+    """The largest catch whose margin is not below zero. None if every catch has such a margin.
+
+    This is the Illinois form of false position (Dowell and Jarratt 1971). It is used in place of scipy's solvers since
+    the answer must be the safe end of the last bracket, and since scipy takes longer to import than the solving takes.
+    """
+    safe, safe_margin, unsafe = 0.0, at_zero, guess
+    for _ in range(_DOUBLINGS):
+        if (unsafe_margin := margin(unsafe)) < 0:
+            break
+        safe, safe_margin = unsafe, unsafe_margin
+        unsafe *= 2
+    else:
+        return None
+
+    was_safe = None
+    while unsafe - safe > tolerance * (1 + safe):
+        # A share of the draws moves in steps. On a step with no margin, false position would stand still.
+        share = safe_margin / (safe_margin - unsafe_margin) if safe_margin else 0.25
+        total = safe + min(max(share, _LEAST_SHARE), 1 - _LEAST_SHARE) * (unsafe - safe)
+        found = margin(total)
+        if found >= 0:
+            safe, safe_margin = total, found
+            if was_safe:
+                unsafe_margin /= 2
+        else:
+            unsafe, unsafe_margin = total, found
+            if was_safe is False:
+                safe_margin /= 2
+        was_safe = found >= 0
+    return safe
+
+
+class Planner:
+    """The solved options are `equilibrium`, `pbr`, and those that `rule.goals` names."""
+
+    def __init__(self, outlook: Outlook, tolerance: float | None = None) -> None:
+        """`tolerance` is that of a solved catch, relative."""
+        self.outlook, self.config, self.settings = outlook, outlook.config, outlook.settings
+        self._tolerance = tolerance or (_TOLERANCE_OF_DRAWS if outlook.sampled else _TOLERANCE)
+        self._catches: dict[str, Catch | Unmet] = {}
+        self._errors: dict[str, float] = {}
+
+    @cached_property
+    def stock(self) -> Estimate:
+        return self.outlook.unhunted.total.at(self.outlook.now)
+
+    @cached_property
+    def relative(self) -> Estimate:
+        return self.outlook.unhunted.relative.at(self.outlook.now)
+
+    def rule(self, status: DataStatus) -> Rule:
+        """The rule goes by the ratio. Among draws, its median is not quite that of the stock over that of Nmax."""
+        return applicable_rule(self.relative.estimate, ReferencePoints.of(1.0), status)
+
+    def solved_names(self, status: DataStatus) -> list[str]:
+        """The solved options that advice lists."""
+        of_rule = [name for name in goals(self.settings) if name in ("n70", self.rule(status))]
+        return ["equilibrium", *of_rule, "pbr"]
+
+    def _goal(self, name: str) -> _Goal:
+        if name == "equilibrium":
+            return _Goal(
+                lambda forecast: forecast.depletion.estimate - 1,
+                lambda forecast: forecast.error_of_depletion(),
+                lambda forecast: f"the adults decline (D = {forecast.depletion.estimate:.3f})",
+            )
+        point, years, probability = goals(self.settings)[name]
+        year, share = year_after(self.config, years), SHARES[point]
+
+        def shortfall(forecast: Forecast) -> str:
+            found = math.floor(1000 * forecast.probability_above(year, share)) / 1000
+            return f"the probability is {found:.3f}, short of {probability:g}"
+
+        return _Goal(
+            lambda forecast: forecast.probability_above(year, share) - probability,
+            lambda forecast: forecast.error_of_probability(year, share),
+            shortfall,
+        )
+
+    def _under(self, total: float) -> Forecast:
+        return self.outlook.under(split(total, self.settings.pup_share)) if total else self.outlook.unhunted
+
+    def _pbr(self, minimum_stock: float) -> Catch:
+        limit = potential_biological_removal(minimum_stock, self.settings)
+        return self.outlook.hunt.within(limit, self.outlook.pup_share)
+
+    def _solve(self, name: str) -> Catch | Unmet:
+        if name == "pbr":
+            return self._pbr(self.outlook.minimum_stock)
+        goal = self._goal(name)
+        if (at_zero := goal.margin(self.outlook.unhunted)) < 0:
+            return Unmet(f"Even with no catch, {goal.shortfall(self.outlook.unhunted)}.")
+        guess = 0.02 * self.outlook.n_max.estimate
+        total = _largest(lambda total: goal.margin(self._under(total)), at_zero, guess, self._tolerance)
+        if total is None:
+            return Unmet("The goal sets no limit: it is met whatever the catch at this pup share.", unlimited=True)
+        return split(total, self.settings.pup_share)
+
+    def solve(self, name: str) -> Catch | Unmet:
+        if name not in self._catches:
+            self._catches[name] = self._solve(name)
+        return self._catches[name]
+
+    def by_rule(self, status: DataStatus) -> Catch | Unmet:
+        rule = self.rule(status)
+        return Catch() if rule in ("below_n_lim", "no_recent_survey") else self.solve(rule)
+
+    def _error(self, name: str, total: float) -> float:
+        """The error of the goal's margin, over the margin's slope in the catch."""
+        if name == "pbr":
+            return self._pbr(self.outlook.minimum_stock + self.outlook.error_of_minimum_stock()).total - total
+        goal = self._goal(name)
+        if not (error := goal.error(self._under(total))):
+            return 0.0
+        reach = max(0.1 * total, ERROR_OF_STOCK * self.stock.estimate)
+        for _ in range(_WINDOW_TRIES):
+            low, high = max(total - reach, 0.0), total + reach
+            fall = max(goal.margin(self._under(low)) - goal.margin(self._under(high)), error)
+            if 0.6 < fall / (_WINDOW * error) < 3:
+                break
+            reach *= _WINDOW * error / fall
+        return error * (high - low) / fall
+
+    def monte_carlo_se(self, name: str) -> float | None:
+        """Of a solved catch. None where there is no such catch, or there are no draws."""
+        catch = self.solve(name)
+        if isinstance(catch, Unmet) or not self.outlook.sampled:
+            return None
+        if name not in self._errors:
+            self._errors[name] = self._error(name, catch.total)
+        return self._errors[name]
+
+    def imprecision(self, name: str) -> float:
+        """A solved catch's Monte Carlo error, over the largest that is wanted."""
+        catch, error = self.solve(name), self.monte_carlo_se(name)
+        if isinstance(catch, Unmet) or not error:
+            return 0.0
+        return error / max(ERROR_OF_CATCH * catch.total, ERROR_OF_STOCK * self.stock.estimate)
+
+    def _outcome(self, catch: Catch, forecast: Forecast) -> Outcome:
+        horizon, later = year_after(self.config, self.settings.horizon), sustained_year(self.config)
+        probabilities = forecast.probabilities(horizon)
+        return Outcome(
+            pups=catch.pups,
+            adults=catch.adults,
+            adult_equivalents=catch.adults + catch.pups / self.settings.pups_per_adult,
+            depletion=forecast.depletion,
+            probabilities=probabilities,
+            sustained=(probabilities if later == horizon else forecast.probabilities(later))["n_lim"],
+            warning=forecast.shortage(),
+        )
+
+    def outcome(self, catch: Catch) -> Outcome:
+        return self._outcome(catch, self.outlook.under(catch))
+
+    def evaluate(self, catch: Catch, monte_carlo_se: float | None = None) -> CatchOption:
+        """The outcome, with the stock in every year."""
+        forecast = self.outlook.under(catch) if catch.total else self.outlook.unhunted
+        outcome = vars(self._outcome(catch, forecast))
+        return CatchOption(**outcome, stock=forecast.total, relative=forecast.relative, monte_carlo_se=monte_carlo_se)
+
+    def options(self, status: DataStatus) -> dict[str, CatchOption | Unmet]:
+        """The standard options, and then those that the config lists."""
+        found: dict[str, CatchOption | Unmet] = {
+            "zero": self.evaluate(Catch()),
+            "current": self.evaluate(self.outlook.hunt.current),
+        }
+        for name in self.solved_names(status):
+            catch = self.solve(name)
+            found[name] = catch if isinstance(catch, Unmet) else self.evaluate(catch, self.monte_carlo_se(name))
+        for name, option in self.settings.named_options.items():
+            if option.total is None:
+                catch = Catch(pups=option.pups or 0.0, adults=option.adults or 0.0)
+            else:
+                catch = split(option.total, self.settings.pup_share if option.pup_share is None else option.pup_share)
+            found[name] = self.evaluate(catch)
+        return found

@@ -1,0 +1,120 @@
+"""What a reader of an advice should know of its settings, its data and its Monte Carlo error."""
+
+from collections.abc import Iterator
+
+from seal_assess.advice.options import Unmet, rounded_down
+from seal_assess.advice.planner import ERROR_OF_CATCH, ERROR_OF_STOCK, Planner
+from seal_assess.advice.rule import LABELS, SHARES, DataStatus, ReferencePoints, applicable_rule
+from seal_assess.advice.timing import advice_settings, current_catch, first_catch_year
+from seal_assess.inputs.config import Config
+from seal_assess.inputs.hunt import recent_hunt
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.base import SurveyedSettings
+from seal_assess.inputs.settings.forecast import plan_notes
+from seal_assess.inputs.years import list_years
+from seal_assess.notes import Note
+from seal_assess.prose import joined, whole_seals
+
+
+def poverty_warnings(planner: Planner, status: DataStatus) -> Iterator[Note]:
+    """For a stock that gets PBR."""
+    richer = status._replace(data_rich=True)
+    catch, pbr = planner.by_rule(richer), planner.solve("pbr")
+    if isinstance(pbr, Unmet) or (isinstance(catch, Unmet) and catch.unlimited):
+        return
+    would_be = (
+        0 if isinstance(catch, Unmet) else rounded_down(catch.total, planner.monte_carlo_se(planner.rule(richer)))
+    )
+    if would_be < (given := rounded_down(pbr.total, planner.monte_carlo_se("pbr"))):
+        yield Note(
+            f"Old or scarce data raise the quota. Were the stock data-rich, the rule would give {would_be:,} seals. As "
+            f"it is data-poor, it gets PBR: {given:,}. Consider the lower figure.",
+            "warning",
+        )
+
+
+def monte_carlo_warnings(planner: Planner, status: DataStatus) -> Iterator[Note]:
+    if not planner.outlook.sampled:
+        return
+    if rough := [name for name in planner.solved_names(status) if planner.imprecision(name) > 1]:
+        yield Note(
+            f"The Monte Carlo error of {joined(rough)} is over {ERROR_OF_CATCH:.0%} of the catch, and over "
+            f"{ERROR_OF_STOCK:.2%} of the stock. For more draws, raise sample.draws or sample.max_draws.",
+            "warning",
+        )
+    today, year, points = planner.outlook.unhunted, planner.config.data.last_year, ReferencePoints.of(1.0)
+    for name, share in SHARES.items():
+        close = abs(today.probability_above(year, share) - 0.5) < 2 * today.error_of_probability(year, share)
+        if close and applicable_rule(share, points, status) != applicable_rule(0.999 * share, points, status):
+            yield Note(
+                f"The stock is within Monte Carlo error of {LABELS[name]}, where the control rule changes row. "
+                "Another seed may give the other row.",
+                "warning",
+            )
+
+
+def age_notes(config: Config, status: DataStatus) -> Iterator[Note]:
+    """The age of a survey is counted from the advice year, which may lie long before the day of the run."""
+    settings, last_year = advice_settings(config), config.data.last_year
+    if settings.year and settings.year < last_year:
+        yield Note(
+            f"advice.year is {settings.year}, before the last data year, {last_year}. That makes the surveys look more "
+            "recent than they are.",
+            "warning",
+        )
+    if status.recent_accurate_survey:
+        surveys = config.data.pup_surveys
+        newest = int(surveys["year"][surveys["cv"] <= settings.accurate_cv].max())
+        yield Note(
+            f"The survey of {newest} counts as recent because the advice year is {settings.year or last_year}. From "
+            f"{newest + settings.recent_years + 1} on it is too old, and the rule gives no catch. For advice in a "
+            "later year, set advice.year."
+        )
+
+
+def setting_notes(config: Config, sampled: bool) -> Iterator[Note]:
+    settings, start, after = advice_settings(config), first_catch_year(config), config.data.last_year + 1
+    if sampled and settings.cv == "summed":
+        yield Note(
+            "advice.cv is not used, since Nmin is the 20th percentile of the draws. It applies with --no-posterior.",
+            "warning",
+        )
+    if config.require(SurveyedSettings, "Advice").forecast.catch:
+        yield Note("Advice does not use forecast.catch. Give catches that are already taken as advice.interim_catch.")
+    if settings.year and settings.year >= after and settings.first_catch_year is None:
+        yield Note(
+            f"The advice year is {settings.year}, but each catch option begins in {after}. Set advice.first_catch_year."
+        )
+    if len(config.data.removals):
+        hunt = recent_hunt(config.data, settings.current_years)
+        yield Note(
+            f"A catch is in landed seals under the quota, with {hunt.recovery[0]:.0%} of the killed pups and "
+            f"{hunt.recovery[1]:.0%} of the adults recovered. "
+            f"Other sources go on killing {hunt.outside.pups:,.0f} pups "
+            f"and {hunt.outside.adults:,.0f} adults a year under every option, and come off PBR first."
+        )
+    if start == after and settings.interim_catch:
+        yield Note("advice.interim_catch is not used: no year lies before advice.first_catch_year.", "warning")
+    elif isinstance(settings.interim_catch, dict):
+        yield from plan_notes("advice.interim_catch", settings.interim_catch, after, start - 1)
+    elif start > after:
+        catch = settings.interim_catch or current_catch(config.data, settings)
+        taken = f"{whole_seals(catch.pups):,} pups and {whole_seals(catch.adults):,} adults"
+        yield Note(f"Every option has a yearly catch of {taken} in {list_years(range(after, start))}.")
+
+
+def scenario_of(config: Config) -> str | None:
+    """The settings of the future that differ from their defaults."""
+    settings, parts = config.settings, []
+    if isinstance(settings, AgeStructuredSettings):
+        drivers, fecundity = settings.forecast.drivers, settings.forecast.fecundity
+        if isinstance(drivers, dict) and "recent" in drivers:
+            parts.append(f"the drivers stay at their mean of the last {drivers['recent']} years")
+        elif isinstance(drivers, dict):
+            parts += [f"{series} stays at {value:g}" for series, value in drivers.items()]
+        if fecundity != "mean" and not settings.submodel.F:
+            parts.append(f"fecundity stays at {'its last estimate' if fecundity == 'last' else fecundity}")
+    start = first_catch_year(config)
+    if advice_settings(config).interim_catch and start > config.data.last_year + 1:
+        parts.append(f"the catch before {start} is advice.interim_catch")
+    return f"In the forecast, {joined(parts)}." if parts else None

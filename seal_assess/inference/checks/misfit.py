@@ -1,0 +1,73 @@
+"""Does the model fit the observations of one kind?"""
+
+import math
+
+import numpy as np
+
+from seal_assess.inference.checks import chi_square
+from seal_assess.inference.checks.check import Check, lifted, not_made
+from seal_assess.inference.residuals import Residuals
+from seal_assess.inference.uncertainty import Z_95
+from seal_assess.inputs.years import list_years
+
+# For each kind of observation: its name, and what to try when the model misses it.
+_OBSERVED = {
+    "survey": ("surveys", "Check those surveys; then try an AR(1) term (F3 or A3), drivers, or `scale_se`."),
+    "fecundity": (
+        "fecundity estimates",
+        "Check those estimates; then try an AR(1) term on fecundity (F3), or drivers.",
+    ),
+    "pregnancy": (
+        "pregnancy counts",
+        "Look at pregnancy.png; then try an AR(1) term on fecundity (F3), drivers or density.",
+    ),
+}
+
+
+def probability_of_runs(runs: int, above: int, below: int) -> float:
+    """That signs in a random order form this many runs or fewer (Wald and Wolfowitz 1940)."""
+    if not (above and below):
+        # There is only one order, so this is the probability that all the signs are the same.
+        return 0.5 ** (above + below - 1)
+    orders = 0
+    for count in range(2, runs + 1):
+        fewer, more = count // 2, (count + 1) // 2
+        orders += math.comb(above - 1, fewer - 1) * math.comb(below - 1, more - 1)
+        orders += math.comb(above - 1, more - 1) * math.comb(below - 1, fewer - 1)
+    return orders / math.comb(above + below, above)
+
+
+def _runs_test(kind: str, residuals: Residuals, level: float) -> Check:
+    name, (what, suggestion) = f"{kind}_fit", _OBSERVED[kind]
+    signs = residuals.standardised > 0
+    above, below = int(signs.sum()), int((~signs).sum())
+    runs = 1 + int((signs[1:] != signs[:-1]).sum())
+    scaled = f"the errors of the {what} are scaled by an estimated {residuals.scale:.2f}, so chi-square cannot fail"
+    if probability_of_runs(2, above, below) > level:
+        return not_made(name, f"{scaled}. Nor can a runs test, with {above} above the model and {below} below it")
+    probability = probability_of_runs(runs, above, below)
+    figures = (
+        f"Here {scaled}. The signs of the {len(signs)} residuals form {runs} runs, and so few have a probability of "
+        f"{probability:.3f}, against a limit of {level:.3g}."
+    )
+    if probability > level:
+        return Check(name, True, f"The {what} show no pattern about the model. {figures}")
+    suggestion = suggestion.replace("drivers, or `scale_se`", "or drivers")
+    return Check(name, False, f"The model misses a pattern in the {what}. {figures} {suggestion}")
+
+
+def check_misfit(kind: str, residuals: Residuals, probability: float | None) -> Check:
+    name, (what, suggestion) = f"{kind}_fit", _OBSERVED[kind]
+    if probability is None:
+        return lifted(name)
+    standardised = residuals.standardised
+    squares, limit = float(standardised @ standardised), chi_square.quantile(probability, len(standardised))
+    figures = f"chi-square is {squares:.1f}, against a limit of {limit:.1f}"
+    if squares <= limit and residuals.scale is not None:
+        return _runs_test(kind, residuals, 1 - probability)
+    if squares <= limit:
+        return Check(name, True, f"The model fits the {what}: for {len(standardised)} of them, {figures}.")
+    outside = np.abs(standardised) > Z_95
+    years = f" ({list_years(residuals.years[outside])})" if outside.any() else ""
+    missed = f"It is outside the 95% intervals of {outside.sum()} of {len(standardised)}{years}."
+    return Check(name, False, f"The model does not fit the {what}: {figures}. {missed} {suggestion}")

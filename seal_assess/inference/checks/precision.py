@@ -1,0 +1,53 @@
+"""Do the data determine the stock, and K where the reference points use it?"""
+
+import math
+from typing import NamedTuple
+
+from seal_assess.inference.checks.check import Check, check_limits, lifted, not_made
+from seal_assess.inference.derived import NO_CAPACITY
+from seal_assess.inference.uncertainty import Estimate
+from seal_assess.inputs.config import Config
+from seal_assess.inputs.settings.base import SurveyedSettings
+
+NAME = "precision"
+_FOR_STOCK = "The data do not determine the size of this stock. Try a simpler model, age samples, or a prior on N_init."
+_FOR_CAPACITY = "The data do not determine K. Remove `advice.n_max: K`, or give the density's coefficients a prior."
+
+
+class Capacity(NamedTuple):
+    """K, where it exists, and the share of the draws in which it does not."""
+
+    estimate: Estimate | None
+    missing: float = 0.0
+
+
+def _span(estimate: Estimate, what: str, limit: float) -> tuple[bool, str]:
+    factor = (estimate.upper or 0.0) / estimate.lower if estimate.lower else math.inf
+    shown = f"{factor:.1f}" if factor < 100 else "over 100"
+    return factor <= limit, f"The 95% interval of {what} spans a factor of {shown}, against a limit of {limit:g}."
+
+
+def _of_capacity(capacity: Capacity, limit: float, most_missing: float) -> tuple[bool, str]:
+    if capacity.estimate is None:
+        return False, f"There is no K, since {NO_CAPACITY}."
+    if not capacity.estimate.se:
+        return True, "K follows from fixed parameters."
+    passed, sentence = _span(capacity.estimate, "K", limit)
+    if capacity.missing:
+        sentence += f" In {capacity.missing:.1%} of the draws there is no K, against a limit of {most_missing:.0%}."
+    return passed and capacity.missing <= most_missing, sentence
+
+
+def check_precision(config: Config, total: Estimate, capacity: Capacity) -> Check:
+    limits = check_limits(config)
+    if limits.precision is None:
+        return lifted(NAME)
+    if not (total.se and total.upper):
+        return not_made(NAME, "nothing is estimated, so the stock has no interval")
+    passed, message = _span(total, f"the {config.data.last_year} stock", limits.precision)
+    if not passed:
+        return Check(NAME, False, f"{message} {_FOR_STOCK}")
+    if config.require(SurveyedSettings, "A check").advice.n_max != "K":
+        return Check(NAME, True, message)
+    passed, sentence = _of_capacity(capacity, limits.precision, limits.draws_without_k)
+    return Check(NAME, passed, f"{message} {sentence}" if passed else f"{sentence} {_FOR_CAPACITY}")

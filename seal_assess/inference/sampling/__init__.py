@@ -1,0 +1,1 @@
+"""The posterior: the sampler, its warm-up and its diagnostics."""

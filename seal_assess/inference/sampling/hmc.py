@@ -1,0 +1,237 @@
+"""Hamiltonian Monte Carlo (Neal 2011) for eight chains at once: each run of the model gives all eight a gradient.
+
+The surveys hold the posterior to a thin, curved ridge, whose thickness varies a hundredfold. No one step size suits
+all of it. So a trajectory along which the energy varies too much is run again with half the step, until it is stable.
+It is accepted only if the reverse trajectory would have needed the same step, which keeps detailed balance. This is the
+step size adaptation by Gibbs self-tuning of Bou-Rabee, Carpenter, Kleppe and Marsden (2024, arXiv:2408.08259), with a
+fixed integration time. It is also a form of delayed rejection (Modi, Barnett and Carpenter 2024, Bayesian Analysis 19).
+
+The chains take their leapfrog steps in lock step, but each begins its next trajectory as soon as it has ended the last
+(Dance, Glaser, Orbanz and Adams 2025, arXiv:2503.17405). No lane waits for a chain that is in a difficult place.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from seal_assess.arrays import Floats
+from seal_assess.compiled.compiling import kernel, piece
+from seal_assess.compiled.function import OUTPUT, POINT, Handled, lanes_buffer, run, view_lanes, view_table, viewer
+from seal_assess.compiled.lanes import WIDTH, spread
+from seal_assess.compiled.records import Record, Records
+from seal_assess.inference.sampling.density import Density
+
+STABLE_RANGE = 3.0  # Of the energy along a trajectory.
+MOST_HALVINGS = 8
+MOST_STEPS = 2**13  # In a trajectory, at the shortest step.
+
+# What one transition is given, and what it reports.
+TRANSITION = np.dtype(
+    [
+        ("time", "f8"),
+        ("full_steps", "i8"),  # How many steps the time takes before any halving.
+        ("allowance", "f8"),  # The rise in energy up to which the end is accepted: minus the log of a uniform number.
+        ("halvings", "i8"),
+        ("steps", "i8"),  # All that it took, with the retries and the reverse trajectories.
+        ("energy", "f8"),
+        ("accepted", "i8"),
+        ("diverging", "i8"),  # Not even the shortest step was stable.
+    ],
+    align=True,
+)
+_CHAIN = np.dtype(
+    [
+        *[(name, "i8") for name in ("draw", "halvings", "reversing", "steps_left", "starting", "impossible")],
+        *[(name, "f8") for name in ("lowest", "highest", "end_energy")],
+    ],
+    align=True,
+)
+# The arrays behind the handle. The moving position is the density's own input.
+(
+    _AT_CHAINS,
+    _AT_STEP,
+    _AT_ENERGY,
+    _AT_MOMENTUM,
+    _AT_VELOCITY,
+    _AT_ACCELERATION,
+    _AT_CURRENT,
+    _AT_END,
+    _AT_END_MOMENTUM,
+    _AT_END_VELOCITY,
+) = range(10)
+_view_chains = viewer(_CHAIN, 1)
+
+
+@piece
+def _leapfrog(handle: int, density: int, covariance: Floats) -> None:
+    """One step in each lane, of that lane's own size. The velocity is the covariance times the momentum."""
+    position, gradient = view_lanes(density, POINT), view_lanes(density, OUTPUT)
+    momentum, velocity = view_lanes(handle, _AT_MOMENTUM), view_lanes(handle, _AT_VELOCITY)
+    acceleration, step = view_lanes(handle, _AT_ACCELERATION), view_lanes(handle, _AT_STEP)[0]
+    size, half = len(position), 0.5 * step
+    for i in range(size):
+        momentum[i] -= half * gradient[i]
+        velocity[i] += half * acceleration[i]
+        position[i] += step * velocity[i]
+    run(density)
+    # Four rows at a time, so that an addition need not wait for the one before it. The rows are padded to suit.
+    for i in range(0, size, 4):
+        first = second = third = fourth = spread(0.0)
+        for j in range(size):
+            first -= covariance[i, j] * gradient[j]
+            second -= covariance[i + 1, j] * gradient[j]
+            third -= covariance[i + 2, j] * gradient[j]
+            fourth -= covariance[i + 3, j] * gradient[j]
+        acceleration[i], acceleration[i + 1], acceleration[i + 2], acceleration[i + 3] = first, second, third, fourth
+    kinetic = spread(0.0)
+    for i in range(size):
+        momentum[i] -= half * gradient[i]
+        velocity[i] += half * acceleration[i]
+        kinetic += momentum[i] * velocity[i]
+    view_lanes(handle, _AT_ENERGY)[0] = gradient[size] + 0.5 * kinetic
+
+
+@piece
+def _launch(handle: int, density: int, lane: int, start: Floats, momentum: Floats, velocity: Floats) -> None:
+    """Begin a trajectory. Its first step has size zero, and gives the gradient and the energy at the start."""
+    position, gradient = view_table(density, POINT), view_table(density, OUTPUT)
+    momenta, velocities = view_table(handle, _AT_MOMENTUM), view_table(handle, _AT_VELOCITY)
+    acceleration = view_table(handle, _AT_ACCELERATION)
+    for i in range(len(position)):
+        position[i, lane] = start[i]
+        momenta[i, lane] = momentum[i]
+        velocities[i, lane] = velocity[i]
+        gradient[i, lane] = acceleration[i, lane] = 0.0
+    view_table(handle, _AT_STEP)[0, lane] = 0.0
+    _view_chains(handle, _AT_CHAINS)[lane].starting = True
+
+
+@piece
+def _keep_end(handle: int, density: int, lane: int) -> None:
+    """The end of a forward trajectory, turned around."""
+    for i in range(len(view_table(density, POINT))):
+        view_table(handle, _AT_END)[lane, i] = view_table(density, POINT)[i, lane]
+        view_table(handle, _AT_END_MOMENTUM)[lane, i] = -view_table(handle, _AT_MOMENTUM)[i, lane]
+        view_table(handle, _AT_END_VELOCITY)[lane, i] = -view_table(handle, _AT_VELOCITY)[i, lane]
+
+
+@piece
+def _is_decided(handle: int, density: int, lane: int, transition: Record, stable: bool) -> bool:
+    """A trajectory has ended. Either the transition is decided, or the chain is set for its next trajectory."""
+    chain, output = _view_chains(handle, _AT_CHAINS)[lane], view_table(density, OUTPUT)
+    if chain.reversing:
+        if stable:  # From the other end a longer step would have served, so this move has no way back.
+            return True
+    else:
+        transition.halvings = chain.halvings
+        if not stable:
+            chain.halvings += 1
+            transition.diverging = (
+                chain.halvings > MOST_HALVINGS or transition.full_steps << chain.halvings > MOST_STEPS
+            )
+            return bool(transition.diverging)
+        chain.end_energy = view_table(handle, _AT_ENERGY)[0, lane]
+        # A chain may start where the stock cannot bear the catches, but it never goes back there.
+        impossible = output[len(output) - 1, lane] > 0 and not chain.impossible
+        if impossible or chain.end_energy - transition.energy > transition.allowance:
+            return True
+        _keep_end(handle, density, lane)
+        chain.reversing = True
+    chain.halvings -= 1
+    transition.accepted = chain.halvings < 0
+    return bool(transition.accepted)
+
+
+@kernel
+def _advance(
+    handle: int,
+    density: int,
+    covariance: Floats,
+    momenta: Floats,
+    velocities: Floats,
+    transitions: Records,
+    positions: Floats,
+) -> None:
+    chains, steps = _view_chains(handle, _AT_CHAINS), view_table(handle, _AT_STEP)[0]
+    energies, output = view_table(handle, _AT_ENERGY)[0], view_table(density, OUTPUT)
+    current, end = view_table(handle, _AT_CURRENT), view_table(handle, _AT_END)
+    end_momentum, end_velocity = view_table(handle, _AT_END_MOMENTUM), view_table(handle, _AT_END_VELOCITY)
+    count, draws, size = positions.shape
+    for lane in range(WIDTH):
+        # A spare lane stands still at a position that is known to be harmless.
+        like = min(lane, count - 1)
+        _launch(handle, density, lane, current[like], momenta[like, 0], velocities[like, 0])
+
+    running = count
+    while running:
+        _leapfrog(handle, density, covariance)
+        for lane in range(count):
+            chain, energy = chains[lane], energies[lane]
+            if chain.draw == draws:
+                continue
+            transition = transitions[lane, chain.draw]
+            if chain.starting:
+                chain.starting = False
+                chain.lowest = chain.highest = energy
+                chain.steps_left = transition.full_steps << chain.halvings
+                steps[lane] = transition.time / chain.steps_left
+                if not chain.reversing:
+                    transition.energy = energy
+                    chain.impossible = output[size + 1, lane] > 0
+                continue
+            transition.steps += 1
+            chain.steps_left -= 1
+            chain.lowest = min(chain.lowest, energy)
+            chain.highest = max(chain.highest, energy)
+            stable = math.isfinite(energy) and chain.highest - chain.lowest <= STABLE_RANGE
+            if stable and chain.steps_left:
+                continue
+
+            if _is_decided(handle, density, lane, transition, stable):
+                if transition.accepted:
+                    transition.energy = chain.end_energy
+                for i in range(size):
+                    if transition.accepted:
+                        current[lane, i] = end[lane, i]
+                    positions[lane, chain.draw, i] = current[lane, i]
+                chain.draw += 1
+                chain.halvings = 0
+                chain.reversing = False
+                if chain.draw == draws:
+                    running -= 1
+            if chain.reversing:
+                _launch(handle, density, lane, end[lane], end_momentum[lane], end_velocity[lane])
+            else:
+                draw = min(chain.draw, draws - 1)
+                _launch(handle, density, lane, current[lane], momenta[lane, draw], velocities[lane, draw])
+
+
+class Tuning(NamedTuple):
+    factor: Floats  # Times its transpose, this is the inverse of the mass matrix.
+    step: float
+    time: float  # The mean integration time.
+
+
+def advance(
+    density: Density, tuning: Tuning, starts: Floats, draws: int, generator: np.random.Generator
+) -> tuple[Floats, Records]:
+    """Take up to eight chains on from their positions. Returns chains by draws of positions, and of transitions."""
+    count, size = starts.shape
+    noise = generator.standard_normal((count, draws, size))
+    momenta = noise @ np.linalg.inv(tuning.factor)
+    velocities = noise @ tuning.factor.T
+    transitions = np.zeros((count, draws), TRANSITION)
+    # A jittered time cannot fall into step with a period of the motion.
+    transitions["time"] = tuning.time * generator.uniform(0.5, 1.5, (count, draws))
+    transitions["full_steps"] = np.clip(np.ceil(transitions["time"] / tuning.step), 1, MOST_STEPS // 8)
+    transitions["time"] = np.minimum(transitions["time"], transitions["full_steps"] * tuning.step)
+    transitions["allowance"] = generator.exponential(size=(count, draws))
+
+    covariance = np.pad(tuning.factor @ tuning.factor.T, ((0, -size % 4), (0, 0)))
+    lanes = [lanes_buffer(length) for length in (1, 1, size, size, len(covariance))]
+    ends = [np.zeros((count, size)) for _ in range(3)]
+    state = Handled(0, [np.zeros(WIDTH, _CHAIN), *lanes, np.array(starts, order="C"), *ends])
+    positions = np.empty((count, draws, size))
+    _advance(state.handle, density.handle, covariance, momenta, velocities, transitions, positions)
+    return positions, transitions

@@ -1,0 +1,218 @@
+"""A posterior: the draws, their diagnostics, and whether they can be trusted."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from seal_assess.arrays import Floats, Integers
+from seal_assess.errors import FitError, NothingToEstimateError
+from seal_assess.inference.checks.check import Check, check_named, failed_among, not_made
+from seal_assess.inference.checks.convergence import check_divergences, check_mixing
+from seal_assess.inference.checks.estimate import check_estimate
+from seal_assess.inference.checks.precision import Capacity
+from seal_assess.inference.checks.prior_dependence import check_fit
+from seal_assess.inference.derived import NO_CAPACITY, Crowding, crowding_of_draws
+from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, Fit, check_counts, fit
+from seal_assess.inference.residuals import Residuals, residuals_of
+from seal_assess.inference.sampling.chains import BLOCK, Chains, Resources, Sampler
+from seal_assess.inference.sampling.summary import Summary, summarise
+from seal_assess.inference.uncertainty import band_of_draws
+from seal_assess.inputs.config import Config
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.base import SurveyedSettings
+from seal_assess.machine import available_cores
+from seal_assess.models.catalogue import sampled_model
+from seal_assess.models.interface import Projection
+from seal_assess.notes import Note
+from seal_assess.result import Result
+
+_FOR_MEDIANS = 4000  # Draws, evenly spaced, behind the residuals and the checks of the rates.
+_FOR_PREGNANCY = 200
+_MONITORED_EVERY = 20  # Years, back from the last data year.
+_HOPELESS_RHAT = 1.5
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Posterior(Result):
+    """A run that has not converged holds its checks, and no draws."""
+
+    config: Config
+    converged: bool
+    checks: tuple[Check, ...]
+    notes: tuple[Note, ...]
+    starts: int
+    seed: int
+    seconds: float  # Of warm-up and sampling.
+    laplace: Fit | None  # The fit of the same config, where the model has one.
+    years: Integers = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    # Chains by draws, and by years where a quantity has them.
+    draws: Mapping[str, Floats] = field(default_factory=dict)
+    summary: tuple[Summary, ...] = ()
+    chains: Chains | None = None
+    points: Floats | None = None  # The model's, chains by draws by coordinates.
+    residuals: Mapping[str, Residuals] = field(default_factory=dict)  # From the medians.
+    crowding: Crowding | None = None
+
+    def __repr__(self) -> str:
+        return f"<Posterior {self.config.name}: converged {self.converged}>"
+
+
+def why_not_converged(posterior: Posterior) -> str:
+    return " ".join(check.message for check in failed_among(posterior.checks))
+
+
+def require_draws(posterior: Posterior) -> Floats:
+    """The model's points, chains by draws by coordinates."""
+    if posterior.points is None:
+        raise FitError(f"{posterior.config.path}: the sampler did not converge. {why_not_converged(posterior)}")
+    return posterior.points
+
+
+def with_future(points: Floats, projection: Projection, seed: int) -> Floats:
+    """The draws as rows, each with its own future innovations. A longer forecast begins with the shorter one's."""
+    rows = points.reshape(-1, points.shape[-1])
+    return np.hstack((rows, np.random.default_rng([seed, 1]).standard_normal((projection.future_count, len(rows))).T))
+
+
+def _prior_dependence(laplace: Fit | None) -> Check:
+    """Sampling does not cure a stock that follows its prior, so the fit's check goes with the draws."""
+    check = laplace and check_named(laplace.checks, "prior_dependence")
+    return check or not_made("prior_dependence", "it needs a fit, and this config has none. Sample under other priors")
+
+
+class Sampling:
+    """One config's chains, which can be made longer.
+
+    With `all_years` a posterior has every year, through the forecast. Otherwise it has only a few of the data years,
+    which is enough to judge convergence and much quicker.
+    """
+
+    def __init__(
+        self,
+        config: Config,
+        starts: int,
+        seed: int,
+        resources: Resources,
+        *,
+        all_years: bool = False,
+        laplace: Fit | None = None,
+    ) -> None:
+        settings = config.require(SurveyedSettings, "Sampling")
+        check_counts(seed, jobs=resources.workers)
+        self._model = sampled_model(config)
+        if not self._model.objective.inputs:
+            message = "every parameter is fixed, so there is nothing to sample. Free one, or use `seal-assess fit`."
+            raise NothingToEstimateError(config.origins.fault(("fixed",), message))
+        if isinstance(settings, AgeStructuredSettings) and len(config.data.pup_surveys):
+            laplace = check_fit(laplace or fit(config, starts=starts, seed=seed))
+        notes = (*config.data.notes, *self._model.notes)
+        self._blank = Posterior(config, False, (), notes, starts, seed, 0.0, laplace)
+        self._config, self._workers = config, resources.workers
+        self._sampler = Sampler(config, laplace, starts, seed, resources)
+        self._projection = self._model.projection(settings.forecast.years if all_years else 0)
+        rows = np.arange(len(self._projection.years))
+        self._rows = rows if all_years else rows[::-_MONITORED_EVERY][::-1]
+        self.length, self.longest = settings.sample.draws, settings.sample.longest
+
+    def lengthen(self, factor: float) -> bool:
+        """False if the chains are as long as they may be."""
+        before = self.length
+        self.length = min(math.ceil(factor * before / BLOCK) * BLOCK, self.longest)
+        return self.length > before
+
+    def posterior(self) -> Posterior:
+        """The chains are doubled while that may bring them to converge."""
+        while True:
+            posterior, hopeless = self._described(self._sampler.draw(self.length))
+            if posterior.converged or hopeless or not self.lengthen(2):
+                return posterior
+
+    def _quantities(self, points: Floats) -> tuple[dict[str, Floats], dict[str, Floats]]:
+        """The draws, and the answers by which divergences are judged. Chain by chain, to spare memory."""
+        model, projection, data = self._model, self._projection, self._config.data
+        in_data = (projection.years >= data.first_year) & (projection.years <= data.last_year)
+        draws, answers = [], []
+        for chain in points:
+            projected = projection.by_quantity(projection.function(chain))
+            constants = {name: values.copy() for name, values in model.constants(chain, projected).items()}
+            yearly = {name: projected[quantity][:, self._rows] for name, quantity in model.yearly.items()}
+            draws.append(constants | yearly | model.derived(chain))
+            total = projected["total"][:, in_data]
+            answers.append({"stock": total[:, -1], "stock over Nmax": total[:, -1] / total.max(axis=1)})
+        return _stacked(draws), _stacked(answers)
+
+    def _described(self, chains: Chains) -> tuple[Posterior, bool]:
+        """Also whether longer chains would be of no use."""
+        points, years = self._sampler.points(chains), self._projection.years[self._rows]
+        rows = with_future(points, self._projection, self._blank.seed)
+        draws, answers = self._quantities(rows.reshape(*points.shape[:2], -1))
+        notes, capacity = list(self._blank.notes), _capacity(draws.get("K"))
+        for name in ("K", "r_max"):
+            if name in draws and (absent := np.isnan(draws[name]).mean()):
+                notes.append(Note(f"{name} is not given, since in {absent:.2%} of the draws {NO_CAPACITY}."))
+                del draws[name]
+
+        summary = summarise(draws, years, self._workers)
+        divergences = check_divergences(chains.diverging, answers)
+        checks: tuple[Check, ...] = (*check_mixing(summary, len(points)), divergences)
+        # A chain that starts where a catch exceeds the stock stays there only if it finds no way out.
+        if (self._model.objective(points[:, 0])[:, points.shape[2] + 1 :][:, -1:] > 0).any():
+            message = "Some chains found no stock that bears the catches. Check the catches, and the prior on N_init."
+            checks = (*checks, Check("catch_guard", False, message))
+        posterior = replace(self._blank, checks=checks, notes=tuple(notes), seconds=chains.seconds)
+        if failed_among(checks):
+            stuck = any(row.rhat > _HOPELESS_RHAT for row in summary)
+            return posterior, stuck or bool(failed_among(checks[2:]))
+        posterior = replace(
+            posterior, converged=True, years=years, draws=draws, summary=summary, chains=chains, points=points
+        )
+        return self._checked(posterior, rows, answers["stock"], capacity), False
+
+    def _checked(self, posterior: Posterior, rows: Floats, stock: Floats, capacity: Capacity) -> Posterior:
+        """With the residuals, and the checks that a fit has too."""
+        config, model, projection, laplace = self._config, self._model, self._projection, posterior.laplace
+        some = rows[:: max(len(rows) // _FOR_MEDIANS, 1)]
+        medians = projection.by_quantity(np.median(projection.function(some).T.copy(), axis=1))
+        notes = posterior.notes
+        if warning := projection.shortage(medians["pups"], medians["adults"]):
+            notes = (*notes, Note(f"forecast.catch, in the median: {warning}", "warning"))
+        constants = dict(laplace.fixed if laplace else {})
+        constants |= {row.quantity: row.median for row in posterior.summary if row.year is None}
+        few = rows[:: max(len(rows) // _FOR_PREGNANCY, 1), : model.objective.inputs]
+        pregnant = np.median([model.pregnancy_probabilities(point) for point in few], axis=0)
+        residuals = residuals_of(config, projection.years, medians, constants, pregnant)
+        crowding = crowding_of_draws(model, some, float(medians["adults"].max()))
+        total = band_of_draws(stock.reshape(-1, 1)).at(0)
+        checks = check_estimate(config, projection.years, medians, residuals, total, capacity)
+        return replace(
+            posterior,
+            checks=(*posterior.checks, *checks, _prior_dependence(laplace)),
+            notes=notes,
+            residuals=residuals,
+            crowding=crowding if crowding.rates else None,
+        )
+
+
+def _stacked(chains: list[dict[str, Floats]]) -> dict[str, Floats]:
+    return {name: np.stack([chain[name] for chain in chains]) for name in chains[0]}
+
+
+def _capacity(draws: Floats | None) -> Capacity:
+    if draws is None or (exists := np.isfinite(draws)).sum() < 2:
+        return Capacity(None, 1.0)
+    return Capacity(band_of_draws(draws[exists][:, None]).at(0), 1 - float(exists.mean()))
+
+
+def sample(
+    config: Config,
+    *,
+    starts: int = DEFAULT_STARTS,
+    seed: int = DEFAULT_SEED,
+    jobs: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Posterior:
+    """Draw from the posterior of a Leslie or age-structured config. `progress` is told the draws done and in all."""
+    resources = Resources(available_cores() if jobs is None else jobs, progress)
+    return Sampling(config, starts, seed, resources, all_years=True).posterior()

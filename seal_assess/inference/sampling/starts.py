@@ -1,0 +1,44 @@
+"""Where the chains start."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seal_assess.arrays import Floats
+from seal_assess.inference.fit import Fit
+from seal_assess.inference.sampling.density import Density
+from seal_assess.models.interface import SampledModel
+
+_UNKNOWN_SD = 0.1  # Of a parameter's coordinate, where no fit gives one.
+_BEND = 0.3  # A coordinate starts to bend this many standard errors from a bound.
+_SHARES = (1, 0.5, 0.2, 0.05, 0)
+
+
+class Start(NamedTuple):
+    positions: Floats  # One row for each chain.
+    factor: Floats  # Of a first guess at the posterior's covariance.
+    widths: Floats  # For `Density`.
+
+
+def find_start(model: SampledModel, fit: Fit | None, chains: int, seed: int) -> Start:
+    """Draws from the fit's normal approximation. Without one, the starts of a search."""
+    size, latent_count = model.objective.inputs, model.latent_count
+    if fit is None or fit.gaussian is None:
+        widths = np.full(len(model.parameters), _UNKNOWN_SD)
+        positions = np.resize(model.starts(chains, seed), (chains, size))
+        return Start(positions, np.diag(np.append(np.ones(latent_count), widths)), widths)
+
+    centre, directions = fit.gaussian.point, fit.gaussian.directions
+    errors = np.linalg.norm(directions, axis=0)
+    widths = np.where(errors > 0, _BEND * errors, _UNKNOWN_SD)[latent_count:]
+    # A parameter on a bound has no standard error.
+    covariance = directions.T @ directions + np.diag(np.where(errors > 0, 1e-6 * errors, _UNKNOWN_SD) ** 2)
+    density = Density(model, widths)
+    ceiling = density(centre)[size] + size + 100
+    offsets = np.random.default_rng([seed, 0]).standard_normal((chains, len(directions))) @ directions
+    starts = []
+    for offset in offsets:
+        # A straight line from the optimum soon leaves the ridge, perhaps for a stock that dies out.
+        nearer = centre + np.outer(_SHARES, offset)
+        starts.append(nearer[np.argmax(density(nearer)[:, size] <= ceiling)])
+    return Start(np.array(starts), np.linalg.cholesky(covariance), widths)
