@@ -1,14 +1,16 @@
 """Times this checkout and an earlier one in turn, and prints the first table of docs/performance.md.
 
-git worktree add ../earlier aacc7ba
-python benchmarks/against_release.py ../earlier [PART...]    parts: first commands ages sample years sweep
+git worktree add ../earlier 02a07d7
+python benchmarks/against_release.py ../earlier [PART...]    parts: first commands advice ages sample years sweep
 
 Run it on an idle machine. Each time is the least of several runs, but for the long ones, which run once.
 """
 
 import compileall
 import csv
+import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -39,6 +41,7 @@ def out(checkout):
 def timed(*arguments, rounds=1, **environment):
     times = {checkout: [] for checkout in CHECKOUTS}
     for checkout in CHECKOUTS * rounds:
+        shutil.rmtree(out(checkout), ignore_errors=True)  # Or else stored draws would be used again.
         began = time.perf_counter()
         python(checkout, "-m", "seal_assess", *arguments, "--quiet", "--out", out(checkout), **environment)
         times[checkout].append(time.perf_counter() - began)
@@ -63,6 +66,11 @@ def commands():
     show("`report`", timed("report", MAIN, rounds=2))
 
 
+def advice():
+    timed("advice", "configs/westice_harp_2019.yaml", "--posterior", "--no-plots")
+    show("`advice --posterior`, with its plots", timed("advice", MAIN, "--posterior", rounds=3))
+
+
 def ages():
     show("One fit with age samples, in process", [float(python(each, "-c", ONE_FIT)) for each in CHECKOUTS])
 
@@ -77,7 +85,9 @@ def sample():
     ):
         times = timed("sample", *arguments)
         fewest = [min(float(row["ess"]) for row in rows if row["ess"]) for rows in tables("posterior.csv")]
-        show(work, times, f"{fewest[0] / times[0]:.0f} and {fewest[1] / times[1]:.0f} effective draws a second")
+        sampling = [json.loads((out(each) / "posterior.json").read_text())["seconds"] for each in CHECKOUTS]
+        rates = " and ".join(f"{ess / seconds:,.0f}" for ess, seconds in zip(fewest, sampling, strict=True))
+        show(work, times, f"{rates} effective draws a second of warm-up and sampling")
 
 
 def years():
@@ -100,7 +110,7 @@ def sweep():
     show("All 600 models, five starts and the prior check", times, dict(moved))
 
 
-PARTS = {part.__name__: part for part in (first, commands, ages, sample, years, sweep)}
+PARTS = {part.__name__: part for part in (first, commands, advice, ages, sample, years, sweep)}
 
 if __name__ == "__main__":
     for each in CHECKOUTS:

@@ -23,10 +23,26 @@ CHANGED_KEYS = ("sample.chains", "sample.draws", "sample.tune", "sample.target_a
 CHANGED_FLAGS = ("--posterior",)
 
 
+def _corrected(old, new, where):
+    """Without the sampler's changed defaults. And the stock over its own maximum has no limit above 1, and no interval
+    where that had no width."""
+    if where.endswith("config.sample"):
+        return {}
+    for prefix in ("relative_", ""):
+        lower, upper = f"{prefix}lower", f"{prefix}upper"
+        of_ratio = prefix or where.endswith(".relative") or where.startswith("status.csv")
+        if of_ratio and old.get(upper) and new[upper] in (1.0, None, ""):
+            old = old | {upper: min(old[upper], 1.0)}
+            if old[lower] == old[upper]:
+                return {key: value for key, value in old.items() if key not in (lower, upper)}
+    return old
+
+
 def assert_kept(old, new, where="", values=True, of_errors=1e-3):
     """All that the old has is in the new, which may have more keys and more checks."""
     if isinstance(old, dict):
         assert set(old) <= set(new), where
+        old = _corrected(old, new, where)
         for key, value in old.items():
             if key == "checks" and isinstance(value, list):
                 # It showed a check that was not made as passed, which was wrong.
@@ -38,8 +54,9 @@ def assert_kept(old, new, where="", values=True, of_errors=1e-3):
             else:
                 assert_kept(value, new[key], f"{where}.{key}", values, of_errors)
     elif isinstance(old, list):
-        assert len(old) == len(new), where
-        for index, pair in enumerate(zip(old, new, strict=True)):
+        # The number of a tuning's attempts follows its draws.
+        assert len(old) == len(new) or (not values and where.endswith(".attempts")), where
+        for index, pair in enumerate(zip(old, new, strict=False)):
             assert_kept(*pair, f"{where}[{index}]", values, of_errors)
     elif values:
         tolerance = of_errors if re.search("[._](se|lower|upper)$", where) else 1e-3

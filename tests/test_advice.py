@@ -6,8 +6,8 @@ from helpers import MAIN, QUICK, cli, config, fit_with, fitted, read_csv, read_j
 
 import seal_assess
 from seal_assess.advice.advise import advise_fit
-from seal_assess.advice.options import potential_biological_removal
-from seal_assess.advice.outlook import minimum_stock
+from seal_assess.advice.from_fit import minimum_stock
+from seal_assess.advice.planner import potential_biological_removal
 from seal_assess.advice.rule import DataStatus, ReferencePoints, applicable_rule
 from seal_assess.inputs.settings.advice import AdviceSettings
 from seal_assess.output.presenters import presenter_of
@@ -203,7 +203,7 @@ def test_each_setting_changes_the_result(setting):
 
 def test_prior_dependence_comes_first_with_the_wider_options_beside(tmp_path):
     shown = cli("advice", MAIN, "--out", tmp_path, "--no-plots").stdout
-    assert shown.startswith("Verdict: 1 check failed: prior_dependence. Any catch in seals follows an assumption")
+    assert shown.startswith("Verdict: 2 checks failed: plausible_rates and prior_dependence.")
     document = read_json(tmp_path / "advice.json")
     assert document["wider_prior"]["reference_points"]["n_max"] > 2 * document["reference_points"]["n_max"]
     rows = {row["option"]: row for row in read_csv(tmp_path / "catch_options.csv")}

@@ -33,20 +33,24 @@ def test_the_residuals_allow_for_kappa():
 
 
 def test_the_2014_model_passes_every_check(tmp_path):
-    assert cli("advice", SOUND, "--strict", "--no-plots").stdout.startswith("Verdict: Every check passed.")
+    assert cli("advice", SOUND, "--strict", "--no-plots", "--out", "out").stdout.startswith(
+        "Verdict: Every check passed."
+    )
     shown = cli("report", SOUND, "--strict", "-n", 3, "--jobs", 1, "--out", "out").stdout
     for name in (
         "survey_fit",
         "fecundity_fit",
         "precision",
         "prior_dependence",
+        "plausible_rates",
+        "posterior",
         "sustainable",
         "retrospective",
         "jitter",
     ):
         assert f"pass  {name}:" in shown
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
-    assert page.index("Every check passed.") < page.index("At most 20,507 seals") < page.index("<table>")
+    assert page.index("Every check passed.") < page.index("seals a year from 2014") < page.index("<table>")
     assert "95% interval, by profile" in page
 
 
@@ -59,7 +63,7 @@ FAILING = [
         "does not fit the fecundity",
         None,
     ),
-    ("precision", "westice_harp", {"priors.N_init": None}, "The data do not fix the size", 1e20),
+    ("precision", "westice_harp", {"priors.N_init": None}, "The data do not determine the size", 1e20),
     ("prior_dependence", "westice_harp", {"priors.N_init": None}, "has no prior, and by `precision`", None),
     ("prior_dependence", "westice_harp", {"priors.N_init.sd": 3e4}, "(+54%)", 0.6),
     ("prior_dependence", "westice_harp", {"fixed.N_init": 1e6}, "follows the fixed N_init", 0.6),
@@ -121,8 +125,8 @@ def test_the_retrospective_check():
 
 
 def test_a_check_that_was_not_made_is_no_pass(tmp_path):
-    shown = cli("advice", SOUND, "--starts", 1, "--strict", "--no-plots", "--out", "out").stdout
-    assert shown.startswith("Verdict: No check failed. Not tested: starts.")
+    shown = cli("advice", SOUND, "--no-posterior", "--starts", 1, "--strict", "--no-plots", "--out", "out").stdout
+    assert shown.startswith("Verdict: No check failed. Not tested: starts and posterior.")
     assert "pass  starts" not in shown
     stored = {check["name"]: check for check in read_json(tmp_path / "out/advice.json")["checks"]}
     assert (stored["starts"]["passed"], stored["starts"]["status"]) == (False, "not_made")

@@ -23,7 +23,8 @@ def assert_same_advice(study, advice, tolerance):
             assert study.options[name].total == pytest.approx(each.total, rel=tolerance)
             assert study.options[name].probabilities == pytest.approx(each.probabilities, abs=tolerance)
             assert study.options[name].depletion == pytest.approx(each.depletion, rel=10 * tolerance)
-    assert study.status.relative == pytest.approx(advice.relative, rel=10 * tolerance)
+    for mixed, alone in zip(study.status.relative, advice.relative, strict=True):
+        assert mixed == (None if alone is None else pytest.approx(alone, rel=10 * tolerance))
 
 
 @pytest.mark.parametrize("name", [RICH, "westice_harp", "westice_hooded_2019"])

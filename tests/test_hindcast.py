@@ -61,5 +61,5 @@ def test_a_sweep_ranks_by_the_hindcast_and_does_not_call_an_unsound_model_best()
     assert "The criteria disagree on the best model" in shown
     study = seal_assess.sweep(config("westice_harp"), models=["M01-M11-F0-A[04]"], starts=1)
     assert study.findings[0].endswith(
-        "of M01-M11-F0-A4, but that fails prior_dependence. None there passes its checks."
+        "of M01-M11-F0-A4, but that fails plausible_rates and prior_dependence. None there passes its checks."
     )

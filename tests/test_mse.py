@@ -8,7 +8,7 @@ import pytest
 from helpers import CONFIGS, QUICK, cli, config, fitted, read_csv, read_json
 
 import seal_assess
-from seal_assess.advice.outlook import minimum_stock
+from seal_assess.advice.from_fit import minimum_stock
 from seal_assess.studies.mse.loop import Decision, Timetable, lognormal_errors, play
 from seal_assess.studies.mse.replicates import Run
 from seal_assess.studies.mse.risks import outcome_of

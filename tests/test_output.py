@@ -27,7 +27,10 @@ def test_the_files_of_a_fit(tmp_path):
         True,
         ["1945", "2035"],
     )
-    assert [check["name"] for check in result["checks"] if not check["passed"]] == ["prior_dependence"]
+    assert [check["name"] for check in result["checks"] if not check["passed"]] == [
+        "plausible_rates",
+        "prior_dependence",
+    ]
     assert result["config"]["priors"]["N_init"] == {"mean": 1e6, "sd": 5e5}
     assert "stock/catches.csv" in result["inputs"]
     assert str(ROOT) not in (out / "result.json").read_text()
@@ -73,7 +76,7 @@ def test_each_command_writes_its_files(tmp_path, command, names):
     ("command", "name", "words"),
     [
         (["fit"], "eastice_leslie", "seal-assess sample"),
-        (["advice"], "eastice_leslie", "advice --posterior"),
+        (["advice", "--no-posterior"], "eastice_leslie", "with the posterior"),
         (["sweep"], "eastice_leslie", "seal-assess sample"),
         (["sensitivity"], "eastice_leslie", "seal-assess sample"),
         (["diagnose", "retro"], "northwest_guelph", "seal-assess sensitivity"),
@@ -184,7 +187,9 @@ def test_a_users_text_stays_text(tmp_path):
 def test_the_report_is_whole_and_needs_no_network(tmp_path):
     cli("report", MAIN, "--out", "out", "-n", 4, "--starts", 1, "--jobs", 1, "--set", "advice.horizon=12")
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
-    assert page.index("2 checks failed: prior_dependence and retrospective") < page.index("<strong>Advice:")
+    assert page.index("3 checks failed: plausible_rates, prior_dependence and retrospective") < page.index(
+        "<strong>Advice:"
+    )
     for words in ("Checklist", "WGHARP 2019", "Mohn&#39;s rho", "horizon: 12", "--starts 1 --seed 1 -n 4"):
         assert words in page
     assert page.count('src="data:image/svg+xml') == 13

@@ -8,7 +8,7 @@ from scipy import stats
 
 import seal_assess
 from seal_assess.advice.advise import advise_fit
-from seal_assess.advice.outlook import minimum_stock
+from seal_assess.advice.from_fit import minimum_stock
 from seal_assess.inference.age_fit import age_fit
 
 NAME, PATH = "simulated_crowded", CONFIGS / "simulated_crowded.yaml"

@@ -12,8 +12,10 @@ from hypothesis import strategies as st
 import seal_assess
 from seal_assess.advice.basis import Basis
 from seal_assess.advice.options import rounded_down
+from seal_assess.inference.checks.precision import Capacity, check_precision
 from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inference.sampling.posterior import with_future
+from seal_assess.inference.uncertainty import Estimate
 from seal_assess.inputs.settings.forecast import Catch
 from seal_assess.models.catalogue import sampled_model
 
@@ -52,7 +54,12 @@ def test_the_case_in_which_the_fits_quota_is_five_times_too_high(tmp_path):
     assert f"At most {n70['total'] // 100 * 100:,.0f} seals" in found["advised"]["reason"]
     assert re.search(r"The Monte Carlo error is \d\d0 seals", found["advised"]["reason"])
     row = next(row for row in read_csv(tmp_path / "out/catch_options.csv") if row["option"] == "n70")
-    assert float(row["total"]) == found["advised"]["total"] == n70["total"] != round(n70["total"])
+    assert (
+        pytest.approx(float(row["total"]), rel=1e-10)
+        == found["advised"]["total"]
+        == n70["total"]
+        != round(n70["total"])
+    )
 
     earlier = advice(RICH, "--no-posterior", last_year=2019)
     assert (earlier["method"], earlier["advised"]["total"]) == ("fit", pytest.approx(19_309, abs=1))
@@ -198,23 +205,27 @@ def test_a_k_that_only_the_wider_prior_loses_is_used():
 
 
 def test_a_draw_with_no_k_is_below_every_point():
-    case = config("westice_harp_2019", CROWDED | {"checks.precision": 1e30, "checks.draws_without_k": 1})
+    changes = {"density": {"rates": ["M0"]}, "fixed.beta_dens_M0": 0.01, "advice.n_max": "K", "forecast.years": 0}
+    case = config("westice_hooded", changes | {"checks.precision": 1e30})
     drawn = seal_assess.sample(case)
-    capacity = sampled_model(case).derived(drawn.points.reshape(-1, 4))["K"]
-    stock, missing = drawn.draws["total"][..., 2019 - 1945].ravel(), np.isnan(capacity).mean()
-    assert missing > 0
+    capacity = sampled_model(case).derived(drawn.points.reshape(-1, drawn.points.shape[2]))["K"]
+    stock, missing = drawn.draws["total"][..., -1].ravel(), np.isnan(capacity).mean()
+    assert 0.05 < missing < 0.95
     assert seal_assess.advise(drawn).probabilities["n_lim"] == np.mean(stock >= 0.3 * capacity)
-    for limit, passed in ((1.01 * missing, True), (0.99 * missing, False)):
-        assert (
-            checks(seal_assess.sample(case.with_changes({"checks.draws_without_k": limit})))["precision"].passed
-            == passed
-        )
+    assert f"In {missing:.1%} of the draws there is no K" in checks(drawn)["precision"].message
+    assert (checks(drawn)["precision"].status, seal_assess.advise(drawn).advised.total) == ("failed", None)
+
+
+def test_the_share_of_draws_without_k_has_a_limit_of_its_own():
+    total = Estimate(100.0, 10.0, 80.0, 120.0)
+    for limit, missing, passed in ((0.05, 0.04, True), (0.05, 0.06, False), (0.1, 0.06, True)):
+        case = config("westice_harp_2019", CROWDED | {"checks.draws_without_k": limit})
+        assert check_precision(case, total, Capacity(total, missing)).passed == passed
 
 
 def test_what_an_advice_says_of_its_year_its_scenario_and_an_unused_setting():
-    changes = {"advice": {"year": 2017, "cv": "summed"}, "forecast.fecundity": 0.7}
+    changes = {"advice": {"cv": "summed"}, "forecast.fecundity": 0.7}
     found = advice(QUICK, **changes)
     assert found["scenario"] == "In the forecast, fecundity stays at 0.7."
-    for words in ("look more recent than they are", "advice.cv is not used"):
-        assert any(words in each for each in found["warnings"])
+    assert any("advice.cv is not used" in each for each in found["warnings"])
     assert any("From 2024 on it is too old" in each for each in found["notes"])

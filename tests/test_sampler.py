@@ -184,7 +184,7 @@ def test_a_repeated_command_reuses_its_draws_and_gives_the_same(tmp_path, runs):
 
 @pytest.mark.parametrize("change", ["seed", "prior", "tuning", "catch", "damage", "truncation"])
 def test_draws_are_not_reused_after_a_change(tmp_path, runs, change):
-    path = own_stock(tmp_path, "model: M01-M11-F0-A0\nsample: {draws: 1000}\n")
+    path = own_stock(tmp_path, "model: M01-M11-F0-A0\nadvice: {probability: 0.6}\n")
     cli("advice", path, "--no-plots", "--out", "out")
     before, stored = read_json(tmp_path / "out/advice.json")["options"], tmp_path / "out/advice_draws.nc"
     more = {"seed": ["--seed=2"], "prior": ["--set=priors.M0.sd=0.1"], "tuning": ["--set=sample.tune=300"]}

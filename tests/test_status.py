@@ -36,7 +36,8 @@ def test_the_probabilities_agree_with_the_interval_of_the_ratio():
     assert list(result.probabilities.values())[1:] == pytest.approx([0.508, 0.799, 0.981], rel=5e-3)
     ratio = result.relative
     assert ratio.estimate == pytest.approx(result.stock.estimate / result.n_max.estimate)
-    assert stats.lognorm(ratio.se / ratio.estimate, scale=ratio.estimate).interval(0.95) == pytest.approx(ratio[2:])
+    lower, upper = stats.lognorm(ratio.se / ratio.estimate, scale=ratio.estimate).interval(0.95)
+    assert ratio[2:] == pytest.approx((lower, min(upper, 1)))
     assert result.n_max == pytest.approx(max(fitted("westice_harp").at("total", year) for year in range(1946, 2020)))
 
 
@@ -130,7 +131,6 @@ def test_the_trend_in_pups():
         ("westice_hooded", {"first_year": 1980}, "first_year leaves out the catches of 1946-1979. Nmax"),
         ("westice_harp", {"advice.year": 2020}, "would give 0 seals. As it is data-poor, it gets PBR: 22,66"),
         ("eastice_harp", {}, "The forecast rests on phi_A = 0.999"),
-        ("westice_harp", {}, "The mean abortion rate is 0.74"),
         ("westice_hooded", {"priors.M1.mean": -2.3, "priors.M1.sd": 1}, "Priors are on the natural scale"),
         ("westice_harp_2019", {"forecast.from_year": 2014}, "replaces the estimates of 2014"),
         ("westice_hooded", {"forecast.catch": {2022: {"pups": 1}}}, "there is no catch in 2020-2021"),
@@ -150,7 +150,7 @@ def test_each_warning(name, changes, words):
         {"first_year": 1946},
         {"advice.year": 2015},
         {"priors.M0.mean": 0},
-        {"model": "M01-M11-F3-A1", "fixed.A": 0.2},
+        {"model": "M01-M11-F3-A1", "fixed.A": {"value": 0.2, "source": "A study"}},
     ],
 )
 def test_a_sound_config_gets_no_warning(changes):
@@ -180,7 +180,7 @@ def test_bad_settings(setting, words):
 
 def test_the_advice_opens_with_its_verdict_and_gives_one_quota(tmp_path):
     verdict, _, advised, *rest = cli(
-        "advice", QUICK, "--out", "out", "--set", "forecast.catch.pups=1"
+        "advice", QUICK, "--no-posterior", "--out", "out", "--set", "forecast.catch.pups=1"
     ).stdout.splitlines()
     assert verdict.startswith("Verdict: 1 check failed: survey_fit.")
     assert max(len(sentence.split()) for sentence in re.split(r"\. ", f"{verdict} {advised}")) <= 22

@@ -120,7 +120,7 @@ def advise_on(planner: Planner, checks: Sequence[Check]) -> Advice:
         unmet={name: option.reason for name, option in found.items() if isinstance(option, Unmet)},
         advised=advised,
         curve=_curve(planner, [each for name, each in options.items() if each and name not in settings.named_options]),
-        notes=(*notes, *age_notes(config, status), *setting_notes(config, outlook.sampled)),
+        notes=(*notes, *setting_notes(config, outlook.sampled), *age_notes(config, status)),
     )
 
 

@@ -56,12 +56,6 @@ def monte_carlo_warnings(planner: Planner, status: DataStatus) -> Iterator[Note]
 def age_notes(config: Config, status: DataStatus) -> Iterator[Note]:
     """The age of a survey is counted from the advice year, which may lie long before the day of the run."""
     settings, last_year = advice_settings(config), config.data.last_year
-    if settings.year and settings.year < last_year:
-        yield Note(
-            f"advice.year is {settings.year}, before the last data year, {last_year}. That makes the surveys look more "
-            "recent than they are.",
-            "warning",
-        )
     if status.recent_accurate_survey:
         surveys = config.data.pup_surveys
         newest = int(surveys["year"][surveys["cv"] <= settings.accurate_cv].max())

@@ -72,7 +72,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         if not self.announced and compilation.data["dispatcher"].py_func.__module__.startswith("seal_assess"):
             self.announced = True
             later = "Later runs skip this." if cache_folder() else "Set NUMBA_CACHE_DIR to a folder to keep them."
-            logging.getLogger("seal_assess").info("Compiling the kernels for this machine (10 to 20 s). %s", later)
+            logging.getLogger("seal_assess").info("Compiling the kernels for this machine (up to a minute). %s", later)
 
     def on_end(self, compilation: Any) -> None:
         pass

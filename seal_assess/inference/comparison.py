@@ -65,8 +65,15 @@ class Comparison(Study):
         return {"beyond_tolerance": beyond, "inputs_differ": _inputs_differ(self.differences)}
 
 
+def _bears_on_a_fit(setting: str) -> bool:
+    return not (setting.startswith("sample.") or setting == "advice.method" or setting.endswith(".source"))
+
+
 def _inputs_differ(differences: list[Difference]) -> bool:
-    return any(each.kind in ("setting", "file", "data") and not each.added_by_release for each in differences)
+    changed = [each for each in differences if not each.added_by_release]
+    return any(
+        each.kind in ("file", "data") or (each.kind == "setting" and _bears_on_a_fit(each.item)) for each in changed
+    )
 
 
 def _later_side(old: StoredResult, new: StoredResult) -> str | None:

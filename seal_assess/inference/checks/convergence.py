@@ -11,6 +11,7 @@ from seal_assess.inference.sampling.summary import Summary
 
 RHAT_LIMIT = 1.01
 ESS_PER_CHAIN = 100
+TAIL_ESS = 400  # In all. Vehtari et al. (2021) find that this gives reliable Monte Carlo errors.
 DIVERGENT_SHARE_LIMIT = 0.01
 TAIL = 0.05  # The rule asks for probabilities of up to 0.95.
 DIVERGENT_TAIL_LIMIT = 0.05
@@ -29,10 +30,12 @@ def check_mixing(summary: Sequence[Summary], chains: int) -> tuple[Check, Check]
     mixed = worst.rhat <= RHAT_LIMIT
     rhat = f"The largest R-hat is {worst.rhat:.4f}, of {_named(worst)} (limit {RHAT_LIMIT})."
     bulk, tail = min(varying, key=lambda row: row.ess), min(varying, key=lambda row: row.ess_tail)
-    enough = min(bulk.ess, tail.ess_tail) >= ESS_PER_CHAIN * chains
+    for_bulk = ESS_PER_CHAIN * chains
+    for_tails = min(for_bulk, TAIL_ESS)
+    enough = bulk.ess >= for_bulk and tail.ess_tail >= for_tails
     ess = (
-        f"The smallest effective sample size is {bulk.ess:,.0f} in the bulk, of {_named(bulk)}, and "
-        f"{tail.ess_tail:,.0f} in the tails, of {_named(tail)} (at least {ESS_PER_CHAIN * chains:,})."
+        f"The smallest effective sample size is {bulk.ess:,.0f} in the bulk, of {_named(bulk)} (at least "
+        f"{for_bulk:,}), and {tail.ess_tail:,.0f} in the tails, of {_named(tail)} (at least {for_tails:,})."
     )
     return Check("rhat", mixed, rhat if mixed else rhat + _MORE), Check("ess", enough, ess if enough else ess + _MORE)
 

@@ -19,6 +19,7 @@ class Capacity(NamedTuple):
 
     estimate: Estimate | None
     missing: float = 0.0
+    of_fit: "Capacity | None" = None  # For draws: that of the fit of the same config.
 
 
 def _span(estimate: Estimate, what: str, limit: float) -> tuple[bool, str]:
@@ -35,7 +36,13 @@ def _of_capacity(capacity: Capacity, limit: float, most_missing: float) -> tuple
     passed, sentence = _span(capacity.estimate, "K", limit)
     if capacity.missing:
         sentence += f" In {capacity.missing:.1%} of the draws there is no K, against a limit of {most_missing:.0%}."
-    return passed and capacity.missing <= most_missing, sentence
+    passed = passed and capacity.missing <= most_missing
+    if passed and capacity.of_fit:
+        # Where the mode has next to no density dependence, it is the prior on its coefficient that bounds the draws.
+        passed, of_fit = _of_capacity(capacity.of_fit, limit, most_missing)
+        if not passed:
+            sentence = f"The draws bound K, but the fit does not. {of_fit}"
+    return passed, sentence
 
 
 def check_precision(config: Config, total: Estimate, capacity: Capacity) -> Check:

@@ -185,6 +185,8 @@ class Sampling:
         residuals = residuals_of(config, projection.years, medians, constants, pregnant)
         crowding = crowding_of_draws(model, some, float(medians["adults"].max()))
         total = band_of_draws(stock.reshape(-1, 1)).at(0)
+        if laplace and laplace.converged:
+            capacity = capacity._replace(of_fit=Capacity(laplace.derived.get("K")))
         checks = check_estimate(config, projection.years, medians, residuals, total, capacity)
         return replace(
             posterior,

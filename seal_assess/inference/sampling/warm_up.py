@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from seal_assess.arrays import Floats
+from seal_assess.arrays import Flags, Floats
 from seal_assess.compiled.records import Records
 from seal_assess.inference.sampling.density import Density
 from seal_assess.inference.sampling.hmc import Tuning
@@ -13,6 +13,8 @@ from seal_assess.inference.sampling.hmc import Tuning
 _ROUNDS = 14
 _FIRST_STEP = 0.1
 _PRIOR_DRAWS = 3.0  # The weight of the earlier mass matrix in the next one.
+_STEEPEST = 1e4  # In the present metric. One steeper gradient would spoil the arithmetic for all the other directions.
+_FAR = 100.0  # In energy, beyond one unit for each coordinate.
 _LONGEST_TIME = 12.0
 # In a quarter of a period, the widest direction of a normal posterior forgets where it was. On curved ridges somewhat
 # longer trajectories give the most effective draws for their steps.
@@ -37,7 +39,8 @@ def _adapt_mass(factor: Floats, positions: Floats, gradients: Floats) -> tuple[F
     The inverse mass matrix is the geometric mean of the draws' covariance and the gradients' inverse covariance. That
     minimises the Fisher divergence from a standard normal, as in nutpie, and needs far fewer draws than a covariance.
     """
-    of_draws, of_gradients = _scatter(positions @ np.linalg.inv(factor).T), _scatter(gradients @ factor)
+    of_draws = _scatter(positions @ np.linalg.inv(factor).T)
+    of_gradients = _scatter(np.clip(gradients @ factor, -_STEEPEST, _STEEPEST))
     root, inverse_root = _power(of_gradients, 0.5), _power(of_gradients, -0.5)
     change = inverse_root @ _power(root @ of_draws @ root, 0.25)
     largest = np.linalg.eigvalsh(root @ of_draws @ root)[-1] ** 0.25
@@ -54,6 +57,12 @@ def _adapt_step(step: float, transitions: Records, target: float) -> float:
     return step * math.exp(min(max(0.2 * log_odds, -0.7), 0.7))
 
 
+def _is_lost(density: Density, positions: Floats) -> Flags:
+    """Which chains are so far above the others in energy that the posterior has no mass where they are."""
+    energies = np.nan_to_num(density(positions)[:, density.inputs], nan=math.inf)
+    return np.asarray(energies > np.sort(energies)[(len(energies) - 1) // 2] + density.inputs + _FAR)
+
+
 def warm_up(
     density: Density, advance: Advance, starts: Floats, factor: Floats, draws: int, target: float
 ) -> tuple[Tuning, Floats]:
@@ -63,7 +72,10 @@ def warm_up(
     lengths = lengths[lengths > 0]
     for number, length in enumerate(lengths.tolist(), 1):
         positions, transitions = advance(tuning, starts, length)
-        starts = positions[:, -1]
+        # A poor start must not shape the tuning. Such a chain goes on from the place of another.
+        kept = np.flatnonzero(~(lost := _is_lost(density, positions[:, -1])))
+        starts = positions[np.where(lost, np.resize(kept, len(lost)), np.arange(len(lost))), -1]
+        positions, transitions = positions[kept], transitions[kept]
         tuning = tuning._replace(step=_adapt_step(tuning.step, transitions, target))
         rows = positions.reshape(-1, density.inputs)
         seen.append(np.hstack((rows, density(rows)[:, : density.inputs])))
