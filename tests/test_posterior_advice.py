@@ -2,6 +2,7 @@
 
 import json
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -100,6 +101,14 @@ def test_the_catches_scatter_as_their_errors_say():
         scatter = np.std([each.solve(name).total for each in planners], ddof=1)
         # With 24 seeds, 99% of such ratios are within these limits.
         assert 0.63 < scatter / np.mean([each.monte_carlo_se(name) for each in planners]) < 1.39
+
+
+def test_a_stock_at_the_edge_of_two_rows_gets_a_warning_with_both_quotas():
+    drawn = posterior("westice_harp_2019")
+    stock = np.median(drawn.draws["total"][..., 2019 - 1945])
+    for share, warned in ((0.7, True), (0.75, False)):
+        result = seal_assess.advise(replace(drawn, config=drawn.config.with_changes({"advice.n_max": stock / share})))
+        assert any("within Monte Carlo error of N70" in each for each in result.warnings) == warned
 
 
 def test_at_the_limit_of_draws_a_rough_catch_gets_a_warning():

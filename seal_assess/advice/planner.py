@@ -138,9 +138,11 @@ class Planner:
             self._catches[name] = self._solve(name)
         return self._catches[name]
 
-    def by_rule(self, status: DataStatus) -> Catch | Unmet:
-        rule = self.rule(status)
+    def of_rule(self, rule: Rule) -> Catch | Unmet:
         return Catch() if rule in ("below_n_lim", "no_recent_survey") else self.solve(rule)
+
+    def by_rule(self, status: DataStatus) -> Catch | Unmet:
+        return self.of_rule(self.rule(status))
 
     def _error(self, name: str, total: float) -> float:
         """The error of the goal's margin, over the margin's slope in the catch."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from seal_assess.advice.options import Unmet, rounded_down
 from seal_assess.advice.planner import ERROR_OF_CATCH, ERROR_OF_STOCK, Planner
-from seal_assess.advice.rule import LABELS, SHARES, DataStatus, ReferencePoints, applicable_rule
+from seal_assess.advice.rule import LABELS, SHARES, DataStatus, ReferencePoints, Rule, applicable_rule
 from seal_assess.advice.timing import advice_settings, current_catch, first_catch_year
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.hunt import recent_hunt
@@ -33,6 +33,13 @@ def poverty_warnings(planner: Planner, status: DataStatus) -> Iterator[Note]:
         )
 
 
+def _quota(planner: Planner, rule: Rule) -> str:
+    catch = planner.of_rule(rule)
+    if isinstance(catch, Unmet):
+        return "no quota" if catch.unlimited else "no catch"
+    return f"{rounded_down(catch.total, planner.monte_carlo_se(rule)):,} seals" if catch.total else "no catch"
+
+
 def monte_carlo_warnings(planner: Planner, status: DataStatus) -> Iterator[Note]:
     if not planner.outlook.sampled:
         return
@@ -45,10 +52,13 @@ def monte_carlo_warnings(planner: Planner, status: DataStatus) -> Iterator[Note]
     today, year, points = planner.outlook.unhunted, planner.config.data.last_year, ReferencePoints.of(1.0)
     for name, share in SHARES.items():
         close = abs(today.probability_above(year, share) - 0.5) < 2 * today.error_of_probability(year, share)
-        if close and applicable_rule(share, points, status) != applicable_rule(0.999 * share, points, status):
+        if not close:
+            continue
+        above, below = (_quota(planner, applicable_rule(side, points, status)) for side in (share, 0.999 * share))
+        if above != below:
             yield Note(
-                f"The stock is within Monte Carlo error of {LABELS[name]}, where the control rule changes row. "
-                "Another seed may give the other row.",
+                f"The stock is within Monte Carlo error of {LABELS[name]}, so another seed may give another row of the "
+                f"control rule. Above that point the rule gives {above}, and below it {below}.",
                 "warning",
             )
 

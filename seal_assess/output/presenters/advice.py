@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from seal_assess.advice.advise import Advice
+from seal_assess.advice.assumptions import ALL
 from seal_assess.advice.checked import RECENT_YEARS
 from seal_assess.advice.options import CatchOption
 from seal_assess.advice.remarks import scenario_of
@@ -194,7 +195,7 @@ def _assumption_listing(advice: Advice) -> Listing:
         [
             each.name,
             each.statement,
-            each.source or "no source",
+            "see above" if each.name == ALL else each.source or "no source",
             "no valid result" if each.total_without is None else about(each.total_without, 0.01 * each.total_without),
             CHANGE(each.change),
         ]
