@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from helpers import checks, config, fit_with, fitted
+from helpers import checks, config, fit_with, fitted, read_json
 
 import seal_assess
 from seal_assess.inference.checks.misfit import check_misfit, probability_of_runs
@@ -75,6 +75,11 @@ def test_a_familys_source_covers_only_the_familys_figures():
         assert {each.name: each.source for each in advice("westice_harp_2014", family | own).assumptions}[
             "sigma_F"
         ] == source
+
+
+def test_a_stored_fit_keeps_the_sources():
+    priors = read_json(seal_assess.save(fitted("westice_harp_2014"), "out", plots=())[0])["config"]["priors"]
+    assert ("Skaug" in priors["phi_F"]["source"], priors["M0"]["source"]) == (True, None)
 
 
 def test_without_a_fit_the_stocks_are_medians_of_posteriors():

@@ -16,6 +16,7 @@ from seal_assess.inference.sampling.diagnostics import diagnose, error_of_mean
 from seal_assess.inference.sampling.hmc import Tuning, advance
 from seal_assess.inference.sampling.starts import find_start
 from seal_assess.inference.sampling.summary import summarise
+from seal_assess.inference.sampling.warm_up import _adapt_mass
 from seal_assess.models.catalogue import sampled_model
 
 
@@ -151,6 +152,14 @@ def test_divergences_are_judged_by_their_share_and_their_place_at_any_length(len
     assert "limit of 1%" in check(chance < 0.02).message
     in_the_tail = check((stock < -2) & (chance < 0.25))
     assert (in_the_tail.passed, "lowest stock" in in_the_tail.message) == (False, True)
+
+
+def test_one_steep_gradient_does_not_shape_the_mass_matrix():
+    draws = np.random.default_rng(1).standard_normal((2000, 3))
+    gradients = draws.copy()
+    gradients[0, 0] = 1e6
+    factor, _ = _adapt_mass(np.eye(3), draws, gradients)
+    np.testing.assert_allclose(factor @ factor.T, np.eye(3), atol=0.05)
 
 
 def test_longer_chains_begin_with_the_shorter_ones():

@@ -13,7 +13,7 @@ from seal_assess.inference.sampling.posterior import Posterior, Sampling
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.leslie import LESLIE_PRIORS, LeslieSettings
-from seal_assess.inputs.settings.parameters import Normal, entry_for, family_of, group_of
+from seal_assess.inputs.settings.parameters import Normal, entry_for, family_of
 from seal_assess.inputs.settings.priors import SourcedValue
 from seal_assess.models.age_structured.model import parameter_names
 from seal_assess.notes import Note
@@ -69,12 +69,7 @@ def _stated(config: Config) -> Iterator[_Stated]:
             removal[f"fixed.{name}"] = None
             yield _Stated(name, f"fixed at {settings.fixed_value(name):g}", source or None, removal)
         elif prior and informative:
-            own, of_family = settings.priors.get(name), settings.priors.get(group_of(name))
-            source = (own and own.source) or None
-            # A family's source speaks only for the family's figures.
-            if not source and of_family and (own is None or (own.mean is None and own.sd is None)):
-                source = of_family.source or None
-            yield _Stated(name, _in_words(prior), source, removal)
+            yield _Stated(name, _in_words(prior), settings.prior_source(name), removal)
 
 
 def _median_total(posterior: Posterior) -> float | None:

@@ -13,7 +13,8 @@ from seal_assess.inference.sampling.hmc import Tuning
 _ROUNDS = 14
 _FIRST_STEP = 0.1
 _PRIOR_DRAWS = 3.0  # The weight of the earlier mass matrix in the next one.
-_STEEPEST = 1e4  # In the present metric. One steeper gradient would spoil the arithmetic for all the other directions.
+# Times the 90th percentile of the gradients' lengths. One far steeper gradient would make its direction seem narrow.
+_STEEPEST = 4.0
 _FAR = 100.0  # In energy, beyond one unit for each coordinate.
 _LONGEST_TIME = 12.0
 # In a quarter of a period, the widest direction of a normal posterior forgets where it was. On curved ridges somewhat
@@ -40,7 +41,9 @@ def _adapt_mass(factor: Floats, positions: Floats, gradients: Floats) -> tuple[F
     minimises the Fisher divergence from a standard normal, as in nutpie, and needs far fewer draws than a covariance.
     """
     of_draws = _scatter(positions @ np.linalg.inv(factor).T)
-    of_gradients = _scatter(np.clip(gradients @ factor, -_STEEPEST, _STEEPEST))
+    gradients = gradients @ factor
+    lengths = np.linalg.norm(gradients, axis=1, keepdims=True) + 1e-100
+    of_gradients = _scatter(gradients * np.minimum(_STEEPEST * np.quantile(lengths, 0.9) / lengths, 1.0))
     root, inverse_root = _power(of_gradients, 0.5), _power(of_gradients, -0.5)
     change = inverse_root @ _power(root @ of_draws @ root, 0.25)
     largest = np.linalg.eigvalsh(root @ of_draws @ root)[-1] ** 0.25
@@ -57,10 +60,12 @@ def _adapt_step(step: float, transitions: Records, target: float) -> float:
     return step * math.exp(min(max(0.2 * log_odds, -0.7), 0.7))
 
 
-def _is_lost(density: Density, positions: Floats) -> Flags:
-    """Which chains are so far above the others in energy that the posterior has no mass where they are."""
+def _is_lost(density: Density, positions: Floats, transitions: Records) -> Flags:
+    """Which chains are so far above the others in energy that the posterior has no mass there, or cannot move."""
     energies = np.nan_to_num(density(positions)[:, density.inputs], nan=math.inf)
-    return np.asarray(energies > np.sort(energies)[(len(energies) - 1) // 2] + density.inputs + _FAR)
+    far = energies > np.sort(energies)[(len(energies) - 1) // 2] + density.inputs + _FAR
+    lost = far | transitions["diverging"][:, -3:].all(axis=1)
+    return np.asarray(far if lost.all() else lost)
 
 
 def warm_up(
@@ -73,7 +78,8 @@ def warm_up(
     for number, length in enumerate(lengths.tolist(), 1):
         positions, transitions = advance(tuning, starts, length)
         # A poor start must not shape the tuning. Such a chain goes on from the place of another.
-        kept = np.flatnonzero(~(lost := _is_lost(density, positions[:, -1])))
+        lost = _is_lost(density, positions[:, -1], transitions)
+        kept = np.flatnonzero(~lost)
         starts = positions[np.where(lost, np.resize(kept, len(lost)), np.arange(len(lost))), -1]
         positions, transitions = positions[kept], transitions[kept]
         tuning = tuning._replace(step=_adapt_step(tuning.step, transitions, target))

@@ -9,6 +9,7 @@ from seal_assess.inference.age_fit import AgeFit, age_fit
 from seal_assess.inference.checks.check import failed_among
 from seal_assess.inference.fit import Fit, failure_reason
 from seal_assess.inference.uncertainty import Estimate
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.codes import RATES
 from seal_assess.output.documents import check_records, data_document, provenance
 from seal_assess.output.listings import (
@@ -136,7 +137,9 @@ class FitPresenter(Presenter[Fit], of=Fit):
             "data": data_document(fit.config),
         }
         # With the defaults written out, the config still says what was fitted if a default should change.
-        document["config"]["priors"] |= {name: prior and prior._asdict() for name, prior in fit.priors.items()}
+        written, settings = document["config"]["priors"], fit.config.require(AgeStructuredSettings, "A fit")
+        for name, prior in fit.priors.items():
+            written[name] = prior and {**prior._asdict(), "source": settings.prior_source(name)}
         return document
 
     def tables(self) -> dict[str, list[Cells]]:
