@@ -386,7 +386,7 @@ def test_every_command_says_what_was_left_out(tmp_path, command):
     path = own_stock(tmp_path, "model: M01-M11-F0-A0\nsample: {draws: 20, tune: 20}", "simulated_ages")
     (tmp_path / "stock/boats.csv").write_text("1990,5")
     arguments = *command.split(), path, *["--no-plots"] * (command != "validate")
-    status = int(command in ("advice", "sample"))
+    status = int(command == "sample")
     assert "Warning: boats.csv is in" in cli(*arguments, status=status).stdout
     result = cli(*arguments, "--json", status=status)
     assert all(any("boats.csv" in note for note in json.loads(result.stdout)[key]) for key in ("notes", "warnings"))

@@ -145,10 +145,17 @@ def test_advise_takes_a_fit_as_a_fit():
     assert (result.method, result.options["n70"].total) == ("fit", pytest.approx(8_944, abs=1))
 
 
-@pytest.mark.parametrize("command", ["advice", "report"])
-def test_a_sampler_that_fails_gives_no_quota(tmp_path, command):
-    flags = ("--no-plots",) if command == "advice" else ("-n", 1, "--jobs", 1)
-    shown = cli(command, QUICK, "--set", "sample={draws: 20, tune: 20}", *flags, "--out", "out", status=1).stdout
+@pytest.mark.parametrize(
+    ("command", "flags", "status"),
+    [
+        ("advice", ["--no-plots"], 0),
+        ("advice", ["--no-plots", "--strict"], 1),
+        ("advice", ["--no-plots", "--posterior"], 1),
+        ("report", ["-n", 1, "--jobs", 1], 0),
+    ],
+)
+def test_a_sampler_that_fails_gives_no_quota(tmp_path, command, flags, status):
+    shown = cli(command, QUICK, "--set", "sample={draws: 20, tune: 20}", *flags, "--out", "out", status=status).stdout
     assert ("No quota follows. The sampler did not converge." in shown, "At most" in shown) == (True, False)
     assert "Yearly catch from 2020 (approximate)" in shown
     if command == "advice":

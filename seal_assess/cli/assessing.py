@@ -33,7 +33,8 @@ def advice(posterior: bool | None, **shared: Any) -> None:
     run = Run(**shared)
     result = run.to_draw(lambda: run.advise(posterior))
     run.finish(result)
-    run.require_draws(result)
+    if posterior:
+        run.require_draws(result)
 
 
 @click.command()
@@ -99,4 +100,5 @@ def report(count: int, posterior: bool | None, **shared: Any) -> None:
     shown = presenter_of(assessment.advice)
     run.show(shown.whole_document, shown.blocks(), shown.warnings())
     run.conclude(shown.filing.passed, [path])
-    run.require_draws(assessment.advice)
+    if posterior:
+        run.require_draws(assessment.advice)

@@ -144,7 +144,7 @@ class Run:
             return Sampling(self.config, self.starts, self.seed, resources, all_years=True).posterior()
 
     def require_draws(self, advice: Advice) -> None:
-        """A sampler that failed gives the exit code of a failed fit."""
+        """Where --posterior asked for draws, a sampler that failed gives the exit code of a failed fit."""
         if check_named(failed_among(advice.checks), "posterior"):
             raise FitError("No quota is advised, since the sampler did not converge.")
 

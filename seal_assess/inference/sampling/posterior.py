@@ -158,13 +158,13 @@ class Sampling:
         divergences = check_divergences(chains.diverging, answers)
         checks: tuple[Check, ...] = (*check_mixing(summary, len(points)), divergences)
         # A chain that starts where a catch exceeds the stock stays there only if it finds no way out.
-        if (self._model.objective(points[:, 0])[:, points.shape[2] + 1 :][:, -1:] > 0).any():
+        if impossible := bool((self._model.objective(points[:, 0])[:, points.shape[2] + 1 :][:, -1:] > 0).any()):
             message = "Some chains found no stock that bears the catches. Check the catches, and the prior on N_init."
             checks = (*checks, Check("catch_guard", False, message))
         posterior = replace(self._blank, checks=checks, notes=tuple(notes), seconds=chains.seconds)
         if failed_among(checks):
             stuck = any(row.rhat > _HOPELESS_RHAT for row in summary)
-            return posterior, stuck or bool(failed_among(checks[2:]))
+            return posterior, stuck or impossible or not divergences.passed
         posterior = replace(
             posterior, converged=True, years=years, draws=draws, summary=summary, chains=chains, points=points
         )
