@@ -79,7 +79,7 @@ def test_a_familys_source_covers_only_the_familys_figures():
 
 def test_a_stored_fit_keeps_the_sources():
     priors = read_json(seal_assess.save(fitted("westice_harp_2014"), "out", plots=())[0])["config"]["priors"]
-    assert ("Skaug" in priors["phi_F"]["source"], priors["M0"]["source"]) == (True, None)
+    assert ("Skaug" in priors["phi_F"]["source"], "source" in priors["M0"]) == (True, False)
 
 
 def test_without_a_fit_the_stocks_are_medians_of_posteriors():

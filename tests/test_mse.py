@@ -242,7 +242,7 @@ def test_the_same_rows_on_any_workers_and_the_draws_are_kept(tmp_path, monkeypat
     assert row(first, "today")["final_5th"] < 0.9 * row(first, "today")["final_median"]
     kept = (tmp_path / "kept").read_text().splitlines()
     (tmp_path / "kept").write_text(kept[0] + "\n")
-    monkeypatch.setattr("seal_assess.studies.mse.truth.sample", None)
+    monkeypatch.setattr("seal_assess.studies.mse.truth.Sampling", None)
     assert (
         loop(NAME, changes, options={"runner": seal_assess.Runner(checkpoint=tmp_path / "kept")}, **settings).tables
         == first.tables

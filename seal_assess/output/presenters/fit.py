@@ -139,7 +139,9 @@ class FitPresenter(Presenter[Fit], of=Fit):
         # With the defaults written out, the config still says what was fitted if a default should change.
         written, settings = document["config"]["priors"], fit.config.require(AgeStructuredSettings, "A fit")
         for name, prior in fit.priors.items():
-            written[name] = prior and {**prior._asdict(), "source": settings.prior_source(name)}
+            written[name] = prior and prior._asdict()
+            if source := settings.prior_source(name):
+                written[name]["source"] = source
         return document
 
     def tables(self) -> dict[str, list[Cells]]:

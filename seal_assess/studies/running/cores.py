@@ -8,7 +8,7 @@ import threading
 from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import islice
 from typing import Any
 
@@ -68,6 +68,9 @@ def on_cores(jobs: Iterator[tuple[str, Job[Any]]], workers: int) -> Iterator[tup
     except BaseException:
         for worker in set(multiprocessing.active_children()) - before:
             worker.terminate()
+        # Before Python 3.11.5, the pool would wait for ever to send its queued jobs to workers that are gone.
+        with suppress(AttributeError, OSError):
+            pool._call_queue._reader.close()  # type: ignore[attr-defined]
         raise
     finally:
         pool.shutdown(cancel_futures=True)
