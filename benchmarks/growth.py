@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 import seal_assess
-from seal_assess.inference.laplace import approximate, new_approximation, new_scratch
+from seal_assess.inference.fitting.laplace import approximate, new_approximation, new_scratch
 from seal_assess.models.catalogue import fitted_model
 
 MODELS = {0: "M01-M11-F0-A0", 1: "M01-M11-F0-A3", 2: "M03-M11-F0-A3", 4: "M03-M13-F3-A3"}

@@ -13,16 +13,13 @@ if TYPE_CHECKING:
     from seal_assess.advice.checked import advise
     from seal_assess.errors import FitError, InputError, SealAssessError
     from seal_assess.inference.checks.prior_dependence import check_fit
-    from seal_assess.inference.cohorts import explore_ages
-    from seal_assess.inference.comparison import compare
-    from seal_assess.inference.fit import Fit, fit
-    from seal_assess.inference.overlay import overlay
+    from seal_assess.inference.fitting.fit import Fit, fit
     from seal_assess.inference.sampling.posterior import Posterior, sample
-    from seal_assess.inference.study import Study
     from seal_assess.inputs.config import Config, config_schema, load_config
     from seal_assess.output.report import report
     from seal_assess.output.save import save
     from seal_assess.output.starters import import_wgharp, init
+    from seal_assess.studies.cohorts import explore_ages
     from seal_assess.studies.ensemble import ensemble
     from seal_assess.studies.hindcast import hindcast
     from seal_assess.studies.jitter import jitter
@@ -35,23 +32,26 @@ if TYPE_CHECKING:
     from seal_assess.studies.runner import Runner
     from seal_assess.studies.self_test import self_test
     from seal_assess.studies.sensitivity import sensitivity
+    from seal_assess.studies.stored.comparison import compare
+    from seal_assess.studies.stored.overlay import overlay
+    from seal_assess.studies.study import Study
     from seal_assess.studies.sweep import sweep
 
 # A name is imported when it is first used, so that `--help` does not wait for numba.
 _HOMES = {
     "advice.advise": ("Advice",),
     "errors": ("FitError", "InputError", "SealAssessError"),
-    "inference.fit": ("Fit", "fit"),
+    "inference.fitting.fit": ("Fit", "fit"),
     "inference.sampling.posterior": ("Posterior", "sample"),
     "inputs.config": ("Config", "config_schema", "load_config"),
     "output.report": ("report",),
     "output.save": ("save",),
     "output.starters": ("import_wgharp", "init"),
-    "inference.cohorts": ("explore_ages",),
-    "inference.comparison": ("compare",),
+    "studies.cohorts": ("explore_ages",),
+    "studies.stored.comparison": ("compare",),
     "studies.ensemble": ("ensemble",),
     "studies.laplace": ("check_laplace",),
-    "inference.overlay": ("overlay",),
+    "studies.stored.overlay": ("overlay",),
     "studies.hindcast": ("hindcast",),
     "studies.jitter": ("jitter",),
     "studies.leave_one_out": ("leave_one_out",),
@@ -64,7 +64,7 @@ _HOMES = {
     "studies.runner": ("Runner",),
     "studies.self_test": ("self_test",),
     "studies.sensitivity": ("sensitivity",),
-    "inference.study": ("Study",),
+    "studies.study": ("Study",),
     "studies.sweep": ("sweep",),
 }
 

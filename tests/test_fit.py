@@ -8,7 +8,7 @@ from helpers import checks, config, edit, fit_with, fitted, own_stock
 
 import seal_assess
 from seal_assess.compiled import lapack
-from seal_assess.inference.optimiser import minimise
+from seal_assess.inference.fitting.optimiser import minimise
 from seal_assess.models.catalogue import fitted_model
 
 

@@ -12,7 +12,7 @@ from scipy.special import digamma, gammaln
 import seal_assess
 from seal_assess.compiled.function import OUTPUT, POINT, CompiledFunction, view_lanes
 from seal_assess.compiled.special import exp, log, log_rising, rising
-from seal_assess.inference.laplace import approximate, new_approximation, new_scratch
+from seal_assess.inference.fitting.laplace import approximate, new_approximation, new_scratch
 from seal_assess.inputs.settings.codes import ALL_SUBMODELS
 from seal_assess.models.age_structured.model import AgeStructuredModel
 

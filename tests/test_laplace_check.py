@@ -7,7 +7,7 @@ from helpers import MAIN, checks, cli, fit_with, fitted, read_json
 from scipy.special import logsumexp
 
 import seal_assess
-from seal_assess.inference.integral import Departure, anneal, log_mean_exp, pareto_k
+from seal_assess.inference.fitting.integral import Departure, anneal, log_mean_exp, pareto_k
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.studies.laplace import Integral, check_integral
 

@@ -14,9 +14,9 @@ import seal_assess
 from seal_assess.advice.basis import Basis
 from seal_assess.advice.options import rounded_down
 from seal_assess.inference.checks.precision import Capacity, check_precision
+from seal_assess.inference.fitting.uncertainty import Estimate
 from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inference.sampling.posterior import with_future
-from seal_assess.inference.uncertainty import Estimate
 from seal_assess.inputs.settings.forecast import Catch
 from seal_assess.models.catalogue import sampled_model
 

@@ -4,7 +4,7 @@ import pytest
 from helpers import REFERENCE, checks, config, fitted, read_json
 
 import seal_assess
-from seal_assess.inference.fit import n_max
+from seal_assess.inference.fitting.fit import n_max
 
 EXPECTED = read_json(REFERENCE / "expected.json") | read_json(REFERENCE / "expected_ages.json")
 EXPECTED |= read_json(REFERENCE / "expected_parts.json")

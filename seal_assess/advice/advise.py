@@ -19,9 +19,9 @@ from seal_assess.advice.timing import year_after
 from seal_assess.advice.verdict import verdict_on
 from seal_assess.arrays import Floats, Integers
 from seal_assess.inference.checks.check import Check, failed_among
-from seal_assess.inference.fit import Fit, require_valid
+from seal_assess.inference.fitting.fit import Fit, require_valid
+from seal_assess.inference.fitting.uncertainty import Estimate
 from seal_assess.inference.sampling.posterior import Posterior
-from seal_assess.inference.uncertainty import Estimate
 from seal_assess.inputs.config import Config
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.notes import Note, warnings_among

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from seal_assess.inference.checks.check import check_limits
-from seal_assess.inference.fit import Fit, estimates_of, refit
+from seal_assess.inference.fitting.fit import Fit, estimates_of, refit
 from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inference.sampling.posterior import Posterior, Sampling
 from seal_assess.inputs.config import Config

@@ -10,7 +10,7 @@ from seal_assess.advice.planner import Planner
 from seal_assess.advice.rule import DataStatus, data_status
 from seal_assess.advice.timing import advice_settings
 from seal_assess.inference.checks.prior_dependence import check_fit
-from seal_assess.inference.fit import Fit, fit, require_valid
+from seal_assess.inference.fitting.fit import Fit, fit, require_valid
 from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inference.sampling.posterior import Posterior, Sampling, require_draws
 from seal_assess.inputs.config import Config

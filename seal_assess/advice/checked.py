@@ -12,10 +12,10 @@ from seal_assess.advice.verdict import check_posterior, check_sustainable
 from seal_assess.errors import InputError
 from seal_assess.inference.checks.check import Check
 from seal_assess.inference.checks.prior_dependence import check_fit, wider_fit_if_it_differs
-from seal_assess.inference.fit import Fit
+from seal_assess.inference.fitting.fit import Fit
+from seal_assess.inference.fitting.uncertainty import Estimate
 from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inference.sampling.posterior import Posterior, why_not_converged
-from seal_assess.inference.uncertainty import Estimate
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.notes import Note
 

@@ -10,9 +10,9 @@ from seal_assess.advice.outlook import ModelForecast, ModelOutlook, ratio, withi
 from seal_assess.advice.status import n_max_years, no_capacity
 from seal_assess.advice.timing import base_year, years_needed
 from seal_assess.arrays import Flags, Floats
+from seal_assess.inference.fitting.uncertainty import Band, Estimate
 from seal_assess.inference.sampling.diagnostics import error_of_mean
 from seal_assess.inference.sampling.posterior import with_future
-from seal_assess.inference.uncertainty import Band, Estimate
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.forecast import Catch
 from seal_assess.models.interface import SampledModel

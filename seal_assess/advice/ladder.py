@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from seal_assess.arrays import Floats
+from seal_assess.inference.fitting.uncertainty import Z_95, Band
 from seal_assess.inference.sampling.diagnostics import error_of_mean
-from seal_assess.inference.uncertainty import Z_95, Band
 
 Z_20 = NormalDist().inv_cdf(0.2)
 # The levels that are reported are rungs themselves, so that a mixture of one loses nothing.

@@ -9,7 +9,7 @@ import numpy as np
 from seal_assess.advice.ladder import error_of_quantile, mixed_band, mixed_quantiles
 from seal_assess.advice.outlook import Forecast, ModelOutlook, Outlook, within_own_maximum
 from seal_assess.advice.rule import SHARES
-from seal_assess.inference.uncertainty import Band, Estimate
+from seal_assess.inference.fitting.uncertainty import Band, Estimate
 from seal_assess.inputs.settings.forecast import Catch
 
 _POINT_AT = {share: name for name, share in SHARES.items()}

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from seal_assess.inference.uncertainty import Band, Estimate
+from seal_assess.inference.fitting.uncertainty import Band, Estimate
 from seal_assess.inputs.settings.forecast import Catch
 from seal_assess.prose import whole_seals
 from seal_assess.result import Cells

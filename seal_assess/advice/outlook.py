@@ -9,7 +9,7 @@ from seal_assess.advice.ladder import Ladder
 from seal_assess.advice.rule import SHARES
 from seal_assess.advice.timing import advice_settings, current_catch, first_catch_year
 from seal_assess.arrays import Flags, Floats, Integers
-from seal_assess.inference.uncertainty import Band, Estimate
+from seal_assess.inference.fitting.uncertainty import Band, Estimate
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.hunt import recent_hunt
 from seal_assess.inputs.settings.forecast import Catch

@@ -9,7 +9,7 @@ from seal_assess.advice.options import CatchOption, Outcome, Unmet, split
 from seal_assess.advice.outlook import Forecast, Outlook
 from seal_assess.advice.rule import SHARES, DataStatus, ReferencePoints, Rule, applicable_rule, goals
 from seal_assess.advice.timing import sustained_year, year_after
-from seal_assess.inference.uncertainty import Estimate
+from seal_assess.inference.fitting.uncertainty import Estimate
 from seal_assess.inputs.settings.advice import AdviceSettings
 from seal_assess.inputs.settings.forecast import Catch
 

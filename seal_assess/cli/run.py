@@ -19,10 +19,9 @@ from seal_assess.compiled.startup import skip_blas_probe
 from seal_assess.errors import FitError, SealAssessError
 from seal_assess.inference.checks.check import check_named, failed_among
 from seal_assess.inference.checks.prior_dependence import check_fit
-from seal_assess.inference.fit import Fit, fit
+from seal_assess.inference.fitting.fit import Fit, fit
 from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inference.sampling.posterior import Posterior, Sampling
-from seal_assess.inference.study import Study
 from seal_assess.inputs.config import Config, load_config, parse_changes
 from seal_assess.machine import available_cores
 from seal_assess.notes import Note, warnings_among
@@ -37,6 +36,7 @@ from seal_assess.output.presenters.base import Presenter
 from seal_assess.output.save import save
 from seal_assess.result import Cells, Result
 from seal_assess.studies.runner import Runner
+from seal_assess.studies.study import Study
 
 Value = TypeVar("Value")
 

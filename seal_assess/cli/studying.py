@@ -193,7 +193,7 @@ def compare(
 ) -> None:
     """Show what changed between two result.json files. Exits with 1 if they differ."""
     from seal_assess.cli.run import Run
-    from seal_assess.inference.comparison import compare as study
+    from seal_assess.studies.stored.comparison import compare as study
 
     run = Run(Path("compare"), **shared)
     result = study(old, new, tolerance=tolerance, se_tolerance=se_tolerance, objective_tolerance=objective_tolerance)
@@ -214,7 +214,7 @@ def overlay(results: tuple[Path, ...], names: tuple[str, ...], **shared: Any) ->
     A RESULT is a result.json, a posterior.json, or a folder that holds either or both.
     """
     from seal_assess.cli.run import Run
-    from seal_assess.inference.overlay import overlay as study
+    from seal_assess.studies.stored.overlay import overlay as study
 
     Run(Path("overlay"), **shared).finish(study(results, names=names))
 
@@ -244,7 +244,7 @@ def ages(base_cohort: int | None, **shared: Any) -> None:
     CONFIG may also be the table of age samples itself.
     """
     from seal_assess.cli.run import Run
-    from seal_assess.inference.cohorts import explore_ages
+    from seal_assess.studies.cohorts import explore_ages
 
     run = Run(**shared)
     is_config = run.path.suffix.lower() in (".yaml", ".yml", ".json")

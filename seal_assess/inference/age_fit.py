@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seal_assess.arrays import Floats, Integers
-from seal_assess.inference.fit import Fit, estimates_of
+from seal_assess.inference.fitting.fit import Fit, estimates_of
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.tables.by_age import PLUS_AGE, counts_by_year
 from seal_assess.models.age_structured.composition import expected_shares, variance_inflation

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seal_assess.arrays import Floats
-from seal_assess.inference.uncertainty import Z_95, Band, Estimate, Gaussian, band_for, band_of_draws, log_band
+from seal_assess.inference.fitting.uncertainty import Z_95, Band, Estimate, Gaussian, band_for, band_of_draws, log_band
 from seal_assess.models.interface import SampledModel
 
 _CURVE_POINTS = 41

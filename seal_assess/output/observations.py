@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from seal_assess.inference.fitting.uncertainty import Z_95
 from seal_assess.inference.residuals import Residuals
-from seal_assess.inference.uncertainty import Z_95
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.output.listings import Columns, Listing, formatted, number, of_rows, whole

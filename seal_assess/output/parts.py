@@ -8,8 +8,8 @@ import numpy as np
 from seal_assess.advice.timing import advice_settings
 from seal_assess.arrays import Floats
 from seal_assess.inference.derived import Crowding
+from seal_assess.inference.fitting.uncertainty import Estimate
 from seal_assess.inference.residuals import Residuals
-from seal_assess.inference.uncertainty import Estimate
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.tables.removals import CLASSES
 from seal_assess.output.listings import Columns, Listing, interval, number, of_rows, whole

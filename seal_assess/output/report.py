@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from seal_assess.inference.fit import Fit
+from seal_assess.inference.fitting.fit import Fit
 from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.output import listings

@@ -9,9 +9,8 @@ from seal_assess.advice.checked import advice_from
 from seal_assess.errors import FitError, NotApplicableError
 from seal_assess.inference.checks.check import Check, check_named, not_made
 from seal_assess.inference.checks.prior_dependence import check_fit
-from seal_assess.inference.fit import Fit, check_counts, require_valid, with_profile_intervals
+from seal_assess.inference.fitting.fit import Fit, check_counts, require_valid, with_profile_intervals
 from seal_assess.inference.sampling.chains import Resources
-from seal_assess.inference.study import Study
 from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.notes import warnings_among
 from seal_assess.studies.ensemble import ensemble_with
@@ -20,6 +19,7 @@ from seal_assess.studies.jitter import jitter
 from seal_assess.studies.priors import prior_sensitivity
 from seal_assess.studies.retrospective import retrospective
 from seal_assess.studies.runner import Runner
+from seal_assess.studies.study import Study
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,10 +20,9 @@ from seal_assess.advice.verdict import check_posterior, check_sustainable, verdi
 from seal_assess.arrays import Integers
 from seal_assess.errors import FitError, InputError, NotApplicableError
 from seal_assess.inference.checks.check import Check, check_limits, failed_among
-from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, check_counts
+from seal_assess.inference.fitting.fit import DEFAULT_SEED, DEFAULT_STARTS, check_counts
+from seal_assess.inference.fitting.uncertainty import Estimate
 from seal_assess.inference.sampling.chains import Resources
-from seal_assess.inference.study import Study
-from seal_assess.inference.uncertainty import Estimate
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.hunt import recent_hunt
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
@@ -34,6 +33,7 @@ from seal_assess.notes import Note
 from seal_assess.prose import joined
 from seal_assess.result import Cells
 from seal_assess.studies.runner import Runner
+from seal_assess.studies.study import Study
 
 # These say how a model is read. The other keys of `advice` make the rule, of which an ensemble has one.
 _OWN_KEYS = {"method", "n_max", "uncertainty", "cv"}

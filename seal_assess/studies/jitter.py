@@ -8,14 +8,14 @@ import numpy as np
 from seal_assess.arrays import Floats
 from seal_assess.errors import InputError
 from seal_assess.inference.checks.optimum import SAME_OPTIMUM
-from seal_assess.inference.fit import Fit, check_counts, fit_from, require_valid
-from seal_assess.inference.study import Study
+from seal_assess.inference.fitting.fit import Fit, check_counts, fit_from, require_valid
 from seal_assess.inputs.config import Config
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.notes import Note
 from seal_assess.result import Cells
 from seal_assess.studies.runner import Runner, run_jobs
 from seal_assess.studies.running.job import Job
+from seal_assess.studies.study import Study
 from seal_assess.studies.summary import Failed, Fitted, cells_of, failures, summarise
 
 

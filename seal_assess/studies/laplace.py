@@ -8,16 +8,16 @@ import numpy as np
 
 from seal_assess.arrays import Floats
 from seal_assess.inference.checks.check import Check, check_limits, lifted, not_made
-from seal_assess.inference.fit import Fit, require_valid
-from seal_assess.inference.integral import Departure, anneal, importance_weights, log_mean_exp, pareto_k
-from seal_assess.inference.study import Study
-from seal_assess.inference.uncertainty import Gaussian
+from seal_assess.inference.fitting.fit import Fit, require_valid
+from seal_assess.inference.fitting.integral import Departure, anneal, importance_weights, log_mean_exp, pareto_k
+from seal_assess.inference.fitting.uncertainty import Gaussian
 from seal_assess.inputs.config import Config
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.notes import Note
 from seal_assess.result import Cells
 from seal_assess.studies.runner import Runner, run_jobs
 from seal_assess.studies.running.job import Job
+from seal_assess.studies.study import Study
 
 _DRAWS = 100_000
 _RUNS, _PARTICLES = 16, 256

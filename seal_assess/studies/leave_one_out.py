@@ -8,9 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from seal_assess.errors import InputError
-from seal_assess.inference.fit import Fit, estimates_of, refit, require_valid
-from seal_assess.inference.study import Study
-from seal_assess.inference.uncertainty import Z_95
+from seal_assess.inference.fitting.fit import Fit, estimates_of, refit, require_valid
+from seal_assess.inference.fitting.uncertainty import Z_95
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.parameters import Normal
 from seal_assess.models.age_structured.simulate import standard_errors
@@ -18,6 +17,7 @@ from seal_assess.notes import Note
 from seal_assess.result import Cells
 from seal_assess.studies.runner import Runner, run_jobs
 from seal_assess.studies.running.job import Job
+from seal_assess.studies.study import Study
 from seal_assess.studies.summary import Failed, Fitted, cells_of, failures, summarise
 
 

@@ -7,14 +7,14 @@ from typing import NamedTuple
 from seal_assess.advice.advise import advise_fit
 from seal_assess.errors import NotApplicableError
 from seal_assess.inference.checks.check import check_limits
-from seal_assess.inference.fit import Fit, estimates_of, refit, require_valid
-from seal_assess.inference.study import Study
+from seal_assess.inference.fitting.fit import Fit, estimates_of, refit, require_valid
 from seal_assess.inputs.config import Config
 from seal_assess.notes import Note, warnings_among
 from seal_assess.prose import whole_seals
 from seal_assess.result import Cells
 from seal_assess.studies.runner import Runner, run_jobs
 from seal_assess.studies.running.job import Job
+from seal_assess.studies.study import Study
 from seal_assess.studies.summary import Failed, Fitted, cells_of, failures, summarise
 
 # The shift of the mean, in sds, and the factor on the sd.

@@ -9,9 +9,8 @@ import numpy as np
 
 from seal_assess.errors import InputError, suggest
 from seal_assess.inference.checks.optimum import SAME_OPTIMUM
-from seal_assess.inference.fit import Fit, estimates_of, refit, require_valid
-from seal_assess.inference.study import Study
-from seal_assess.inference.uncertainty import RISE
+from seal_assess.inference.fitting.fit import Fit, estimates_of, refit, require_valid
+from seal_assess.inference.fitting.uncertainty import RISE
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.models.catalogue import fitted_model
@@ -20,6 +19,7 @@ from seal_assess.notes import Note, warnings_among
 from seal_assess.result import Cells
 from seal_assess.studies.runner import Runner, run_jobs
 from seal_assess.studies.running.job import Job
+from seal_assess.studies.study import Study
 from seal_assess.studies.summary import Failed, Fitted, failures, summarise
 
 _REACH = 3.0  # Standard errors.

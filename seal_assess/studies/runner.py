@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from seal_assess.errors import InputError
-from seal_assess.inference.fit import check_counts
-from seal_assess.inference.optimiser import compile_search
+from seal_assess.inference.fitting.fit import check_counts
+from seal_assess.inference.fitting.optimiser import compile_search
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.studies.running.checkpoint import open_checkpoint
 from seal_assess.studies.running.cluster import on_cluster

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seal_assess.inference.fit import Fit, check_counts, estimates_of, refit, require_valid
-from seal_assess.inference.study import Study
+from seal_assess.inference.fitting.fit import Fit, check_counts, estimates_of, refit, require_valid
 from seal_assess.inputs.config import Config
 from seal_assess.models.age_structured.simulate import simulate_observations
 from seal_assess.models.catalogue import fitted_model
@@ -16,6 +15,7 @@ from seal_assess.notes import Note
 from seal_assess.result import Cells
 from seal_assess.studies.runner import Runner, run_jobs
 from seal_assess.studies.running.job import Job
+from seal_assess.studies.study import Study
 from seal_assess.studies.summary import Failed, Fitted, failures, summarise
 
 _STOCK = ("total", "pups", "adults")

@@ -6,8 +6,15 @@ from typing import NamedTuple
 from seal_assess.advice.timing import current_catch
 from seal_assess.inference.checks.check import failed_among
 from seal_assess.inference.checks.prior_dependence import check_fit
-from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, Fit, check_counts, estimates_of, fit, require_valid
-from seal_assess.inference.study import Study
+from seal_assess.inference.fitting.fit import (
+    DEFAULT_SEED,
+    DEFAULT_STARTS,
+    Fit,
+    check_counts,
+    estimates_of,
+    fit,
+    require_valid,
+)
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.harp_1977 import GuelphSettings, LettBenjaminsenSettings
@@ -18,6 +25,7 @@ from seal_assess.models.harp_1977.lett_benjaminsen import LettBenjaminsen
 from seal_assess.models.interface import Course, Experiment
 from seal_assess.notes import Note
 from seal_assess.result import Cells
+from seal_assess.studies.study import Study
 
 STATES = ("total", "breeding")
 # The two steps disagree where their sizes differ by more than this share, and by enough to show in a table.

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from seal_assess.inference.checks.check import failed_among
-from seal_assess.inference.fit import Fit, failure_reason, n_max
-from seal_assess.inference.uncertainty import Curve, History
+from seal_assess.inference.fitting.fit import Fit, failure_reason, n_max
+from seal_assess.inference.fitting.uncertainty import Curve, History
 from seal_assess.notes import Note
 from seal_assess.result import Cells
 

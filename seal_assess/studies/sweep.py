@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 from seal_assess.errors import InputError
 from seal_assess.inference.checks.prior_dependence import with_prior_verdict
-from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, check_counts, refit
-from seal_assess.inference.study import Study
-from seal_assess.inference.uncertainty import Curve, History
+from seal_assess.inference.fitting.fit import DEFAULT_SEED, DEFAULT_STARTS, check_counts, refit
+from seal_assess.inference.fitting.uncertainty import Curve, History
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.codes import parse_code
 from seal_assess.notes import Note, warnings_among
@@ -20,6 +19,7 @@ from seal_assess.result import Cells
 from seal_assess.studies.hindcast import DEFAULT_SURVEYS, predict_survey, predictable, skill_of, targets_of
 from seal_assess.studies.runner import Runner, run_jobs
 from seal_assess.studies.running.job import Job
+from seal_assess.studies.study import Study
 from seal_assess.studies.summary import Failed, Fitted, cells_of, failures, summarise
 from seal_assess.studies.sweep_plan import LARGE_SWEEP, Plan
 

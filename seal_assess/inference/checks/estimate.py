@@ -7,8 +7,8 @@ from seal_assess.inference.checks.check import Check, check_limits, not_made
 from seal_assess.inference.checks.misfit import check_misfit
 from seal_assess.inference.checks.plausible_rates import check_rates
 from seal_assess.inference.checks.precision import Capacity, check_precision
+from seal_assess.inference.fitting.uncertainty import Estimate
 from seal_assess.inference.residuals import Residuals
-from seal_assess.inference.uncertainty import Estimate
 from seal_assess.inputs.config import Config
 
 

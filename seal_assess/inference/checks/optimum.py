@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from seal_assess.inference.checks.check import Check, not_made
-from seal_assess.inference.optimiser import REMAINING_FALL_LIMIT, Optimum
+from seal_assess.inference.fitting.optimiser import REMAINING_FALL_LIMIT, Optimum
 from seal_assess.inputs.years import list_years
 from seal_assess.models.interface import Model
 from seal_assess.prose import joined

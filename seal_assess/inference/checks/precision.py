@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from seal_assess.inference.checks.check import Check, check_limits, lifted, not_made
 from seal_assess.inference.derived import NO_CAPACITY
-from seal_assess.inference.uncertainty import Estimate
+from seal_assess.inference.fitting.uncertainty import Estimate
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.base import SurveyedSettings
 

@@ -13,7 +13,7 @@ from seal_assess.compiled.cache import code_digest
 from seal_assess.compiled.lanes import WIDTH
 from seal_assess.compiled.lapack import one_thread
 from seal_assess.compiled.records import Records
-from seal_assess.inference.fit import Fit
+from seal_assess.inference.fitting.fit import Fit
 from seal_assess.inference.sampling.density import Density
 from seal_assess.inference.sampling.hmc import Tuning, advance
 from seal_assess.inference.sampling.starts import find_start

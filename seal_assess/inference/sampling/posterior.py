@@ -14,11 +14,11 @@ from seal_assess.inference.checks.estimate import check_estimate
 from seal_assess.inference.checks.precision import Capacity
 from seal_assess.inference.checks.prior_dependence import check_fit
 from seal_assess.inference.derived import NO_CAPACITY, Crowding, crowding_of_draws
-from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, Fit, check_counts, fit
+from seal_assess.inference.fitting.fit import DEFAULT_SEED, DEFAULT_STARTS, Fit, check_counts, fit
+from seal_assess.inference.fitting.uncertainty import band_of_draws
 from seal_assess.inference.residuals import Residuals, residuals_of
 from seal_assess.inference.sampling.chains import BLOCK, Chains, Resources, Sampler
 from seal_assess.inference.sampling.summary import Summary, summarise
-from seal_assess.inference.uncertainty import band_of_draws
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import SurveyedSettings

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seal_assess.arrays import Floats
-from seal_assess.inference.fit import Fit
+from seal_assess.inference.fitting.fit import Fit
 from seal_assess.inference.sampling.density import Density
 from seal_assess.models.interface import SampledModel
 

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from seal_assess.inference.courses import ALL_RATES, Course
-from seal_assess.inference.uncertainty import Z_95
+from seal_assess.inference.fitting.uncertainty import Z_95
 from seal_assess.output.plots import style
 from seal_assess.output.plots.fit import RATE_TITLES
 from seal_assess.output.plots.posterior import LESLIE_RATES
 from seal_assess.output.plots.style import Axes, Figure
+from seal_assess.studies.stored.courses import ALL_RATES, Course
 
 _MOST_BANDS = 4  # More would hide each other.
 _COUNTS = {"total": "Seals", "pups": "Pups"}

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from seal_assess.inference.fit import Fit
-from seal_assess.inference.uncertainty import Z_95
+from seal_assess.inference.fitting.fit import Fit
+from seal_assess.inference.fitting.uncertainty import Z_95
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.settings.codes import RATES

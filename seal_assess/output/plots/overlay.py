@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from seal_assess.inference.uncertainty import History
+from seal_assess.inference.fitting.uncertainty import History
 from seal_assess.inputs.config import Config
 from seal_assess.output.plots import style
 from seal_assess.output.plots.style import Figure

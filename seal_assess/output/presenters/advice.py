@@ -14,7 +14,7 @@ from seal_assess.advice.rule import LABELS
 from seal_assess.advice.status import PupTrend
 from seal_assess.advice.timing import advice_settings, base_year, first_catch_year, year_after
 from seal_assess.inference.checks.check import failed_among
-from seal_assess.inference.uncertainty import Z_95, Estimate
+from seal_assess.inference.fitting.uncertainty import Z_95, Estimate
 from seal_assess.inputs.config import Config
 from seal_assess.notes import warnings_among
 from seal_assess.output.documents import check_records, provenance

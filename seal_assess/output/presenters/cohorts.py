@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from seal_assess.inference.cohorts import Cohorts
 from seal_assess.inputs.config import Config
 from seal_assess.output.listings import FINE, Columns, Listing, number, of_rows, whole
 from seal_assess.output.plots import style
 from seal_assess.output.plots.ages import cohort_grid
 from seal_assess.output.plots.style import Figure
 from seal_assess.output.presenters.base import Figures, StudyPresenter
+from seal_assess.studies.cohorts import Cohorts
 
 _COLUMNS: Columns = {"cohort": number, **dict.fromkeys(("recruitment", "lower", "upper"), FINE), "seals": whole}
 

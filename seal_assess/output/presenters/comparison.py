@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from seal_assess.inference.comparison import Comparison
 from seal_assess.output.listings import Columns, Listing, formatted, number, of_rows
 from seal_assess.output.plots.courses import side_by_side
 from seal_assess.output.presenters.base import Figures, StudyPresenter
+from seal_assess.studies.stored.comparison import Comparison
 
 _MOST_INPUTS = 30
 _COLUMNS: Columns = {

@@ -7,8 +7,8 @@ import numpy as np
 
 from seal_assess.inference.age_fit import AgeFit, age_fit
 from seal_assess.inference.checks.check import failed_among
-from seal_assess.inference.fit import Fit, failure_reason
-from seal_assess.inference.uncertainty import Estimate
+from seal_assess.inference.fitting.fit import Fit, failure_reason
+from seal_assess.inference.fitting.uncertainty import Estimate
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.codes import RATES
 from seal_assess.output.documents import check_records, data_document, provenance

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from seal_assess.inference.uncertainty import Z_95
+from seal_assess.inference.fitting.uncertainty import Z_95
 from seal_assess.output.listings import Columns, Listing, formatted, number, of_rows, whole
 from seal_assess.output.plots import style
 from seal_assess.output.plots.style import Figure

@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from seal_assess.inference.overlay import Overlay
 from seal_assess.output.listings import Listing, whole
 from seal_assess.output.plots.courses import side_by_side
 from seal_assess.output.presenters.base import Figures, StudyPresenter
+from seal_assess.studies.stored.overlay import Overlay
 
 
 class OverlayPresenter(StudyPresenter[Overlay], of=Overlay):

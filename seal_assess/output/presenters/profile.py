@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from seal_assess.inference.uncertainty import RISE
+from seal_assess.inference.fitting.uncertainty import RISE
 from seal_assess.output.listings import FINE, Columns, Listing, number, of_rows, whole
 from seal_assess.output.plots import style
 from seal_assess.output.plots.style import Figure

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from itertools import product
 
 from seal_assess.errors import InputError
-from seal_assess.inference.fit import DEFAULT_SEED, DEFAULT_STARTS, check_counts
-from seal_assess.inference.study import Study
+from seal_assess.inference.fitting.fit import DEFAULT_SEED, DEFAULT_STARTS, check_counts
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.mse import MseSettings
 from seal_assess.notes import Note
@@ -20,6 +19,7 @@ from seal_assess.studies.mse.trials import Chosen, Trials, config_of_procedure
 from seal_assess.studies.mse.tuning import Tuned, knob_of
 from seal_assess.studies.mse.tuning import tune as tune_knob
 from seal_assess.studies.runner import Runner
+from seal_assess.studies.study import Study
 
 _ICES_RISK = 0.05
 _MANY_FAILURES = 0.1

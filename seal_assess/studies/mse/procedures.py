@@ -14,9 +14,9 @@ from seal_assess.advice.rule import data_status
 from seal_assess.advice.timing import advice_settings
 from seal_assess.errors import FitError, InputError
 from seal_assess.inference.checks.precision import Capacity, check_precision
-from seal_assess.inference.fit import estimates_of, fit, values_at
-from seal_assess.inference.optimiser import Optimum, minimise
-from seal_assess.inference.uncertainty import Gaussian
+from seal_assess.inference.fitting.fit import estimates_of, fit, values_at
+from seal_assess.inference.fitting.optimiser import Optimum, minimise
+from seal_assess.inference.fitting.uncertainty import Gaussian
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.mse import ProcedureSettings
 from seal_assess.models.catalogue import fitted_model

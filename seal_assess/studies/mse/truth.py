@@ -7,7 +7,7 @@ import numpy as np
 from seal_assess.arrays import Floats
 from seal_assess.inference.checks.check import failed_among
 from seal_assess.inference.checks.prior_dependence import check_fit
-from seal_assess.inference.fit import Fit, fit, require_valid
+from seal_assess.inference.fitting.fit import Fit, fit, require_valid
 from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inference.sampling.posterior import Posterior, Sampling, require_draws
 from seal_assess.inputs.config import Config

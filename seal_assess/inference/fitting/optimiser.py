@@ -12,8 +12,8 @@ import numpy as np
 
 from seal_assess.arrays import Flags, Floats
 from seal_assess.compiled.lapack import one_thread
-from seal_assess.inference.laplace import Approximation, approximate, new_approximation, new_scratch
-from seal_assess.inference.step import LEVEL, bounded_step
+from seal_assess.inference.fitting.laplace import Approximation, approximate, new_approximation, new_scratch
+from seal_assess.inference.fitting.step import LEVEL, bounded_step
 from seal_assess.models.interface import Model
 
 _EVALUATIONS = 600

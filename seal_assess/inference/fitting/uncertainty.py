@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seal_assess.arrays import Floats
-from seal_assess.inference.optimiser import Optimum
+from seal_assess.inference.fitting.optimiser import Optimum
 from seal_assess.models.interface import Parameter, Projection
 
 Z_95 = 1.959963984540054

@@ -9,9 +9,9 @@ import numpy as np
 
 from seal_assess.errors import FitError, InputError
 from seal_assess.inference.checks.check import failed_among
-from seal_assess.inference.fit import Fit, require_valid
+from seal_assess.inference.fitting.fit import Fit, require_valid
+from seal_assess.inference.fitting.uncertainty import Curve
 from seal_assess.inference.sampling.posterior import Posterior, require_draws
-from seal_assess.inference.uncertainty import Curve
 from seal_assess.inputs.results import StoredPosterior, StoredResult, read_columns, read_estimate
 from seal_assess.inputs.settings.codes import RATES
 

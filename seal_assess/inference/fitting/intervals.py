@@ -6,8 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from seal_assess.inference.checks.optimum import SAME_OPTIMUM
-from seal_assess.inference.optimiser import lowest_at
-from seal_assess.inference.uncertainty import Z_95, Estimate, Gaussian
+from seal_assess.inference.fitting.optimiser import lowest_at
+from seal_assess.inference.fitting.uncertainty import Z_95, Estimate, Gaussian
 from seal_assess.models.interface import Model
 from seal_assess.notes import Note
 from seal_assess.prose import joined

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from seal_assess.errors import InputError
-from seal_assess.inference.courses import Course, course_of, own_names, stored_course
-from seal_assess.inference.fit import Fit
+from seal_assess.inference.fitting.fit import Fit
 from seal_assess.inference.sampling.posterior import Posterior
-from seal_assess.inference.study import Study
 from seal_assess.notes import Note
 from seal_assess.prose import joined
 from seal_assess.result import Cells
+from seal_assess.studies.stored.courses import Course, course_of, own_names, stored_course
+from seal_assess.studies.study import Study
 
 Source = Fit | Posterior | str | os.PathLike[str]
 

@@ -9,8 +9,7 @@ import numpy as np
 
 from seal_assess.arrays import Floats, Integers
 from seal_assess.errors import FitError, InputError
-from seal_assess.inference.study import Study
-from seal_assess.inference.uncertainty import log_band
+from seal_assess.inference.fitting.uncertainty import log_band
 from seal_assess.inputs import limits
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.doubts import age_doubts
@@ -23,6 +22,7 @@ from seal_assess.inputs.tables.source import TableSource
 from seal_assess.inputs.tables.table import Table
 from seal_assess.notes import Note
 from seal_assess.result import Cells
+from seal_assess.studies.study import Study
 
 _FEWEST_SEALS = 5  # A cohort with fewer has no usable estimate, and one with none has no finite estimate.
 _CONSTRAINT = (

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from seal_assess.arrays import Floats
-from seal_assess.inference.uncertainty import Gaussian
+from seal_assess.inference.fitting.uncertainty import Gaussian
 from seal_assess.models.interface import Model
 
 _KEPT_SHARE = 0.95  # Of the effective number of particles, at each rise of the temperature.

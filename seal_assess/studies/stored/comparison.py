@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from seal_assess.errors import InputError
-from seal_assess.inference.courses import Course, stored_course
-from seal_assess.inference.study import Study
 from seal_assess.inputs.config import settings_of
 from seal_assess.inputs.formats.yaml_file import Origins
 from seal_assess.inputs.results import StoredEstimate, StoredResult, read_result, result_file
 from seal_assess.inputs.years import list_years
 from seal_assess.notes import Note
 from seal_assess.result import Cells
+from seal_assess.studies.stored.courses import Course, stored_course
+from seal_assess.studies.study import Study
 
 
 def _flat(values: Any, prefix: str = "") -> dict[str, Any]:

@@ -14,10 +14,10 @@ from seal_assess.inference.checks.estimate import check_estimate
 from seal_assess.inference.checks.optimum import check_optimum
 from seal_assess.inference.checks.precision import Capacity
 from seal_assess.inference.derived import NO_CAPACITY, Crowding, crowding_of_fit, derived_of_fit
-from seal_assess.inference.intervals import profile_intervals
-from seal_assess.inference.optimiser import Optimum, minimise
+from seal_assess.inference.fitting.intervals import profile_intervals
+from seal_assess.inference.fitting.optimiser import Optimum, minimise
+from seal_assess.inference.fitting.uncertainty import Band, Estimate, Gaussian, parameter_estimate
 from seal_assess.inference.residuals import Residuals, residuals_of
-from seal_assess.inference.uncertainty import Band, Estimate, Gaussian, parameter_estimate
 from seal_assess.inputs import limits
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings

@@ -1,0 +1,1 @@
+"""The Laplace step, the optimiser, standard errors and intervals."""

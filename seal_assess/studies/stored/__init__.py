@@ -1,0 +1,1 @@
+"""Comparisons of results, which may be stored ones."""
