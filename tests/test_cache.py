@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -8,11 +9,12 @@ from pathlib import Path
 import llvmlite
 import numba
 import pytest
-from helpers import ROOT
+from helpers import ROOT, config, edit
 from llvmlite import binding
 
 from seal_assess.compiled import cache
 from seal_assess.compiled.compiling import kernel
+from seal_assess.studies.running import job
 
 
 @pytest.fixture
@@ -22,27 +24,59 @@ def package(tmp_path, monkeypatch):
     return copy
 
 
-def test_the_digest_covers_every_file_that_the_kernels_import(package):
-    script = (
-        "import sys, seal_assess.inference.sampling.posterior\n"
-        "print(*(each.__file__ for name, each in sys.modules.items() if name.startswith('seal_assess')), sep='\\n')"
-    )
-    imported = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
-    paths = [Path(line) for line in imported.splitlines()]
-    assert package / "models/age_structured/layout.py" in paths
-    digests = {cache.code_digest.__wrapped__()}
-    for path in paths:
+def kernel_sources(package):
+    return {path for pattern in cache.KERNEL_SOURCES for path in package.glob(pattern)}
+
+
+def test_a_change_in_a_kernel_recompiles_and_one_in_a_message_does_not(package):
+    digests = {cache.kernel_digest()}
+    for path in package.rglob("*.py"):
+        if path not in kernel_sources(package):
+            path.write_bytes(path.read_bytes() + b"\n")
+    assert cache.kernel_digest() in digests
+    for path in kernel_sources(package):
         path.write_bytes(path.read_bytes() + b"\n")
-        digests.add(cache.code_digest.__wrapped__())
-    assert len(digests) == len(paths) + 1
+        digests.add(cache.kernel_digest())
+    assert len(digests) == len(kernel_sources(package)) + 1
 
 
-def test_no_kernel_is_defined_where_the_digest_does_not_look():
-    for name in cache.WITHOUT_KERNELS:
-        for path in (ROOT / "seal_assess" / name).rglob("*.py"):
-            text = path.read_text(encoding="utf-8")
-            assert "seal_assess.compiled.compiling" not in text
-            assert "import numba" not in text
+def test_no_kernel_is_defined_or_takes_a_value_where_the_digest_does_not_look():
+    sources = kernel_sources(ROOT / "seal_assess")
+    # These give types for annotations, or serve only the cache itself.
+    harmless = {"arrays", "machine", "version", "models.interface"}
+    for path in (ROOT / "seal_assess").rglob("*.py"):
+        text = path.read_text(encoding="utf-8")
+        if path not in sources:
+            assert not re.search("compiled.compiling|(import|from) numba", text), path
+            continue
+        for module, names in re.findall(r"from seal_assess\.([\w.]+) import (.*)", text):
+            place = ROOT / "seal_assess" / module.replace(".", "/")
+            files = [place / name.split()[0] for name in names.split(",")] if place.is_dir() else [place]
+            assert module in harmless or {file.with_suffix(".py") for file in files} <= sources, (path, module)
+
+
+def test_stored_draws_and_rows_do_not_outlive_a_change_in_the_code(package, monkeypatch):
+    monkeypatch.setattr(job, "_PACKAGE", package)
+    monkeypatch.setattr(job, "source_digest", job.source_digest.__wrapped__)
+
+    def keys():
+        return cache.sampler_digest.__wrapped__(), job.Job(twice, config("westice_hooded")).key()
+
+    first = keys()
+    edit(package / "output/terminal.py", "import", "import ")
+    assert keys() == first
+    edit(package / "models/age_structured/series.py", "import", "import ")
+    assert not set(keys()) & set(first)
+
+
+def test_a_users_function_with_no_source_file_compiles_after_a_fit():
+    script = (
+        "import numba, seal_assess.compiled.compiling\n"
+        "names = {}\n"
+        "exec('def twice(x): return 2 * x', names)\n"
+        "print(numba.njit(names['twice'])(21))"
+    )
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "42\n"
 
 
 class OtherFeatures:
@@ -62,10 +96,10 @@ class OtherFeatures:
     ],
 )
 def test_the_digest_covers_the_versions_and_the_processor(monkeypatch, owner, name, value):
-    before = cache.code_digest.__wrapped__()
-    assert cache.code_digest.__wrapped__() == before
+    before = cache.kernel_digest()
+    assert cache.kernel_digest() == before
     monkeypatch.setattr(owner, name, value)
-    assert cache.code_digest.__wrapped__() != before
+    assert cache.kernel_digest() != before
 
 
 KERNEL = """

@@ -21,6 +21,18 @@ def test_a_package_imports_only_from_those_above_it(layer):
                 assert not any(re.match("_[a-zA-Z]", each.name) for each in node.names), path
 
 
+def test_no_list_or_text_is_multiplied_by_a_truth_value():
+    for path in (ROOT / "seal_assess").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult):
+                text = isinstance(node.left, ast.JoinedStr) or isinstance(getattr(node.left, "value", None), str)
+                truth = isinstance(node.right, ast.Compare | ast.BoolOp) or ast.unparse(node.right).startswith(
+                    ("bool(", "not ")
+                )
+                assert not text, f"{path}:{node.lineno}"
+                assert not (isinstance(node.left, ast.List) and truth), f"{path}:{node.lineno}"
+
+
 def test_each_public_name_is_there_and_in_the_manual():
     page = (ROOT / "docs/python.md").read_text(encoding="utf-8")
     for name in seal_assess.__all__:

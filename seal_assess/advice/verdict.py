@@ -53,7 +53,7 @@ def check_sustainable(config: Config, advised: Advised, option: Outcome | None) 
         f"{year}, against a limit of {limit:g}."
     )
     mend = " Take a smaller catch: try some under `advice.options`, or lower `advice.recovery_factor` for PBR."
-    return Check(name, probability >= limit, message + mend * (probability < limit))
+    return Check(name, True, message) if probability >= limit else Check(name, False, message + mend)
 
 
 def verdict_on(checks: Sequence[Check], quota: float | None) -> str:
@@ -68,6 +68,8 @@ def verdict_on(checks: Sequence[Check], quota: float | None) -> str:
     meanings = " ".join(dict.fromkeys(_MEANINGS[name] for name in kinds if name in _MEANINGS))
     if quota == 0:
         closing = " The advice of no catch is safe all the same, but the status and the other options are in doubt."
+    elif quota:
+        closing = " Do not use the quota below as it stands."
     else:
-        closing = " Do not use the quota below as it stands." * bool(quota)
+        closing = ""
     return f"{count} failed: {joined(failed)}. {meanings}{closing}{untested}"

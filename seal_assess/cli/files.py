@@ -20,7 +20,7 @@ def init(folder: Path) -> None:
     kept = len(starters.example_files()) - len(written)
     click.echo(
         printable(
-            f"Wrote {len(written)} files to {folder}." + f" Left {kept} that were there as they are." * bool(kept)
+            f"Wrote {len(written)} files to {folder}." + (f" Left {kept} that were there as they are." if kept else "")
         )
     )
     click.echo(printable(f"Next: seal-assess fit {folder / 'configs' / 'westice_harp.yaml'}"))

@@ -30,7 +30,7 @@ class _Program(click.Group):
         try:
             return super().invoke(ctx)
         except InputError as error:
-            more = [f"... and {len(error.faults) - _MOST_FAULTS:,} more."] * (len(error.faults) > _MOST_FAULTS)
+            more = [f"... and {len(error.faults) - _MOST_FAULTS:,} more."] if len(error.faults) > _MOST_FAULTS else []
             status, lines = 2, [*error.faults[:_MOST_FAULTS], *more]
         except SealAssessError as error:
             status, lines = 1, [str(error)]

@@ -190,7 +190,9 @@ class Run:
         try:
             yield
         except FitError as error:
-            earlier = f" {self.folder / file_name} is from an earlier run." * (self.folder / file_name).exists()
+            earlier = (
+                f" {self.folder / file_name} is from an earlier run." if (self.folder / file_name).exists() else ""
+            )
             raise FitError(f"No advice. {error}{earlier}") from None
 
     @contextmanager
@@ -241,7 +243,7 @@ class Run:
         self.drop_checkpoint(filing.command)
         self.show(presenter.whole_document, presenter.blocks(), presenter.warnings())
         if filing.failure:
-            earlier = " The other files there are from an earlier run." * paths[0].name.startswith("failed_")
+            earlier = " The other files there are from an earlier run." if paths[0].name.startswith("failed_") else ""
             raise FitError(f"{filing.failure} The details are in {paths[0]}.{earlier}")
         self.conclude(filing.passed, paths)
 

@@ -24,8 +24,15 @@ from seal_assess.machine import probe, remove_tree
 from seal_assess.version import __version__
 
 _PACKAGE = Path(__file__).parent.parent
-# These packages define no kernel, and none that does may import from them. A test holds both.
-WITHOUT_KERNELS = ("advice", "studies", "output", "cli")
+# The source that machine code is made from: the files that define kernels, and all of ours that those take values from.
+# A test holds that no other file does either.
+KERNEL_SOURCES = (
+    "compiled/*.py",
+    "models/leslie/kernel.py",
+    *(f"models/age_structured/{name}.py" for name in ("crowding", "dynamics", "kernel", "layout", "likelihood")),
+    *(f"models/age_structured/{name}.py" for name in ("rates", "year")),
+    *(f"inference/{name}.py" for name in ("fitting/laplace", "fitting/step", "sampling/density", "sampling/hmc")),
+)
 _MOST_FOLDERS, _LONGEST_IDLE = 8, 30 * 86_400
 _NUMBA_SETTINGS = ("BOUNDSCHECK", "CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE")
 
@@ -55,17 +62,25 @@ def _processor() -> tuple[str, ...]:
         return host
 
 
-@cache
-def code_digest() -> str:
-    """Numba notices a change in a kernel's own file only, and not in the functions and constants that it uses."""
+def _digest(*patterns: str) -> str:
+    """Of some of our files, and of all else that decides the last digit of a result."""
     versions = __version__, numba.__version__, llvmlite.__version__, np.__version__, sys.version
     settings = [getattr(numba.config, name, None) for name in _NUMBA_SETTINGS]
     digest = hashlib.sha256(repr((versions, settings, _processor())).encode())
-    for source in sorted(_PACKAGE.rglob("*.py")):
-        name = source.relative_to(_PACKAGE)
-        if name.parts[0] not in WITHOUT_KERNELS:
-            digest.update(name.as_posix().encode() + hashlib.sha256(source.read_bytes()).digest())
+    for source in sorted(path for pattern in patterns for path in _PACKAGE.glob(pattern)):
+        digest.update(source.relative_to(_PACKAGE).as_posix().encode() + hashlib.sha256(source.read_bytes()).digest())
     return digest.hexdigest()[:16]
+
+
+def kernel_digest() -> str:
+    """Numba notices a change in a kernel's own file only, and not in the functions and constants that it uses."""
+    return _digest(*KERNEL_SOURCES)
+
+
+@cache
+def sampler_digest() -> str:
+    """Of all that stored draws depend on."""
+    return _digest(*(f"{package}/**/*.py" for package in ("compiled", "inputs", "models", "inference")))
 
 
 def _prune(parent: Path) -> None:
@@ -79,7 +94,7 @@ def _prune(parent: Path) -> None:
 
 @cache
 def cache_folder() -> Path | None:
-    digest = code_digest()
+    digest = kernel_digest()
     for candidate in _candidate_folders():
         with suppress(OSError):
             folder = candidate / digest

@@ -69,7 +69,9 @@ class _Announcer(event.Listener):  # type: ignore[misc]
     announced = False
 
     def on_start(self, compilation: Any) -> None:
-        if not self.announced and compilation.data["dispatcher"].py_func.__module__.startswith("seal_assess"):
+        # Numba calls this for every function of the user's too. One made by `exec` may have no module.
+        function = getattr(compilation.data["dispatcher"], "py_func", None)
+        if not self.announced and str(getattr(function, "__module__", None)).startswith("seal_assess."):
             self.announced = True
             later = "Later runs skip this." if cache_folder() else "Set NUMBA_CACHE_DIR to a folder to keep them."
             logging.getLogger("seal_assess").info("Compiling the kernels for this machine (up to a minute). %s", later)

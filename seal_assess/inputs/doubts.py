@@ -79,7 +79,8 @@ def repeated(table: Table, counts: bool) -> Iterator[Note]:
     for i in range(len(table)) if counts else ():
         earlier = first.setdefault((estimates[i], table["cv"][i]), i)
         # A round figure may well come twice.
-        twins += [(earlier, i)] * bool(years[earlier] != years[i] and estimates[i] % 100)
+        if years[earlier] != years[i] and estimates[i] % 100:
+            twins.append((earlier, i))
     for one, other in twins[:5]:
         lines = joined(map(str, sorted(table.lines[[one, other]].tolist())))
         yield Note(

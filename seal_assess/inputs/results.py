@@ -6,9 +6,9 @@ import json
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, model_validator
 
 from seal_assess.errors import InputError
 from seal_assess.inputs import limits
@@ -36,11 +36,22 @@ class StoredCheck(_Open):
     name: str
     passed: bool
     message: str = ""
+    status: Literal["passed", "failed", "not_made"]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_status(cls, stored: Any) -> Any:
+        """The first release stored no status, and a check that it did not make as passed. Only its words show that."""
+        if not isinstance(stored, dict) or "status" in stored:
+            return stored
+        if str(stored.get("message", "")).startswith("Not tested"):
+            return stored | {"status": "not_made"}
+        return stored | {"status": "passed" if stored.get("passed") else "failed"}
 
     @property
     def verdict(self) -> bool | None:
-        """None for a check that was not made. The first release stored those as passed, with these same words."""
-        return None if self.message.startswith("Not tested") else self.passed
+        """None for a check that was not made."""
+        return None if self.status == "not_made" else self.passed
 
 
 class StoredResult(_Open):

@@ -72,7 +72,7 @@ def leftover_notes(
         if path.name.lower().startswith("stock.") and path.name not in ignore:
             yield Note(f"{path.name} is not used. Did you mean 'stock.yaml'?", "warning")
         elif any(fnmatch(path.name, pattern) for pattern in ignore) or not (like or file_holds_numbers(path)):
-            harmless.append(path.name + "/" * path.is_dir())
+            harmless.append(path.name + ("/" if path.is_dir() else ""))
         else:
             meant = (
                 ""

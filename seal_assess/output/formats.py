@@ -23,7 +23,7 @@ def _cell(value: Any) -> str:
         return f"{value:.12g}" if math.isfinite(value) else ""
     if isinstance(value, str):
         # A spreadsheet would run such a cell as a formula.
-        return "'" * value.lstrip().startswith(("=", "+", "-", "@")) + printable(value)
+        return ("'" if value.lstrip().startswith(("=", "+", "-", "@")) else "") + printable(value)
     return "" if value is None else str(value)
 
 

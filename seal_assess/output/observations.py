@@ -69,7 +69,7 @@ def draw_pregnancy(config: Config, counts: Residuals) -> Figure:
         axes.plot(years, fitted, "_", color=style.BLUE, markersize=6, label="Fitted")
         axes.plot(years, counts.observed[rows], "o", color=style.BLACK, markersize=2.5, label="Observed")
         axes.set(
-            title=f"Age {age}{'+' * (age == settings.plus_age)}",
+            title=f"Age {age}+" if age == settings.plus_age else f"Age {age}",
             ylim=(-0.04, 1.04),
             xlim=(counts.years.min() - 1, counts.years.max() + 1),
         )

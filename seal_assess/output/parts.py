@@ -78,11 +78,11 @@ def _draw_removals(config: Config) -> Figure:
             killed, outside = source[name] / source[f"{name}_recovered"], not source["quota"][0]
             look = {
                 "facecolor": style.line_style(i)["color"],
-                "hatch": "////" * outside or None,
+                "hatch": "////" if outside else None,
                 "edgecolor": "white",
                 "linewidth": 0,
             }
-            words = style.label(source["source"][0], 30) + ", outside the quota" * outside
+            words = style.label(source["source"][0], 30) + (", outside the quota" if outside else "")
             axes.fill_between(source["year"], below, below + killed, step="mid", label=words, **look)
             below = below + killed
         style.count_axis(axes, name.capitalize())

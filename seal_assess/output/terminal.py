@@ -83,5 +83,5 @@ def show(blocks: Iterable[Block]) -> None:
             screen.checks(block.checks)
         else:
             runs_on = isinstance(after, Line) and (after.tone, block.tone) in _RUNNING_ON
-            screen.say("\n" * (after is not None and not runs_on) + block.text, _STYLES[block.tone])
+            screen.say(("\n" if after is not None and not runs_on else "") + block.text, _STYLES[block.tone])
         after = block

@@ -79,4 +79,6 @@ def summarise(fit: Fit) -> Fitted | Failed:
 
 def failures(fits: Sequence[Fitted | Failed]) -> list[Note]:
     failed = sum(isinstance(each, Failed) for each in fits)
-    return [Note(f"{failed} of {len(fits)} fits failed; each has its reason in the table.", "warning")] * bool(failed)
+    if not failed:
+        return []
+    return [Note(f"{failed} of {len(fits)} fits failed; each has its reason in the table.", "warning")]

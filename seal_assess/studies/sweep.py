@@ -124,7 +124,9 @@ def _fit_variant(config: Config, options: _Options) -> Candidate | Failed:
     fit = refit(config, starts, seed)
     if isinstance(summary := summarise(with_prior_verdict(fit) if prior_check and fit.converged else fit), Failed):
         return summary
-    fitted = ["pup_surveys", "age_samples", "pregnancy", *["fecundity"] * (parse_code(config.settings.model).F > 0)]
+    fitted = ["pup_surveys", "age_samples", "pregnancy"]
+    if parse_code(config.settings.model).F > 0:
+        fitted.append("fecundity")
     observations = {"aic": _observations(config, "pup_surveys"), "marginal_aic": _observations(config, *fitted)}
     places = predictable(config, DEFAULT_SURVEYS) if with_hindcast else []
     skill = skill_of(targets_of(config, {place: predict_survey(config, place, starts, seed) for place in places}))
@@ -164,7 +166,7 @@ def _best_of_each_group(variants: list[Variant], criterion: str, ranks: dict[int
     for place in sorted(ranks, key=lambda place: (ranks[place].group, ranks[place].delta)):
         groups.setdefault(ranks[place].group, []).append(variants[place])
     for group, (best, *others) in groups.items():
-        among = f" in group {group} of {len(groups)}" * (len(groups) > 1)
+        among = f" in group {group} of {len(groups)}" if len(groups) > 1 else ""
         text = f"The lowest {criterion}{among} is {getattr(best.fit, criterion):.2f}, of {best.label}"
         if best.fit.failed_checks:
             sound = next((each for each in others if not each.fit.failed_checks), None)

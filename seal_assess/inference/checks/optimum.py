@@ -58,11 +58,15 @@ def _bounds(model: Model, optimum: Optimum) -> Check:
     held = {parameter: parameter.value(coordinate) for parameter, coordinate, on in ends if on}
     if not held:
         return Check("bounds", True, "No parameter is on a bound.")
-    meanings = {each: each.family.at_lower * math.isclose(value, each.family.lower) for each, value in held.items()}
-    listed = (f"{each.name} = {held[each]:.4g}" + f" ({meaning})" * bool(meaning) for each, meaning in meanings.items())
+    meanings = {
+        each: each.family.at_lower if math.isclose(value, each.family.lower) else "" for each, value in held.items()
+    }
+    listed = (
+        f"{each.name} = {held[each]:.4g}" + (f" ({meaning})" if meaning else "") for each, meaning in meanings.items()
+    )
     passed, message = all(meanings.values()), f"On a bound, and held with no standard error: {', '.join(listed)}."
     mend = " Try a simpler model, a prior or a `fixed` value; `--intervals profile` shows what else the data allow."
-    return Check("bounds", passed, message + mend * (not passed))
+    return Check("bounds", passed, message if passed else message + mend)
 
 
 def _catch_guard(optimum: Optimum) -> Check:
@@ -87,7 +91,7 @@ def _starts(best: Optimum, optima: Sequence[Optimum]) -> Check:
         message += f" {len(lower)} went lower, but {reason}."
     passed = agreeing > 1 and not lower
     mend = _SAMPLE_INSTEAD if any(each.broke_down for each in lower) else "Try more starts, or `jitter`."
-    return Check("starts", passed, message + f" {mend}" * (not passed))
+    return Check("starts", passed, message if passed else f"{message} {mend}")
 
 
 def check_optimum(model: Model, best: Optimum, optima: Sequence[Optimum]) -> tuple[Check, ...]:

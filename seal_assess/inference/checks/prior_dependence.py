@@ -26,8 +26,10 @@ def _trial(fit: Fit, other: Fit, change: str, limit: float, with_n_max: bool) ->
     if not other.converged:
         return _Trial(False, f"With {change}, the fit fails. {failure_reason(other)}")
     before, after = fit.at("total"), other.at("total")
-    shifts = [after.estimate / before.estimate - 1, *[n_max(other) / n_max(fit) - 1] * with_n_max]
-    of_n_max = f", and Nmax by {shifts[-1]:+z.0%}" * with_n_max
+    shifts = [after.estimate / before.estimate - 1]
+    if with_n_max:
+        shifts.append(n_max(other) / n_max(fit) - 1)
+    of_n_max = f", and Nmax by {shifts[-1]:+z.0%}" if with_n_max else ""
     moves = f"by {shifts[0]:+z.0%}{of_n_max}"
     if abs(shifts[0]) > limit:
         moves = f"from {about(*before[:2])} to {about(after.estimate, before.se)} ({shifts[0]:+.0%})" + of_n_max

@@ -184,7 +184,8 @@ def fit_from(config: Config, model: Model, points: Sequence[Floats], starts: int
             derived_of_fit(model, gaussian),
             crowding_of_fit(model, gaussian, float(yearly["adults"].max())),
         )
-        notes = (*notes, *[Note(f"There is no K: {NO_CAPACITY}.")] * (derived["K"] is None))
+        if derived["K"] is None:
+            notes = (*notes, Note(f"There is no K: {NO_CAPACITY}."))
     total = bands["total"].at(config.data.last_year - int(years[0]))
     checks += check_estimate(config, years, yearly, residuals, total, Capacity(derived.get("K")))
     numbers = model.numbers_at_age(best.point, forecast.years)

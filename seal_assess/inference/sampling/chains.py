@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seal_assess.arrays import Flags, Floats, Integers
-from seal_assess.compiled.cache import code_digest
+from seal_assess.compiled.cache import sampler_digest
 from seal_assess.compiled.lanes import WIDTH
 from seal_assess.compiled.lapack import one_thread
 from seal_assess.compiled.records import Records
@@ -62,7 +62,7 @@ def _key(config: Config, starts: int, seed: int) -> str:
     settings = {name: value for name, value in config.resolved().items() if name not in _LATER}
     settings["sample"] = settings["sample"] | {"draws": None, "max_draws": None}
     settings["forecast"] = settings["forecast"] | {"years": None, "catch": None, "drivers": None}
-    return hashlib.sha256(repr((config.digest_with(settings), starts, seed, code_digest())).encode()).hexdigest()
+    return hashlib.sha256(repr((config.digest_with(settings), starts, seed, sampler_digest())).encode()).hexdigest()
 
 
 class Sampler:

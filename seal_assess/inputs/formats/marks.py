@@ -32,7 +32,7 @@ def _with_footnotes(runs: Iterable[tuple[str, bool]]) -> str | None:
     """The text with a caret before each raised run, if it has one."""
     runs = [(text, raised) for text, raised in runs if text]
     return (
-        "".join("^" * raised + text for text, raised in runs)
+        "".join(("^" if raised else "") + text for text, raised in runs)
         if len(runs) > 1 and any(raised for _, raised in runs)
         else None
     )

@@ -153,7 +153,7 @@ def _without_tabs(text: str, source: str) -> str:
 
 def _with_slashes(path: str) -> str:
     """In double quotes YAML would take a backslash as an escape. Two at the start name a server."""
-    return "/" * path.startswith("\\\\") + re.sub(r"^\\{2,}|\\+(?!u[0-9a-fA-F]{4})", "/", path)
+    return ("/" if path.startswith("\\\\") else "") + re.sub(r"^\\{2,}|\\+(?!u[0-9a-fA-F]{4})", "/", path)
 
 
 def parse_yaml(text: str, source: str) -> tuple[Any, Origins]:

@@ -95,10 +95,8 @@ class Selection:
         if self.first > first:
             shorter = " Nmax, Nlim and the rule then belong to the shorter period; `advice.n_max` can pin Nmax."
             pinned = isinstance(settings.advice.n_max, float)
-            text = f"first_year leaves out the catches of {list_years(range(first, self.first))}." + shorter * (
-                not pinned
-            )
-            self.notes.append(Note(text, "note" if pinned else "warning"))
+            text = f"first_year leaves out the catches of {list_years(range(first, self.first))}."
+            self.notes.append(Note(text) if pinned else Note(text + shorter, "warning"))
         if self.last < last:
             self.notes.append(f"last_year leaves out the catches of {list_years(range(self.last + 1, last + 1))}.")
         return catches.where(self.within(catches))

@@ -27,7 +27,7 @@ def some_of(items: Iterable[object]) -> str:
 
 
 def _lines(lines: Sequence[int]) -> str:
-    return f"line{'s' * (len(set(lines)) > 1)} {some_of(list_years(lines).split(', '))}"
+    return f"line{'s' if len(set(lines)) > 1 else ''} {some_of(list_years(lines).split(', '))}"
 
 
 @dataclass(eq=False)
@@ -75,7 +75,7 @@ class Account:
             )
             yield Note(f"{self.label}: {what} numbers that are not used. {mend}", "warning")
         if harmless:
-            yield Note(f"{self.label}: no use is made of the column{'s' * bool(harmless[1:])} {some_of(harmless)}.")
+            yield Note(f"{self.label}: no use is made of the column{'s' if harmless[1:] else ''} {some_of(harmless)}.")
         if numbers := [aside for aside in self.asides if aside.holds_numbers]:
             where, first = _lines([aside.line for aside in numbers]), numbers[0].text[:50]
             yield Note(
@@ -117,6 +117,6 @@ class Ledger:
                 figures = sum(is_figure(cell) for row in grid.rows for cell in row.cells)
                 doubtful = figures > 1 and (path, simplified(name)) not in self._excused
                 mend = " It holds numbers. Name it as a table's `sheet` in stock.yaml, or list it under `ignore`."
-                text = f"{path.name}: the {'hidden ' * grid.hidden}sheet '{name}' is not used.{mend * doubtful}"
-                notes.append(Note(text, "warning" if doubtful else "note"))
+                text = f"{path.name}: the {'hidden ' if grid.hidden else ''}sheet '{name}' is not used."
+                notes.append(Note(text + mend, "warning") if doubtful else Note(text))
         return list(dict.fromkeys(notes))

@@ -94,7 +94,8 @@ def sort_rows(grid: Grid, header: Header) -> Sorted:
             continue
         if grid.separator and row.line > header.line:
             row, comment = _without_comment(row, width)
-            found.asides.extend([Aside(row.line, comment, False)] * bool(comment))
+            if comment:
+                found.asides.append(Aside(row.line, comment, False))
         lead, figures = (
             as_text(next((cell for cell in row.cells if cell != ""), "")),
             sum(map(looks_numeric, row.cells)),

@@ -35,7 +35,9 @@ class Sheet:
             grids = text_grids(text, path)
             ledger.add(*notes)
         grid, header = locate(path, name, grids, form, source)
-        place = f", sheet '{grid.sheet}'" * bool(grid.sheet) + " (read across: its lines are columns)" * grid.across
+        place = f", sheet '{grid.sheet}'" if grid.sheet else ""
+        if grid.across:
+            place += " (read across: its lines are columns)"
         self.path, self.source, self.grid, self._ledger = path, source, grid, ledger
         self.label, self._short_label = f"{path}{place}", f"{path.name}{place}"
         self.header, self.headings, self.columns = Row(header.line, [], False), list(header.headings), header.columns

@@ -14,7 +14,7 @@ from seal_assess.inputs.hunt import recent_hunt
 from seal_assess.inputs.selection.data import Data
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.forecast import Catch
-from seal_assess.inputs.settings.parameters import OTHER, PARAMETERS, family_name, family_of
+from seal_assess.inputs.settings.parameters import PARAMETERS, family_of
 from seal_assess.models.age_structured import layout as at
 from seal_assess.models.age_structured import series, starts, tables
 from seal_assess.models.age_structured.composition import pregnancy_probabilities
@@ -26,30 +26,6 @@ from seal_assess.models.age_structured.year import GUARD_FLOOR
 from seal_assess.models.interface import COUNTS, Parameter, Projection, Resumed
 
 _ONSET = 0.05
-# For each family: exponential, offset, factor. Pups are proportional to N_init, F and 1 - A, so the ridge between
-# them is straight in their logarithms. Every bound is reached at a finite slope, and one unit is a large change.
-_COORDINATES = {
-    "N_init": (True, 0.0, 1e6),
-    "M0": (False, 0.0, 0.5),
-    "M1": (False, 0.0, 0.05),
-    "M_old": (False, 0.0, 0.05),
-    "F": (True, 0.0, 1.0),
-    "A": (True, 1.0, -1.0),
-    "kappa": (True, 0.0, 1.0),
-    "beta_res": (False, 0.0, 2.0),
-    "beta_comp": (False, 0.0, 2.0),
-    "beta_dens": (False, 0.0, 0.5),
-    OTHER: (False, 0.0, 0.5),
-    "maturity_age": (False, 0.0, 2.0),
-    "maturity_slope": (True, 0.0, 1.0),
-    "excess": (True, -1.0, 1.0),
-    "decay": (True, 0.0, 1.0),
-    "phi": (False, 0.0, 0.5),
-    "sigma": (False, 0.0, 0.5),
-    "selectivity_age": (False, 0.0, 4.0),
-    "selectivity_slope": (True, 0.0, 1.0),
-    "clumping": (True, -1.0, 1.0),
-}
 
 
 def parameter_names(settings: AgeStructuredSettings, data: Data) -> list[str]:
@@ -106,7 +82,7 @@ class AgeStructuredModel:
         check_pregnancy(config)
         self.fixed = {name: value for name in names if (value := settings.fixed_value(name)) is not None}
         self.parameters = tuple(
-            Parameter(name, family_of(name), settings.prior(name), *_COORDINATES[family_name(name)])
+            Parameter(name, family_of(name), settings.prior(name), *family_of(name).coordinate)
             for name in names
             if name not in self.fixed
         )
@@ -115,7 +91,8 @@ class AgeStructuredModel:
             for rate, digit in settings.submodel._asdict().items()
             if digit >= 2 or any(name.endswith(f"_{rate}") for name in names)
         ]
-        varying += ["M_old"] * ("M_old" in names)
+        if "M_old" in names:
+            varying.append("M_old")
         # A rate's own name is that of its level.
         self.yearly = {name: name for name in ("pups", "adults", "total")} | {
             f"{rate}_yearly": rate for rate in varying

@@ -19,7 +19,8 @@ def _from_year_notes(settings: AgeStructuredSettings, data: Data) -> Iterator[No
         return
     replaced = data.fecundity["year"][(data.fecundity["year"] >= year) & (settings.fecundity is None)]
     effects = [f"replaces the estimates of {list_years(replaced)}"] if len(replaced) else []
-    effects += ["enters the fit to the surveys"] * bool((data.pup_surveys["year"] >= year).any())
+    if (data.pup_surveys["year"] >= year).any():
+        effects.append("enters the fit to the surveys")
     if effects or year < data.last_year:
         what = joined(effects) if effects else "holds in years that have data"
         yield Note(

@@ -7,32 +7,9 @@ import numpy as np
 from seal_assess.arrays import Floats
 from seal_assess.inputs.selection.data import Data
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
-from seal_assess.inputs.settings.parameters import OTHER, entry_for, family_name
+from seal_assess.inputs.settings.parameters import entry_for, family_name
 from seal_assess.models.interface import Model, Parameter
 
-# For each family: a usual value, and the range that further starts are drawn from.
-_USUAL = {
-    "N_init": (1e6, 3e5, 3e6),
-    "M0": (0.27, 0.1, 0.6),
-    "M1": (0.09, 0.04, 0.18),
-    "M_old": (0.09, 0.04, 0.18),
-    "F": (0.84, 0.6, 0.92),
-    "A": (0.4, 0.03, 0.85),
-    "kappa": (1.5, 0.7, 3.0),
-    "beta_res": (0.5, 0.0, 2.5),
-    "beta_comp": (0.5, 0.0, 2.5),
-    "beta_dens": (0.3, 0.0, 1.0),
-    OTHER: (0.0, -0.4, 0.4),
-    "maturity_age": (5.0, 4.0, 7.0),
-    "maturity_slope": (1.5, 0.8, 2.5),
-    "excess": (1.0, 0.2, 4.0),
-    "decay": (1.0, 0.4, 2.0),
-    "phi": (0.5, 0.0, 0.9),
-    "sigma": (0.4, 0.1, 0.9),
-    "selectivity_age": (1.0, -2.0, 4.0),
-    "selectivity_slope": (1.5, 0.7, 2.5),
-    "clumping": (0.5, 0.05, 3.0),
-}
 _GRID = np.linspace(0.0, 1.0, 16)
 _REFINEMENTS = 4
 _HOPELESS = 40.0  # In the objective, for each survey.
@@ -76,11 +53,11 @@ def _first_value(parameter: Parameter, data: Data) -> float:
         return parameter.prior.mean
     if family == "F" and len(data.fecundity):
         return min(float(data.fecundity["estimate"].mean()), 0.95)
-    return _USUAL[family][0]
+    return parameter.family.starts.usual
 
 
 def _drawn_value(parameter: Parameter, first: float, generator: np.random.Generator) -> float:
-    usual, low, high = _USUAL[family_name(parameter.name)]
+    usual, low, high = parameter.family.starts
     if parameter.name == "N_init":
         return first / usual * math.exp(generator.uniform(math.log(low), math.log(high)))
     return generator.uniform(low, high)

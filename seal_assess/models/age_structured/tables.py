@@ -10,6 +10,7 @@ from seal_assess.compiled.records import Records
 from seal_assess.inputs.selection.data import Data
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.codes import RATES
+from seal_assess.inputs.settings.parameters import family_of
 from seal_assess.inputs.tables.table import Table
 from seal_assess.models.age_structured import layout as at
 from seal_assess.models.age_structured import series
@@ -20,8 +21,6 @@ from seal_assess.models.interface import Parameter
 
 _OLD_AGE = 7
 _AGES = np.arange(1, at.AGES + 1)
-# What the kernel takes for a parameter that the submodel lacks. Any other is zero.
-_UNUSED = {"kappa": 1.0, "clumping": 1.0}
 
 
 def is_scaled(settings: AgeStructuredSettings, table: Table) -> Flags:
@@ -73,7 +72,7 @@ def parameter_rows(terms: Sequence[Term]) -> list[str]:
 def parameter_table(
     names: Sequence[str], free: Sequence[Parameter], fixed: Mapping[str, float], first_position: int
 ) -> Records:
-    rows = {name: (-1, False, fixed.get(name, _UNUSED.get(name, 0.0)), 0.0, 0.0, 0.0) for name in names}
+    rows = {name: (-1, False, fixed.get(name, family_of(name).unused), 0.0, 0.0, 0.0) for name in names}
     for position, parameter in enumerate(free, first_position):
         mean, sd = parameter.prior or (0.0, 0.0)
         rows[parameter.name] = (position, parameter.exponential, parameter.offset, parameter.factor, mean, sd)
@@ -118,7 +117,7 @@ def innovation_years(settings: AgeStructuredSettings, data: Data, years: Integer
         data.pup_surveys,
         data.age_samples,
         data.pregnancy,
-        *[data.fecundity] * bool(settings.density and settings.submodel.F),
+        *([data.fecundity] if settings.density and settings.submodel.F else []),
     )
     last = max(table["year"][-1] if len(table) else 0 for table in observed)
     moving = years > max(settings.ar_start or 0, years[0])

@@ -25,7 +25,7 @@ def cohort_grid(axes: Axes, years: Any, ages: Any) -> None:
             label="Every fifth cohort",
         )
     ticks = sorted({int(np.min(ages)), *range(5, PLUS_AGE + 1, 5)})
-    axes.set_yticks(ticks, [f"{age}{'+' * (age == PLUS_AGE)}" for age in ticks])
+    axes.set_yticks(ticks, [f"{age}+" if age == PLUS_AGE else str(age) for age in ticks])
     axes.set(xlim=(first - 1.5, last + 1.5), ylim=(np.min(ages) - 1, PLUS_AGE + 1), ylabel="Age")
     style.year_axis(axes)
 

@@ -21,8 +21,8 @@ def _draw(axes: Axes, courses: Mapping[str, Course], quantity: str) -> None:
     banded, tops = len(courses) <= _MOST_BANDS, []
     for i, (name, course) in enumerate(courses.items()):
         if curve := course.curves.get(quantity):
-            words = style.label(name, 80) + f" (failed checks: {len(course.failed_checks)})" * bool(
-                course.failed_checks
+            words = style.label(name, 80) + (
+                f" (failed checks: {len(course.failed_checks)})" if course.failed_checks else ""
             )
             style.draw_band(axes, course.years, curve, words, alpha=0.12 * banded, **style.line_style(i))
             tops.append(curve if banded else curve[:1])
@@ -45,7 +45,7 @@ def _draw(axes: Axes, courses: Mapping[str, Course], quantity: str) -> None:
 def side_by_side(courses: Mapping[str, Course], title: str) -> Figure:
     rates = [rate for rate in ALL_RATES if any(any(each.curves.get(rate, [()])[0]) for each in courses.values())]
     rows = math.ceil(len(rates) / 2)
-    bands = ", with 95% bands" * (len(courses) <= _MOST_BANDS)
+    bands = ", with 95% bands" if len(courses) <= _MOST_BANDS else ""
     figure = style.page(None, title + bands, 5 + 1.7 * rows + 0.18 * len(courses))
     grid = figure.add_gridspec(2 + rows, 2, height_ratios=[1.5, 1.5, *[1] * rows])
     for i, quantity in enumerate(_COUNTS):

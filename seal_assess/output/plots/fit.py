@@ -23,8 +23,8 @@ RATE_TITLES = {
 
 
 def forecast_words(config: Config) -> str:
-    return _catch_words(config.require(SurveyedSettings, "A plot").forecast.catch) + " under the quota" * bool(
-        len(config.data.removals)
+    return _catch_words(config.require(SurveyedSettings, "A plot").forecast.catch) + (
+        " under the quota" if len(config.data.removals) else ""
     )
 
 
@@ -68,7 +68,7 @@ def rates(fit: Fit) -> Figure:
         style.draw_band(axes, fit.years, fit.trajectory[name])
         style.mark_forecast(axes, fit.config.data.last_year, fit.years[-1])
         axes.set_title(RATE_TITLES[name])
-        bands = [fit.trajectory[each] for each in (name, *["M_old"] * (name == "M1"))]
+        bands = [fit.trajectory[each] for each in (("M1", "M_old") if name == "M1" else (name,))]
         axes.set_ylim((-0.02, 1.02) if name in ("F", "A") else (0, 1.1 * style.sensible_top(bands)))
     if "M_old" in fit.parameters or "M_old" in fit.fixed:
         style.draw_band(panels[1], fit.years, fit.trajectory["M_old"], RATE_TITLES["M_old"], **style.line_style(1))

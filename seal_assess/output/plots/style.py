@@ -139,7 +139,7 @@ def draw_surveys(axes: Axes, config: Config) -> None:
             markerfacecolor=(BLACK, "white")[i % 2],
             markersize=4,
             elinewidth=0.8,
-            label=f"Survey{', ' * bool(method)}{label(method, 30)} (95%)",
+            label=f"Survey, {label(method, 30)} (95%)" if method else "Survey (95%)",
         )
 
 

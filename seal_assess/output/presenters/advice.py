@@ -134,7 +134,7 @@ def reference_listing(advice: Advice) -> Listing:
         for name, level in advice.reference_points._asdict().items()
     ]
     return Listing(
-        "Reference points", ["point", "seals", "P(above it now)", *["seals, wider prior"] * bool(wider)], rows
+        "Reference points", ["point", "seals", "P(above it now)", *(["seals, wider prior"] if wider else [])], rows
     )
 
 
@@ -161,13 +161,13 @@ def option_title(config: Config, method: str) -> str:
 def option_listing(advice: Advice) -> Listing:
     config, rows = advice.config, []
     for name, option in advice.options.items():
-        row = {"option": name + " *" * (name == advice.advised.option)} | (
+        row = {"option": name + (" *" if name == advice.advised.option else "")} | (
             option_cells(option, advice.method == "posterior") if option else {"total": "none"}
         )
         if advice.wider_prior:
             wider = advice.wider_prior.options.get(name)
             row["total, wider prior"] = (
-                whole(whole_seals(wider.total)) if wider else "none" * (name in advice.wider_prior.options)
+                whole(whole_seals(wider.total)) if wider else ("none" if name in advice.wider_prior.options else "")
             )
         rows.append(row)
     settings, base, headings = advice_settings(config), base_year(config), list(rows[0])
@@ -175,13 +175,14 @@ def option_listing(advice: Advice) -> Listing:
         "* advised." if advice.advised.option else "None is advised.",
         METHOD_NOTES[advice.method],
         f"D is the adults of {base + settings.horizon} over those of {base}.",
-        *[f"Recent drivers stay at their mean of the last {RECENT_YEARS} years."] * ("D, recent drivers" in headings),
         f"P is the probability of being above a point in {year_after(config, settings.horizon)}.",
         f"In adult equivalents, {settings.pups_per_adult:g} pups are one adult.",
-        *["The figures under the wider prior come from a fit, and are approximate."]
-        * bool(advice.wider_prior and advice.method == "posterior"),
-        *(f"No {name} catch: {reason[0].lower()}{reason[1:]}" for name, reason in advice.unmet.items()),
     ]
+    if "D, recent drivers" in headings:
+        sentences.append(f"Recent drivers stay at their mean of the last {RECENT_YEARS} years.")
+    if advice.wider_prior and advice.method == "posterior":
+        sentences.append("The figures under the wider prior come from a fit, and are approximate.")
+    sentences += [f"No {name} catch: {reason[0].lower()}{reason[1:]}" for name, reason in advice.unmet.items()]
     cells = [[row.get(name, "") for name in headings] for row in rows]
     return Listing(option_title(config, advice.method), headings, cells, footnote=" ".join(sentences))
 

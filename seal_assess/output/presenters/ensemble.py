@@ -137,7 +137,7 @@ class EnsemblePresenter(StudyPresenter[Ensemble], of=Ensemble):
     def listings(self) -> list[Listing]:
         study = self.result
         options = [
-            {"option": name + " *" * (name == study.advised.option)}
+            {"option": name + (" *" if name == study.advised.option else "")}
             | (option_cells(each, study.method == "posterior") if isinstance(each, CatchOption) else {"total": "none"})
             for name, each in study.options.items()
         ]

@@ -85,7 +85,7 @@ def parameter_listing(fit: Fit) -> Listing:
     rows += [[name, number(value), "fixed", "", ""] for name, value in fit.fixed.items()]
     return Listing(
         "Parameters",
-        ["parameter", "estimate", "se", "95% interval" + ", by profile" * fit.profiled, "prior mean (sd)"],
+        ["parameter", "estimate", "se", "95% interval" + (", by profile" if fit.profiled else ""), "prior mean (sd)"],
         rows,
     )
 

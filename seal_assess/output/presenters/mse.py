@@ -42,8 +42,8 @@ def _grid(study: Evaluation, title: str, draw: Callable[[Axes, Outcome], None]) 
         draw(axes, study.outcomes[procedure][model])
         axes.tick_params(labelsize=7, labelleft=place % columns == 0, labelbottom=place >= len(panels) - columns)
         axes.locator_params("x", nbins=3 if columns > 2 else "auto", integer=True)
-        axes.set_title(style.label(model, 24) * (place < columns), fontsize=8)
-        axes.set_ylabel(style.label(procedure, 18) * (place % columns == 0), fontsize=8)
+        axes.set_title(style.label(model, 24) if place < columns else "", fontsize=8)
+        axes.set_ylabel(style.label(procedure, 18) if place % columns == 0 else "", fontsize=8)
     return figure
 
 
@@ -120,7 +120,8 @@ class EvaluationPresenter(StudyPresenter[Evaluation], of=Evaluation):
         rows = self.result.rows
         for row in rows:
             row |= {
-                name: f"{row[name]:z.3f}" + f" ({row[f'{name}_se'] or 0:.3f})" * (row[f"{name}_se"] is not None)
+                name: f"{row[name]:z.3f}"
+                + (f" ({row[f'{name}_se'] or 0:.3f})" if row[f"{name}_se"] is not None else "")
                 for name in _RISKS
             }
         risks: Columns = {

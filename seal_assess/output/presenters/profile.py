@@ -29,7 +29,7 @@ def _draw(study: Profile) -> Figure:
     top.set(ylabel="Change from the optimum", ylim=(max(low, -_TOP), min(high, _TOP)))
     bottom.plot(values, [fit.total for fit in fits.values()], "o-", color=style.BLACK, markersize=3)
     style.count_axis(bottom, "Current stock")
-    bottom.set_xlabel(name + " (thousands)" * (name == "N_init"))
+    bottom.set_xlabel(name + (" (thousands)" if name == "N_init" else ""))
     for axes in (top, bottom) if name == "N_init" else ():
         axes.xaxis.set_major_formatter(style.thousands)
     style.legend_below(figure)

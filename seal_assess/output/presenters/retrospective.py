@@ -24,7 +24,7 @@ class RetrospectivePresenter(StudyPresenter[Retrospective], of=Retrospective):
         study = self.result
         title = "retrospective" + (f", Mohn's rho {study.rho['total']:+.2f}" if study.rho else "")
         named = [
-            (f"To {peel.last_year}" + " (95%)" * (place == 0), peel.fit.history)
+            (f"To {peel.last_year}" + (" (95%)" if place == 0 else ""), peel.fit.history)
             for place, peel in enumerate(study.peels)
             if isinstance(peel.fit, Fitted)
         ]

@@ -31,7 +31,7 @@ def _draw(study: SelfTest) -> Figure:
         (right, 0.95, "Coverage of the 95% interval"),
     ):
         axes.axvline(line, color=style.GREY, linewidth=0.6)
-        axes.set_yticks(range(len(rows)), [row.quantity * (axes is left) for row in rows])
+        axes.set_yticks(range(len(rows)), [row.quantity if axes is left else "" for row in rows])
         axes.set(xlabel=words, ylim=(len(rows) - 0.5, -0.5))
         axes.locator_params("x", nbins=5)
         axes.xaxis.set_major_formatter(style.percent)

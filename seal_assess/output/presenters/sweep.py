@@ -51,7 +51,8 @@ class SweepPresenter(StudyPresenter[Sweep], of=Sweep):
         best = [(sweep.variants[place], history) for place, history in sweep.histories.items()]
         named = [
             (
-                f"{each.label} ({getattr(each.fit, sweep.rank):.1f}{', fails a check' * bool(each.fit.failed_checks)})",
+                f"{each.label} ({getattr(each.fit, sweep.rank):.1f}"
+                f"{', fails a check' if each.fit.failed_checks else ''})",
                 history,
             )
             for each, history in best

@@ -93,7 +93,7 @@ def _safety_findings(outcomes: Mapping[str, dict[str, Outcome]], risk: float) ->
             yield Note(
                 f"{name} is {f'unsafe in {joined(unsafe)}' if unsafe else 'safe'}. "
                 f"It adds at most {added:.3f}, in {model}"
-                f"{', which is within two Monte Carlo errors of the limit' * (abs(added - risk) < 2 * error)}. "
+                f"{', which is within two Monte Carlo errors of the limit' if abs(added - risk) < 2 * error else ''}. "
                 f"Its mean catch is {span} a year."
             )
     by_ices = [

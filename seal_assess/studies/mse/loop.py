@@ -71,7 +71,11 @@ def play(
     for year, until in pairwise([*years, start + timetable.years]):
         decision = played.decisions[year] = procedure(observer.up_to(year, quota))
         # Without a new quota the last one holds once, and then there is none.
-        quota, held = (0.0 if held else quota, True) if decision.quota is None else (decision.quota, False)
+        if decision.quota is not None:
+            quota = decision.quota
+        elif held:
+            quota = 0.0
+        held = decision.quota is None
         rows = slice(year - start, until - start)
         played.quotas[rows], played.landed[rows] = quota, truth.take(year + 1, quota * errors[rows])
     return played

@@ -5,6 +5,7 @@ import json
 import uuid
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 from typing import Any, Concatenate, Generic, ParamSpec, TypeVar, get_type_hints
 
 from pydantic import TypeAdapter
@@ -14,8 +15,19 @@ from seal_assess.inputs.config import Config
 from seal_assess.studies.summary import Failed
 from seal_assess.version import __version__
 
+_PACKAGE = Path(__file__).parents[2]
 Arguments = ParamSpec("Arguments")
 Outcome = TypeVar("Outcome", covariant=True)
+
+
+@cache
+def source_digest() -> str:
+    """Of all the code that computes a row, so that no stored row outlives a change in it."""
+    digest = hashlib.sha256()
+    for source in sorted(_PACKAGE.rglob("*.py")):
+        if source.relative_to(_PACKAGE).parts[0] not in ("output", "cli"):
+            digest.update(source.read_bytes())
+    return digest.hexdigest()
 
 
 def _unrepeatable(argument: object) -> str:
@@ -39,7 +51,9 @@ class Job(Generic[Outcome]):
     def key(self) -> str:
         called = self.function.__module__, self.function.__name__, self.arguments, self.named
         return hashlib.sha256(
-            json.dumps([__version__, self.config.fingerprint(), called], default=_unrepeatable).encode()
+            json.dumps(
+                [__version__, source_digest(), self.config.fingerprint(), called], default=_unrepeatable
+            ).encode()
         ).hexdigest()
 
 

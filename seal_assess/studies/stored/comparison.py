@@ -191,10 +191,10 @@ def _one_sided_findings(rows: list[Difference]) -> Iterator[Note]:
     groups: dict[tuple[str | None, bool], dict[str, None]] = {}
     for row in rows:
         if row.only_in and (row.added_by_release or row.beyond_tolerance):
-            outcome = " (not passed)" * (row.kind == "check" and not (row.old or row.new))
+            outcome = " (not passed)" if row.kind == "check" and not (row.old or row.new) else ""
             groups.setdefault((row.only_in, row.added_by_release), {})[f"{row.kind} {row.item}{outcome}"] = None
     for (side, added), items in groups.items():
-        why = ", whose later release explains it, so no difference" * added
+        why = ", whose later release explains it, so no difference" if added else ""
         yield Note(f"Only in the {side} result{why}: {', '.join(items)}.")
 
 

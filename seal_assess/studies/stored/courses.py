@@ -138,6 +138,8 @@ def stored_course(path: Path, stored: StoredResult | StoredPosterior | None = No
 
 def own_names(courses: Iterable[Course], places: Iterable[str]) -> list[str]:
     """Each by its config and model, and by its place where that does not tell it from another."""
-    names = [f"{each.config_name}, {each.model}" + ", posterior" * (each.basis == "posterior") for each in courses]
+    names = [
+        f"{each.config_name}, {each.model}" + (", posterior" if each.basis == "posterior" else "") for each in courses
+    ]
     names = [f"{name} ({place})" if names.count(name) > 1 else name for name, place in zip(names, places, strict=True)]
     return [f"{name} {i + 1}" if names.count(name) > 1 else name for i, name in enumerate(names)]

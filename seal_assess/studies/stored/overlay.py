@@ -76,7 +76,7 @@ def overlay(results: Iterable[Source], *, names: Sequence[str] = ()) -> Overlay:
         else:
             raise InputError(f"A {type(each).__name__} cannot be drawn. Give fits or posteriors.")
         courses += found
-        chosen += [names[i] + f", {course.basis}" * (len(found) > 1) for course in found] if names else []
+        chosen += [names[i] + (f", {course.basis}" if len(found) > 1 else "") for course in found] if names else []
     named = dict(zip(chosen or own_names(courses, places), courses, strict=True))
     passed = not any(each.failed_checks for each in courses)
     return Overlay(config=None, findings=tuple(_findings(named)), passed=passed, sources=tuple(paths), courses=named)
