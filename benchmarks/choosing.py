@@ -42,7 +42,7 @@ def picks(truth, number):
         point[: model.latent_count] = generator.standard_normal(model.latent_count)
         if not model.guard_years(point):
             break
-    pups = model.numbers_at_age(point, 0)[config.data.pup_surveys["year"] - config.data.first_year + 1, 0]
+    pups = model.projection(0).numbers_at_age(point)[config.data.pup_surveys["year"] - config.data.first_year + 1, 0]
     simulated = config.with_observations(pup_surveys=simulate_estimates(config, "pup_surveys", pups, {}, generator))
     rows = seal_assess.sweep(simulated, models=CANDIDATES, starts=2, prior_check=False, rank="hindcast").rows
     ranked = {key: [(row[key], row["model"]) for row in rows if row[key] is not None] for key in CRITERIA}

@@ -58,7 +58,7 @@ def main():
     point = model.point(TRUTH)
     point[: model.latent_count] = generator.standard_normal(model.latent_count)
     assert not model.guard_years(point)
-    true_pups = model.numbers_at_age(point, 0)[config.data.pup_surveys["year"] - YEARS[0] + 1, 0]
+    true_pups = model.projection(0).numbers_at_age(point)[config.data.pup_surveys["year"] - YEARS[0] + 1, 0]
     config = config.with_observations(pup_surveys=config.data.pup_surveys.with_column("estimate", true_pups))
     tables = {name: table.records() for name, table in simulate_observations(config, model, point, generator).items()}
     write(
@@ -80,7 +80,11 @@ def main():
             for row in tables["age_samples"]
         ),
     )
-    print("The true total in 2019:", round(model.numbers_at_age(point, 0)[-1].sum()), model.derived(point[None]))
+    print(
+        "The true total in 2019:",
+        round(model.projection(0).numbers_at_age(point)[-1].sum()),
+        model.derived(point[None]),
+    )
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ The names in `__all__` are the public interface. The modules below this one are 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from seal_assess.result import Result as _Result
 from seal_assess.version import __version__
 
 if TYPE_CHECKING:
@@ -74,6 +75,9 @@ __all__ = [
     "fit", "hindcast", "import_wgharp", "init", "jitter", "leave_one_out", "load_config", "mse", "overlay",
     "prior_sensitivity", "profile", "report", "retrospective", "sample", "save", "self_test", "sensitivity", "sweep",
 ]  # fmt: skip
+
+
+_Result.notebook = lambda: import_module(f"{__name__}.output.notebook")
 
 
 def __getattr__(name: str) -> Any:

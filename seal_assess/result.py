@@ -1,6 +1,7 @@
-"""What every result can do. Its presenter does the work, and is imported only when it is asked for."""
+"""What every result can do."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, ClassVar
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -10,13 +11,13 @@ Cells = dict[str, Any]
 
 
 class Result:
+    # Gives the module that shows results in a notebook. The package sets it, since that module imports every result.
+    notebook: ClassVar[Callable[[], Any]]
+
     def to_frames(self) -> "dict[str, DataFrame]":
         """The result's tables, by the names of their CSV files without the suffix."""
-        from seal_assess.output.notebook import frames
-
-        return frames(self)
+        frames: dict[str, DataFrame] = Result.notebook().frames(self)
+        return frames
 
     def _repr_html_(self) -> str:
-        from seal_assess.output.notebook import as_html
-
-        return as_html(self)
+        return str(Result.notebook().as_html(self))

@@ -173,3 +173,20 @@ def test_each_platform_gets_a_numba_that_has_a_wheel(system, machine, newest):
     place = {"sys_platform": system, "platform_machine": machine}
     (numba,) = [each for each in listed if each.name == "numba" and each.marker.evaluate(place)]
     assert list(numba.specifier.filter(["0.62.1", "0.63.0", "0.68.1", "0.69.0"]))[-1] == newest
+
+
+def test_limits_on_blas_threads_may_overlap_and_the_users_setting_returns():
+    from seal_assess.compiled.threads import controller, one_blas_thread
+
+    def threads():
+        return {each.num_threads for each in controller(True).lib_controllers}
+
+    with controller(True).limit(limits=2):
+        own = threads()
+        first, second = one_blas_thread(), one_blas_thread(with_lapack=True)
+        first.__enter__()
+        second.__enter__()
+        first.__exit__(None, None, None)
+        assert threads() == {1}
+        second.__exit__(None, None, None)
+        assert threads() == own

@@ -208,3 +208,18 @@ def test_any_rows_are_read_or_refused(name, cells):
         assert isinstance(read(name, header + ",".join(cells)), list)
     except InputError as error:
         assert str(error).startswith("t.csv")  # noqa: PT017
+
+
+@pytest.mark.parametrize("days", [1e15, -1e300])
+def test_a_duration_that_calamine_cannot_hold_is_bad_input(tmp_path, days):
+    """The first is an OverflowError, and the second a panic."""
+    import openpyxl
+
+    from seal_assess.inputs.formats.workbooks import workbook_grids
+
+    book = openpyxl.Workbook()
+    book.active["A1"] = days
+    book.active["A1"].number_format = "[h]:mm:ss"
+    book.save(tmp_path / "catches.xlsx")
+    with pytest.raises(InputError, match="cannot be opened as a workbook"):
+        workbook_grids((tmp_path / "catches.xlsx").read_bytes(), tmp_path / "catches.xlsx")

@@ -4,6 +4,7 @@ The function is known by a handle: the address of a table that holds the entry p
 address and shape. The Laplace step and the sampler are compiled once, against handles, whatever the model.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -25,7 +26,7 @@ _PAIRS = WIDTH // 2
 
 def lanes_buffer(*shape: int) -> Floats:
     """Zeros with a last axis of lanes, aligned as vector instructions need."""
-    size = WIDTH * int(np.multiply.reduce(shape))
+    size = WIDTH * math.prod(shape)
     memory = np.zeros(size + WIDTH)
     skip = -memory.ctypes.data % _ALIGNMENT // 8
     return memory[skip : skip + size].reshape(*shape, WIDTH)

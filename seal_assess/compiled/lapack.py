@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from numba.extending import get_cython_function_address, intrinsic
 
 from seal_assess.arrays import Floats, Integers
 from seal_assess.compiled.compiling import piece
+from seal_assess.compiled.threads import one_blas_thread
 
 LARGE = 140  # Rows.
 # In the words that `routines` gives: two addresses, and then the arguments, which Fortran takes by reference.
@@ -27,17 +27,9 @@ def routines(rows: int) -> Integers:
     return np.array([*addresses, ord("U"), ord("N"), rows, 0, 0], dtype="<i8")
 
 
-@cache
-def _thread_pools() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    routines(LARGE)
-    return ThreadpoolController()
-
-
 def one_thread(rows: int) -> AbstractContextManager[object]:
-    """The last digits of a factor depend on the number of threads."""
-    return _thread_pools().limit(limits=1) if rows >= LARGE else nullcontext()
+    """A small matrix does without LAPACK, and leaves the threads alone."""
+    return one_blas_thread(with_lapack=True) if rows >= LARGE else nullcontext()
 
 
 def _call(context: Any, address: Any, pointers: Any) -> Any:

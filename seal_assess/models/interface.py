@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -62,6 +62,7 @@ class Projection:
     future_count: int
     future: np.ndarray[Any, Any]  # The function's own records of the years after the data.
     hunt: Hunt
+    numbers: Floats = field(default_factory=lambda: np.zeros((0, 0, 0)))  # Lanes, by year and age, if it has ages.
 
     def set_catch(self, plan: CatchPlan) -> None:
         """In landed seals under the quota."""
@@ -70,6 +71,11 @@ class Projection:
     @property
     def _first_ahead(self) -> int:
         return len(self.years) - len(self.future)
+
+    def numbers_at_age(self, point: Floats) -> Floats:
+        """Years by ages from 0, at a model's point and with no future innovations."""
+        outputs = self.function(np.append(point, np.zeros(self.future_count)))
+        return np.column_stack((self.by_quantity(outputs)["pups"], self.numbers[:-1, :, 0]))
 
     def shortage(self, pups: Floats, adults: Floats) -> str | None:
         """A warning, if the catch that is set is more than a forecast's stock holds: in most of its draws, if any."""
@@ -146,8 +152,6 @@ class Model(SampledModel, Protocol):
 
     def guard_years(self, point: Floats) -> list[int]:
         """The data years in which a catch exceeds the stock."""
-
-    def numbers_at_age(self, point: Floats, forecast_years: int) -> Floats: ...
 
 
 class Course(NamedTuple):

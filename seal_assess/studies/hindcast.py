@@ -9,38 +9,29 @@ from typing import NamedTuple
 import numpy as np
 
 from seal_assess.errors import NotApplicableError
-from seal_assess.inference.fitting.fit import Fit, check_counts, estimates_of, refit, require_valid
+from seal_assess.inference.fitting.fit import Fit, check_counts, require_valid
 from seal_assess.inputs import limits
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings.parameters import Normal
-from seal_assess.models.age_structured.simulate import standard_errors
 from seal_assess.notes import Note
 from seal_assess.result import Cells
+from seal_assess.studies.prediction import CELLS, Prediction, predict
 from seal_assess.studies.runner import Runner, run_jobs
 from seal_assess.studies.running.job import Job
 from seal_assess.studies.study import Study
-from seal_assess.studies.summary import Failed, Fitted, cells_of, failures, summarise
+from seal_assess.studies.summary import Failed, cells_of, failures
 
 DEFAULT_SURVEYS = 4
-
-
-@dataclass(frozen=True)
-class Forecasted(Fitted):
-    predicted: float
-    predicted_se: float
-    residual: float
-    log_score: float
 
 
 class Target(NamedTuple):
     year: int
     observed: float
     previous: float  # The last survey of an earlier year.
-    fit: Forecasted | Failed
+    fit: Prediction | Failed
 
     @property
     def log_error(self) -> float | None:
-        return math.log(max(self.fit.predicted, 1.0) / self.observed) if isinstance(self.fit, Forecasted) else None
+        return math.log(max(self.fit.predicted, 1.0) / self.observed) if isinstance(self.fit, Prediction) else None
 
     @property
     def naive_log_error(self) -> float:
@@ -48,7 +39,7 @@ class Target(NamedTuple):
 
     def cells(self) -> Cells:
         own = cells_of(self, ("year", "observed", "previous", "log_error", "naive_log_error"))
-        return own | cells_of(self.fit, ("predicted", "predicted_se", "residual", "log_score")) | self.fit.cells()
+        return own | cells_of(self.fit, CELLS) | self.fit.cells()
 
 
 class Skill(NamedTuple):
@@ -74,24 +65,10 @@ class Hindcast(Study):
         return self.skill._asdict()
 
 
-def predict_survey(config: Config, index: int, starts: int, seed: int) -> Forecasted | Failed:
+def predict_survey(config: Config, index: int, starts: int, seed: int) -> Prediction | Failed:
     # The base's estimates are no start here: they have seen this survey.
-    year, observed = int(config.data.pup_surveys["year"][index]), float(config.data.pup_surveys["estimate"][index])
-    fit = refit(config.with_changes({"last_year": year - 1, "forecast.years": 1}), starts, seed)
-    if isinstance(summary := summarise(fit), Failed):
-        return summary
-    predicted, survey_se = (
-        fit.at("pups", year),
-        standard_errors(config, "pup_surveys", {**fit.fixed, **estimates_of(fit)})[index],
-    )
-    expected = Normal(predicted.estimate, math.hypot(survey_se, predicted.se or 0.0))
-    return Forecasted(
-        **vars(summary),
-        predicted=predicted.estimate,
-        predicted_se=predicted.se or 0.0,
-        residual=(observed - expected.mean) / expected.sd,
-        log_score=expected.minus_log_density(observed),
-    )
+    year = int(config.data.pup_surveys["year"][index])
+    return predict(config, index, config.with_changes({"last_year": year - 1, "forecast.years": 1}), starts, seed)
 
 
 def predictable(config: Config, count: int) -> list[int]:
@@ -100,13 +77,13 @@ def predictable(config: Config, count: int) -> list[int]:
     return [int(place) for place in np.flatnonzero(years > years.min(initial=limits.LAST_YEAR))[-count:]]
 
 
-def targets_of(config: Config, fits: Mapping[int, Forecasted | Failed]) -> list[Target]:
+def targets_of(config: Config, fits: Mapping[int, Prediction | Failed]) -> list[Target]:
     years, pups = config.data.pup_surveys["year"], config.data.pup_surveys["estimate"]
     return [Target(int(years[i]), float(pups[i]), float(pups[years < years[i]][-1]), fit) for i, fit in fits.items()]
 
 
 def skill_of(targets: Sequence[Target]) -> Skill:
-    valid = [each.fit for each in targets if isinstance(each.fit, Forecasted)]
+    valid = [each.fit for each in targets if isinstance(each.fit, Prediction)]
     if not valid or len(valid) < len(targets):
         return Skill(None, None)
     error, naive = (
@@ -149,7 +126,7 @@ def hindcast(fit: Fit, *, surveys: int = DEFAULT_SURVEYS, runner: Runner | None 
         notes=fit.notes,
         findings=(*map(Note, _findings(targets, skill, surveys)), *failures(fits)),
         passed=skill.score is not None,
-        valid=any(isinstance(each, Forecasted) for each in fits),
+        valid=any(isinstance(each, Prediction) for each in fits),
         targets=targets,
         skill=skill,
     )

@@ -8,6 +8,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any, Protocol
 
+from seal_assess.compiled.threads import controller
 from seal_assess.errors import InputError
 from seal_assess.inference.fitting.fit import check_counts
 from seal_assess.inference.fitting.optimiser import compile_search
@@ -15,7 +16,7 @@ from seal_assess.models.catalogue import fitted_model
 from seal_assess.studies.running.checkpoint import open_checkpoint
 from seal_assess.studies.running.cluster import on_cluster
 from seal_assess.studies.running.cores import on_cores
-from seal_assess.studies.running.job import Job, Outcome, execute, read_row, thread_pools
+from seal_assess.studies.running.job import Job, Outcome, execute, read_row
 from seal_assess.studies.summary import Failed
 
 
@@ -46,7 +47,7 @@ def _finished(runner: Runner, waiting: Iterable[tuple[str, Job[Any]]]) -> Genera
         if config := next((job.config for _, job in first if len(job.config.data.pup_surveys)), None):
             with suppress(InputError):  # The job's own row will say it.
                 compile_search(fitted_model(config))
-        thread_pools()
+        controller(False)  # Made once, here, for the workers that inherit it.
         yield from on_cores(chain(first, rest), len(first))
     else:
         yield from ((key, execute(job)) for key, job in chain(first, rest))

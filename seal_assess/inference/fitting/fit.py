@@ -188,7 +188,7 @@ def fit_from(config: Config, model: Model, points: Sequence[Floats], starts: int
             notes = (*notes, Note(f"There is no K: {NO_CAPACITY}."))
     total = bands["total"].at(config.data.last_year - int(years[0]))
     checks += check_estimate(config, years, yearly, residuals, total, Capacity(derived.get("K")))
-    numbers = model.numbers_at_age(best.point, forecast.years)
+    numbers = projection.numbers_at_age(best.point)
     return Fit(
         *(config, True, best.value, checks, notes, searches, starts, seed, model.fixed, priors),
         parts=parts,

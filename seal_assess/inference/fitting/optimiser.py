@@ -142,7 +142,7 @@ class _Search:
             gain = (self.value - value + _NOISE) / (fall + _NOISE)
             if gain > 0.01:
                 self.accept(value)
-                variance = np.square(self.current.whitened).sum() - self.latent_count
+                variance = np.square(self.current.whitened).sum() - self.latent_count if self.latent_count else 0.0
                 self.broke_down = variance > _BREAKDOWN_VARIANCE and self.evaluations > 5
                 if fall < _NOISE or self.broke_down:
                     return
@@ -159,8 +159,10 @@ class _Search:
 
     def measure_correction(self) -> bool:
         """Take the Hessian of log det(H) / 2 by differences of its gradient."""
+        if not self.latent_count:
+            return True
         rows = np.zeros_like(self.correction)
-        for i in np.flatnonzero(~self.pressed(FLAT_CURVATURE)) if self.latent_count else ():
+        for i in np.flatnonzero(~self.pressed(FLAT_CURVATURE)):
             ends = np.clip(self.position[i] + np.array([-1, 1]) * _DETERMINANT_STEP, *self.limits[:, i])
             if self.one_sided and ends[1] > self.position[i]:
                 ends[0] = self.position[i]
@@ -204,8 +206,9 @@ class _Search:
             curvatures, directions = np.linalg.eigh(hessian[~on_bound][:, ~on_bound])
             limit = max(FLAT_CURVATURE, 1e-11 * curvatures.max(initial=0.0))
             fall = float(0.5 * ((gradient[~on_bound] @ directions) ** 2 / np.maximum(curvatures, limit)).sum())
-            flat = _flat_directions(hessian, ~on_bound, limit)
-            if not len(flat):
+            if (curvatures < limit).any():
+                flat = _flat_directions(hessian, ~on_bound, limit)
+            elif on_bound.any():
                 # A ridge may end on a bound. A parameter there that nothing presses is as free as any other.
                 flat = _flat_directions(hessian, ~self.pressed(FLAT_CURVATURE), limit)
         years = self.model.guard_years(self.current.point)
@@ -225,7 +228,12 @@ def _search_from(model: Model, start: Floats, point: Floats, one_sided: bool, kn
         optimum = search.judge(start, measured)
         if not measured or restart == _RESTARTS - 1 or search.evaluations >= _EVALUATIONS:
             return optimum
-        if not search.leave_saddle(optimum.hessian) and optimum.remaining_fall < 0.01 * REMAINING_FALL_LIMIT:
+        # Where no direction is flat or on a bound, the Hessian is known to be positive definite.
+        may_be_saddle = len(optimum.flat_directions) or optimum.on_bound.any()
+        if (
+            not (may_be_saddle and search.leave_saddle(optimum.hessian))
+            and optimum.remaining_fall < 0.01 * REMAINING_FALL_LIMIT
+        ):
             return optimum
     return search.judge(start, measured=False)
 

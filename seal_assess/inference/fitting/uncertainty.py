@@ -129,8 +129,14 @@ class Gaussian:
         return projection.by_quantity(projection.function.slopes(self.centre(projection), directions, _STEP))
 
     def bands(self, projection: Projection) -> dict[str, Band]:
-        values, slopes = self.values(projection), self.slopes(projection)
-        return {name: band_for(name, values[name], slope) for name, slope in slopes.items()}
+        # All the quantities at once, since a call for each would cost more than the arithmetic does.
+        values = np.array(list(self.values(projection).values()))
+        slopes = np.stack(list(self.slopes(projection).values()))
+        errors = np.sqrt(np.einsum("qdy,qdy->qy", slopes, slopes))
+        rows = [row for row, name in enumerate(projection.quantities) if name in _PROPORTIONS]
+        band = log_band(values, errors)
+        band.lower[rows], band.upper[rows] = logit_band(values[rows], errors[rows])[2:]
+        return {name: Band(*columns) for name, *columns in zip(projection.quantities, *band, strict=True)}
 
     def through(self, function: Callable[[Floats], dict[str, Floats]]) -> dict[str, tuple[Floats, Floats]]:
         """Each output of a function of rows of points: its value here, and its slope along each direction."""

@@ -14,6 +14,17 @@ from seal_assess.inputs.formats.cells import Cell
 from seal_assess.inputs.formats.grids import Grid, row_of, too_large
 
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    OSError,
+    RuntimeError,
+    EOFError,
+    ParseError,
+    LookupError,
+    ValueError,
+    OverflowError,
+)
 
 
 def is_workbook(content: bytes) -> bool:
@@ -60,15 +71,8 @@ def workbook_grids(content: bytes, path: Path) -> list[Grid]:
             for sheet in workbook.sheets_metadata
             if sheet.typ == SheetTypeEnum.WorkSheet
         ]
-    except (
-        CalamineError,
-        zipfile.BadZipFile,
-        zlib.error,
-        OSError,
-        RuntimeError,
-        EOFError,
-        ParseError,
-        LookupError,
-        ValueError,
-    ) as error:
+    except BaseException as error:
+        # A panic in calamine's Rust code, as over an absurd date, is no Exception, and its class cannot be imported.
+        if not (isinstance(error, (CalamineError, *_DAMAGE)) or type(error).__name__ == "PanicException"):
+            raise
         raise InputError(f"{path}: cannot be opened as a workbook ({error}). Save it again, as .xlsx or CSV.") from None

@@ -24,7 +24,7 @@ class FittedStock:
     def __init__(self, config: Config, estimates: Mapping[str, float], point: Floats, plan: CatchPlan) -> None:
         model = AgeStructuredModel(config)
         self._config, self._settings, self._latent = config, model.settings, point[: model.latent_count]
-        self._stock = model.numbers_at_age(point, 0)[-1]
+        self._stock = model.projection(0).numbers_at_age(point)[-1]
         known = {"F": 1.0} if model.settings.submodel.F == 0 else {}
         self._plan = plan if isinstance(plan, dict) else {0: plan}
         catches = self._plan.values()
@@ -39,9 +39,7 @@ class FittedStock:
         # A changed value may pass its bound, which is a bound on the search. Only a proportion cannot pass one.
         fixed = {name: min(value, 1.0) if name in ("F", "A") else value for name, value in parameters.items()}
         model = AgeStructuredModel(replace(self._config, settings=self._settings.model_copy(update={"fixed": fixed})))
-        projection, numbers = model.projection_by_age(
-            years, self._stock * parameters["N_init"] / self.parameters["N_init"]
-        )
+        projection = model.projection(years, self._stock * parameters["N_init"] / self.parameters["N_init"])
         pups, adults = (parameters[name] / (self.parameters[name] or 1.0) for name in ("pup_catch", "adult_catch"))
         projection.set_catch(
             {year: Catch(pups=pups * each.pups, adults=adults * each.adults) for year, each in self._plan.items()}
@@ -50,7 +48,9 @@ class FittedStock:
             projection.future["fecundity"] *= parameters["F"]
         outputs = projection.function(np.append(self._latent, np.zeros(projection.future_count)))
         mothers = (
-            numbers[-years - 1 : -1, :, 0] * maturity_in(self._config.data, projection.years[-years:], parameters) / 2
+            projection.numbers[-years - 1 : -1, :, 0]
+            * maturity_in(self._config.data, projection.years[-years:], parameters)
+            / 2
         )
         ahead = {name: values[-years:] for name, values in projection.by_quantity(outputs).items()}
         exhausted = bool(

@@ -101,9 +101,13 @@ class AgeStructuredModel:
 
         self._first_year = data.first_year - 1
         self._data_years = len(data.catches) + 1
+        self._known_years = np.zeros(0, at.YEAR)
+        self._terms = terms_of(settings, data)
+        self._rows = tables.parameter_rows(self._terms)
         self._years = self._year_table(0)
         self.latent_count = int((self._years["innovation"] >= 0).sum())
         self._size = self.latent_count + len(self.parameters)
+        self._parameter_table = tables.parameter_table(self._rows, self.parameters, self.fixed, self.latent_count)
         surveys, fecundity = data.pup_surveys, data.fecundity
         self._surveys = tables.observation_table(
             settings, surveys, surveys["cv"] * surveys["estimate"], self._first_year
@@ -122,7 +126,11 @@ class AgeStructuredModel:
 
     def _year_table(self, forecast_years: int, first_future: int | None = None) -> Records:
         years = np.arange(self._first_year, self.data.last_year + forecast_years + 1)
-        table = tables.year_table(self.settings, self.data, years)
+        if len(self._known_years) < len(years):
+            # Nearly every model is asked for its forecast too, so one table serves both.
+            end = self.data.last_year + max(forecast_years, self.settings.forecast.years)
+            self._known_years = tables.year_table(self.settings, self.data, np.arange(self._first_year, end + 1))
+        table = self._known_years[: len(years)].copy()
         if self.settings.submodel.latent:
             informed, future = tables.innovation_years(self.settings, self.data, years)
             table["innovation"][informed] = np.arange(informed.sum())
@@ -134,19 +142,17 @@ class AgeStructuredModel:
         self, settings: Records, years: Records, stock: Records, inputs: int, outputs: int, skipped: int = 0
     ) -> CompiledFunction:
         """A function that restarts from a state in its point takes no latent states, and may skip the first years."""
-        terms, calendar = terms_of(self.settings, self.data), self._first_year + skipped + np.arange(len(years))
-        names = tables.parameter_rows(terms)
+        calendar = self._first_year + skipped + np.arange(len(years))
+        restarts = settings["restart_position"][0] >= 0
         arrays = [
             settings,
-            tables.parameter_table(
-                names, self.parameters, self.fixed, 0 if settings["restart_position"][0] >= 0 else self.latent_count
-            ),
-            *tables.rate_tables(names, terms, self.settings, calendar),
+            tables.parameter_table(self._rows, self.parameters, self.fixed, 0) if restarts else self._parameter_table,
+            *tables.rate_tables(self._rows, self._terms, self.settings, calendar),
             years,
             self._surveys,
             self._fecundity if self.settings.submodel.F else self._fecundity[:0],
             self._samples,
-            at.VALUE.buffer(len(names)),
+            at.VALUE.buffer(len(self._rows)),
             stock,
             at.AGE.buffer(at.AGES),
             lanes_buffer(len(self._samples), at.AGES),
@@ -156,8 +162,10 @@ class AgeStructuredModel:
         return CompiledFunction(entry, inputs, outputs, arrays)
 
     def _projecting(self, quantities: int) -> Records:
-        settings = tables.settings_table(self.settings, self.data)
-        settings["projecting"], settings["quantities"] = True, quantities
+        settings = self._switches.copy()
+        settings["projecting"] = True
+        settings["quantities"] = quantities
+        settings["relaxed"] = settings["onset"] = 0
         return settings
 
     def resumed(self, points: Floats, forecast_years: int) -> Resumed:
@@ -180,11 +188,8 @@ class AgeStructuredModel:
         hunt = recent_hunt(self.data, self.settings.advice.current_years)
         return Resumed(past, Projection(function, calendar, COUNTS, points.shape[1] - size, years[2:], hunt), rows)
 
-    def projection_by_age(self, forecast_years: int, restart: Floats | None = None) -> tuple[Projection, Floats]:
-        """A projection, and the lanes in which each run of it leaves the adults by year and age.
-
-        `restart` gives the stock of the last data year, from age 0 on, in place of the one that the point makes.
-        """
+    def projection(self, forecast_years: int, restart: Floats | None = None) -> Projection:
+        """`restart` gives the stock of the last data year, from age 0 on, in place of the one that the point makes."""
         years = self._year_table(forecast_years, self._size)
         settings = self._projecting(len(QUANTITIES))
         if restart is not None:
@@ -194,18 +199,10 @@ class AgeStructuredModel:
         function = self._function(settings, years, stock, size, len(QUANTITIES) * len(years))
         calendar = self._first_year + np.arange(len(years))
         hunt = recent_hunt(self.data, self.settings.advice.current_years)
-        projection = Projection(function, calendar, QUANTITIES, size - self._size, years[self._data_years :], hunt)
+        future = years[self._data_years :]
+        projection = Projection(function, calendar, QUANTITIES, size - self._size, future, hunt, stock["numbers"])
         projection.set_catch(self.settings.forecast.catch or Catch())
-        return projection, stock["numbers"]
-
-    def projection(self, forecast_years: int) -> Projection:
-        return self.projection_by_age(forecast_years)[0]
-
-    def numbers_at_age(self, point: Floats, forecast_years: int) -> Floats:
-        """Years by ages 0 to 20."""
-        projection, numbers = self.projection_by_age(forecast_years)
-        outputs = projection.function(np.append(point, np.zeros(projection.future_count)))
-        return np.column_stack((projection.by_quantity(outputs)["pups"], numbers[:-1, :, 0]))
+        return projection
 
     def constants(self, points: Floats, projected: dict[str, Floats]) -> dict[str, Floats]:
         return {each.name: each.values(points[:, i]) for i, each in enumerate(self.parameters, self.latent_count)}

@@ -76,7 +76,7 @@ def simulate_observations(
             )
     if settings.age_samples and len(data.age_samples):
         years, counts = counts_by_year(data.age_samples)
-        numbers = model.numbers_at_age(point, 0)[years - projection.years[0], 1:]
+        numbers = projection.numbers_at_age(point)[years - projection.years[0], 1:]
         shares, plus_ages = (
             expected_shares(settings.age_samples, data.age_samples, numbers, values),
             plus_ages_by_year(data.age_samples),

@@ -9,7 +9,8 @@ from seal_assess.output.listings import Columns, Listing, formatted, number, of_
 from seal_assess.output.plots import style
 from seal_assess.output.plots.style import Figure
 from seal_assess.output.presenters.base import Figures, StudyPresenter
-from seal_assess.studies.hindcast import Forecasted, Hindcast
+from seal_assess.studies.hindcast import Hindcast
+from seal_assess.studies.prediction import Prediction
 
 _COLUMNS: Columns = {
     "year": number,
@@ -23,7 +24,7 @@ _COLUMNS: Columns = {
 def _draw(study: Hindcast) -> Figure:
     mase = "" if study.skill.mase is None else f", MASE {study.skill.mase:.2f}"
     figure, (axes,) = style.panels(study.config, f"each survey, as the years before it predict it{mase}")
-    valid = [(each, each.fit) for each in study.targets if isinstance(each.fit, Forecasted)]
+    valid = [(each, each.fit) for each in study.targets if isinstance(each.fit, Prediction)]
     years, predicted, se, previous = np.transpose(
         [(each.year, fit.predicted, fit.predicted_se, each.previous) for each, fit in valid]
     )

@@ -9,7 +9,8 @@ from seal_assess.output.listings import CHANGE, Columns, Listing, formatted, num
 from seal_assess.output.plots import style
 from seal_assess.output.plots.style import Figure
 from seal_assess.output.presenters.base import Figures, StudyPresenter
-from seal_assess.studies.leave_one_out import LeaveOneOut, Prediction
+from seal_assess.studies.leave_one_out import LeaveOneOut
+from seal_assess.studies.prediction import Prediction
 
 _COLUMNS: Columns = {
     "year": number,

@@ -50,7 +50,7 @@ class TrueStock:
 
     def __init__(self, config: Config, years: int, pup_share: float) -> None:
         self.config, self.model, self._pup_share = config, AgeStructuredModel(config), pup_share
-        self._projection, self._numbers = self.model.projection_by_age(years)
+        self._projection = self.model.projection(years)
         self.years, self.hunt, self._now = self._projection.years, self._projection.hunt, len(config.data.catches)
 
     def begin(self, point: Floats, generator: np.random.Generator) -> None:
@@ -72,7 +72,7 @@ class TrueStock:
 
     def numbers(self) -> Floats:
         """Years by ages 1 to 20."""
-        return self._numbers[:-1, :, 0]
+        return self._projection.numbers[:-1, :, 0]
 
     @property
     def relative(self) -> Floats:

@@ -10,6 +10,7 @@ from typing import Any, Concatenate, Generic, ParamSpec, TypeVar, get_type_hints
 
 from pydantic import TypeAdapter
 
+from seal_assess.compiled.threads import one_blas_thread
 from seal_assess.errors import InputError
 from seal_assess.inputs.config import Config
 from seal_assess.studies.summary import Failed
@@ -67,16 +68,9 @@ def read_row(function: Callable[..., Outcome], text: str) -> Outcome | Failed:
     return outcome
 
 
-@cache
-def thread_pools() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
-
-
 def execute(job: Job[Any]) -> str:
     """The row as JSON, so that one from a worker or from a checkpoint is the same as one made here."""
-    with thread_pools().limit(limits=1):
+    with one_blas_thread():
         try:
             outcome = job.function(job.config, *job.arguments, **job.named)
         except InputError as error:
