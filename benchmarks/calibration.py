@@ -19,7 +19,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np
 
 import seal_assess
-from seal_assess.advice.basis import outlook_of
+from seal_assess.advice.basis import forecaster_of
 from seal_assess.advice.planner import Planner
 from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inference.sampling.posterior import Sampling
@@ -70,7 +70,7 @@ def trial(code, number):
     def outcome(result):
         if not result.converged:
             return "failed"
-        catch = Planner(outlook_of(result, config)).solve("n70")
+        catch = Planner(forecaster_of(result, config)).solve("n70")
         if not isinstance(catch, Catch):
             return "no option"
         projection.set_catch(catch)

@@ -4,7 +4,7 @@ from helpers import CONFIGS, QUICK, checks, cli, config, fit_with, fitted, read_
 from scipy import stats
 
 import seal_assess
-from seal_assess.advice.ladder import Ladder, mixed_quantiles
+from seal_assess.advice.quantiles import QuantileTable, mixed_quantiles
 
 NAME, RICH = "westice_harp_2019", "westice_harp_2014"
 OTHER = {"priors.M1": {"mean": 0.12, "sd": 0.005}}
@@ -101,8 +101,8 @@ def test_an_option_is_solved_on_the_weighted_mean_and_the_decisions_are_each_mem
 
 
 def test_the_quantiles_of_a_mixture():
-    ladders = [Ladder.lognormal(np.array([median]), np.array([0.2 * median])) for median in (1.0, 2.0)]
-    for level, value in zip((0.2, 0.5), mixed_quantiles(ladders, (0.3, 0.7), (0.2, 0.5))[:, 0], strict=True):
+    quantile_tables = [QuantileTable.lognormal(np.array([median]), np.array([0.2 * median])) for median in (1.0, 2.0)]
+    for level, value in zip((0.2, 0.5), mixed_quantiles(quantile_tables, (0.3, 0.7), (0.2, 0.5))[:, 0], strict=True):
         assert stats.lognorm.cdf(value, 0.2, scale=[1, 2]) @ [0.3, 0.7] == pytest.approx(level, abs=1e-4)
 
 
@@ -112,9 +112,9 @@ def test_the_quantiles_of_many_members_take_work_in_proportion(monkeypatch):
 
     def points_taken(count):
         medians = np.linspace(1, 2, count)
-        ladders = [Ladder.lognormal(np.array([median]), np.array([0.2 * median])) for median in medians]
+        quantile_tables = [QuantileTable.lognormal(np.array([median]), np.array([0.2 * median])) for median in medians]
         work.clear()
-        value = mixed_quantiles(ladders, np.full(count, 1 / count), (0.2,)).item()
+        value = mixed_quantiles(quantile_tables, np.full(count, 1 / count), (0.2,)).item()
         assert stats.lognorm.cdf(value, 0.2, scale=medians).mean() == pytest.approx(0.2, abs=1e-4)
         return sum(work)
 

@@ -9,8 +9,8 @@ from helpers import CONFIGS, QUICK, cli, config, fitted, read_csv, read_json
 
 import seal_assess
 from seal_assess.advice.from_fit import minimum_stock
-from seal_assess.studies.mse.loop import Decision, Timetable, lognormal_errors, play
-from seal_assess.studies.mse.replicates import Run
+from seal_assess.studies.mse.loop import Decision, Timetable, lognormal_errors, simulate
+from seal_assess.studies.mse.replicates import Replicate
 from seal_assess.studies.mse.risks import outcome_of
 from seal_assess.studies.mse.truth import TrueStock
 
@@ -60,7 +60,7 @@ def test_wades_trials_of_pbr(recovery, cv, kill, percentile, above):
     generator, count, ends = np.random.default_rng(1), 3000, []
     for _ in range(count):
         stock, errors = Logistic(generator), kill * np.maximum(generator.normal(1, 0.3, 100), 0)
-        play(
+        simulate(
             stock,
             stock,
             lambda estimate: Decision(0.06 * recovery * minimum_stock(estimate, cv)),
@@ -77,8 +77,8 @@ def test_wades_trials_of_pbr(recovery, cv, kill, percentile, above):
 def test_when_a_procedure_runs_and_what_holds_without_a_quota():
     assert Timetable(2019, 20, 5).decision_years([2021, 2029, 2037]) == [2019, 2021, 2026, 2029, 2034, 2037]
     stock, quotas = Logistic(np.random.default_rng(1)), iter([None, 0.01, None, None, None, 0.02, None])
-    played = play(stock, stock, lambda _: Decision(next(quotas)), Timetable(0, 28, 9), np.ones(28))
-    assert played.quotas[::4].tolist() == [0, 0.01, 0.01, 0, 0, 0.02, 0.02]
+    simulated = simulate(stock, stock, lambda _: Decision(next(quotas)), Timetable(0, 28, 9), np.ones(28))
+    assert simulated.quotas[::4].tolist() == [0, 0.01, 0.01, 0, 0, 0.02, 0.02]
 
 
 def test_with_no_noise_it_is_a_plain_projection():
@@ -101,7 +101,7 @@ def test_no_more_is_taken_than_there_is():
 
 def test_the_risks_by_their_definitions():
     def outcome(paths, unhunted=None):
-        return outcome_of([Run([1, *path], 100, [4, 0, 4], [4, 0, 2], [0.1], 2, 1) for path in paths], unhunted)
+        return outcome_of([Replicate([1, *path], 100, [4, 0, 4], [4, 0, 2], [0.1], 2, 1) for path in paths], unhunted)
 
     zero = outcome([[1, 1, 0.2], [1, 1, 1], [1, 1, 1], [1, 1, 1]])
     scores = outcome([[0.2, 0.2, 0.2], [1, 0.2, 0.5], [1, 0.2, 0.7], [1, 1, 1]], zero).scores

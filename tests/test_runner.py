@@ -12,7 +12,7 @@ from helpers import MAIN, QUICK, cli, config, fitted, read_csv
 
 import seal_assess
 from seal_assess import Runner
-from seal_assess.studies.running import cluster, parcel
+from seal_assess.studies.running import cluster, payload
 from seal_assess.studies.running.job import Job
 
 PROGRAM = [sys.executable, "-m", "seal_assess"]
@@ -71,7 +71,7 @@ def test_a_dask_cluster_gives_identical_rows_until_its_last_worker_is_killed(tmp
         assert workers[0].wait() == -signal.SIGKILL
         assert max(tasks) < 12
         with monkeypatch.context() as patch:
-            patch.setattr(parcel.Packing, "__call__", lambda *_: (b"cno_such_module\nname\n.", {}))
+            patch.setattr(payload.Packing, "__call__", lambda *_: (b"cno_such_module\nname\n.", {}))
             with pytest.raises(
                 seal_assess.InputError, match=r"no_such_module.*Python 3\.\S+ and Dask .* on the scheduler"
             ):
@@ -94,12 +94,12 @@ def test_a_parcel_holds_plain_data_and_its_stock_goes_apart():
             pup_surveys=surveys.where(surveys["cv"] > 0)
         ),
     ]
-    content, stocks = parcel.Packing()([Job(fingerprint_of, each, np.float64(2)) for each in configs * 10])
+    content, stocks = payload.Packing()([Job(fingerprint_of, each, np.float64(2)) for each in configs * 10])
     assert (len(stocks), len(content) < 6000) == (1, True)
     for packed in (content, *stocks.values()):
         words = {word for _, word, _ in pickletools.genops(packed) if isinstance(word, str)}
         assert not [word for word in words if word.startswith(("pathlib", "numpy", "cloudpickle"))]
-    rows = parcel.execute_parcel(seal_assess.__version__, content, list(stocks), *stocks.values())[0]
+    rows = payload.execute_payload(seal_assess.__version__, content, list(stocks), *stocks.values())[0]
     assert rows == [f'"{each.fingerprint()} 2.0"' for each in configs * 10]
 
 
@@ -190,9 +190,9 @@ def test_a_scheduler_without_the_extra_says_what_to_install(monkeypatch):
 
 
 def test_a_users_own_function_runs_only_on_the_python_that_made_it(monkeypatch):
-    content, stocks = parcel.Packing()([Job(lambda sent: sent.data.last_year, config("westice_harp_2019"))])
+    content, stocks = payload.Packing()([Job(lambda sent: sent.data.last_year, config("westice_harp_2019"))])
     arguments = seal_assess.__version__, content, list(stocks), *stocks.values()
-    assert parcel.execute_parcel(*arguments)[0] == ["2019"]
+    assert payload.execute_payload(*arguments)[0] == ["2019"]
     monkeypatch.setattr(sys.implementation, "cache_tag", "cpython-399")
     with pytest.raises(RuntimeError, match="cannot run on cpython-399"):
-        parcel.execute_parcel(*arguments)
+        payload.execute_payload(*arguments)

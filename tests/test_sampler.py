@@ -6,14 +6,14 @@ from helpers import QUICK, cli, config, edit, fitted, own_stock, read_json, snap
 from scipy import stats
 
 from seal_assess.compiled.function import OUTPUT, POINT, CompiledFunction, view_lanes
-from seal_assess.compiled.lanes import if_less, spread
+from seal_assess.compiled.lanes import broadcast, select_less
 from seal_assess.compiled.special import exp
 from seal_assess.inference.checks.convergence import check_divergences, check_mixing
 from seal_assess.inference.sampling import chains
 from seal_assess.inference.sampling.chains import Resources, Sampler
-from seal_assess.inference.sampling.density import Density
 from seal_assess.inference.sampling.diagnostics import diagnose, error_of_mean
 from seal_assess.inference.sampling.hmc import Tuning, advance
+from seal_assess.inference.sampling.potential import Potential
 from seal_assess.inference.sampling.starts import find_start
 from seal_assess.inference.sampling.summary import summarise
 from seal_assess.inference.sampling.warm_up import _adapt_mass
@@ -23,13 +23,13 @@ from seal_assess.models.catalogue import sampled_model
 def funnel(handle):
     """Neal's funnel: v has an sd of 2, and the others a variance of exp(v). Beyond v = 3 is impossible."""
     point, output = view_lanes(handle, POINT), view_lanes(handle, OUTPUT)
-    size, precision, squares = len(point), exp(-point[0]), spread(0.0)
+    size, precision, squares = len(point), exp(-point[0]), broadcast(0.0)
     for i in range(1, size):
         squares += point[i] * point[i]
         output[i] = point[i] * precision
     output[0] = point[0] / 4 + (size - 1) / 2 - squares * precision / 2
     output[size] = point[0] * point[0] / 8 + (size - 1) / 2 * point[0] + squares * precision / 2
-    output[size + 1] = if_less(3.0, point[0], 1.0, 0.0)
+    output[size + 1] = select_less(3.0, point[0], 1.0, 0.0)
 
 
 @pytest.mark.parametrize("count", [8, 3])
@@ -57,7 +57,7 @@ def test_a_step_that_cannot_be_made_stable_is_a_divergence():
 def test_the_density_is_the_models_with_its_jacobian(name):
     model, generator = sampled_model(config(name)), np.random.default_rng(1)
     centre = fitted(name).gaussian.point if model.parameters else model.starts(1, 1)[0]
-    size, density = len(centre), Density(model, np.full(len(model.parameters), 0.1))
+    size, density = len(centre), Potential(model, np.full(len(model.parameters), 0.1))
     position = centre + generator.normal(0, 0.02, size)
     found, point = density(position), density.points(position)
 
@@ -80,7 +80,7 @@ def test_the_draws_agree_with_those_of_nutpie():
     name = "eastice_harp_2014"
     model = sampled_model(config(name))
     start, size = find_start(model, fitted(name), 1, 1), model.objective.inputs
-    density = Density(model, start.widths)
+    density = Potential(model, start.widths)
     centre = fitted(name).gaussian.point
 
     def log_density(whitened):

@@ -9,7 +9,7 @@ import numpy as np
 
 from seal_assess.advice.advised import Advised, advised_catch
 from seal_assess.advice.assumptions import Assumption
-from seal_assess.advice.from_fit import FitOutlook
+from seal_assess.advice.from_fit import FitForecaster
 from seal_assess.advice.options import CatchOption, Unmet, split
 from seal_assess.advice.planner import Planner
 from seal_assess.advice.remarks import age_notes, monte_carlo_warnings, poverty_warnings, setting_notes
@@ -82,7 +82,7 @@ class Advice(Result):
 def _curve(planner: Planner, options: list[CatchOption]) -> ProbabilityCurve:
     catches = np.linspace(0, 1.5 * max(option.total for option in options) or 1000.0, _CURVE_POINTS)
     year = year_after(planner.config, planner.settings.horizon)
-    forecasts = (planner.outlook.under(split(total, planner.settings.pup_share)) for total in catches.tolist())
+    forecasts = (planner.forecaster.under(split(total, planner.settings.pup_share)) for total in catches.tolist())
     rows = [{name: each.probability_above(year, share) for name, share in SHARES.items()} for each in forecasts]
     # As for the options, a larger catch is never safer.
     return ProbabilityCurve(catches, {name: list(accumulate((row[name] for row in rows), min)) for name in SHARES})
@@ -90,7 +90,7 @@ def _curve(planner: Planner, options: list[CatchOption]) -> ProbabilityCurve:
 
 def advise_on(planner: Planner, checks: Sequence[Check]) -> Advice:
     """`checks` are those of the estimate."""
-    config, settings, outlook = planner.config, planner.settings, planner.outlook
+    config, settings, forecaster = planner.config, planner.settings, planner.forecaster
     status = data_status(config.data, settings)
     found = planner.options(status)
     options = {name: option if isinstance(option, CatchOption) else None for name, option in found.items()}
@@ -105,25 +105,25 @@ def advise_on(planner: Planner, checks: Sequence[Check]) -> Advice:
         notes += monte_carlo_warnings(planner, status)
     return Advice(
         config=config,
-        method="posterior" if outlook.sampled else "fit",
+        method="posterior" if forecaster.sampled else "fit",
         year=settings.year or config.data.last_year,
-        years=outlook.years,
+        years=forecaster.years,
         stock=planner.stock,
         relative=planner.relative,
-        n_max=outlook.n_max,
+        n_max=forecaster.n_max,
         pup_trend=pup_trend(config.data.pup_surveys, settings.trend_surveys),
-        reference_points=ReferencePoints.of(outlook.n_max.estimate),
+        reference_points=ReferencePoints.of(forecaster.n_max.estimate),
         place=place,
-        probabilities=outlook.unhunted.probabilities(config.data.last_year),
+        probabilities=forecaster.unhunted.probabilities(config.data.last_year),
         data_status=status,
         options=options,
         unmet={name: option.reason for name, option in found.items() if isinstance(option, Unmet)},
         advised=advised,
         curve=_curve(planner, [each for name, each in options.items() if each and name not in settings.named_options]),
-        notes=(*notes, *setting_notes(config, outlook.sampled), *age_notes(config, status)),
+        notes=(*notes, *setting_notes(config, forecaster.sampled), *age_notes(config, status)),
     )
 
 
 def advise_fit(fit: Fit) -> Advice:
     """The advice from this fit alone. Raises FitError if it has not converged."""
-    return advise_on(Planner(FitOutlook(fit.config, fitted_model(fit.config), require_valid(fit))), fit.checks)
+    return advise_on(Planner(FitForecaster(fit.config, fitted_model(fit.config), require_valid(fit))), fit.checks)

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from seal_assess.advice.advised import too_imprecise
-from seal_assess.advice.from_draws import SampledOutlook
-from seal_assess.advice.from_fit import FitOutlook
-from seal_assess.advice.outlook import ModelOutlook
+from seal_assess.advice.forecaster import ModelForecaster
+from seal_assess.advice.from_draws import SampledForecaster
+from seal_assess.advice.from_fit import FitForecaster
 from seal_assess.advice.planner import Planner
 from seal_assess.advice.rule import DataStatus, data_status
 from seal_assess.advice.timing import advice_settings
@@ -26,11 +26,11 @@ def with_method(config: Config, posterior: bool | None) -> Config:
     return config if posterior is None else config.with_changes({"advice.method": "posterior" if posterior else "fit"})
 
 
-def outlook_of(result: Fit | Posterior, config: Config) -> ModelOutlook:
+def forecaster_of(result: Fit | Posterior, config: Config) -> ModelForecaster:
     """Raises FitError for a result that has not converged."""
     if isinstance(result, Fit):
-        return FitOutlook(config, fitted_model(config), require_valid(result))
-    return SampledOutlook(config, sampled_model(config), require_draws(result), result.seed)
+        return FitForecaster(config, fitted_model(config), require_valid(result))
+    return SampledForecaster(config, sampled_model(config), require_draws(result), result.seed)
 
 
 def draw_until_precise(planner: Callable[[], Planner], status: DataStatus, lengthen: Callable[[float], bool]) -> None:
@@ -48,7 +48,7 @@ class Basis:
 
     def __init__(self, config: Config, starts: int, seed: int, resources: Resources, fitted: Fit | None = None) -> None:
         self._sampling: Sampling | None = None
-        self._planned: tuple[ModelOutlook, Planner] | None = None
+        self._planned: tuple[ModelForecaster, Planner] | None = None
         if advice_settings(config).method == "fit":
             config.require(AgeStructuredSettings, "Advice from a fit")
             self.result = check_fit(fitted or fit(config, starts=starts, seed=seed))
@@ -62,14 +62,14 @@ class Basis:
     def require_valid(self) -> None:
         self._plan()
 
-    def _plan(self) -> tuple[ModelOutlook, Planner]:
+    def _plan(self) -> tuple[ModelForecaster, Planner]:
         if self._planned is None:
-            outlook = outlook_of(self.result, self.result.config)
-            self._planned = outlook, Planner(outlook)
+            forecaster = forecaster_of(self.result, self.result.config)
+            self._planned = forecaster, Planner(forecaster)
         return self._planned
 
     @property
-    def outlook(self) -> ModelOutlook:
+    def forecaster(self) -> ModelForecaster:
         return self._plan()[0]
 
     @property

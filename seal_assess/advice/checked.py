@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from seal_assess.advice.advise import Advice, advise_fit, advise_on
 from seal_assess.advice.assumptions import assumption_warnings, assumptions_of
-from seal_assess.advice.basis import Basis, outlook_of
+from seal_assess.advice.basis import Basis, forecaster_of
 from seal_assess.advice.planner import Planner
 from seal_assess.advice.timing import advice_settings
 from seal_assess.advice.verdict import check_posterior, check_sustainable
@@ -53,10 +53,10 @@ def _with_recent_drivers(advice: Advice, result: Fit | Posterior) -> Advice:
             f"D under recent drivers is not given, since a driver has no value in the last {RECENT_YEARS} years."
         )
         return replace(advice, notes=(*advice.notes, note))
-    outlook, options = outlook_of(result, config), dict(advice.options)
+    forecaster, options = forecaster_of(result, config), dict(advice.options)
     for name, option in advice.options.items():
         if option:
-            options[name] = replace(option, recent_depletion=outlook.under(option.catch).depletion)
+            options[name] = replace(option, recent_depletion=forecaster.under(option.catch).depletion)
     return replace(advice, options=options)
 
 
@@ -97,7 +97,7 @@ def checked_advice(result: Fit | Posterior, planner: Planner, resources: Resourc
 def advise(result: Fit | Posterior) -> Advice:
     """Catch options and the control rule's advice. Raises FitError for a result that has not converged."""
     result = check_fit(result) if isinstance(result, Fit) else result
-    return checked_advice(result, Planner(outlook_of(result, result.config)), Resources())
+    return checked_advice(result, Planner(forecaster_of(result, result.config)), Resources())
 
 
 def _without_quota(failed: Posterior, fit: Fit, resources: Resources) -> Advice:
@@ -110,7 +110,7 @@ def _without_quota(failed: Posterior, fit: Fit, resources: Resources) -> Advice:
         "--no-posterior or set `advice.method: fit`.",
     )
     advice = checked_advice(
-        replace(fit, checks=(*fit.checks, posterior)), Planner(outlook_of(fit, fit.config)), resources
+        replace(fit, checks=(*fit.checks, posterior)), Planner(forecaster_of(fit, fit.config)), resources
     )
     return replace(advice, checks=(*fit.checks, posterior, advice.checks[-1]), wider_prior=None)
 

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from seal_assess.advice.ladder import Ladder, error_of_quantile
-from seal_assess.advice.outlook import ModelForecast, ModelOutlook, ratio, within_own_maximum
+from seal_assess.advice.forecaster import ModelForecast, ModelForecaster, ratio, within_own_maximum
+from seal_assess.advice.quantiles import QuantileTable, error_of_quantile
 from seal_assess.advice.status import n_max_years, no_capacity
 from seal_assess.advice.timing import base_year, years_needed
 from seal_assess.arrays import Flags, Floats
@@ -19,71 +19,75 @@ from seal_assess.models.interface import SampledModel
 
 
 class _SampledForecast(ModelForecast):
-    def __init__(self, outlook: "SampledOutlook", catch: Catch) -> None:
-        self._outlook, self._catch = outlook, catch
-        projection = outlook.projection
-        projection.set_catch(outlook.plan(catch))
-        self._draws = projection.by_quantity(projection.function(outlook.points))
+    def __init__(self, forecaster: "SampledForecaster", catch: Catch) -> None:
+        self._forecaster, self._catch = forecaster, catch
+        projection = forecaster.projection
+        projection.set_catch(forecaster.plan(catch))
+        self._draws = projection.by_quantity(projection.function(forecaster.points))
 
     def _in(self, quantity: str, year: int) -> Floats:
-        if year <= self._outlook.config.data.last_year:
-            return self._outlook.past[quantity, year]
-        return self._draws[quantity][:, year - int(self._outlook.projection.years[0])]
+        if year <= self._forecaster.config.data.last_year:
+            return self._forecaster.past[quantity, year]
+        return self._draws[quantity][:, year - int(self._forecaster.projection.years[0])]
 
     @cached_property
-    def _ladders(self) -> tuple[Ladder, Ladder]:
+    def _quantile_tables(self) -> tuple[QuantileTable, QuantileTable]:
         """Of the total, and of the total over each draw's own Nmax."""
-        outlook = self._outlook
-        ahead = self._draws["total"][:, -len(outlook.projection.future) :]
-        total, relative = Ladder.of_draws(ahead), Ladder.of_draws(ahead / outlook.own_n_max[:, None])
-        return outlook.past_total.followed_by(total), outlook.past_relative.followed_by(relative)
+        forecaster = self._forecaster
+        ahead = self._draws["total"][:, -len(forecaster.projection.future) :]
+        total, relative = QuantileTable.of_draws(ahead), QuantileTable.of_draws(ahead / forecaster.own_n_max[:, None])
+        return forecaster.past_total.followed_by(total), forecaster.past_relative.followed_by(relative)
 
     @property
-    def ladders(self) -> tuple[Ladder, Ladder]:
-        total, n_max = self._ladders[0], self._outlook.n_max.estimate
-        return self._ladders if self._outlook.joint else (total, Ladder(total.rungs / n_max, total.se / n_max))
+    def quantile_tables(self) -> tuple[QuantileTable, QuantileTable]:
+        total, n_max = self._quantile_tables[0], self._forecaster.n_max.estimate
+        return (
+            self._quantile_tables
+            if self._forecaster.joint
+            else (total, QuantileTable(total.quantiles / n_max, total.se / n_max))
+        )
 
     @property
     def total(self) -> Band:
-        return self._ladders[0].band
+        return self._quantile_tables[0].band
 
     @property
     def relative(self) -> Band:
-        band = self._ladders[1].band._replace(estimate=self.ladders[1].band.estimate)
-        return within_own_maximum(band, self._outlook.own_maximum)
+        band = self._quantile_tables[1].band._replace(estimate=self.quantile_tables[1].band.estimate)
+        return within_own_maximum(band, self._forecaster.own_maximum)
 
     def _above(self, year: int, share: float) -> Flags:
-        outlook = self._outlook
-        n_max = outlook.own_n_max
-        if not outlook.joint:
-            n_max = np.where(np.isfinite(n_max), outlook.n_max.estimate, n_max)
+        forecaster = self._forecaster
+        n_max = forecaster.own_n_max
+        if not forecaster.joint:
+            n_max = np.where(np.isfinite(n_max), forecaster.n_max.estimate, n_max)
         return self._in("total", year) >= share * n_max
 
     def probability_above(self, year: int, share: float) -> float:
         return float(self._above(year, share).mean())
 
     def error_of_probability(self, year: int, share: float) -> float:
-        return error_of_mean(self._above(year, share).astype(float).reshape(self._outlook.chains, -1))
+        return error_of_mean(self._above(year, share).astype(float).reshape(self._forecaster.chains, -1))
 
     @cached_property
-    def depletion_ladder(self) -> Ladder:
-        base = base_year(self._outlook.config)
-        draws = ratio(self._in("adults", base + self._outlook.settings.horizon), self._in("adults", base))
-        return Ladder.of_chains(draws.reshape(self._outlook.chains, -1))
+    def depletion_table(self) -> QuantileTable:
+        base = base_year(self._forecaster.config)
+        draws = ratio(self._in("adults", base + self._forecaster.settings.horizon), self._in("adults", base))
+        return QuantileTable.of_chains(draws.reshape(self._forecaster.chains, -1))
 
     @property
     def depletion(self) -> Estimate:
-        return self.depletion_ladder.band.at(0)
+        return self.depletion_table.band.at(0)
 
     def error_of_depletion(self) -> float:
-        return error_of_quantile([self.depletion_ladder], [1.0], 0.5)
+        return error_of_quantile([self.depletion_table], [1.0], 0.5)
 
     def shortage(self) -> str | None:
-        self._outlook.projection.set_catch(self._outlook.plan(self._catch))
-        return self._outlook.projection.shortage(self._draws["pups"], self._draws["adults"])
+        self._forecaster.projection.set_catch(self._forecaster.plan(self._catch))
+        return self._forecaster.projection.shortage(self._draws["pups"], self._draws["adults"])
 
 
-class SampledOutlook(ModelOutlook):
+class SampledForecaster(ModelForecaster):
     sampled = True
 
     def __init__(self, config: Config, model: SampledModel, points: Floats, seed: int) -> None:
@@ -96,15 +100,15 @@ class SampledOutlook(ModelOutlook):
         rows = with_future(points, whole, seed)
         past, self.projection, self.points = model.resumed(rows, years_needed(config))
 
-        # Only a few of the data years' draws are kept, since an ensemble holds many outlooks.
+        # Only a few of the data years' draws are kept, since an ensemble holds many forecasters.
         base = base_year(config)
         kept = {year for year in (last_year, base, base + self.settings.horizon) if year <= last_year}
         self.past = {(name, year): past[name][:, self.row(year)].copy() for name in past for year in kept}
-        self.past_total = Ladder.of_draws(past["total"])
+        self.past_total = QuantileTable.of_draws(past["total"])
         self.own_n_max = self._own_n_max(model, rows, past["total"])
-        self.past_relative = Ladder.of_draws(past["total"] / self.own_n_max[:, None])
-        self.n_max_ladder = Ladder.of_draws(self.own_n_max[np.isfinite(self.own_n_max), None])
-        self.n_max = self.n_max_ladder.band.at(0)
+        self.past_relative = QuantileTable.of_draws(past["total"] / self.own_n_max[:, None])
+        self.n_max_table = QuantileTable.of_draws(self.own_n_max[np.isfinite(self.own_n_max), None])
+        self.n_max = self.n_max_table.band.at(0)
         if isinstance(self.settings.n_max, float):
             self.n_max = Estimate(self.settings.n_max)
         elif self.own_maximum.any() and not self.joint:
@@ -134,11 +138,11 @@ class SampledOutlook(ModelOutlook):
         return float(np.quantile(self._today("total"), 0.2))
 
     @property
-    def minimum_stock_ladder(self) -> Ladder:
-        return Ladder.of_chains(self._today("total").reshape(self.chains, -1))
+    def minimum_stock_table(self) -> QuantileTable:
+        return QuantileTable.of_chains(self._today("total").reshape(self.chains, -1))
 
     def error_of_minimum_stock(self) -> float:
-        return error_of_quantile([self.minimum_stock_ladder], [1.0], 0.2)
+        return error_of_quantile([self.minimum_stock_table], [1.0], 0.2)
 
     @property
     def pup_share(self) -> float:

@@ -6,8 +6,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from seal_assess.advice.ladder import Z_20, Ladder
-from seal_assess.advice.outlook import ModelForecast, ModelOutlook, ratio, within_own_maximum
+from seal_assess.advice.forecaster import ModelForecast, ModelForecaster, ratio, within_own_maximum
+from seal_assess.advice.quantiles import Z_20, QuantileTable
 from seal_assess.advice.rule import SHARES
 from seal_assess.advice.status import n_max_years, no_capacity
 from seal_assess.advice.timing import base_year, first_catch_year, years_needed
@@ -28,11 +28,11 @@ def minimum_stock(total: float, cv: float) -> float:
 
 
 class _FitForecast(ModelForecast):
-    def __init__(self, outlook: "FitOutlook", catch: Catch) -> None:
-        self._outlook, self._catch = outlook, catch
-        projection = outlook.projection
-        projection.set_catch(outlook.plan(catch))
-        self.values, self.slopes = outlook.gaussian.values(projection), outlook.gaussian.slopes(projection)
+    def __init__(self, forecaster: "FitForecaster", catch: Catch) -> None:
+        self._forecaster, self._catch = forecaster, catch
+        projection = forecaster.projection
+        projection.set_catch(forecaster.plan(catch))
+        self.values, self.slopes = forecaster.gaussian.values(projection), forecaster.gaussian.slopes(projection)
 
     def band(self, quantity: str) -> Band:
         return log_band(self.values[quantity], np.linalg.norm(self.slopes[quantity], axis=0))
@@ -43,40 +43,40 @@ class _FitForecast(ModelForecast):
 
     @cached_property
     def _lognormal_relative(self) -> Band:
-        n_max = self._outlook.n_max.estimate
+        n_max = self._forecaster.n_max.estimate
         shares = self.values["total"] / n_max
-        slopes = self.slopes["total"] - shares * self._outlook.n_max_slopes[:, None]
+        slopes = self.slopes["total"] - shares * self._forecaster.n_max_slopes[:, None]
         return log_band(shares, np.linalg.norm(slopes, axis=0) / n_max)
 
     @property
     def relative(self) -> Band:
-        return within_own_maximum(self._lognormal_relative, self._outlook.own_maximum)
+        return within_own_maximum(self._lognormal_relative, self._forecaster.own_maximum)
 
     def probability_above(self, year: int, share: float) -> float:
-        row = self._outlook.row(year)
-        if self._outlook.settings.uncertainty == "joint":
+        row = self._forecaster.row(year)
+        if self._forecaster.settings.uncertainty == "joint":
             relative, se = float(self._lognormal_relative.estimate[row]), float(self._lognormal_relative.se[row])
             if relative > 0 and se > 0:
                 return NormalDist().cdf(math.log(relative / share) * relative / se)
             return float(relative >= share)
         total, se = float(self.values["total"][row]), math.hypot(*self.slopes["total"][:, row])
-        level = share * self._outlook.n_max.estimate
+        level = share * self._forecaster.n_max.estimate
         return NormalDist().cdf((total - level) / se) if se > 0 else float(total >= level)
 
     def probabilities(self, year: int) -> dict[str, float]:
         """As a stock nears zero the error of its logarithm grows without limit, and a lognormal probability climbs
         back toward a half. A larger catch is never safer, so the least under any smaller catch holds."""
-        outlook, catch, found = self._outlook, self._catch, super().probabilities(year)
-        if outlook.settings.uncertainty != "joint" or not catch.total:
+        forecaster, catch, found = self._forecaster, self._catch, super().probabilities(year)
+        if forecaster.settings.uncertainty != "joint" or not catch.total:
             return found
 
         def under(part: float) -> dict[str, float]:
-            lesser = outlook.under(Catch(pups=part * catch.pups, adults=part * catch.adults))
+            lesser = forecaster.under(Catch(pups=part * catch.pups, adults=part * catch.adults))
             return {name: lesser.probability_above(year, share) for name, share in SHARES.items()}
 
-        first, row = outlook.row(first_catch_year(outlook.config)), outlook.row(year)
+        first, row = forecaster.row(first_catch_year(forecaster.config)), forecaster.row(year)
         relative = self._lognormal_relative.estimate[row]
-        if (self.values["adults"][first:row] < catch.adults / outlook.hunt.recovery[1]).any():
+        if (self.values["adults"][first:row] < catch.adults / forecaster.hunt.recovery[1]).any():
             # The catch has taken every adult, and what is left has no error to speak of.
             return {name: float(relative >= share) for name, share in SHARES.items()}
         if relative < _LOW or any(each < found[name] - 1e-9 for name, each in under(0.999).items()):
@@ -86,26 +86,26 @@ class _FitForecast(ModelForecast):
 
     @cached_property
     def depletion(self) -> Estimate:
-        base = self._outlook.row(base_year(self._outlook.config))
-        row, adults, slopes = base + self._outlook.settings.horizon, self.values["adults"], self.slopes["adults"]
+        base = self._forecaster.row(base_year(self._forecaster.config))
+        row, adults, slopes = base + self._forecaster.settings.horizon, self.values["adults"], self.slopes["adults"]
         estimate = ratio(adults[[row]], adults[[base]])
         se = math.hypot(*ratio(slopes[:, row] - estimate * slopes[:, base], adults[[base]]))
         return log_band(estimate, np.array([se])).at(0)
 
     def shortage(self) -> str | None:
-        self._outlook.projection.set_catch(self._outlook.plan(self._catch))
-        return self._outlook.projection.shortage(self.values["pups"], self.values["adults"])
+        self._forecaster.projection.set_catch(self._forecaster.plan(self._catch))
+        return self._forecaster.projection.shortage(self.values["pups"], self.values["adults"])
 
     @property
-    def ladders(self) -> tuple[Ladder, Ladder]:
-        return Ladder.lognormal(*self.total[:2]), Ladder.lognormal(*self._lognormal_relative[:2])
+    def quantile_tables(self) -> tuple[QuantileTable, QuantileTable]:
+        return QuantileTable.lognormal(*self.total[:2]), QuantileTable.lognormal(*self._lognormal_relative[:2])
 
     @property
-    def depletion_ladder(self) -> Ladder:
-        return Ladder.lognormal(self.depletion.estimate, self.depletion.se or 0.0)
+    def depletion_table(self) -> QuantileTable:
+        return QuantileTable.lognormal(self.depletion.estimate, self.depletion.se or 0.0)
 
 
-class FitOutlook(ModelOutlook):
+class FitForecaster(ModelForecaster):
     """Nmax stays in the year in which the estimate has it."""
 
     sampled = False
@@ -130,7 +130,7 @@ class FitOutlook(ModelOutlook):
         else:
             peak = int(np.where(self.own_maximum, total.estimate, -math.inf).argmax())
             self.n_max, self.n_max_slopes = total.at(peak), self._today.slopes["total"][:, peak]
-        self.n_max_ladder = Ladder.lognormal(self.n_max.estimate, self.n_max.se or 0.0)
+        self.n_max_table = QuantileTable.lognormal(self.n_max.estimate, self.n_max.se or 0.0)
 
     def under(self, catch: Catch) -> _FitForecast:
         return _FitForecast(self, catch)
@@ -142,9 +142,9 @@ class FitOutlook(ModelOutlook):
         return minimum_stock(total, sum(float(self._today.band(name).se[self.now]) for name in summed) / total)
 
     @property
-    def minimum_stock_ladder(self) -> Ladder:
+    def minimum_stock_table(self) -> QuantileTable:
         total = float(self._today.values["total"][self.now])
-        return Ladder.lognormal(total, total * math.log(total / self.minimum_stock) / -Z_20)
+        return QuantileTable.lognormal(total, total * math.log(total / self.minimum_stock) / -Z_20)
 
     @property
     def pup_share(self) -> float:

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from seal_assess.advice.ladder import error_of_quantile, mixed_band, mixed_quantiles
-from seal_assess.advice.outlook import Forecast, ModelOutlook, Outlook, within_own_maximum
+from seal_assess.advice.forecaster import Forecast, Forecaster, ModelForecaster, within_own_maximum
+from seal_assess.advice.quantiles import error_of_quantile, mixed_band, mixed_quantiles
 from seal_assess.advice.rule import SHARES
 from seal_assess.inference.fitting.uncertainty import Band, Estimate
 from seal_assess.inputs.settings.forecast import Catch
@@ -16,13 +16,15 @@ _POINT_AT = {share: name for name, share in SHARES.items()}
 
 
 class _MixedForecast(Forecast):
-    def __init__(self, outlook: "MixedOutlook", catch: Catch) -> None:
-        self._outlook, self._weights = outlook, outlook.weights
-        self._members = {name: each.under(catch) for name, each in outlook.members.items()}
+    def __init__(self, forecaster: "MixedForecaster", catch: Catch) -> None:
+        self._forecaster, self._weights = forecaster, forecaster.weights
+        self._members = {name: each.under(catch) for name, each in forecaster.members.items()}
 
     def _band(self, which: int) -> Band:
-        ladders = [each.ladders[which].last(len(self._outlook.years)) for each in self._members.values()]
-        return mixed_band(ladders, self._weights)
+        quantile_tables = [
+            each.quantile_tables[which].last(len(self._forecaster.years)) for each in self._members.values()
+        ]
+        return mixed_band(quantile_tables, self._weights)
 
     @cached_property
     def total(self) -> Band:
@@ -30,7 +32,7 @@ class _MixedForecast(Forecast):
 
     @cached_property
     def relative(self) -> Band:
-        return within_own_maximum(self._band(1), self._outlook.own_maximum)
+        return within_own_maximum(self._band(1), self._forecaster.own_maximum)
 
     def probabilities(self, year: int) -> dict[str, float]:
         members = [each.probabilities(year) for each in self._members.values()]
@@ -45,10 +47,10 @@ class _MixedForecast(Forecast):
 
     @cached_property
     def depletion(self) -> Estimate:
-        return mixed_band([each.depletion_ladder for each in self._members.values()], self._weights).at(0)
+        return mixed_band([each.depletion_table for each in self._members.values()], self._weights).at(0)
 
     def error_of_depletion(self) -> float:
-        return error_of_quantile([each.depletion_ladder for each in self._members.values()], self._weights, 0.5)
+        return error_of_quantile([each.depletion_table for each in self._members.values()], self._weights, 0.5)
 
     def shortage(self) -> str | None:
         return (
@@ -56,28 +58,28 @@ class _MixedForecast(Forecast):
         )
 
 
-class MixedOutlook(Outlook):
+class MixedForecaster(Forecaster):
     """The members share their last data year and the settings of the rule. Their draws must be independent."""
 
-    def __init__(self, members: Mapping[str, ModelOutlook], weights: Sequence[float]) -> None:
+    def __init__(self, members: Mapping[str, ModelForecaster], weights: Sequence[float]) -> None:
         self.members, self.weights = members, weights
-        outlooks = list(members.values())
-        super().__init__(outlooks[0].config)
-        self.years = min((each.years for each in outlooks), key=len)
-        self.own_maximum = np.all([each.own_maximum[-len(self.years) :] for each in outlooks], axis=0)
-        self.n_max = mixed_band([each.n_max_ladder for each in outlooks], weights).at(0)
-        self.sampled = any(each.sampled for each in outlooks)
+        forecasters = list(members.values())
+        super().__init__(forecasters[0].config)
+        self.years = min((each.years for each in forecasters), key=len)
+        self.own_maximum = np.all([each.own_maximum[-len(self.years) :] for each in forecasters], axis=0)
+        self.n_max = mixed_band([each.n_max_table for each in forecasters], weights).at(0)
+        self.sampled = any(each.sampled for each in forecasters)
 
     def under(self, catch: Catch) -> Forecast:
         return _MixedForecast(self, catch)
 
     @property
     def minimum_stock(self) -> float:
-        ladders = [each.minimum_stock_ladder for each in self.members.values()]
-        return float(mixed_quantiles(ladders, self.weights, [0.2]).item())
+        quantile_tables = [each.minimum_stock_table for each in self.members.values()]
+        return float(mixed_quantiles(quantile_tables, self.weights, [0.2]).item())
 
     def error_of_minimum_stock(self) -> float:
-        return error_of_quantile([each.minimum_stock_ladder for each in self.members.values()], self.weights, 0.2)
+        return error_of_quantile([each.minimum_stock_table for each in self.members.values()], self.weights, 0.2)
 
     @property
     def pup_share(self) -> float:

@@ -42,7 +42,7 @@ class Outcome:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CatchOption(Outcome):
-    stock: Band  # The total, in each year of the outlook.
+    stock: Band  # The total, in each year.
     relative: Band  # That over Nmax.
     monte_carlo_se: float | None = None  # Of the total, where that is solved from draws.
     recent_depletion: Estimate | None = None  # D, if the drivers stay as they have lately been.

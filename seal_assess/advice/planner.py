@@ -5,8 +5,8 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
+from seal_assess.advice.forecaster import Forecast, Forecaster
 from seal_assess.advice.options import CatchOption, Outcome, Unmet, split
-from seal_assess.advice.outlook import Forecast, Outlook
 from seal_assess.advice.rule import SHARES, DataStatus, ReferencePoints, Rule, applicable_rule, goals
 from seal_assess.advice.timing import sustained_year, year_after
 from seal_assess.inference.fitting.uncertainty import Estimate
@@ -70,20 +70,20 @@ def _largest(margin: Callable[[float], float], at_zero: float, guess: float, tol
 class Planner:
     """The solved options are `equilibrium`, `pbr`, and those that `rule.goals` names."""
 
-    def __init__(self, outlook: Outlook, tolerance: float | None = None) -> None:
+    def __init__(self, forecaster: Forecaster, tolerance: float | None = None) -> None:
         """`tolerance` is that of a solved catch, relative."""
-        self.outlook, self.config, self.settings = outlook, outlook.config, outlook.settings
-        self._tolerance = tolerance or (_TOLERANCE_OF_DRAWS if outlook.sampled else _TOLERANCE)
+        self.forecaster, self.config, self.settings = forecaster, forecaster.config, forecaster.settings
+        self._tolerance = tolerance or (_TOLERANCE_OF_DRAWS if forecaster.sampled else _TOLERANCE)
         self._catches: dict[str, Catch | Unmet] = {}
         self._errors: dict[str, float] = {}
 
     @cached_property
     def stock(self) -> Estimate:
-        return self.outlook.unhunted.total.at(self.outlook.now)
+        return self.forecaster.unhunted.total.at(self.forecaster.now)
 
     @cached_property
     def relative(self) -> Estimate:
-        return self.outlook.unhunted.relative.at(self.outlook.now)
+        return self.forecaster.unhunted.relative.at(self.forecaster.now)
 
     def rule(self, status: DataStatus) -> Rule:
         """The rule goes by the ratio. Among draws, its median is not quite that of the stock over that of Nmax."""
@@ -115,19 +115,19 @@ class Planner:
         )
 
     def _under(self, total: float) -> Forecast:
-        return self.outlook.under(split(total, self.settings.pup_share)) if total else self.outlook.unhunted
+        return self.forecaster.under(split(total, self.settings.pup_share)) if total else self.forecaster.unhunted
 
     def _pbr(self, minimum_stock: float) -> Catch:
         limit = potential_biological_removal(minimum_stock, self.settings)
-        return self.outlook.hunt.within(limit, self.outlook.pup_share)
+        return self.forecaster.hunt.within(limit, self.forecaster.pup_share)
 
     def _solve(self, name: str) -> Catch | Unmet:
         if name == "pbr":
-            return self._pbr(self.outlook.minimum_stock)
+            return self._pbr(self.forecaster.minimum_stock)
         goal = self._goal(name)
-        if (at_zero := goal.margin(self.outlook.unhunted)) < 0:
-            return Unmet(f"Even with no catch, {goal.shortfall(self.outlook.unhunted)}.")
-        guess = 0.02 * self.outlook.n_max.estimate
+        if (at_zero := goal.margin(self.forecaster.unhunted)) < 0:
+            return Unmet(f"Even with no catch, {goal.shortfall(self.forecaster.unhunted)}.")
+        guess = 0.02 * self.forecaster.n_max.estimate
         total = _largest(lambda total: goal.margin(self._under(total)), at_zero, guess, self._tolerance)
         if total is None:
             return Unmet("The goal sets no limit: it is met whatever the catch at this pup share.", unlimited=True)
@@ -147,7 +147,7 @@ class Planner:
     def _error(self, name: str, total: float) -> float:
         """The error of the goal's margin, over the margin's slope in the catch."""
         if name == "pbr":
-            return self._pbr(self.outlook.minimum_stock + self.outlook.error_of_minimum_stock()).total - total
+            return self._pbr(self.forecaster.minimum_stock + self.forecaster.error_of_minimum_stock()).total - total
         goal = self._goal(name)
         if not (error := goal.error(self._under(total))):
             return 0.0
@@ -163,7 +163,7 @@ class Planner:
     def monte_carlo_se(self, name: str) -> float | None:
         """Of a solved catch. None where there is no such catch, or there are no draws."""
         catch = self.solve(name)
-        if isinstance(catch, Unmet) or not self.outlook.sampled:
+        if isinstance(catch, Unmet) or not self.forecaster.sampled:
             return None
         if name not in self._errors:
             self._errors[name] = self._error(name, catch.total)
@@ -190,11 +190,11 @@ class Planner:
         )
 
     def outcome(self, catch: Catch) -> Outcome:
-        return self._outcome(catch, self.outlook.under(catch))
+        return self._outcome(catch, self.forecaster.under(catch))
 
     def evaluate(self, catch: Catch, monte_carlo_se: float | None = None) -> CatchOption:
         """The outcome, with the stock in every year."""
-        forecast = self.outlook.under(catch) if catch.total else self.outlook.unhunted
+        forecast = self.forecaster.under(catch) if catch.total else self.forecaster.unhunted
         outcome = vars(self._outcome(catch, forecast))
         return CatchOption(**outcome, stock=forecast.total, relative=forecast.relative, monte_carlo_se=monte_carlo_se)
 
@@ -202,7 +202,7 @@ class Planner:
         """The standard options, and then those that the config lists."""
         found: dict[str, CatchOption | Unmet] = {
             "zero": self.evaluate(Catch()),
-            "current": self.evaluate(self.outlook.hunt.current),
+            "current": self.evaluate(self.forecaster.hunt.current),
         }
         for name in self.solved_names(status):
             catch = self.solve(name)

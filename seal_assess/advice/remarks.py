@@ -41,7 +41,7 @@ def _quota(planner: Planner, rule: Rule) -> str:
 
 
 def monte_carlo_warnings(planner: Planner, status: DataStatus) -> Iterator[Note]:
-    if not planner.outlook.sampled:
+    if not planner.forecaster.sampled:
         return
     if rough := [name for name in planner.solved_names(status) if planner.imprecision(name) > 1]:
         yield Note(
@@ -49,7 +49,7 @@ def monte_carlo_warnings(planner: Planner, status: DataStatus) -> Iterator[Note]
             f"{ERROR_OF_STOCK:.2%} of the stock. For more draws, raise sample.draws or sample.max_draws.",
             "warning",
         )
-    today, year, points = planner.outlook.unhunted, planner.config.data.last_year, ReferencePoints.of(1.0)
+    today, year, points = planner.forecaster.unhunted, planner.config.data.last_year, ReferencePoints.of(1.0)
     for name, share in SHARES.items():
         close = abs(today.probability_above(year, share) - 0.5) < 2 * today.error_of_probability(year, share)
         if not close:

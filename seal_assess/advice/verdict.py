@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from seal_assess.advice.advised import Advised
 from seal_assess.advice.options import Outcome
 from seal_assess.advice.timing import sustained_year
-from seal_assess.inference.checks.check import Check, check_limits, lifted, not_made
+from seal_assess.inference.checks.check import Check, check_limits, disabled, not_made
 from seal_assess.inputs.config import Config
 from seal_assess.prose import joined
 
@@ -42,7 +42,7 @@ def check_posterior(sampled: bool) -> Check:
 def check_sustainable(config: Config, advised: Advised, option: Outcome | None) -> Check:
     name, limit = "sustainable", check_limits(config).sustainable
     if limit is None:
-        return lifted(name)
+        return disabled(name)
     if option is None:
         return not_made(name, "there is no quota")
     if not advised.total:
@@ -52,8 +52,8 @@ def check_sustainable(config: Config, advised: Advised, option: Outcome | None) 
         f"The advised catch leaves a probability of {math.floor(1000 * probability) / 1000:.3f} of being above Nlim in "
         f"{year}, against a limit of {limit:g}."
     )
-    mend = " Take a smaller catch: try some under `advice.options`, or lower `advice.recovery_factor` for PBR."
-    return Check(name, True, message) if probability >= limit else Check(name, False, message + mend)
+    suggestion = " Take a smaller catch: try some under `advice.options`, or lower `advice.recovery_factor` for PBR."
+    return Check(name, True, message) if probability >= limit else Check(name, False, message + suggestion)
 
 
 def verdict_on(checks: Sequence[Check], quota: float | None) -> str:

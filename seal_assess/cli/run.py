@@ -26,7 +26,7 @@ from seal_assess.inputs.config import Config, load_config, parse_changes
 from seal_assess.machine import available_cores
 from seal_assess.notes import Note, warnings_among
 from seal_assess.output import terminal
-from seal_assess.output.aside import aside, spare_cores
+from seal_assess.output.background import background_task, spare_cores
 from seal_assess.output.draws import StoredDraws
 from seal_assess.output.folder import check_writable, write_error
 from seal_assess.output.formats import json_bytes, printable
@@ -111,7 +111,7 @@ class Run:
             except SealAssessError as error:
                 return error
 
-        with aside(value_or_error) as finished:
+        with background_task(value_or_error) as finished:
             try:
                 from seal_assess.output.plots.render import warm_up
 

@@ -29,9 +29,9 @@ _PACKAGE = Path(__file__).parent.parent
 KERNEL_SOURCES = (
     "compiled/*.py",
     "models/leslie/kernel.py",
-    *(f"models/age_structured/{name}.py" for name in ("crowding", "dynamics", "kernel", "layout", "likelihood")),
-    *(f"models/age_structured/{name}.py" for name in ("rates", "year")),
-    *(f"inference/{name}.py" for name in ("fitting/laplace", "fitting/step", "sampling/density", "sampling/hmc")),
+    *(f"models/age_structured/{name}.py" for name in ("density_dependence", "dynamics", "kernel", "layout")),
+    *(f"models/age_structured/{name}.py" for name in ("likelihood", "rates", "year")),
+    *(f"inference/{name}.py" for name in ("fitting/laplace", "fitting/step", "sampling/potential", "sampling/hmc")),
 )
 _MOST_FOLDERS, _LONGEST_IDLE = 8, 30 * 86_400
 _NUMBA_SETTINGS = ("BOUNDSCHECK", "CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE")

@@ -15,7 +15,7 @@ from numba.extending import intrinsic
 
 from seal_assess.arrays import Floats
 from seal_assess.compiled.compiling import address_of, kernel, piece
-from seal_assess.compiled.lanes import LANES, WIDTH, spread
+from seal_assess.compiled.lanes import LANES, WIDTH, broadcast
 
 # The first two arrays of every function. Those of the model follow.
 POINT, OUTPUT, FIRST_OF_MODEL = 0, 1, 2
@@ -121,7 +121,7 @@ def axis_differences(handle: int, centre: Floats, count: int, step: float, slope
     """Likewise along each of the first `count` inputs."""
     point, lanes = view_table(handle, POINT), view_lanes(handle, POINT)
     for i in range(len(point)):
-        lanes[i] = spread(centre[i])
+        lanes[i] = broadcast(centre[i])
     for first in range(0, count, _PAIRS):
         moved = min(_PAIRS, count - first)
         for pair in range(moved):
@@ -130,7 +130,7 @@ def axis_differences(handle: int, centre: Floats, count: int, step: float, slope
         run(handle)
         _keep_slopes(handle, first, moved, step, slopes)
         for i in range(first, first + moved):
-            lanes[i] = spread(centre[i])
+            lanes[i] = broadcast(centre[i])
 
 
 @piece

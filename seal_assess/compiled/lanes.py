@@ -81,12 +81,12 @@ def _bits(value: int) -> Any:
     return ir.Constant(_BITS, [value] * WIDTH)
 
 
-def _spread(context: Any, number: Any) -> Any:
+def _broadcast(context: Any, number: Any) -> Any:
     """One number in every lane."""
     return _instructions(lambda builder, vector: vector, number)
 
 
-def _if_less(context: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
+def _select_less(context: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
     """Lane by lane: `then` where left < right, else `otherwise`."""
 
     def build(builder: Any, *vectors: Any) -> Any:
@@ -115,7 +115,7 @@ def _biased_exponent(context: Any, value: Any) -> Any:
     return _instructions(build, value)
 
 
-spread: Callable[[float], Lanes] = intrinsic(_spread)
-if_less: Callable[[Lanes, Lanes, Lanes, Lanes], Lanes] = intrinsic(_if_less)
+broadcast: Callable[[float], Lanes] = intrinsic(_broadcast)
+select_less: Callable[[Lanes, Lanes, Lanes, Lanes], Lanes] = intrinsic(_select_less)
 low_bits_as_exponent: Callable[[Lanes], Lanes] = intrinsic(_low_bits_as_exponent)
 biased_exponent: Callable[[Lanes], Lanes] = intrinsic(_biased_exponent)

@@ -3,7 +3,7 @@
 import math
 
 from seal_assess.compiled.compiling import inlined, piece
-from seal_assess.compiled.lanes import Lanes, biased_exponent, if_less, low_bits_as_exponent, spread
+from seal_assess.compiled.lanes import Lanes, biased_exponent, broadcast, low_bits_as_exponent, select_less
 
 # log(2) in two parts, the first so short that its product with an exponent is exact.
 _LOG_TWO_HIGH = 6.93147180369123816490e-01
@@ -19,11 +19,11 @@ _FEW = 24  # So many factors cannot overflow, and cost less than the series.
 
 @inlined
 def exp(x: Lanes) -> Lanes:
-    x = if_less(x, -700.0, -700.0, if_less(700.0, x, 700.0, x))
+    x = select_less(x, -700.0, -700.0, select_less(700.0, x, 700.0, x))
     rounded = x * (1 / math.log(2.0)) + _ROUNDER
     exponent = rounded - _ROUNDER
     rest = x - exponent * _LOG_TWO_HIGH - exponent * _LOG_TWO_LOW
-    series = spread(0.0)
+    series = broadcast(0.0)
     for coefficient in _EXP_SERIES:
         series = series * rest + coefficient
     return series * low_bits_as_exponent(rounded)
@@ -40,16 +40,16 @@ def split(x: Lanes) -> tuple[Lanes, Lanes]:
 def log(x: Lanes) -> Lanes:
     near_one, exponent = split(x)
     ratio = (near_one - 1.0) / (near_one + 1.0)
-    series = spread(0.0)
+    series = broadcast(0.0)
     for coefficient in _ATANH_SERIES:
         series = series * (ratio * ratio) + coefficient
-    return if_less(0.0, x, exponent * _LOG_TWO_HIGH + (series * ratio + exponent * _LOG_TWO_LOW), math.nan)
+    return select_less(0.0, x, exponent * _LOG_TWO_HIGH + (series * ratio + exponent * _LOG_TWO_LOW), math.nan)
 
 
 @inlined
 def _shifted(x: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     """x (x + 1) ... (x + 9); and, at x + 10, the small terms of log gamma; and the small terms of digamma at x."""
-    product, slope = x, spread(1.0)
+    product, slope = x, broadcast(1.0)
     for step in range(1, _SHIFT):
         slope = slope * (x + step) + product
         product = product * (x + step)
@@ -70,7 +70,7 @@ def rising(x: Lanes, count: float) -> tuple[Lanes, Lanes]:
     """x (x + 1) ... (x + count - 1) and the derivative of its logarithm. NaN unless x is positive."""
     # The factors are paired from both ends: (x + j) (x + last - j) = x (x + last) + j (last - j).
     last, pairs = count - 1, int(count) // 2
-    ends, product, slope = x * (x + last), if_less(0.0, x, 1.0, math.nan), spread(0.0)
+    ends, product, slope = x * (x + last), select_less(0.0, x, 1.0, math.nan), broadcast(0.0)
     for j in range(pairs):
         pair = ends + j * (last - j)
         slope, product = slope * pair + product, product * pair

@@ -11,7 +11,7 @@ from seal_assess.models.interface import SampledModel
 _CURVE_POINTS = 41
 
 
-class Crowding(NamedTuple):
+class DensityCurves(NamedTuple):
     adults: Floats
     rates: dict[str, Band]  # With average drivers and no AR(1) term.
 
@@ -29,15 +29,17 @@ def derived_of_fit(model: SampledModel, gaussian: Gaussian) -> dict[str, Estimat
     return found
 
 
-def crowding_of_fit(model: SampledModel, gaussian: Gaussian, most_adults: float) -> Crowding:
+def density_curves_of_fit(model: SampledModel, gaussian: Gaussian, most_adults: float) -> DensityCurves:
     adults = _grid(most_adults)
     curves = gaussian.through(lambda points: model.crowded_rates(points, adults))
-    return Crowding(adults, {rate: band_for(rate, value, slopes) for rate, (value, slopes) in curves.items()})
+    return DensityCurves(adults, {rate: band_for(rate, value, slopes) for rate, (value, slopes) in curves.items()})
 
 
-def crowding_of_draws(model: SampledModel, points: Floats, most_adults: float) -> Crowding:
+def density_curves_of_draws(model: SampledModel, points: Floats, most_adults: float) -> DensityCurves:
     adults = _grid(most_adults)
-    return Crowding(adults, {rate: band_of_draws(draws) for rate, draws in model.crowded_rates(points, adults).items()})
+    return DensityCurves(
+        adults, {rate: band_of_draws(draws) for rate, draws in model.crowded_rates(points, adults).items()}
+    )
 
 
 NO_CAPACITY = "the stock either cannot grow, or crowding never stops it"

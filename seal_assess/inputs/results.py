@@ -78,11 +78,11 @@ class StoredPosterior(_Open):
     data: dict[str, dict[str, list[Any]]] = Field(default_factory=dict)  # The first release stored none.
 
 
-def _document(path: Path, mend: str) -> Any:
+def _document(path: Path, suggestion: str) -> Any:
     try:
         values = json.loads(decode(read_bytes(path, limits.RESULT_BYTES), path)[0])
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: is not JSON ({str(error)[:80]}). {mend}") from None
+        raise InputError(f"{path}: is not JSON ({str(error)[:80]}). {suggestion}") from None
     if not isinstance(values, dict) or "format_version" not in values:
         return {}
     if str(values["format_version"]) != str(FORMAT_VERSION):
@@ -100,18 +100,18 @@ def result_file(location: str | os.PathLike[str]) -> Path:
 
 def read_result(location: str | os.PathLike[str]) -> StoredResult:
     path = result_file(location)
-    mend = "Give a result.json from `seal-assess fit`."
-    if "abundance" not in (values := _document(path, mend)):
-        raise InputError(f"{path}: is not the result of a fit. {mend}")
+    suggestion = "Give a result.json from `seal-assess fit`."
+    if "abundance" not in (values := _document(path, suggestion)):
+        raise InputError(f"{path}: is not the result of a fit. {suggestion}")
     return validate(StoredResult, values, Origins(str(path)))
 
 
 def read_estimate(path: Path) -> StoredResult | StoredPosterior:
-    mend = "Give a result.json from `seal-assess fit`, or a posterior.json from `seal-assess sample`."
-    if "abundance" in (values := _document(path, mend)):
+    suggestion = "Give a result.json from `seal-assess fit`, or a posterior.json from `seal-assess sample`."
+    if "abundance" in (values := _document(path, suggestion)):
         return validate(StoredResult, values, Origins(str(path)))
     if "beside_laplace" not in values:
-        raise InputError(f"{path}: is not a fit or a posterior. {mend}")
+        raise InputError(f"{path}: is not a fit or a posterior. {suggestion}")
     return validate(StoredPosterior, values, Origins(str(path)))
 
 

@@ -81,7 +81,7 @@ def leftover_notes(
                 if like in taken
                 else f" Did you mean '{like}.csv'?"
             )
-            mend = "Rename it, name it under `tables` in stock.yaml, or list it there under `ignore`."
-            yield Note(f"{path.name} is in the stock's folder, but is not used.{meant} {mend}", "warning")
+            suggestion = "Rename it, name it under `tables` in stock.yaml, or list it there under `ignore`."
+            yield Note(f"{path.name} is in the stock's folder, but is not used.{meant} {suggestion}", "warning")
     if harmless:
         yield Note(f"Also in the stock's folder, and not used: {some_of(harmless)}.")

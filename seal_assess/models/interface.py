@@ -154,7 +154,7 @@ class Model(SampledModel, Protocol):
         """The data years in which a catch exceeds the stock."""
 
 
-class Course(NamedTuple):
+class Projected(NamedTuple):
     """A projection. Row n is the count of year n + 1."""
 
     total: Floats
@@ -169,4 +169,4 @@ class Experiment(Protocol):
 
     parameters: dict[str, float]
 
-    def run(self, parameters: Mapping[str, float], years: int) -> Course: ...
+    def run(self, parameters: Mapping[str, float], years: int) -> Projected: ...

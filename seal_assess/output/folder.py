@@ -19,10 +19,9 @@ _MANIFEST = ".seal-assess.json"
 
 def write_error(error: OSError, folder: Path) -> InputError:
     full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-    mend = "Free some space, or choose another folder." if full else "Choose a folder that you can write to."
-    return InputError(
-        f"{folder}: cannot be written to ({error.strerror or error}). {mend} Any earlier results are as they were."
-    )
+    suggestion = "Free some space, or choose another folder." if full else "Choose a folder that you can write to."
+    problem = f"{folder}: cannot be written to ({error.strerror or error})."
+    return InputError(f"{problem} {suggestion} Any earlier results are as they were.")
 
 
 def check_writable(folder: Path) -> None:
@@ -60,8 +59,10 @@ def _refuse_foreign(folder: Path, files: Mapping[str, bytes], manifest: Mapping[
     if first not in listed and _is_ours(folder / first):
         return
     if foreign := [folder / name for name in files if name not in listed and (folder / name).exists()]:
-        mend = "was not written by seal-assess, and would be overwritten. Move or rename it, or choose another --out."
-        raise InputError(*(f"{path}: {mend}" for path in foreign))
+        suggestion = (
+            "was not written by seal-assess, and would be overwritten. Move or rename it, or choose another --out."
+        )
+        raise InputError(*(f"{path}: {suggestion}" for path in foreign))
 
 
 def write_results(

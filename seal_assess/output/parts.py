@@ -7,7 +7,7 @@ import numpy as np
 
 from seal_assess.advice.timing import advice_settings
 from seal_assess.arrays import Floats
-from seal_assess.inference.derived import Crowding
+from seal_assess.inference.derived import DensityCurves
 from seal_assess.inference.fitting.uncertainty import Estimate
 from seal_assess.inference.residuals import Residuals
 from seal_assess.inputs.config import Config
@@ -27,7 +27,7 @@ def _removal_rows(config: Config) -> list[Cells]:
     ]
 
 
-def _crowding_rows(crowding: Crowding) -> list[Cells]:
+def _crowding_rows(crowding: DensityCurves) -> list[Cells]:
     return [
         {"rate": rate, "adults": adults, **band.at(row)._asdict()}
         for rate, band in crowding.rates.items()
@@ -35,7 +35,7 @@ def _crowding_rows(crowding: Crowding) -> list[Cells]:
     ]
 
 
-def part_tables(config: Config, crowding: Crowding | None) -> dict[str, list[Cells]]:
+def part_tables(config: Config, crowding: DensityCurves | None) -> dict[str, list[Cells]]:
     tables = {"density": _crowding_rows(crowding) if crowding else [], "removals": _removal_rows(config)}
     return {name: rows for name, rows in tables.items() if rows}
 
@@ -91,7 +91,7 @@ def _draw_removals(config: Config) -> Figure:
     return figure
 
 
-def _draw_crowding(config: Config, crowding: Crowding, yearly: Mapping[str, Floats]) -> Figure:
+def _draw_crowding(config: Config, crowding: DensityCurves, yearly: Mapping[str, Floats]) -> Figure:
     figure, panels = style.panels(config, "the rates against the number of adults", len(crowding.rates), 2, 2.9)
     past = slice(len(config.data.catches) + 1)
     for axes, (rate, band) in zip(panels, crowding.rates.items(), strict=True):
@@ -106,7 +106,7 @@ def _draw_crowding(config: Config, crowding: Crowding, yearly: Mapping[str, Floa
 
 
 def part_figures(
-    config: Config, residuals: Mapping[str, Residuals], crowding: Crowding | None, yearly: Mapping[str, Floats]
+    config: Config, residuals: Mapping[str, Residuals], crowding: DensityCurves | None, yearly: Mapping[str, Floats]
 ) -> dict[str, Callable[[], Figure]]:
     """`yearly` has the adults and the rates, from the model's first year."""
     figures: dict[str, Callable[[], Figure]] = {}

@@ -12,8 +12,8 @@ from seal_assess.errors import FitError, InputError
 from seal_assess.inference.fitting.uncertainty import log_band
 from seal_assess.inputs import limits
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.doubts import age_doubts
 from seal_assess.inputs.formats.text import read_bytes
+from seal_assess.inputs.plausibility import age_warnings
 from seal_assess.inputs.settings.age_samples import AgeSampleSettings
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.tables.by_age import PLUS_AGE, counts_by_year, plus_ages_by_year
@@ -106,7 +106,7 @@ def _samples(
     if not isinstance(source, Config):
         path = Path(source)
         table, notes = read_table(path, read_bytes(path, limits.TABLE_BYTES), "age_samples", TableSource())
-        return None, table, AgeSampleSettings(), (*notes, *age_doubts(table))
+        return None, table, AgeSampleSettings(), (*notes, *age_warnings(table))
     settings = source.require(AgeStructuredSettings, "Exploring ages").age_samples
     config = source if settings else source.with_changes({"age_samples": {}})
     return config, config.data.age_samples, settings or AgeSampleSettings(), config.data.notes

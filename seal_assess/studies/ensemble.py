@@ -10,7 +10,7 @@ from seal_assess.advice.advise import Advice
 from seal_assess.advice.advised import Advised, advised_catch, too_imprecise
 from seal_assess.advice.basis import Basis, draw_until_precise, with_method
 from seal_assess.advice.checked import checked_advice
-from seal_assess.advice.mixture import MixedOutlook
+from seal_assess.advice.mixture import MixedForecaster
 from seal_assess.advice.options import CatchOption, Outcome, Unmet
 from seal_assess.advice.planner import Planner
 from seal_assess.advice.remarks import monte_carlo_warnings
@@ -223,11 +223,11 @@ class _Pool:
             draw_until_precise(lambda: self.planner, self.status, self._lengthen)
 
     def _mixed(self) -> Planner:
-        outlooks = {}
+        forecasters = {}
         for name, each in self._bases.items():
             with _member_needed(name):
-                outlooks[name] = each.outlook
-        return Planner(MixedOutlook(outlooks, self._weights))
+                forecasters[name] = each.forecaster
+        return Planner(MixedForecaster(forecasters, self._weights))
 
     def _lengthen(self, factor: float) -> bool:
         lengthened = [each.lengthen(factor) for each in self._bases.values()]
@@ -277,7 +277,7 @@ def ensemble_with(config: Config, posterior: bool | None, starts: int, seed: int
     findings = list(_findings(limited, members, decisions.get("ensemble", {})))
     if place:
         findings += monte_carlo_warnings(planner, pool.status)
-    now = planner.outlook.unhunted.probabilities(planner.config.data.last_year)
+    now = planner.forecaster.unhunted.probabilities(planner.config.data.last_year)
     return Ensemble(
         config=config,
         checks=tuple(checks),
@@ -286,8 +286,8 @@ def ensemble_with(config: Config, posterior: bool | None, starts: int, seed: int
         passed=not failed_among(checks),
         members=members,
         method="posterior" if sampled else "fit",
-        years=planner.outlook.years,
-        status=Status(planner.stock, planner.relative, planner.outlook.n_max, place, now, pool.status),
+        years=planner.forecaster.years,
+        status=Status(planner.stock, planner.relative, planner.forecaster.n_max, place, now, pool.status),
         options=options,
         advised=advised,
         verdict=verdict_on(checks, advised.total),

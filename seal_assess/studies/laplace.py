@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from seal_assess.arrays import Floats
-from seal_assess.inference.checks.check import Check, check_limits, lifted, not_made
+from seal_assess.inference.checks.check import Check, check_limits, disabled, not_made
 from seal_assess.inference.fitting.fit import Fit, require_valid
 from seal_assess.inference.fitting.integral import Departure, anneal, importance_weights, log_mean_exp, pareto_k
 from seal_assess.inference.fitting.uncertainty import Gaussian
@@ -82,7 +82,7 @@ def _integral(fit: Fit, runner: Runner | None) -> Integral:
 
 def check_integral(found: Integral, limit: float | None) -> Check:
     if limit is None:
-        return lifted("laplace")
+        return disabled("laplace")
     if found.difference is None or found.monte_carlo_se is None:
         return not_made("laplace", "the annealing did not reach the integral. Use `sample`, which needs none")
     distance, se = abs(found.difference), found.monte_carlo_se
@@ -118,6 +118,6 @@ def check_laplace(fit: Fit, *, runner: Runner | None = None) -> LaplaceCheck:
         checks=(*fit.checks, check),
         notes=fit.notes,
         findings=(_finding(found), *_idle_processes(fit)),
-        passed=check.passed or check == lifted("laplace"),
+        passed=check.passed or check == disabled("laplace"),
         integral=found,
     )

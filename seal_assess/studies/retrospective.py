@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from seal_assess.errors import InputError, NotApplicableError
-from seal_assess.inference.checks.check import Check, check_limits, lifted, not_made
+from seal_assess.inference.checks.check import Check, check_limits, disabled, not_made
 from seal_assess.inference.fitting.fit import Fit, refit, require_valid
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.selection.data import Data
@@ -79,7 +79,7 @@ def _dropped(data: Data, last_year: int) -> str:
 
 def _check(rho: float | None, failed_peels: int, limit: float | None) -> Check:
     if limit is None:
-        return lifted("retrospective")
+        return disabled("retrospective")
     if rho is None:
         return not_made("retrospective", "there is no valid peel")
     message = f"Mohn's rho of the total is {rho:+.2f}, against a limit of {limit:g} either way."

@@ -22,7 +22,7 @@ from seal_assess.inputs.settings.sensitivity import SensitivitySettings
 from seal_assess.models.age_structured.experiment import FittedStock
 from seal_assess.models.harp_1977.guelph import Guelph
 from seal_assess.models.harp_1977.lett_benjaminsen import LettBenjaminsen
-from seal_assess.models.interface import Course, Experiment
+from seal_assess.models.interface import Experiment, Projected
 from seal_assess.notes import Note
 from seal_assess.result import Cells
 from seal_assess.studies.study import Study
@@ -49,7 +49,7 @@ class Sensitivity(Study):
     name = "sensitivity"
 
     responses: list[Response]
-    course: Course  # With no parameter changed.
+    course: Projected  # With no parameter changed.
 
     @property
     def tables(self) -> dict[str, list[Cells]]:
@@ -92,7 +92,7 @@ def _experiment(config: Config, starts: int, seed: int) -> tuple[Experiment, Sen
 
 
 def _responses(
-    number: int, name: str, value: float, base: Course, changed: dict[float, Course], spans: list[int]
+    number: int, name: str, value: float, base: Projected, changed: dict[float, Projected], spans: list[int]
 ) -> list[Response]:
     rows = []
     for state in STATES:

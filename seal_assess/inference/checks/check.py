@@ -29,7 +29,7 @@ def not_made(name: str, why: str) -> Check:
     return _NotMade(name, False, f"Not tested: {why}.")
 
 
-def lifted(name: str) -> Check:
+def disabled(name: str) -> Check:
     return not_made(name, f"checks.{name} is null")
 
 

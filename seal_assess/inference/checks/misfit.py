@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from seal_assess.inference.checks import chi_square
-from seal_assess.inference.checks.check import Check, lifted, not_made
+from seal_assess.inference.checks.check import Check, disabled, not_made
 from seal_assess.inference.fitting.uncertainty import Z_95
 from seal_assess.inference.residuals import Residuals
 from seal_assess.inputs.years import list_years
@@ -59,7 +59,7 @@ def _runs_test(kind: str, residuals: Residuals, level: float) -> Check:
 def check_misfit(kind: str, residuals: Residuals, probability: float | None) -> Check:
     name, (what, suggestion) = f"{kind}_fit", _OBSERVED[kind]
     if probability is None:
-        return lifted(name)
+        return disabled(name)
     standardised = residuals.standardised
     squares, limit = float(standardised @ standardised), chi_square.quantile(probability, len(standardised))
     figures = f"chi-square is {squares:.1f}, against a limit of {limit:.1f}"

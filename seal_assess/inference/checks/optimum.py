@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from seal_assess.inference.checks.check import Check, not_made
-from seal_assess.inference.fitting.optimiser import REMAINING_FALL_LIMIT, Optimum
+from seal_assess.inference.fitting.optimiser import REDUCTION_LIMIT, Optimum
 from seal_assess.inputs.years import list_years
 from seal_assess.models.interface import Model
 from seal_assess.prose import joined
@@ -21,8 +21,8 @@ _BREAKDOWN = (
 _SAMPLE_INSTEAD = "`seal-assess sample` and `advice` need no approximation. Or try a small `fixed` sigma."
 
 
-def _distance(fall: float) -> str:
-    return f"{math.sqrt(2 * fall):.1g}"
+def _distance(reduction: float) -> str:
+    return f"{math.sqrt(2 * reduction):.1g}"
 
 
 def _gradient(optimum: Optimum) -> Check:
@@ -30,19 +30,19 @@ def _gradient(optimum: Optimum) -> Check:
         return Check("gradient", False, f"No optimum: {_BREAKDOWN}. {_SAMPLE_INSTEAD}")
     if not math.isfinite(optimum.value):
         return Check("gradient", False, "The objective could not be computed. Try other `start` or `fixed` values.")
-    if not math.isfinite(optimum.remaining_fall):
+    if not math.isfinite(optimum.predicted_reduction):
         message = "The search ended where the latent states have no stable mode."
         return Check("gradient", False, f"{message} Try more starts, or `seal-assess sample`.")
-    passed = optimum.remaining_fall < REMAINING_FALL_LIMIT
+    passed = optimum.predicted_reduction < REDUCTION_LIMIT
     message = (
-        f"The gradient puts the optimum {_distance(optimum.remaining_fall)} standard errors away "
-        f"(limit {_distance(REMAINING_FALL_LIMIT)})."
+        f"The gradient puts the optimum {_distance(optimum.predicted_reduction)} standard errors away "
+        f"(limit {_distance(REDUCTION_LIMIT)})."
     )
     return Check("gradient", passed, message if passed else f"{message} Try more starts.")
 
 
 def _hessian(model: Model, optimum: Optimum) -> Check:
-    if not math.isfinite(optimum.remaining_fall):
+    if not math.isfinite(optimum.predicted_reduction):
         return Check("hessian", False, "There is no Hessian, since no optimum was reached.")
     if not len(optimum.flat_directions):
         return Check("hessian", True, "The Hessian is positive definite.")
@@ -65,15 +65,20 @@ def _bounds(model: Model, optimum: Optimum) -> Check:
         f"{each.name} = {held[each]:.4g}" + (f" ({meaning})" if meaning else "") for each, meaning in meanings.items()
     )
     passed, message = all(meanings.values()), f"On a bound, and held with no standard error: {', '.join(listed)}."
-    mend = " Try a simpler model, a prior or a `fixed` value; `--intervals profile` shows what else the data allow."
-    return Check("bounds", passed, message if passed else message + mend)
+    suggestion = (
+        " Try a simpler model, a prior or a `fixed` value; `--intervals profile` shows what else the data allow."
+    )
+    return Check("bounds", passed, message if passed else message + suggestion)
 
 
 def _catch_guard(optimum: Optimum) -> Check:
     if not optimum.guard_years:
         return Check("catch_guard", True, "The stock bears every catch.")
-    years, mend = list_years(optimum.guard_years), "Check those catches, and any prior or `fixed` value on N_init."
-    return Check("catch_guard", False, f"The catch exceeds the modelled pups or adults in {years}. {mend}")
+    years, suggestion = (
+        list_years(optimum.guard_years),
+        "Check those catches, and any prior or `fixed` value on N_init.",
+    )
+    return Check("catch_guard", False, f"The catch exceeds the modelled pups or adults in {years}. {suggestion}")
 
 
 def _starts(best: Optimum, optima: Sequence[Optimum]) -> Check:
@@ -90,8 +95,8 @@ def _starts(best: Optimum, optima: Sequence[Optimum]) -> Check:
         reason = _BREAKDOWN if any(each.broke_down for each in lower) else "they reached no valid optimum"
         message += f" {len(lower)} went lower, but {reason}."
     passed = agreeing > 1 and not lower
-    mend = _SAMPLE_INSTEAD if any(each.broke_down for each in lower) else "Try more starts, or `jitter`."
-    return Check("starts", passed, message if passed else f"{message} {mend}")
+    suggestion = _SAMPLE_INSTEAD if any(each.broke_down for each in lower) else "Try more starts, or `jitter`."
+    return Check("starts", passed, message if passed else f"{message} {suggestion}")
 
 
 def check_optimum(model: Model, best: Optimum, optima: Sequence[Optimum]) -> tuple[Check, ...]:

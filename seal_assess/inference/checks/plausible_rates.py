@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from seal_assess.arrays import Floats, Integers
-from seal_assess.inference.checks.check import Check, check_limits, lifted, not_made
+from seal_assess.inference.checks.check import Check, check_limits, disabled, not_made
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.years import list_years
 
@@ -14,7 +14,7 @@ def check_rates(config: Config, years: Integers, yearly: Mapping[str, Floats]) -
     """`yearly` has a fit's estimates, or a posterior's medians."""
     limits = check_limits(config).plausible_rates
     if limits is None:
-        return lifted(NAME)
+        return disabled(NAME)
     if "F" not in yearly:
         return not_made(NAME, "its limits are for the rates of the age-structured model")
     rows = (years >= config.data.first_year) & (years <= config.data.last_year)

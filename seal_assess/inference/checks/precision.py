@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from seal_assess.inference.checks.check import Check, check_limits, lifted, not_made
+from seal_assess.inference.checks.check import Check, check_limits, disabled, not_made
 from seal_assess.inference.derived import NO_CAPACITY
 from seal_assess.inference.fitting.uncertainty import Estimate
 from seal_assess.inputs.config import Config
@@ -48,7 +48,7 @@ def _of_capacity(capacity: Capacity, limit: float, most_missing: float) -> tuple
 def check_precision(config: Config, total: Estimate, capacity: Capacity) -> Check:
     limits = check_limits(config)
     if limits.precision is None:
-        return lifted(NAME)
+        return disabled(NAME)
     if not (total.se and total.upper):
         return not_made(NAME, "nothing is estimated, so the stock has no interval")
     passed, message = _span(total, f"the {config.data.last_year} stock", limits.precision)

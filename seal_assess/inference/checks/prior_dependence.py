@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from seal_assess.inference.checks.check import Check, check_limits, check_named, lifted, not_made
+from seal_assess.inference.checks.check import Check, check_limits, check_named, disabled, not_made
 from seal_assess.inference.fitting.fit import Fit, estimates_of, failure_reason, n_max, refit
 from seal_assess.inference.fitting.optimiser import downhill_from
 from seal_assess.inference.fitting.uncertainty import Gaussian
@@ -14,7 +14,7 @@ from seal_assess.prose import about
 NAME = "prior_dependence"
 _WIDENING = 10
 _CLEARLY = 1.05  # Times the limit.
-_MEND = "Age samples, or a prior on a rate, may determine the stock. `diagnose priors` shows more."
+_SUGGESTION = "Age samples, or a prior on a rate, may determine the stock. `diagnose priors` shows more."
 
 
 class _Trial(NamedTuple):
@@ -68,7 +68,7 @@ def _check(fit: Fit) -> tuple[Check, Fit | None]:
     if not fit.converged:
         return not_made(NAME, "there is no valid fit"), None
     if limits.prior_dependence is None:
-        return lifted(NAME), None
+        return disabled(NAME), None
     if prior is None and fixed is None:
         return _following_precision(fit), None
 
@@ -91,7 +91,7 @@ def _check(fit: Fit) -> tuple[Check, Fit | None]:
     if all(trial.passed for trial in trials):
         return Check(NAME, True, f"The estimate does not rest on {assumed}. {found}"), wider
     return Check(
-        NAME, False, f"The data do not fix the size of this stock, which follows {assumed}. {found} {_MEND}"
+        NAME, False, f"The data do not fix the size of this stock, which follows {assumed}. {found} {_SUGGESTION}"
     ), wider
 
 

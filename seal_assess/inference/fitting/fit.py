@@ -13,7 +13,7 @@ from seal_assess.inference.checks.check import Check, failed_among
 from seal_assess.inference.checks.estimate import check_estimate
 from seal_assess.inference.checks.optimum import check_optimum
 from seal_assess.inference.checks.precision import Capacity
-from seal_assess.inference.derived import NO_CAPACITY, Crowding, crowding_of_fit, derived_of_fit
+from seal_assess.inference.derived import NO_CAPACITY, DensityCurves, density_curves_of_fit, derived_of_fit
 from seal_assess.inference.fitting.intervals import profile_intervals
 from seal_assess.inference.fitting.optimiser import Optimum, minimise
 from seal_assess.inference.fitting.uncertainty import Band, Estimate, Gaussian, parameter_estimate
@@ -65,7 +65,7 @@ class Fit(Result):
     gaussian: Gaussian | None = None
     residuals: Mapping[str, Residuals] = field(default_factory=dict)
     derived: Mapping[str, Estimate | None] = field(default_factory=dict)  # K and r_max, with density.
-    crowding: Crowding | None = None
+    crowding: DensityCurves | None = None
     profiled: bool = False  # Whether the parameters' intervals are from their profiles.
 
     def __repr__(self) -> str:
@@ -135,7 +135,7 @@ def _best(optima: Sequence[Optimum]) -> Optimum:
     """The lowest valid end, and the earliest of equals. Without one, the end that best shows what is wrong."""
     for candidates in (
         [each for each in optima if each.valid],
-        [each for each in optima if each.remaining_fall < 1e-3],
+        [each for each in optima if each.predicted_reduction < 1e-3],
         optima,
     ):
         if candidates:
@@ -182,7 +182,7 @@ def fit_from(config: Config, model: Model, points: Sequence[Floats], starts: int
     if settings.density:
         derived, crowding = (
             derived_of_fit(model, gaussian),
-            crowding_of_fit(model, gaussian, float(yearly["adults"].max())),
+            density_curves_of_fit(model, gaussian, float(yearly["adults"].max())),
         )
         if derived["K"] is None:
             notes = (*notes, Note(f"There is no K: {NO_CAPACITY}."))

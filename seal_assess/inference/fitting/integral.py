@@ -70,37 +70,37 @@ def _next_rise(values: Floats, most: float) -> float:
 
 
 def _move(
-    departure: Departure, positions: Floats, heat: float, step: float, generator: np.random.Generator
+    departure: Departure, positions: Floats, inverse_temperature: float, step: float, generator: np.random.Generator
 ) -> tuple[Floats, Floats, float]:
     """A Hamiltonian step for each particle. Returns the positions, their values, and the share accepted."""
     (values, slopes), moved = departure(positions), positions.copy()
     momenta = generator.standard_normal(positions.shape)
     # The ridges are thinner in some places than in others, so the steps vary widely.
     steps = step * np.exp(generator.uniform(-1.5, 0.5, (len(positions), 1)))
-    energy = heat * values + 0.5 * (np.square(positions) + np.square(momenta)).sum(axis=1)
+    energy = inverse_temperature * values + 0.5 * (np.square(positions) + np.square(momenta)).sum(axis=1)
     for _ in range(_LEAPS):
-        momenta -= 0.5 * steps * (moved + heat * slopes)
+        momenta -= 0.5 * steps * (moved + inverse_temperature * slopes)
         moved += steps * momenta
         new_values, slopes = departure(moved)
-        momenta -= 0.5 * steps * (moved + heat * slopes)
-    gain = energy - heat * new_values - 0.5 * (np.square(moved) + np.square(momenta)).sum(axis=1)
+        momenta -= 0.5 * steps * (moved + inverse_temperature * slopes)
+    gain = energy - inverse_temperature * new_values - 0.5 * (np.square(moved) + np.square(momenta)).sum(axis=1)
     taken = np.log(generator.random(len(positions))) < gain
     return np.where(taken[:, None], moved, positions), np.where(taken, new_values, values), float(taken.mean())
 
 
 def anneal(departure: Departure, particles: int, generator: np.random.Generator) -> float:
-    """Sequential Monte Carlo from the start to the integrand. NaN if it does not arrive."""
+    """Sequential Monte Carlo (Del Moral, Doucet and Jasra 2006) to the integrand. NaN if it does not arrive."""
     positions = generator.standard_normal((particles, departure.size))
-    values, heat, step, estimate = departure(positions)[0], 0.0, 0.2, 0.0
+    values, inverse_temperature, step, estimate = departure(positions)[0], 0.0, 0.2, 0.0
     for _ in range(_MOST_STAGES if np.isfinite(values).any() else 0):
-        left = 1 - heat
+        left = 1 - inverse_temperature
         rise = _next_rise(values, min(1 / _FEWEST_STAGES, left))
-        estimate, heat = estimate + log_mean_exp(-rise * values), heat + rise
+        estimate, inverse_temperature = estimate + log_mean_exp(-rise * values), inverse_temperature + rise
         if rise == left:
             return estimate
         totals = np.cumsum(np.exp(-rise * (values - values.min())))
         chosen = np.searchsorted(totals, totals[-1] * (generator.random() + np.arange(particles)) / particles)
         with np.errstate(all="ignore"):
-            positions, values, accepted = _move(departure, positions[chosen], heat, step, generator)
+            positions, values, accepted = _move(departure, positions[chosen], inverse_temperature, step, generator)
         step = min(step * math.exp(accepted - _ACCEPTANCE), 0.5)
     return math.nan

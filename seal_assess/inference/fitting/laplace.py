@@ -1,4 +1,4 @@
-"""The Laplace step: the objective with the latent states integrated out, and its gradient.
+"""The Laplace step: the objective with the latent states integrated out, and its gradient (Skaug and Fournier 2006).
 
 A point holds the n latent states first and the k parameters after them. Every derivative beyond the first is a
 difference of the model's analytic gradient. With inverse(H) = W'W, the gradient of log det(H) is the sum of the
@@ -101,7 +101,10 @@ def _search_line(handle: int, point: Floats, direction: Floats, gradient: Floats
 
 @piece
 def _descend(handle: int, point: Floats, factor: Floats, scratch: Scratch, value: float) -> tuple[float, float]:
-    """Limited-memory BFGS in the latent states, from an earlier Hessian. Returns the objective and the decrement."""
+    """Limited-memory BFGS (Nocedal 1980) in the latent states, from an earlier Hessian.
+
+    Returns the objective and the Newton decrement.
+    """
     gradient, direction, weights = scratch.vectors[0], scratch.vectors[1], scratch.vectors[2]
     moves, changes, count = scratch.moves, scratch.changes, len(factor)
     decrement = math.inf

@@ -1,4 +1,4 @@
-"""A trust-region Newton search for the least Laplace objective, from one start.
+"""A trust-region Newton search for the least Laplace objective, from one start (Nocedal and Wright 2006, ch. 4).
 
 Most of the Hessian comes with each evaluation. The rest, that of log det(H), is learnt from the steps, and is
 taken by differences at the end, where the search goes on if the true Hessian shows that it has not arrived.
@@ -30,7 +30,7 @@ _JOINING_RISE, _JOINING_DISTANCE = 0.01, 0.05
 _BREAKDOWN_VARIANCE = 50.0
 
 # A valid optimum is this near: the Newton step is below 0.002 standard errors.
-REMAINING_FALL_LIMIT = 2e-6
+REDUCTION_LIMIT = 2e-6
 # In the parameters' coordinates, where one unit is a large change: this is a standard error of 30 units.
 FLAT_CURVATURE = 1e-3
 
@@ -44,7 +44,7 @@ class Optimum:
     approximation: Approximation
     hessian: Floats
     on_bound: Flags
-    remaining_fall: float
+    predicted_reduction: float
     flat_directions: Floats  # Rows, in the parameters' coordinates.
     guard_years: list[int]
     evaluations: int
@@ -56,7 +56,7 @@ class Optimum:
 
     @property
     def valid(self) -> bool:
-        return self.remaining_fall < REMAINING_FALL_LIMIT and not len(self.flat_directions) and not self.guard_years
+        return self.predicted_reduction < REDUCTION_LIMIT and not len(self.flat_directions) and not self.guard_years
 
 
 def _flat_directions(hessian: Floats, free: Flags, limit: float) -> Floats:
@@ -97,16 +97,19 @@ class _Search:
         hessian, position = origin.curvature + self.correction, origin.point[self.latent_count :]
         return bounded_step(hessian, origin.gradient, position, self.limits, radius, self.target, self.work)
 
-    def learn(self) -> None:
-        """The symmetric rank-one update, which, unlike BFGS, can learn a negative curvature."""
+    def sr1_update(self) -> None:
+        """The symmetric rank-one update (Nocedal and Wright 2006, 6.2). Unlike BFGS, it can learn a negative curvature."""
         move = self.target - self.position
         miss = self.trial.determinant_gradient - self.current.determinant_gradient - self.correction @ move
         along = miss @ move
         if along * along > 1e-4 * (miss @ miss) * (move @ move) and move @ move > 1e-10:
             self.correction += miss[:, None] * (miss / along)
 
-    def back_to_ridge(self, value: float, radius: float) -> float:
-        """A straight step leaves a curved ridge. One more, short, returns to it, so long steps need not be wasted."""
+    def second_order_correction(self, value: float, radius: float) -> float:
+        """A straight step leaves a curved ridge. One more, short, returns to it, so long steps need not be wasted.
+
+        This is a second-order correction, as used against the Maratos effect (Nocedal and Wright 2006, 15.6).
+        """
         self.step_from(self.trial, radius)
         corrected = self.approximate(self.target, self.trial, self.spare, self.value)
         if corrected < value:
@@ -128,41 +131,41 @@ class _Search:
     def descend(self, known: Sequence[Optimum] = ()) -> None:
         radius = 0.5
         while self.evaluations < _EVALUATIONS and radius > 1e-9 and not self.joined(known):
-            fall, length, damping = self.step_from(self.current, radius)
-            if length == 0 or (0 <= fall < _ARRIVED and damping < 0.1):
+            reduction, length, damping = self.step_from(self.current, radius)
+            if length == 0 or (0 <= reduction < _ARRIVED and damping < 0.1):
                 return
-            if not fall > 0:
+            if not reduction > 0:
                 radius = 0.25 * min(radius, length)
                 continue
             value = self.evaluate(self.target, self.value + 100.0)
             if self.latent_count and value < self.value + 1.0:
-                self.learn()
-            if self.value - value < 0.25 * fall and fall > 1e-4 and math.isfinite(value):
-                value = self.back_to_ridge(value, 0.2 * length)
-            gain = (self.value - value + _NOISE) / (fall + _NOISE)
+                self.sr1_update()
+            if self.value - value < 0.25 * reduction and reduction > 1e-4 and math.isfinite(value):
+                value = self.second_order_correction(value, 0.2 * length)
+            gain = (self.value - value + _NOISE) / (reduction + _NOISE)
             if gain > 0.01:
                 self.accept(value)
                 variance = np.square(self.current.whitened).sum() - self.latent_count if self.latent_count else 0.0
                 self.broke_down = variance > _BREAKDOWN_VARIANCE and self.evaluations > 5
-                if fall < _NOISE or self.broke_down:
+                if reduction < _NOISE or self.broke_down:
                     return
             if gain < 0.25:
                 radius = 0.35 * min(radius, length)
             elif gain > 0.6:
                 radius = min(max(radius, 2 * length), _LARGEST_RADIUS)
 
-    def pressed(self, level: float = LEVEL) -> Flags:
+    def active_set(self, level: float = LEVEL) -> Flags:
         """Which parameters the gradient holds against a bound."""
         at_lower, at_upper = self.position == self.limits
-        pressed: Flags = (at_lower & (self.current.gradient > level)) | (at_upper & (self.current.gradient < -level))
-        return pressed
+        active_set: Flags = (at_lower & (self.current.gradient > level)) | (at_upper & (self.current.gradient < -level))
+        return active_set
 
     def measure_correction(self) -> bool:
         """Take the Hessian of log det(H) / 2 by differences of its gradient."""
         if not self.latent_count:
             return True
         rows = np.zeros_like(self.correction)
-        for i in np.flatnonzero(~self.pressed(FLAT_CURVATURE)):
+        for i in np.flatnonzero(~self.active_set(FLAT_CURVATURE)):
             ends = np.clip(self.position[i] + np.array([-1, 1]) * _DETERMINANT_STEP, *self.limits[:, i])
             if self.one_sided and ends[1] > self.position[i]:
                 ends[0] = self.position[i]
@@ -187,7 +190,7 @@ class _Search:
 
     def leave_saddle(self, hessian: Floats) -> bool:
         """Go down a negative curvature if there is one. A sigma of zero is a saddle unless it is the optimum."""
-        free = np.flatnonzero(~self.pressed())
+        free = np.flatnonzero(~self.active_set())
         curvatures, directions = np.linalg.eigh(hessian[free][:, free])
         for length in (0.3, -0.3, 0.05, -0.05) if len(free) and curvatures[0] < -FLAT_CURVATURE else ():
             position = self.position.copy()
@@ -200,20 +203,29 @@ class _Search:
     def judge(self, start: Floats, measured: bool) -> Optimum:
         hessian, gradient = self.current.curvature + self.correction, self.current.gradient
         resting = (np.abs(gradient) <= LEVEL) & (np.diag(hessian) > -FLAT_CURVATURE)
-        on_bound = self.pressed() | ((self.position == self.limits).any(axis=0) & resting)
-        fall, flat = math.inf, np.zeros((0, len(gradient)))
+        on_bound = self.active_set() | ((self.position == self.limits).any(axis=0) & resting)
+        reduction, flat = math.inf, np.zeros((0, len(gradient)))
         if measured:
             curvatures, directions = np.linalg.eigh(hessian[~on_bound][:, ~on_bound])
             limit = max(FLAT_CURVATURE, 1e-11 * curvatures.max(initial=0.0))
-            fall = float(0.5 * ((gradient[~on_bound] @ directions) ** 2 / np.maximum(curvatures, limit)).sum())
+            reduction = float(0.5 * ((gradient[~on_bound] @ directions) ** 2 / np.maximum(curvatures, limit)).sum())
             if (curvatures < limit).any():
                 flat = _flat_directions(hessian, ~on_bound, limit)
             elif on_bound.any():
                 # A ridge may end on a bound. A parameter there that nothing presses is as free as any other.
-                flat = _flat_directions(hessian, ~self.pressed(FLAT_CURVATURE), limit)
+                flat = _flat_directions(hessian, ~self.active_set(FLAT_CURVATURE), limit)
         years = self.model.guard_years(self.current.point)
         return Optimum(
-            start, self.value, self.current, hessian, on_bound, fall, flat, years, self.evaluations, self.broke_down
+            start,
+            self.value,
+            self.current,
+            hessian,
+            on_bound,
+            reduction,
+            flat,
+            years,
+            self.evaluations,
+            self.broke_down,
         )
 
 
@@ -232,7 +244,7 @@ def _search_from(model: Model, start: Floats, point: Floats, one_sided: bool, kn
         may_be_saddle = len(optimum.flat_directions) or optimum.on_bound.any()
         if (
             not (may_be_saddle and search.leave_saddle(optimum.hessian))
-            and optimum.remaining_fall < 0.01 * REMAINING_FALL_LIMIT
+            and optimum.predicted_reduction < 0.01 * REDUCTION_LIMIT
         ):
             return optimum
     return search.judge(start, measured=False)

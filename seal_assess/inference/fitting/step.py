@@ -1,4 +1,7 @@
-"""One step of the optimiser: the least of a quadratic, within the bounds and a trust radius."""
+"""One step of the optimiser: the least of a quadratic, within the bounds and a trust radius.
+
+The trust-region subproblem is solved as by Moré and Sorensen (1983), with an active set for the bounds.
+"""
 
 import math
 
@@ -13,7 +16,7 @@ LEVEL = 1e-4  # A smaller gradient pushes neither toward a bound nor away from i
 def bounded_step(
     hessian: Floats, gradient: Floats, start: Floats, limits: Floats, radius: float, target: Floats, work: Floats
 ) -> tuple[float, float, float]:
-    """Fill `target`, and return the predicted fall, the step's length and the damping that it took.
+    """Fill `target`, and return the predicted reduction, the step's length and the damping that it took.
 
     `limits` has the lower and the upper bounds as rows. `work` is 2k + 3 rows of k.
     """
@@ -58,7 +61,7 @@ def bounded_step(
         if not held[i]:
             target[i] = min(max(start[i] + step[i], limits[0, i]), limits[1, i])
         step[i] = target[i] - start[i]
-    fall = -dot(gradient, step, count)
+    reduction = -dot(gradient, step, count)
     for i in range(count):
-        fall -= 0.5 * step[i] * dot(hessian[i], step, count)
-    return fall, math.sqrt(dot(step, step, count)), damping
+        reduction -= 0.5 * step[i] * dot(hessian[i], step, count)
+    return reduction, math.sqrt(dot(step, step, count)), damping

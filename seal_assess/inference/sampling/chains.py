@@ -14,8 +14,8 @@ from seal_assess.compiled.lanes import WIDTH
 from seal_assess.compiled.lapack import one_thread
 from seal_assess.compiled.records import Records
 from seal_assess.inference.fitting.fit import Fit
-from seal_assess.inference.sampling.density import Density
 from seal_assess.inference.sampling.hmc import Tuning, advance
+from seal_assess.inference.sampling.potential import Potential
 from seal_assess.inference.sampling.starts import find_start
 from seal_assess.inference.sampling.warm_up import warm_up
 from seal_assess.inputs.config import Config
@@ -73,15 +73,15 @@ class Sampler:
         self._seed, self._resources, self._key = seed, resources, _key(config, starts, seed)
         self._start = find_start(sampled_model(config), fit, self._settings.chains, seed)
         groups = range(0, self._settings.chains, WIDTH)
-        self._densities = [Density(sampled_model(config), self._start.widths) for _ in groups]
+        self._potentials = [Potential(sampled_model(config), self._start.widths) for _ in groups]
         self._chains = resources.stored(self._key) if resources.stored else None
 
     def points(self, chains: Chains) -> Floats:
-        return self._densities[0].points(chains.positions)
+        return self._potentials[0].points(chains.positions)
 
     def draw(self, length: int) -> Chains:
         if self._chains is None or self._chains.length < length:
-            with ThreadPoolExecutor(self._resources.workers) as pool, one_thread(self._densities[0].inputs):
+            with ThreadPoolExecutor(self._resources.workers) as pool, one_thread(self._potentials[0].inputs):
                 self._chains = self._lengthened(pool, length)
         return self._chains.first(length)
 
@@ -90,9 +90,9 @@ class Sampler:
     ) -> tuple[Floats, Records]:
         def of_group(group: int) -> tuple[Floats, Records]:
             generator = np.random.default_rng([self._seed, *stream, group])
-            return advance(self._densities[group], tuning, starts[group * WIDTH :][:WIDTH], draws, generator)
+            return advance(self._potentials[group], tuning, starts[group * WIDTH :][:WIDTH], draws, generator)
 
-        positions, transitions = zip(*pool.map(of_group, range(len(self._densities))), strict=True)
+        positions, transitions = zip(*pool.map(of_group, range(len(self._potentials))), strict=True)
         return np.concatenate(positions), np.concatenate(transitions)
 
     def _report(self, done: int, length: int) -> None:
@@ -111,7 +111,7 @@ class Sampler:
 
         start, settings = self._start, self._settings
         return warm_up(
-            self._densities[0], advance_all, start.positions, start.factor, settings.tune, settings.target_accept
+            self._potentials[0], advance_all, start.positions, start.factor, settings.tune, settings.target_accept
         )
 
     def _lengthened(self, pool: ThreadPoolExecutor, length: int) -> Chains:

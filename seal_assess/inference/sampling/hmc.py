@@ -18,9 +18,9 @@ import numpy as np
 from seal_assess.arrays import Floats
 from seal_assess.compiled.compiling import kernel, piece
 from seal_assess.compiled.function import OUTPUT, POINT, Handled, lanes_buffer, run, view_lanes, view_table, viewer
-from seal_assess.compiled.lanes import WIDTH, spread
+from seal_assess.compiled.lanes import WIDTH, broadcast
 from seal_assess.compiled.records import Record, Records
-from seal_assess.inference.sampling.density import Density
+from seal_assess.inference.sampling.potential import Potential
 
 STABLE_RANGE = 3.0  # Of the energy along a trajectory.
 MOST_HALVINGS = 8
@@ -64,9 +64,9 @@ _view_chains = viewer(_CHAIN, 1)
 
 
 @piece
-def _leapfrog(handle: int, density: int, covariance: Floats) -> None:
+def _leapfrog(handle: int, potential: int, covariance: Floats) -> None:
     """One step in each lane, of that lane's own size. The velocity is the covariance times the momentum."""
-    position, gradient = view_lanes(density, POINT), view_lanes(density, OUTPUT)
+    position, gradient = view_lanes(potential, POINT), view_lanes(potential, OUTPUT)
     momentum, velocity = view_lanes(handle, _AT_MOMENTUM), view_lanes(handle, _AT_VELOCITY)
     acceleration, step = view_lanes(handle, _AT_ACCELERATION), view_lanes(handle, _AT_STEP)[0]
     size, half = len(position), 0.5 * step
@@ -74,17 +74,17 @@ def _leapfrog(handle: int, density: int, covariance: Floats) -> None:
         momentum[i] -= half * gradient[i]
         velocity[i] += half * acceleration[i]
         position[i] += step * velocity[i]
-    run(density)
+    run(potential)
     # Four rows at a time, so that an addition need not wait for the one before it. The rows are padded to suit.
     for i in range(0, size, 4):
-        first = second = third = fourth = spread(0.0)
+        first = second = third = fourth = broadcast(0.0)
         for j in range(size):
             first -= covariance[i, j] * gradient[j]
             second -= covariance[i + 1, j] * gradient[j]
             third -= covariance[i + 2, j] * gradient[j]
             fourth -= covariance[i + 3, j] * gradient[j]
         acceleration[i], acceleration[i + 1], acceleration[i + 2], acceleration[i + 3] = first, second, third, fourth
-    kinetic = spread(0.0)
+    kinetic = broadcast(0.0)
     for i in range(size):
         momentum[i] -= half * gradient[i]
         velocity[i] += half * acceleration[i]
@@ -93,9 +93,9 @@ def _leapfrog(handle: int, density: int, covariance: Floats) -> None:
 
 
 @piece
-def _launch(handle: int, density: int, lane: int, start: Floats, momentum: Floats, velocity: Floats) -> None:
+def _launch(handle: int, potential: int, lane: int, start: Floats, momentum: Floats, velocity: Floats) -> None:
     """Begin a trajectory. Its first step has size zero, and gives the gradient and the energy at the start."""
-    position, gradient = view_table(density, POINT), view_table(density, OUTPUT)
+    position, gradient = view_table(potential, POINT), view_table(potential, OUTPUT)
     momenta, velocities = view_table(handle, _AT_MOMENTUM), view_table(handle, _AT_VELOCITY)
     acceleration = view_table(handle, _AT_ACCELERATION)
     for i in range(len(position)):
@@ -108,18 +108,18 @@ def _launch(handle: int, density: int, lane: int, start: Floats, momentum: Float
 
 
 @piece
-def _keep_end(handle: int, density: int, lane: int) -> None:
+def _keep_end(handle: int, potential: int, lane: int) -> None:
     """The end of a forward trajectory, turned around."""
-    for i in range(len(view_table(density, POINT))):
-        view_table(handle, _AT_END)[lane, i] = view_table(density, POINT)[i, lane]
+    for i in range(len(view_table(potential, POINT))):
+        view_table(handle, _AT_END)[lane, i] = view_table(potential, POINT)[i, lane]
         view_table(handle, _AT_END_MOMENTUM)[lane, i] = -view_table(handle, _AT_MOMENTUM)[i, lane]
         view_table(handle, _AT_END_VELOCITY)[lane, i] = -view_table(handle, _AT_VELOCITY)[i, lane]
 
 
 @piece
-def _is_decided(handle: int, density: int, lane: int, transition: Record, stable: bool) -> bool:
+def _is_decided(handle: int, potential: int, lane: int, transition: Record, stable: bool) -> bool:
     """A trajectory has ended. Either the transition is decided, or the chain is set for its next trajectory."""
-    chain, output = _view_chains(handle, _AT_CHAINS)[lane], view_table(density, OUTPUT)
+    chain, output = _view_chains(handle, _AT_CHAINS)[lane], view_table(potential, OUTPUT)
     if chain.reversing:
         if stable:  # From the other end a longer step would have served, so this move has no way back.
             return True
@@ -136,7 +136,7 @@ def _is_decided(handle: int, density: int, lane: int, transition: Record, stable
         impossible = output[len(output) - 1, lane] > 0 and not chain.impossible
         if impossible or chain.end_energy - transition.energy > transition.allowance:
             return True
-        _keep_end(handle, density, lane)
+        _keep_end(handle, potential, lane)
         chain.reversing = True
     chain.halvings -= 1
     transition.accepted = chain.halvings < 0
@@ -146,7 +146,7 @@ def _is_decided(handle: int, density: int, lane: int, transition: Record, stable
 @kernel
 def _advance(
     handle: int,
-    density: int,
+    potential: int,
     covariance: Floats,
     momenta: Floats,
     velocities: Floats,
@@ -154,18 +154,18 @@ def _advance(
     positions: Floats,
 ) -> None:
     chains, steps = _view_chains(handle, _AT_CHAINS), view_table(handle, _AT_STEP)[0]
-    energies, output = view_table(handle, _AT_ENERGY)[0], view_table(density, OUTPUT)
+    energies, output = view_table(handle, _AT_ENERGY)[0], view_table(potential, OUTPUT)
     current, end = view_table(handle, _AT_CURRENT), view_table(handle, _AT_END)
     end_momentum, end_velocity = view_table(handle, _AT_END_MOMENTUM), view_table(handle, _AT_END_VELOCITY)
     count, draws, size = positions.shape
     for lane in range(WIDTH):
         # A spare lane stands still at a position that is known to be harmless.
         like = min(lane, count - 1)
-        _launch(handle, density, lane, current[like], momenta[like, 0], velocities[like, 0])
+        _launch(handle, potential, lane, current[like], momenta[like, 0], velocities[like, 0])
 
     running = count
     while running:
-        _leapfrog(handle, density, covariance)
+        _leapfrog(handle, potential, covariance)
         for lane in range(count):
             chain, energy = chains[lane], energies[lane]
             if chain.draw == draws:
@@ -188,7 +188,7 @@ def _advance(
             if stable and chain.steps_left:
                 continue
 
-            if _is_decided(handle, density, lane, transition, stable):
+            if _is_decided(handle, potential, lane, transition, stable):
                 if transition.accepted:
                     transition.energy = chain.end_energy
                 for i in range(size):
@@ -201,10 +201,10 @@ def _advance(
                 if chain.draw == draws:
                     running -= 1
             if chain.reversing:
-                _launch(handle, density, lane, end[lane], end_momentum[lane], end_velocity[lane])
+                _launch(handle, potential, lane, end[lane], end_momentum[lane], end_velocity[lane])
             else:
                 draw = min(chain.draw, draws - 1)
-                _launch(handle, density, lane, current[lane], momenta[lane, draw], velocities[lane, draw])
+                _launch(handle, potential, lane, current[lane], momenta[lane, draw], velocities[lane, draw])
 
 
 class Tuning(NamedTuple):
@@ -214,7 +214,7 @@ class Tuning(NamedTuple):
 
 
 def advance(
-    density: Density, tuning: Tuning, starts: Floats, draws: int, generator: np.random.Generator
+    potential: Potential, tuning: Tuning, starts: Floats, draws: int, generator: np.random.Generator
 ) -> tuple[Floats, Records]:
     """Take up to eight chains on from their positions. Returns chains by draws of positions, and of transitions."""
     count, size = starts.shape
@@ -233,5 +233,5 @@ def advance(
     ends = [np.zeros((count, size)) for _ in range(3)]
     state = Handled(0, [np.zeros(WIDTH, _CHAIN), *lanes, np.array(starts, order="C"), *ends])
     positions = np.empty((count, draws, size))
-    _advance(state.handle, density.handle, covariance, momenta, velocities, transitions, positions)
+    _advance(state.handle, potential.handle, covariance, momenta, velocities, transitions, positions)
     return positions, transitions

@@ -13,7 +13,7 @@ from seal_assess.inference.checks.convergence import check_divergences, check_mi
 from seal_assess.inference.checks.estimate import check_estimate
 from seal_assess.inference.checks.precision import Capacity
 from seal_assess.inference.checks.prior_dependence import check_fit
-from seal_assess.inference.derived import NO_CAPACITY, Crowding, crowding_of_draws
+from seal_assess.inference.derived import NO_CAPACITY, DensityCurves, density_curves_of_draws
 from seal_assess.inference.fitting.fit import DEFAULT_SEED, DEFAULT_STARTS, Fit, check_counts, fit
 from seal_assess.inference.fitting.uncertainty import band_of_draws
 from seal_assess.inference.residuals import Residuals, residuals_of
@@ -53,7 +53,7 @@ class Posterior(Result):
     chains: Chains | None = None
     points: Floats | None = None  # The model's, chains by draws by coordinates.
     residuals: Mapping[str, Residuals] = field(default_factory=dict)  # From the medians.
-    crowding: Crowding | None = None
+    crowding: DensityCurves | None = None
 
     def __repr__(self) -> str:
         return f"<Posterior {self.config.name}: converged {self.converged}>"
@@ -183,7 +183,7 @@ class Sampling:
         few = rows[:: max(len(rows) // _FOR_PREGNANCY, 1), : model.objective.inputs]
         pregnant = np.median([model.pregnancy_probabilities(point) for point in few], axis=0)
         residuals = residuals_of(config, projection.years, medians, constants, pregnant)
-        crowding = crowding_of_draws(model, some, float(medians["adults"].max()))
+        crowding = density_curves_of_draws(model, some, float(medians["adults"].max()))
         total = band_of_draws(stock.reshape(-1, 1)).at(0)
         if laplace and laplace.converged:
             capacity = capacity._replace(of_fit=Capacity(laplace.derived.get("K")))

@@ -6,7 +6,7 @@ import numpy as np
 
 from seal_assess.arrays import Floats
 from seal_assess.inference.fitting.fit import Fit
-from seal_assess.inference.sampling.density import Density
+from seal_assess.inference.sampling.potential import Potential
 from seal_assess.models.interface import SampledModel
 
 _UNKNOWN_SD = 0.1  # Of a parameter's coordinate, where no fit gives one.
@@ -33,12 +33,12 @@ def find_start(model: SampledModel, fit: Fit | None, chains: int, seed: int) -> 
     widths = np.where(errors > 0, _BEND * errors, _UNKNOWN_SD)[latent_count:]
     # A parameter on a bound has no standard error.
     covariance = directions.T @ directions + np.diag(np.where(errors > 0, 1e-6 * errors, _UNKNOWN_SD) ** 2)
-    density = Density(model, widths)
-    ceiling = density(centre)[size] + size + 100
+    potential = Potential(model, widths)
+    ceiling = potential(centre)[size] + size + 100
     offsets = np.random.default_rng([seed, 0]).standard_normal((chains, len(directions))) @ directions
     starts = []
     for offset in offsets:
         # A straight line from the optimum soon leaves the ridge, perhaps for a stock that dies out.
         nearer = centre + np.outer(_SHARES, offset)
-        starts.append(nearer[np.argmax(density(nearer)[:, size] <= ceiling)])
+        starts.append(nearer[np.argmax(potential(nearer)[:, size] <= ceiling)])
     return Start(np.array(starts), np.linalg.cholesky(covariance), widths)

@@ -7,8 +7,8 @@ import numpy as np
 
 from seal_assess.arrays import Flags, Floats
 from seal_assess.compiled.records import Records
-from seal_assess.inference.sampling.density import Density
 from seal_assess.inference.sampling.hmc import Tuning
+from seal_assess.inference.sampling.potential import Potential
 
 _ROUNDS = 14
 _FIRST_STEP = 0.1
@@ -60,16 +60,16 @@ def _adapt_step(step: float, transitions: Records, target: float) -> float:
     return step * math.exp(min(max(0.2 * log_odds, -0.7), 0.7))
 
 
-def _is_lost(density: Density, positions: Floats, transitions: Records) -> Flags:
+def _is_lost(potential: Potential, positions: Floats, transitions: Records) -> Flags:
     """Which chains are so far above the others in energy that the posterior has no mass there, or cannot move."""
-    energies = np.nan_to_num(density(positions)[:, density.inputs], nan=math.inf)
-    far = energies > np.sort(energies)[(len(energies) - 1) // 2] + density.inputs + _FAR
+    energies = np.nan_to_num(potential(positions)[:, potential.inputs], nan=math.inf)
+    far = energies > np.sort(energies)[(len(energies) - 1) // 2] + potential.inputs + _FAR
     lost = far | transitions["diverging"][:, -3:].all(axis=1)
     return np.asarray(far if lost.all() else lost)
 
 
 def warm_up(
-    density: Density, advance: Advance, starts: Floats, factor: Floats, draws: int, target: float
+    potential: Potential, advance: Advance, starts: Floats, factor: Floats, draws: int, target: float
 ) -> tuple[Tuning, Floats]:
     """Returns the tuning, and each chain's last position."""
     tuning, seen = Tuning(factor, _FIRST_STEP, 1.0), list[Floats]()
@@ -78,13 +78,13 @@ def warm_up(
     for number, length in enumerate(lengths.tolist(), 1):
         positions, transitions = advance(tuning, starts, length)
         # A poor start must not shape the tuning. Such a chain goes on from the place of another.
-        lost = _is_lost(density, positions[:, -1], transitions)
+        lost = _is_lost(potential, positions[:, -1], transitions)
         kept = np.flatnonzero(~lost)
         starts = positions[np.where(lost, np.resize(kept, len(lost)), np.arange(len(lost))), -1]
         positions, transitions = positions[kept], transitions[kept]
         tuning = tuning._replace(step=_adapt_step(tuning.step, transitions, target))
-        rows = positions.reshape(-1, density.inputs)
-        seen.append(np.hstack((rows, density(rows)[:, : density.inputs])))
+        rows = positions.reshape(-1, potential.inputs)
+        seen.append(np.hstack((rows, potential(rows)[:, : potential.inputs])))
         # The last rounds tune the step alone. The first half of the rounds so far are forgotten, as burn-in.
         if number < len(lengths) - 1:
             rows = np.vstack(seen[number // 2 :])

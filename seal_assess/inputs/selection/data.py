@@ -73,8 +73,8 @@ class Selection:
         if table is None:
             expected = TABLES[name].form.expected
             like = [path.name for path in self.stock.leftovers if table_like(path, TABLES) == name]
-            mend = f"Did you mean {like[0]}? Rename it." if like else f"Add it, with the columns {expected}."
-            self.fault((key,), f"needs {name}.csv in {self.stock.folder}. {mend}")
+            suggestion = f"Did you mean {like[0]}? Rename it." if like else f"Add it, with the columns {expected}."
+            self.fault((key,), f"needs {name}.csv in {self.stock.folder}. {suggestion}")
             raise InputError(*self.faults)
         return table
 

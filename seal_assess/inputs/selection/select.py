@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from seal_assess.errors import InputError
-from seal_assess.inputs.doubts import doubts
 from seal_assess.inputs.formats.yaml_file import Origins
+from seal_assess.inputs.plausibility import plausibility_warnings
 from seal_assess.inputs.selection.checks import check_advice, check_options
 from seal_assess.inputs.selection.data import NO_ROWS, Data, Selection
 from seal_assess.inputs.selection.drivers import select_drivers
@@ -60,5 +60,8 @@ def select_data(settings: BaseSettings, stock: Stock, origins: Origins, swapped:
         )
     in_use = replace(stock, tables={name: table for name, table in stock.tables.items() if name in wanted})
     series = list(tables["drivers"].columns)[1:] if len(tables.get("drivers", ())) else []
-    notes = (each if isinstance(each, Note) else Note(each) for each in (*selection.notes, *doubts(in_use, series)))
+    notes = (
+        each if isinstance(each, Note) else Note(each)
+        for each in (*selection.notes, *plausibility_warnings(in_use, series))
+    )
     return Data(**tables, notes=tuple(dict.fromkeys(notes)))

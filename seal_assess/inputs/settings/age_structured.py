@@ -91,8 +91,8 @@ class AgeStructuredSettings(SurveyedSettings):
         acting = {f"drivers.others.{name}": each.rates for name, each in self.drivers.named.items()}
         for key, rates in (acting | ({"density": self.density.rates} if self.density else {})).items():
             if known := [rate for rate in rates if not getattr(self.submodel, rate)]:
-                mend = f"Take it off the list, or use a code with {known[0]}1 to {known[0]}4."
-                raise KeyFault(f"{key}.rates", f"lists {known[0]}, which {self.model} does not estimate. {mend}")
+                suggestion = f"Take it off the list, or use a code with {known[0]}1 to {known[0]}4."
+                raise KeyFault(f"{key}.rates", f"lists {known[0]}, which {self.model} does not estimate. {suggestion}")
         return self
 
     @property

@@ -124,9 +124,9 @@ def read_maturity(sheet: Sheet) -> tuple[list[str], Rows]:
         age = _age(sheet, row)
         cells: dict[Any, tuple[int, int] | None] = {**wide} or {"proportion": _period_of_row(sheet, row)}
         for column, period in cells.items():
-            mend = "Give a proportion from 0 to 1, or write a percent sign"
-            mend += f" (age {age.age} of {period[0]}-{period[1]})." if period and age else "."
-            value = sheet.number(row, column, "rate", lambda value: 0 <= value <= 1, mend)
+            suggestion = "Give a proportion from 0 to 1, or write a percent sign"
+            suggestion += f" (age {age.age} of {period[0]}-{period[1]})." if period and age else "."
+            value = sheet.number(row, column, "rate", lambda value: 0 <= value <= 1, suggestion)
             if period and age and not is_repeated(sheet, row, (period, age.age), seen, f"age {age.age} of {period[0]}"):
                 ogives[period][age.age] = value, row.line
                 plus_groups |= {(period, age.age)} if age.plus else set()
@@ -227,10 +227,10 @@ def read_age_samples(sheet: Sheet) -> tuple[list[str], Rows]:
 def read_pregnancy(sheet: Sheet) -> tuple[list[str], Rows]:
     rows, seen, plus_ages, empty = Rows(), dict[Any, int](), dict[float, int](), 0
     for row in sheet.rows:
-        year, age, mend = sheet.year(row), _age(sheet, row), "Give a whole number of females."
-        examined = sheet.number(row, "examined", "label", lambda v: 0 <= v <= 1e7 and v.is_integer(), mend)
+        year, age, suggestion = sheet.year(row), _age(sheet, row), "Give a whole number of females."
+        examined = sheet.number(row, "examined", "label", lambda v: 0 <= v <= 1e7 and v.is_integer(), suggestion)
         pregnant = sheet.number(
-            row, "pregnant", "label", lambda v: v >= 0 and v.is_integer(), mend, None if examined else 0.0
+            row, "pregnant", "label", lambda v: v >= 0 and v.is_integer(), suggestion, None if examined else 0.0
         )
         if pregnant > examined:
             sheet.fault(

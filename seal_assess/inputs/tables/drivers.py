@@ -69,8 +69,8 @@ def _series(sheet: Sheet, without: int | None = None) -> dict[str, str | int]:
 def _value(sheet: Sheet, row: Row, column: str | int) -> float:
     if isinstance(column, int) and column >= len(row.cells):
         return math.nan
-    mend = "Leave the cell empty where the value is missing, or list the code as `missing` in stock.yaml."
-    return sheet.number(row, column, "series", lambda value: value not in _MISSING_CODES, mend, math.nan)
+    suggestion = "Leave the cell empty where the value is missing, or list the code as `missing` in stock.yaml."
+    return sheet.number(row, column, "series", lambda value: value not in _MISSING_CODES, suggestion, math.nan)
 
 
 # By year and month: a value for each series, and the line.
@@ -132,8 +132,8 @@ def read_drivers(sheet: Sheet) -> tuple[list[str], Rows]:
         return _by_month(sheet, sheet.source.months)
     years = [sheet.year(row) for row in sheet.rows]
     if (column := _month_column(sheet)) is not None and len(set(years)) < len(years):
-        mend = "Say how to make them into years, as with `tables: {drivers: {months: mean}}` in stock.yaml."
-        sheet.fault(sheet.header, f"the column '{sheet.headings[column]}' gives each year several rows. {mend}")
+        suggestion = "Say how to make them into years, as with `tables: {drivers: {months: mean}}` in stock.yaml."
+        sheet.fault(sheet.header, f"the column '{sheet.headings[column]}' gives each year several rows. {suggestion}")
         return [], []
     series, rows, seen = _series(sheet), [], dict[float, int]()
     for row, year in zip(sheet.rows, years, strict=True):

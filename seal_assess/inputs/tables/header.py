@@ -183,12 +183,12 @@ def _no_header(path: Path, grids: list[Grid], form: Form, source: TableSource) -
     wanted = [name for names in source.columns.values() for name in names]
     if absent := [name for name in wanted if simplified(name) not in map(simplified, headings)]:
         return InputError(f"{path}, line {nearest.line}: has no column '{absent[0]}'. {suggest(absent[0], headings)}")
-    mend = "Rename the columns, or map them under `tables` in stock.yaml."
+    suggestion = "Rename the columns, or map them under `tables` in stock.yaml."
     if any(map(UNIT.search, headings)):
-        mend = "A heading has a unit, so give the table's `unit` in stock.yaml."
+        suggestion = "A heading has a unit, so give the table's `unit` in stock.yaml."
     return InputError(
         f"{path}, line {nearest.line}: no header with {form.expected} was found; this line has "
-        f"{', '.join(headings)}. {mend}"
+        f"{', '.join(headings)}. {suggestion}"
     )
 
 

@@ -69,11 +69,11 @@ class Account:
                 numeric.append(name)
         if numeric:
             what = f"the columns {some_of(numeric)} hold" if numeric[1:] else f"the column {numeric[0]} holds"
-            mend = (
+            suggestion = (
                 "Map or add up what belongs under the table's `columns` in stock.yaml, and list the rest under "
                 "`ignore`."
             )
-            yield Note(f"{self.label}: {what} numbers that are not used. {mend}", "warning")
+            yield Note(f"{self.label}: {what} numbers that are not used. {suggestion}", "warning")
         if harmless:
             yield Note(f"{self.label}: no use is made of the column{'s' if harmless[1:] else ''} {some_of(harmless)}.")
         if numbers := [aside for aside in self.asides if aside.holds_numbers]:
@@ -116,7 +116,7 @@ class Ledger:
             if (path, name) not in read:
                 figures = sum(is_figure(cell) for row in grid.rows for cell in row.cells)
                 doubtful = figures > 1 and (path, simplified(name)) not in self._excused
-                mend = " It holds numbers. Name it as a table's `sheet` in stock.yaml, or list it under `ignore`."
+                suggestion = " It holds numbers. Name it as a table's `sheet` in stock.yaml, or list it under `ignore`."
                 text = f"{path.name}: the {'hidden ' if grid.hidden else ''}sheet '{name}' is not used."
-                notes.append(Note(text + mend, "warning") if doubtful else Note(text))
+                notes.append(Note(text + suggestion, "warning") if doubtful else Note(text))
         return list(dict.fromkeys(notes))

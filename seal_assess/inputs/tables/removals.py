@@ -49,10 +49,10 @@ def read_source(ledger: Ledger, path: Path, content: bytes, table: TableSource, 
     def share(row: Row, key: str) -> float:
         if not isinstance(stated := given[key], str):
             return stated or 0.0
-        least, mend = (
+        least, suggestion = (
             (0.0, "Give a share from 0 to 1.") if key == "pup_share" else (1e-6, "Give a share above 0 and up to 1.")
         )
-        return sheet.number(row, key, "fraction", lambda value: least <= value <= 1, mend)
+        return sheet.number(row, key, "fraction", lambda value: least <= value <= 1, suggestion)
 
     def read(row: Row) -> list[float]:
         if source.total:

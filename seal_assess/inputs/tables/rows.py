@@ -76,11 +76,11 @@ def _shape_fault(row: Row, grid: Grid, header: Header) -> str | None:
         wrong = count < width or split_words or any(map(is_figure, surplus))
     else:
         wrong = any(map(is_figure, surplus))
-    mend = (
+    suggestion = (
         "Look for a separator within a number, put quotes around words that belong together, and write NA for a "
         "missing value."
     )
-    return f"has {count} cells under {width} headings. {mend}" if wrong else None
+    return f"has {count} cells under {width} headings. {suggestion}" if wrong else None
 
 
 def sort_rows(grid: Grid, header: Header) -> Sorted:

@@ -115,21 +115,21 @@ class Sheet:
         column: str | int,
         kind: Kind,
         accept: Callable[[float], bool],
-        mend: str,
+        suggestion: str,
         blank: float | None = None,
     ) -> float:
         """A cell's number, or the sum of those that stock.yaml lists. `blank` stands in for an empty cell."""
         places = [column] if isinstance(column, int) else self.columns[column]
         if len(places) == 1:
-            return self._cell(row, places[0], column, kind, accept, mend, blank)
+            return self._cell(row, places[0], column, kind, accept, suggestion, blank)
         parts = [
-            self._cell(row, place, place, kind, lambda value: kind == "series" or value >= 0, mend, blank)
+            self._cell(row, place, place, kind, lambda value: kind == "series" or value >= 0, suggestion, blank)
             for place in places
         ]
         # The errors of separate counts add by their squares.
         total = math.hypot(*parts) if column == "se" else math.fsum(parts)
         if not (math.isnan(total) or accept(total)):
-            self.fault(row, f"{column} adds up to {total:g}. {mend}")
+            self.fault(row, f"{column} adds up to {total:g}. {suggestion}")
             return math.nan
         return total
 
@@ -140,7 +140,7 @@ class Sheet:
         column: str | int,
         kind: Kind,
         accept: Callable[[float], bool],
-        mend: str,
+        suggestion: str,
         blank: float | None,
     ) -> float:
         name, text = column if isinstance(column, str) else f"column '{self.headings[place]}'", self.text(row, place)
@@ -166,10 +166,10 @@ class Sheet:
                 value = float(f"{value * unit:.15g}")
         if not text or value in self.source.missing:
             if blank is None:
-                self.fault(row, f"{name} is blank. {mend}")
+                self.fault(row, f"{name} is blank. {suggestion}")
             return math.nan if blank is None else blank
         if not (abs(value) < 1e15 and accept(value)) or (kind == "count" and text.endswith("%")):
-            self.fault(row, f"{name} is {text}. {mend}")
+            self.fault(row, f"{name} is {text}. {suggestion}")
             return math.nan
         if kind == "count":
             self._counted.add(place)
@@ -208,15 +208,17 @@ class Sheet:
         ]
         for line, text in texts if self._counted and self.source.unit is None else ():
             if found := UNIT.search(text):
-                mend = (
+                suggestion = (
                     "Give the table's `unit` in stock.yaml: thousands or millions, or 1 if the counts are single seals."
                 )
                 if self._largest_count < _NO_HERD:
                     self.fault(
-                        Row(line, [], False), f"says '{found[0]}', but the counts are read as single seals. {mend}"
+                        Row(line, [], False),
+                        f"says '{found[0]}', but the counts are read as single seals. {suggestion}",
                     )
                 else:
                     self.note(
-                        f"line {line} says '{found[0]}', but the counts are read as single seals. {mend}", "warning"
+                        f"line {line} says '{found[0]}', but the counts are read as single seals. {suggestion}",
+                        "warning",
                     )
                 return

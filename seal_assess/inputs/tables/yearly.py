@@ -106,12 +106,12 @@ def _errors(sheet: Sheet, row: Row, estimate: float, counts: bool) -> tuple[floa
     """The CV and the standard error, from whichever is given."""
     cv = se = math.nan
     if sheet.text(row, "cv") or "se" not in sheet.columns:
-        mend = f"Give a fraction above 0 and up to {_LARGEST_CV}, such as 0.17, or write 17%."
-        cv = sheet.number(row, "cv", "fraction", lambda value: 1e-6 <= value <= _LARGEST_CV, mend)
+        suggestion = f"Give a fraction above 0 and up to {_LARGEST_CV}, such as 0.17, or write 17%."
+        cv = sheet.number(row, "cv", "fraction", lambda value: 1e-6 <= value <= _LARGEST_CV, suggestion)
     if sheet.text(row, "se") or ("se" in sheet.columns and not sheet.text(row, "cv")):
         least, most = 1e-4 * estimate, _LARGEST_CV * estimate if counts else 1.0
-        mend = "Give the standard error in the estimate's units, above 0; a CV belongs in a column named cv."
-        se = sheet.number(row, "se", "count" if counts else "rate", lambda v: not (v < least or v > most), mend)
+        suggestion = "Give the standard error in the estimate's units, above 0; a CV belongs in a column named cv."
+        se = sheet.number(row, "se", "count" if counts else "rate", lambda v: not (v < least or v > most), suggestion)
     if abs(se / estimate - cv) > 0.006 + 0.02 * cv:
         sheet.fault(row, f"the se makes a CV of {se / estimate:.3f}, but cv is {cv:g}. Mend or remove one of them.")
     return se / estimate if math.isnan(cv) else cv, cv * estimate if math.isnan(se) else se
@@ -144,8 +144,8 @@ def _observations(sheet: Sheet, counts: bool) -> Rows:
         if counts:
             estimate = sheet.number(row, "estimate", "count", lambda v: v >= 1, "Give the pups, or remove the row.")
         else:
-            mend = "Give a proportion above 0 and up to 1, such as 0.84, or write 84%."
-            estimate = sheet.number(row, "estimate", "rate", lambda value: 0 < value <= 1, mend)
+            suggestion = "Give a proportion above 0 and up to 1, such as 0.84, or write 84%."
+            estimate = sheet.number(row, "estimate", "rate", lambda value: 0 < value <= 1, suggestion)
         if size is not None and not given:
             error = _binomial_error(sheet, row, estimate, size)
         else:

@@ -2,10 +2,10 @@
 
 from seal_assess.compiled.compiling import piece
 from seal_assess.compiled.function import POINT, view_lanes, view_lanes_table
-from seal_assess.compiled.lanes import Lanes, spread
+from seal_assess.compiled.lanes import Lanes, broadcast
 from seal_assess.models.age_structured import layout as at
 from seal_assess.models.age_structured import year as step
-from seal_assess.models.age_structured.crowding import crowd, crowd_adjoint
+from seal_assess.models.age_structured.density_dependence import apply_density, apply_density_adjoint
 
 
 @piece
@@ -13,7 +13,7 @@ def run_stock(handle: int) -> tuple[Lanes, Lanes]:
     """Returns the guard's part of the objective, and the pull of a relaxed run."""
     settings, years = at.view_settings(handle, at.AT_SETTINGS)[0], at.view_years(handle, at.AT_YEARS)
     stock, ages = at.view_stock(handle, at.AT_STOCK), at.view_ages(handle, at.AT_AGES)
-    penalty = pull = spread(0.0)
+    penalty = pull = broadcast(0.0)
     step.first_year(stock[0], settings, at.view_values(handle, at.AT_VALUES)[at.N_INIT].value)
     for t in range(len(years)):
         now, year = stock[t], years[t]
@@ -23,14 +23,14 @@ def run_stock(handle: int) -> tuple[Lanes, Lanes]:
             for age in range(at.AGES):
                 now.numbers[age] = state[age + 1]
         elif t == settings.restart_year:
-            now.pups = spread(settings.restart_stock[0])
+            now.pups = broadcast(settings.restart_stock[0])
             for age in range(at.AGES):
-                now.numbers[age] = spread(settings.restart_stock[age + 1])
+                now.numbers[age] = broadcast(settings.restart_stock[age + 1])
         step.count(now, year)
         if settings.maturity_estimated:
             step.count_estimated(now, ages)
         if settings.crowded and t > 0:
-            crowd(handle, t)
+            apply_density(handle, t)
         if t > 0 and t != settings.restart_year:
             step.births(now)
         if t < settings.data_years:
@@ -55,17 +55,17 @@ def reverse_stock(handle: int) -> None:
     d_sampled, n_init = view_lanes_table(handle, at.AT_D_SAMPLED), at.view_values(handle, at.AT_VALUES)[at.N_INIT]
     d_counted = view_lanes_table(handle, at.AT_D_COUNTED)
     for age in range(at.AGES):
-        ages[age].d_numbers = spread(0.0)
+        ages[age].d_numbers = broadcast(0.0)
     for t in range(len(years) - 1, -1, -1):
         now, year = stock[t], years[t]
         if settings.aged_catch:
-            d_recruits, d_spared = step.ageing_after_aged_catch_adjoint(now, year, settings, ages), spread(0.0)
+            d_recruits, d_spared = step.ageing_after_aged_catch_adjoint(now, year, settings, ages), broadcast(0.0)
         else:
             d_recruits, d_spared = step.ageing_adjoint(now, settings, ages)
         step.catch_adjoint(now, d_recruits, d_spared)
-        d_mature = step.births_adjoint(now) if t > 0 else spread(0.0)
+        d_mature = step.births_adjoint(now) if t > 0 else broadcast(0.0)
         if settings.crowded and t > 0:
-            crowd_adjoint(handle, t)
+            apply_density_adjoint(handle, t)
         if settings.maturity_estimated:
             step.count_estimated_adjoint(now, d_mature, ages)
         step.count_adjoint(year, now.d_adults, d_mature, ages)

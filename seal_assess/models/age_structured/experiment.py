@@ -11,7 +11,7 @@ from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.forecast import Catch, CatchPlan
 from seal_assess.models.age_structured.composition import maturity_in
 from seal_assess.models.age_structured.model import AgeStructuredModel
-from seal_assess.models.interface import Course
+from seal_assess.models.interface import Projected
 
 
 class FittedStock:
@@ -34,7 +34,7 @@ class FittedStock:
         }
         self.parameters = {**estimates, **model.fixed, **known, **means}
 
-    def run(self, parameters: Mapping[str, float], years: int) -> Course:
+    def run(self, parameters: Mapping[str, float], years: int) -> Projected:
         known = self._settings.submodel.F == 0
         # A changed value may pass its bound, which is a bound on the search. Only a proportion cannot pass one.
         fixed = {name: min(value, 1.0) if name in ("F", "A") else value for name, value in parameters.items()}
@@ -58,4 +58,4 @@ class FittedStock:
             or (ahead["adults"] < projection.future["adult_catch"]).any()
         )
         by_age = mothers * (ahead["F"] * (1 - ahead["A"]))[:, None]
-        return Course(ahead["total"], ahead["breeding"], ahead["pups"], by_age, exhausted)
+        return Projected(ahead["total"], ahead["breeding"], ahead["pups"], by_age, exhausted)

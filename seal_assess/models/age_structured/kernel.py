@@ -2,7 +2,7 @@
 
 from seal_assess.compiled.compiling import inlined
 from seal_assess.compiled.function import OUTPUT, POINT, view_lanes
-from seal_assess.compiled.lanes import spread
+from seal_assess.compiled.lanes import broadcast
 from seal_assess.models.age_structured import layout as at
 from seal_assess.models.age_structured import likelihood, rates
 from seal_assess.models.age_structured.dynamics import reverse_stock, run_stock
@@ -35,7 +35,7 @@ def _report(handle: int) -> None:
 def entry(handle: int) -> None:
     """Give either the yearly quantities, or the gradient, the objective and its parts."""
     settings = at.view_settings(handle, at.AT_SETTINGS)[0]
-    priors, innovations = rates.fill_parameters(handle), spread(0.0)
+    priors, innovations = rates.fill_parameters(handle), broadcast(0.0)
     for which in range(4):
         innovations += rates.fill_rate(handle, which)
     rates.complete_rates(handle)
@@ -47,8 +47,8 @@ def entry(handle: int) -> None:
         return
 
     surveys, fecundity = likelihood.normal_parts(handle)
-    ages = likelihood.age_part(handle) if len(at.view_samples(handle, at.AT_SAMPLES)) else spread(0.0)
-    pregnancy = likelihood.pregnancy_part(handle) if len(at.view_counts(handle, at.AT_COUNTS)) else spread(0.0)
+    ages = likelihood.age_part(handle) if len(at.view_samples(handle, at.AT_SAMPLES)) else broadcast(0.0)
+    pregnancy = likelihood.pregnancy_part(handle) if len(at.view_counts(handle, at.AT_COUNTS)) else broadcast(0.0)
     reverse_stock(handle)
     if settings.maturity_estimated:
         rates.reverse_maturity(handle)
@@ -59,7 +59,7 @@ def entry(handle: int) -> None:
     rates.reverse_parameters(handle)
 
     output, size = view_lanes(handle, OUTPUT), len(view_lanes(handle, POINT))
-    output[size] = spread(0.0)
+    output[size] = broadcast(0.0)
     for i, part in enumerate((surveys, fecundity, ages, pregnancy, priors, innovations, guard + pull)):
         output[size] += part
         output[size + 1 + i] = part

@@ -4,7 +4,7 @@ import math
 
 from seal_assess.compiled.compiling import inlined, piece
 from seal_assess.compiled.function import view_lanes_table
-from seal_assess.compiled.lanes import Lanes, spread
+from seal_assess.compiled.lanes import Lanes, broadcast
 from seal_assess.compiled.records import Record
 from seal_assess.compiled.special import exp, is_few, log, log_rising, rising, split
 from seal_assess.models.age_structured import layout as at
@@ -13,7 +13,7 @@ from seal_assess.models.age_structured import layout as at
 @inlined
 def _normal(observation: Record, expected: Lanes, kappa: Record, log_kappa: Lanes) -> tuple[Lanes, Lanes]:
     """Minus the log density of one observation, and its derivative in what the model expects."""
-    precision = 1.0 / (observation.sd * kappa.value) if observation.scaled else spread(1.0 / observation.sd)
+    precision = 1.0 / (observation.sd * kappa.value) if observation.scaled else broadcast(1.0 / observation.sd)
     residual = (expected - observation.value) * precision
     part = 0.5 * residual * residual + observation.constant
     if observation.scaled:
@@ -27,7 +27,7 @@ def normal_parts(handle: int) -> tuple[Lanes, Lanes]:
     """The parts of the pup surveys and of the fecundity estimates."""
     stock, kappa = at.view_stock(handle, at.AT_STOCK), at.view_values(handle, at.AT_VALUES)[at.KAPPA]
     surveys, estimates = at.view_observations(handle, at.AT_SURVEYS), at.view_observations(handle, at.AT_FECUNDITY)
-    log_kappa, of_surveys, of_fecundity = log(kappa.value), spread(0.0), spread(0.0)
+    log_kappa, of_surveys, of_fecundity = log(kappa.value), broadcast(0.0), broadcast(0.0)
     for i in range(len(surveys)):
         now = stock[surveys[i].year]
         part, d_pups = _normal(surveys[i], now.pups, kappa, log_kappa)
@@ -46,14 +46,14 @@ def _fill_selectivity(handle: int) -> None:
     kind, values = at.view_settings(handle, at.AT_SETTINGS)[0].selectivity, at.view_values(handle, at.AT_VALUES)
     ages = at.view_ages(handle, at.AT_AGES)
     for age in range(at.AGES):
-        selectivity = spread(1.0)
+        selectivity = broadcast(1.0)
         if kind == at.LOGISTIC:
             selectivity /= 1.0 + exp(
                 values[at.SELECTIVITY_SLOPE].value * (values[at.SELECTIVITY_AGE].value - (age + 1))
             )
         elif kind == at.YOUNG_EXCESS:
             selectivity += values[at.EXCESS].value * exp(-values[at.DECAY].value * age)
-        ages[age].selectivity, ages[age].d_log_selectivity = selectivity, spread(0.0)
+        ages[age].selectivity, ages[age].d_log_selectivity = selectivity, broadcast(0.0)
 
 
 @piece
@@ -77,11 +77,11 @@ def age_part(handle: int) -> Lanes:
     settings, samples = at.view_settings(handle, at.AT_SETTINGS)[0], at.view_samples(handle, at.AT_SAMPLES)
     stock, clumping = at.view_stock(handle, at.AT_STOCK), at.view_values(handle, at.AT_VALUES)[at.CLUMPING]
     ages, d_sampled = at.view_ages(handle, at.AT_AGES), view_lanes_table(handle, at.AT_D_SAMPLED)
-    first, part = settings.first_sampled_age - 1, spread(0.0)
+    first, part = settings.first_sampled_age - 1, broadcast(0.0)
     _fill_selectivity(handle)
     for row in range(len(samples)):
         sample = samples[row]
-        numbers, pooled = stock[sample.year].numbers, spread(0.0)
+        numbers, pooled = stock[sample.year].numbers, broadcast(0.0)
         for age in range(sample.plus, sample.end):
             pooled += ages[age].selectivity * numbers[age]
         available = pooled
@@ -90,15 +90,15 @@ def age_part(handle: int) -> Lanes:
         per_seal, concentration = 1.0 / available, sample.size / clumping.value
         part += sample.constant
         # The small counts share one logarithm, of a product that is kept apart from its power of two.
-        d_all, product, twos = spread(0.0), spread(1.0), spread(0.0)
+        d_all, product, twos = broadcast(0.0), broadcast(1.0), broadcast(0.0)
         for age in range(first, sample.plus + 1):
-            count, d_share = sample.counts[age], spread(0.0)
+            count, d_share = sample.counts[age], broadcast(0.0)
             if count > 0:
                 share = (pooled if age == sample.plus else ages[age].selectivity * numbers[age]) * per_seal
                 if settings.clumped and is_few(count):
                     factor, derivative = rising(concentration * share, count)
                     product, exponent = split(product * factor)
-                    value, d_share, twos = spread(0.0), -derivative * concentration, twos + exponent
+                    value, d_share, twos = broadcast(0.0), -derivative * concentration, twos + exponent
                 elif settings.clumped:
                     value, derivative = log_rising(concentration * share, count)
                     d_share = -derivative * concentration
@@ -124,20 +124,20 @@ def pregnancy_part(handle: int) -> Lanes:
     settings, counts = at.view_settings(handle, at.AT_SETTINGS)[0], at.view_counts(handle, at.AT_COUNTS)
     stock, years = at.view_stock(handle, at.AT_STOCK), at.view_years(handle, at.AT_YEARS)
     ages, d_counted = at.view_ages(handle, at.AT_AGES), view_lanes_table(handle, at.AT_D_COUNTED)
-    part = spread(0.0)
+    part = broadcast(0.0)
     for i in range(len(counts)):
         count = counts[i]
         now, year = stock[count.year], years[count.year]
         # Of the two maturities, the known and the estimated, one is zero.
-        mature, seals = ages[count.age].maturity + year.maturity[count.age], spread(0.0)
+        mature, seals = ages[count.age].maturity + year.maturity[count.age], broadcast(0.0)
         if count.pooled:
-            mature = spread(0.0)
+            mature = broadcast(0.0)
             for age in range(count.age, at.AGES):
                 mature += (ages[age].maturity + year.maturity[age]) * now.numbers[age]
                 seals += now.numbers[age]
             mature /= seals
-        carried = 1.0 - now.abortion if settings.late_stage else spread(1.0)
-        probability, d_probability = mature * now.fecundity * carried, spread(0.0)
+        carried = 1.0 - now.abortion if settings.late_stage else broadcast(1.0)
+        probability, d_probability = mature * now.fecundity * carried, broadcast(0.0)
         part += count.constant
         if count.pregnant > 0:
             part -= count.pregnant * log(probability)

@@ -4,7 +4,7 @@ import math
 
 from seal_assess.compiled.compiling import piece
 from seal_assess.compiled.function import OUTPUT, POINT, view_lanes, view_table
-from seal_assess.compiled.lanes import Lanes, spread
+from seal_assess.compiled.lanes import Lanes, broadcast
 from seal_assess.compiled.special import exp
 from seal_assess.models.age_structured import layout as at
 
@@ -16,10 +16,10 @@ def fill_parameters(handle: int) -> Lanes:
     """Put each parameter on its natural scale. Returns the priors' part of the objective."""
     point, values = view_lanes(handle, POINT), at.view_values(handle, at.AT_VALUES)
     parameters = at.view_parameters(handle, at.AT_PARAMETERS)
-    priors = spread(0.0)
+    priors = broadcast(0.0)
     for i in range(len(parameters)):
         parameter, filled = parameters[i], values[i]
-        value, slope, d_value = spread(parameter.offset), spread(parameter.factor), spread(0.0)
+        value, slope, d_value = broadcast(parameter.offset), broadcast(parameter.factor), broadcast(0.0)
         if parameter.position >= 0:
             if parameter.exponential:
                 slope *= exp(point[parameter.position])
@@ -51,7 +51,7 @@ def fill_rate(handle: int, which: int) -> Lanes:
     terms, covariates = at.view_terms(handle, at.AT_TERMS), view_table(handle, at.AT_COVARIATES)
     rate, settings = at.view_rates(handle, at.AT_RATES)[which], at.view_settings(handle, at.AT_SETTINGS)[0]
     level, phi, sigma = values[rate.level].value, values[rate.phi].value, values[rate.sigma].value
-    value, omega, innovations = level, spread(0.0), spread(0.0)
+    value, omega, innovations = level, broadcast(0.0), broadcast(0.0)
     for t in range(len(years)):
         now, position = stock[t], years[t].innovation[which]
         if rate.varies:
@@ -67,7 +67,7 @@ def fill_rate(handle: int, which: int) -> Lanes:
             value = level * exp(effect)
             if rate.logit:
                 value /= 1.0 - level + value
-        now.rates[which], now.d_rates[which] = value, spread(0.0)
+        now.rates[which], now.d_rates[which] = value, broadcast(0.0)
     return innovations
 
 
@@ -80,7 +80,7 @@ def reverse_rate(handle: int, which: int) -> None:
     if not rate.varies and at.view_parameters(handle, at.AT_PARAMETERS)[rate.level].position < 0:
         return
     level, phi, sigma = values[rate.level].value, values[rate.phi].value, values[rate.sigma].value
-    d_level = d_phi = d_sigma = d_omega = spread(0.0)
+    d_level = d_phi = d_sigma = d_omega = broadcast(0.0)
     for t in range(len(years) - 1, -1, -1):
         now, position = stock[t], years[t].innovation[which]
         d_link = now.d_rates[which] * now.rates[which]
@@ -106,8 +106,8 @@ def complete_rates(handle: int) -> None:
     settings, years = at.view_settings(handle, at.AT_SETTINGS)[0], at.view_years(handle, at.AT_YEARS)
     stock, values = at.view_stock(handle, at.AT_STOCK), at.view_values(handle, at.AT_VALUES)
     rates = at.view_rates(handle, at.AT_RATES)
-    old_to_young = values[at.M_OLD].value / values[at.M1].value if settings.two_levels else spread(1.0)
-    pup = young = old = spread(0.0)
+    old_to_young = values[at.M_OLD].value / values[at.M1].value if settings.two_levels else broadcast(1.0)
+    pup = young = old = broadcast(0.0)
     for t in range(len(years)):
         now = stock[t]
         now.old_mortality = now.adult_mortality * old_to_young
@@ -118,7 +118,7 @@ def complete_rates(handle: int) -> None:
             old = exp(-now.old_mortality) if settings.two_levels else young
         now.pup_survival, now.young_survival, now.old_survival = pup, young, old
         if settings.fecundity_known:
-            now.fecundity = spread(years[t].fecundity)
+            now.fecundity = broadcast(years[t].fecundity)
 
 
 @piece
@@ -126,7 +126,7 @@ def reverse_old_mortality(handle: int) -> None:
     """Without two levels the old weigh nothing, so there is nothing to carry back."""
     stock, values = at.view_stock(handle, at.AT_STOCK), at.view_values(handle, at.AT_VALUES)
     young, old = values[at.M1], values[at.M_OLD]
-    old_to_young, d_log_ratio = old.value / young.value, spread(0.0)
+    old_to_young, d_log_ratio = old.value / young.value, broadcast(0.0)
     for t in range(len(stock) - 1):
         now = stock[t]
         now.d_adult_mortality += now.d_old_mortality * old_to_young
@@ -140,7 +140,7 @@ def fill_maturity(handle: int) -> None:
     ages, values = at.view_ages(handle, at.AT_AGES), at.view_values(handle, at.AT_VALUES)
     half_age, slope = values[at.MATURITY_AGE].value, values[at.MATURITY_SLOPE].value
     for age in range(at.AGES):
-        ages[age].maturity, ages[age].d_maturity = 1.0 / (1.0 + exp(slope * (half_age - (age + 1)))), spread(0.0)
+        ages[age].maturity, ages[age].d_maturity = 1.0 / (1.0 + exp(slope * (half_age - (age + 1)))), broadcast(0.0)
 
 
 @piece

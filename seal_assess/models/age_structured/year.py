@@ -5,7 +5,7 @@ made, and gives those in what the step used. `ages[a].d_numbers` moves back a ye
 """
 
 from seal_assess.compiled.compiling import inlined
-from seal_assess.compiled.lanes import Lanes, if_less, spread
+from seal_assess.compiled.lanes import Lanes, broadcast, select_less
 from seal_assess.compiled.records import Record, Records
 from seal_assess.models.age_structured.layout import AGES, PLUS_GROUP
 
@@ -19,7 +19,7 @@ _RELAXED_WEIGHT = 50.0  # A shortfall of a tenth of the catch is one standard de
 def first_year(now: Record, settings: Record, n_init: Lanes) -> None:
     """The adults are spread by this year's survivorship, and the pups are those that would give its yearlings."""
     young, older = now.young_survival, now.old_survival - now.young_survival
-    survivorship, total = spread(1.0), spread(0.0)
+    survivorship, total = broadcast(1.0), broadcast(0.0)
     for age in range(AGES):
         survival = young + older * settings.old_weight[age]
         now.numbers[age] = survivorship / (1.0 - survival) if age == PLUS_GROUP else survivorship
@@ -35,7 +35,7 @@ def first_year_adjoint(now: Record, settings: Record, n_init: Lanes, ages: Recor
     """Returns the derivative in N_init."""
     ages[0].d_numbers += now.d_pups / now.pup_survival
     now.d_pup_mortality += now.d_pups * now.pups
-    d_n_init = of_older_ages = spread(0.0)
+    d_n_init = of_older_ages = broadcast(0.0)
     for age in range(AGES):
         d_n_init += ages[age].d_numbers * now.numbers[age]
     d_n_init /= n_init
@@ -53,7 +53,7 @@ def first_year_adjoint(now: Record, settings: Record, n_init: Lanes, ages: Recor
 @inlined
 def count(now: Record, year: Record) -> None:
     # Two running sums each, so that an addition need not wait for the one before it.
-    adults = mature = other_adults = other_mature = spread(0.0)
+    adults = mature = other_adults = other_mature = broadcast(0.0)
     for age in range(0, AGES, 2):
         adults += now.numbers[age]
         other_adults += now.numbers[age + 1]
@@ -98,9 +98,9 @@ def births_adjoint(now: Record) -> Lanes:
 @inlined
 def _guard(left: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     """What a catch leaves, bent smoothly to stay above zero; its slope; and how far it fell short of the floor."""
-    shortfall = if_less(left, GUARD_FLOOR, GUARD_FLOOR - left, 0.0)
+    shortfall = select_less(left, GUARD_FLOOR, GUARD_FLOOR - left, 0.0)
     bend = GUARD_FLOOR / (GUARD_FLOOR + shortfall)
-    return if_less(left, GUARD_FLOOR, GUARD_FLOOR * bend, left), bend * bend, shortfall
+    return select_less(left, GUARD_FLOOR, GUARD_FLOOR * bend, left), bend * bend, shortfall
 
 
 @inlined
@@ -118,8 +118,8 @@ def catch(now: Record, year: Record, adult_catch: float, settings: Record) -> tu
     now.recruits, now.pup_guard_slope, pup_shortfall = _guard(now.pups - year.pup_catch)
     if not settings.relaxed:
         now.d_pups = -2 * _GUARD_WEIGHT * pup_shortfall
-        return penalty + _GUARD_WEIGHT * pup_shortfall * pup_shortfall, spread(0.0)
-    now.recruits, now.pup_guard_slope = now.pups - year.pup_catch, spread(1.0)
+        return penalty + _GUARD_WEIGHT * pup_shortfall * pup_shortfall, broadcast(0.0)
+    now.recruits, now.pup_guard_slope = now.pups - year.pup_catch, broadcast(1.0)
     weight = _RELAXED_WEIGHT / (year.pup_catch + 100.0) ** 2
     # A sampler follows the curvature, which must therefore set in gradually.
     onset = pup_shortfall / (pup_shortfall + (settings.onset * (year.pup_catch + 100.0) + 1e-300))
@@ -136,8 +136,8 @@ def catch_adjoint(now: Record, d_recruits: Lanes, d_spared: Lanes) -> None:
 @inlined
 def future_catch(now: Record, year: Record) -> None:
     """No more is taken than there is. No fit looks this far, so there is no adjoint."""
-    now.recruits = if_less(year.pup_catch, now.pups, now.pups - year.pup_catch, 0.0)
-    now.spared = if_less(year.adult_catch, now.adults, 1.0 - year.adult_catch / now.adults, 0.0)
+    now.recruits = select_less(year.pup_catch, now.pups, now.pups - year.pup_catch, 0.0)
+    now.spared = select_less(year.adult_catch, now.adults, 1.0 - year.adult_catch / now.adults, 0.0)
 
 
 @inlined
@@ -156,7 +156,7 @@ def ageing_adjoint(now: Record, settings: Record, ages: Records) -> tuple[Lanes,
     d_recruits = ages[0].d_numbers * now.pup_survival
     young = now.spared * now.young_survival
     older = now.spared * now.old_survival - young
-    of_all = of_old = spread(0.0)
+    of_all = of_old = broadcast(0.0)
     for age in range(AGES):
         d_survivors = ages[min(age + 1, PLUS_GROUP)].d_numbers
         worth = d_survivors * now.numbers[age]
@@ -173,17 +173,17 @@ def ageing_adjoint(now: Record, settings: Record, ages: Records) -> tuple[Lanes,
 def _left_at_age(now: Record, year: Record, settings: Record, age: int) -> tuple[Lanes, Lanes, Lanes]:
     """As `_guard` gives it. An age that the hunt never takes needs no guard."""
     taken = year.adult_catch * settings.catch_shares[age]
-    return _guard(now.numbers[age] - taken) if taken > 0 else (now.numbers[age], spread(1.0), spread(0.0))
+    return _guard(now.numbers[age] - taken) if taken > 0 else (now.numbers[age], broadcast(1.0), broadcast(0.0))
 
 
 @inlined
 def ageing_after_aged_catch(now: Record, year: Record, settings: Record, later: Record, future: bool) -> Lanes:
     """In place of `ageing`, where the adults are caught by age. Returns the guard's penalty."""
-    penalty = later.numbers[PLUS_GROUP] = spread(0.0)
+    penalty = later.numbers[PLUS_GROUP] = broadcast(0.0)
     for age in range(AGES):
         if future:
             taken = year.adult_catch * settings.catch_shares[age]
-            left = if_less(taken, now.numbers[age], now.numbers[age] - taken, 0.0)
+            left = select_less(taken, now.numbers[age], now.numbers[age] - taken, 0.0)
         else:
             left, _, shortfall = _left_at_age(now, year, settings, age)
             penalty += _GUARD_WEIGHT * shortfall * shortfall
@@ -201,8 +201,8 @@ def ageing_after_aged_catch_adjoint(now: Record, year: Record, settings: Record,
     d_recruits = ages[0].d_numbers * now.pup_survival
     now.d_pup_mortality, now.d_adult_mortality, now.d_old_mortality = (
         -d_recruits * now.recruits,
-        spread(0.0),
-        spread(0.0),
+        broadcast(0.0),
+        broadcast(0.0),
     )
     for age in range(AGES):
         left, slope, shortfall = _left_at_age(now, year, settings, age)

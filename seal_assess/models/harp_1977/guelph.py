@@ -10,7 +10,7 @@ from seal_assess.arrays import Floats
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.harp_1977 import GuelphSettings
 from seal_assess.models.harp_1977.stock import spared, starting_column
-from seal_assess.models.interface import Course
+from seal_assess.models.interface import Projected
 
 _AGES = np.arange(1, 31)
 _BEDLAMERS, _ADULTS = (_AGES >= 2) & (_AGES <= 6), _AGES >= 7
@@ -41,7 +41,7 @@ class Guelph:
         mature = _maturity(parameters, herd)
         return mature, factor * np.minimum(mature, parameters["maximum_fecundity"]) / 2
 
-    def run(self, parameters: Mapping[str, float], years: int) -> Course:
+    def run(self, parameters: Mapping[str, float], years: int) -> Projected:
         numbers = self._start
         births = numbers * self._schedule(parameters, numbers.sum())[1]
         total, breeding, by_age, exhausted = [], [], [], False
@@ -65,4 +65,4 @@ class Guelph:
             numbers = parameters["survival"] * np.append(pups, numbers[:-1])
             births = numbers * whelping
             births[-1] += last_births
-        return Course(np.array(total), np.array(breeding), np.sum(by_age, axis=1), np.array(by_age), exhausted)
+        return Projected(np.array(total), np.array(breeding), np.sum(by_age, axis=1), np.array(by_age), exhausted)

@@ -8,7 +8,7 @@ from seal_assess.arrays import Floats
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.harp_1977 import LettBenjaminsenSettings
 from seal_assess.models.harp_1977.stock import spared, starting_column
-from seal_assess.models.interface import Course
+from seal_assess.models.interface import Projected
 
 _AGES = np.arange(1, 26)
 
@@ -37,7 +37,7 @@ class LettBenjaminsen:
             for i, name in enumerate(names)
         ]
 
-    def run(self, parameters: Mapping[str, float], years: int) -> Course:
+    def run(self, parameters: Mapping[str, float], years: int) -> Projected:
         drawn, factor = self._drawn(parameters, years), self._settings.pup_factor
         numbers = np.tile(self._start, (drawn[0].shape[1], 1))
         total, breeding, by_age, exhausted = [], [], [], False
@@ -54,4 +54,6 @@ class LettBenjaminsen:
             by_age.append(births.mean(axis=0))
             total.append(numbers.sum(axis=1).mean())
             breeding.append(factor * self._breeding_females(parameters, numbers).sum(axis=1).mean())
-        return Course(np.array(total), np.array(breeding), factor * np.sum(by_age, axis=1), np.array(by_age), exhausted)
+        return Projected(
+            np.array(total), np.array(breeding), factor * np.sum(by_age, axis=1), np.array(by_age), exhausted
+        )

@@ -12,7 +12,7 @@ import numpy as np
 
 from seal_assess.compiled.compiling import inlined, piece
 from seal_assess.compiled.function import FIRST_OF_MODEL, OUTPUT, POINT, view_lanes, view_lanes_table, viewer
-from seal_assess.compiled.lanes import Lanes, if_less, spread
+from seal_assess.compiled.lanes import Lanes, broadcast, select_less
 from seal_assess.compiled.special import exp, log
 
 DENSITY_SCALE = 1e5
@@ -44,15 +44,15 @@ def _logistic(x: Lanes) -> Lanes:
 @piece
 def _above(x: Lanes, floor: Lanes) -> tuple[Lanes, Lanes]:
     """A smooth maximum of x and the floor, and its derivative in x, which is exp((x - maximum) / softness)."""
-    larger, ratio = if_less(x, floor, floor, x), exp(if_less(x, floor, x - floor, floor - x) * _SHARPNESS)
-    return larger + _SOFTNESS * log(1.0 + ratio), if_less(x, floor, ratio, 1.0) / (1.0 + ratio)
+    larger, ratio = select_less(x, floor, floor, x), exp(select_less(x, floor, x - floor, floor - x) * _SHARPNESS)
+    return larger + _SOFTNESS * log(1.0 + ratio), select_less(x, floor, ratio, 1.0) / (1.0 + ratio)
 
 
 @piece
 def _first_number(handle: int, row: int, catch: float) -> tuple[Lanes, Lanes, Lanes]:
     """P[1] or A[1], kept above its catch: the standardised value, its slope, and the number."""
     settings = _view_settings(handle, AT_SETTINGS)[0]
-    z, slope = _above(view_lanes(handle, POINT)[row], spread((catch - settings.mean[row]) / settings.sd[row]))
+    z, slope = _above(view_lanes(handle, POINT)[row], broadcast((catch - settings.mean[row]) / settings.sd[row]))
     return z, slope, settings.mean[row] + settings.sd[row] * z
 
 
@@ -71,19 +71,19 @@ def entry(handle: int) -> None:
         year, first = years[t], FIRST_YEARLY + 3 * t
         state[t, PUPS], state[t, ADULTS] = pups, adults
         total += 0.5 * year.precision * (pups - year.survey) * (pups - year.survey)
-        total = if_less(adults, year.adult_catch, math.inf, total)
+        total = select_less(adults, year.adult_catch, math.inf, total)
         if first == len(point):
             break
         delta = _logistic(mean[LOGIT_DELTA] + sd[LOGIT_DELTA] * point[first])
         kappa = _logistic(mean[LOGIT_KAPPA] + sd[LOGIT_KAPPA] * point[first + 1])
         crowding = exp(-rho * (adults + pups) * (1 / DENSITY_SCALE))
-        adults_left = if_less(year.adult_catch, adults, adults - year.adult_catch, 0.0)
-        pups_left = if_less(year.pup_catch, pups, pups - year.pup_catch, 0.0)
-        z, slope, least = point[first + 2], spread(1.0), spread(0.0)
+        adults_left = select_less(year.adult_catch, adults, adults - year.adult_catch, 0.0)
+        pups_left = select_less(year.pup_catch, pups, pups - year.pup_catch, 0.0)
+        z, slope, least = point[first + 2], broadcast(1.0), broadcast(0.0)
         if t + 1 < settings.data_years and years[t + 1].pup_catch > 0:
             least = years[t + 1].pup_catch / (crowding * adults_left)
             z, slope = _above(z, (log(least / (1.0 - least)) - mean[LOGIT_PHI]) / sd[LOGIT_PHI])
-            total = if_less(least, 1.0, total + _SHARPNESS * (z - point[first + 2]), math.inf)
+            total = select_less(least, 1.0, total + _SHARPNESS * (z - point[first + 2]), math.inf)
         phi = _logistic(mean[LOGIT_PHI] + sd[LOGIT_PHI] * z)
         total += 0.5 * (point[first] * point[first] + point[first + 1] * point[first + 1] + z * z)
         state[t, DELTA], state[t, KAPPA], state[t, PHI], state[t, CROWDING] = delta, kappa, phi, crowding
@@ -102,7 +102,7 @@ def entry(handle: int) -> None:
         return
 
     d_pups = years[len(years) - 1].precision * (pups - years[len(years) - 1].survey)
-    d_adults = d_rho = spread(0.0)
+    d_adults = d_rho = broadcast(0.0)
     for t in range(len(years) - 2, -1, -1):
         year, first = years[t], FIRST_YEARLY + 3 * t
         delta, kappa, phi, crowding = state[t, DELTA], state[t, KAPPA], state[t, PHI], state[t, CROWDING]

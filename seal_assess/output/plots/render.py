@@ -10,7 +10,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from seal_assess.output.aside import aside, spare_cores
+from seal_assess.output.background import background_task, spare_cores
 from seal_assess.output.plots import style
 
 _MOST_PROCESSES = 6
@@ -49,7 +49,7 @@ def render(figures: Mapping[str, Callable[[], Figure]], formats: Sequence[str]) 
     names, count = list(figures), max(min(1 + spare_cores(), len(figures), _MOST_PROCESSES), 1)
     own, *others = (partial(_render, {name: figures[name] for name in names[i::count]}, formats) for i in range(count))
     with ExitStack() as stack:
-        waits = [stack.enter_context(aside(each)) for each in others]
+        waits = [stack.enter_context(background_task(each)) for each in others]
         files = own()
         for wait in waits:
             files |= wait()

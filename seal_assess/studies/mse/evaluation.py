@@ -169,14 +169,14 @@ def mse(
         _procedures(config, procedures or {}, runner),
         Trials(config, starts, seed, runner),
     )
-    knob = None if tune is None else knob_of(config, tune, chosen)
+    parameter = None if tune is None else knob_of(config, tune, chosen)
     outcomes, tuned = {"zero": trials.unhunted}, None
     for name, each in chosen.items():
-        if knob and knob.procedure == name:
-            tuned, outcomes[name] = tune_knob(trials, knob, settings.risk)
+        if parameter and parameter.procedure == name:
+            tuned, outcomes[name] = tune_knob(trials, parameter, settings.risk)
         else:
             outcomes[name] = trials.outcomes(name, each)
-    doubts = (
+    plausibility_warnings = (
         Note(
             f"The operating model {model} converged, but fails {joined(draws.failed_checks)}. "
             "It is one possible truth, and no assessment."
@@ -191,7 +191,7 @@ def mse(
             *([_tuning_finding(tuned)] if tuned else ()),
             *_warnings(outcomes),
         ),
-        notes=(*config.data.notes, *doubts),
+        notes=(*config.data.notes, *plausibility_warnings),
         outcomes=outcomes,
         settings=settings,
         last_real_year=config.data.last_year,

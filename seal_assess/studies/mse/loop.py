@@ -44,7 +44,7 @@ class Timetable(NamedTuple):
         return found
 
 
-class Played(NamedTuple):
+class Simulated(NamedTuple):
     """By simulated year."""
 
     quotas: Floats
@@ -62,14 +62,14 @@ def lognormal_errors(cv: float, count: int, generator: np.random.Generator) -> F
     return np.exp(math.sqrt(variance) * generator.standard_normal(count) - variance / 2)
 
 
-def play(
+def simulate(
     truth: Truth, observer: Observer[Seen], procedure: Callable[[Seen], Decision], timetable: Timetable, errors: Floats
-) -> Played:
+) -> Simulated:
     """`errors` is each year's catch over its quota."""
     start, years = timetable.last_real_year, timetable.decision_years(observer.survey_years)
-    played, quota, held = Played(np.zeros(timetable.years), np.zeros(timetable.years), {}), 0.0, False
+    simulated, quota, held = Simulated(np.zeros(timetable.years), np.zeros(timetable.years), {}), 0.0, False
     for year, until in pairwise([*years, start + timetable.years]):
-        decision = played.decisions[year] = procedure(observer.up_to(year, quota))
+        decision = simulated.decisions[year] = procedure(observer.up_to(year, quota))
         # Without a new quota the last one holds once, and then there is none.
         if decision.quota is not None:
             quota = decision.quota
@@ -77,5 +77,5 @@ def play(
             quota = 0.0
         held = decision.quota is None
         rows = slice(year - start, until - start)
-        played.quotas[rows], played.landed[rows] = quota, truth.take(year + 1, quota * errors[rows])
-    return played
+        simulated.quotas[rows], simulated.landed[rows] = quota, truth.take(year + 1, quota * errors[rows])
+    return simulated

@@ -127,7 +127,7 @@ def _schedule(real: Table, every: int | None, last_real_year: int, end: int) -> 
     return [year for year in range(last + every, end + 1, every) if year > last_real_year] if every else []
 
 
-class Surveyor:
+class ObservationModel:
     """Meets `loop.Observer`. It alone reads the truth, and only of years that have been."""
 
     def __init__(self, truth: TrueStock, today: Config, later: Config, seed: int, replicate: int) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seal_assess.advice.from_fit import FitOutlook
+from seal_assess.advice.from_fit import FitForecaster
 from seal_assess.advice.options import Unmet
 from seal_assess.advice.planner import Planner
 from seal_assess.advice.rule import data_status
@@ -50,10 +50,10 @@ def _pup_index(settings: ProcedureSettings, real: Config) -> Procedure:
 
 def decide_from(config: Config, model: Model, gaussian: Gaussian, settings: ProcedureSettings) -> Decision:
     """As `advise` does it, but for the one catch that is needed."""
-    planner = Planner(FitOutlook(config, model, gaussian), _TOLERANCE)
+    planner = Planner(FitForecaster(config, model, gaussian), _TOLERANCE)
     status, stock = data_status(config.data, planner.settings), planner.stock
     # Nmax is K wherever the check looks at K.
-    if check_precision(config, stock, Capacity(planner.outlook.n_max)).status == "failed":
+    if check_precision(config, stock, Capacity(planner.forecaster.n_max)).status == "failed":
         closed = settings.option == "advised" and not status.recent_accurate_survey
         return Decision(0.0 if closed else None, stock.estimate)
     catch = planner.by_rule(status) if settings.option == "advised" else planner.solve(settings.option)

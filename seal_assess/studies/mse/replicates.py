@@ -9,11 +9,11 @@ from seal_assess.advice.timing import advice_settings
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.mse import MseSettings, ProcedureSettings
-from seal_assess.studies.mse.loop import Timetable, implementation_errors, play
+from seal_assess.studies.mse.loop import Timetable, implementation_errors, simulate
 from seal_assess.studies.mse.observing import (
     IMPLEMENTATION,
     INNOVATIONS,
-    Surveyor,
+    ObservationModel,
     assessed_config,
     for_later_years,
     stream,
@@ -23,7 +23,7 @@ from seal_assess.studies.mse.truth import TrueStock
 
 
 @dataclass(frozen=True)
-class Run:
+class Replicate:
     relative: list[float]  # The total over its own Nmax, from the last real year on.
     n_max: float
     quotas: list[float]
@@ -35,14 +35,14 @@ class Run:
 
 @dataclass(frozen=True)
 class Batch:
-    runs: list[Run]
+    runs: list[Replicate]
 
 
 def mse_settings(config: Config) -> MseSettings:
     return config.require(AgeStructuredSettings, "A closed loop").mse
 
 
-def play_batch(
+def simulate_batch(
     base: Config,
     changes: dict[str, Any],
     chosen: dict[str, Any] | OwnProcedure,
@@ -61,26 +61,26 @@ def play_batch(
         errors = implementation_errors(
             mse_settings(operating).implementation, settings.years, stream(seed, number, IMPLEMENTATION)
         )
-        played = play(
+        simulated = simulate(
             truth,
-            Surveyor(truth, real, later, seed, number),
+            ObservationModel(truth, real, later, seed, number),
             new_procedure(procedure, real, today, seed),
             timetable,
             errors,
         )
         totals = np.maximum(truth.yearly["total"], 1.0)
         misses = [
-            each.estimate / totals[truth.row(year)] - 1 for year, each in played.decisions.items() if each.estimate
+            each.estimate / totals[truth.row(year)] - 1 for year, each in simulated.decisions.items() if each.estimate
         ]
         runs.append(
-            Run(
+            Replicate(
                 relative=truth.relative.round(6).tolist(),
                 n_max=truth.n_max,
-                quotas=played.quotas.round(3).tolist(),
-                landed=played.landed.round(3).tolist(),
+                quotas=simulated.quotas.round(3).tolist(),
+                landed=simulated.landed.round(3).tolist(),
                 errors=np.round(misses, 4).tolist(),
-                decisions=len(played.decisions),
-                undecided=sum(each.quota is None for each in played.decisions.values()),
+                decisions=len(simulated.decisions),
+                undecided=sum(each.quota is None for each in simulated.decisions.values()),
             )
         )
     return Batch(runs)

@@ -9,7 +9,7 @@ import numpy as np
 
 from seal_assess.advice.rule import SHARES
 from seal_assess.arrays import Floats
-from seal_assess.studies.mse.replicates import Run
+from seal_assess.studies.mse.replicates import Replicate
 
 _N_LIM = SHARES["n_lim"]
 _LEVELS = (0.05, 0.5, 0.95)
@@ -70,7 +70,7 @@ class Outcome:
         return bool(self.below[0] > 0.5)
 
 
-def outcome_of(runs: Sequence[Run], unhunted: Outcome | None) -> Outcome:
+def outcome_of(runs: Sequence[Replicate], unhunted: Outcome | None) -> Outcome:
     relative, quotas, landed = (
         np.array([getattr(run, name) for run in runs]) for name in ("relative", "quotas", "landed")
     )

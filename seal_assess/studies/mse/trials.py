@@ -11,7 +11,7 @@ from seal_assess.models.catalogue import fitted_model
 from seal_assess.prose import joined
 from seal_assess.studies.mse.observing import assessed_config
 from seal_assess.studies.mse.procedures import OwnProcedure, Today, assess_today
-from seal_assess.studies.mse.replicates import mse_settings, play_batch
+from seal_assess.studies.mse.replicates import mse_settings, simulate_batch
 from seal_assess.studies.mse.risks import Outcome, outcome_of
 from seal_assess.studies.mse.truth import Draws, draw_truths, without_future
 from seal_assess.studies.runner import Runner, run_jobs
@@ -99,7 +99,7 @@ class Trials:
                 truths = {
                     number: points[number % len(points)] for number in range(first, min(first + size, self._count))
                 }
-                jobs.append(Job(play_batch, self._config, changes, plain, today, truths, self._seed))
+                jobs.append(Job(simulate_batch, self._config, changes, plain, today, truths, self._seed))
         batches, found = iter(run_jobs(self._runner, jobs)), {}
         for model in self._models:
             runs = []

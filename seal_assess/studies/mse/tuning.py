@@ -29,7 +29,7 @@ class Tuned(NamedTuple):
     attempts: list[Attempt]
 
 
-class Knob(NamedTuple):
+class TuningParameter(NamedTuple):
     procedure: str
     key: str
     settings: ProcedureSettings
@@ -43,7 +43,7 @@ class Knob(NamedTuple):
         return self.settings.model_copy(update={self.key: value})
 
 
-def knob_of(config: Config, text: str, procedures: Mapping[str, Chosen]) -> Knob:
+def knob_of(config: Config, text: str, procedures: Mapping[str, Chosen]) -> TuningParameter:
     tunable = {
         name: each for name, each in procedures.items() if isinstance(each, ProcedureSettings) and each.rule != "zero"
     }
@@ -67,29 +67,29 @@ def knob_of(config: Config, text: str, procedures: Mapping[str, Chosen]) -> Knob
             f"--tune {text}: '{key}' is not a setting that scales this procedure's catch. "
             f"Choose from: {', '.join(starts)}."
         )
-    return Knob(name, key, settings, starts[key] or {"total": 1000.0, "rate": 0.05}.get(key, 0.5))
+    return TuningParameter(name, key, settings, starts[key] or {"total": 1000.0, "rate": 0.05}.get(key, 0.5))
 
 
-def tune(trials: Trials, knob: Knob, risk: float) -> tuple[Tuned, dict[str, Outcome]]:
+def tune(trials: Trials, parameter: TuningParameter, risk: float) -> tuple[Tuned, dict[str, Outcome]]:
     """Bracket by doubling or halving, and then bisect. Every attempt meets the same random numbers."""
     attempts, outcomes = list[Attempt](), dict[float, dict[str, Outcome]]()
 
     def safe(value: float) -> bool:
-        found = outcomes[value] = trials.outcomes(knob.procedure, knob.at(value))
+        found = outcomes[value] = trials.outcomes(parameter.procedure, parameter.at(value))
         worst = max(each.scores.added_prob3 for each in found.values())
         attempts.append(Attempt(value, worst, all(is_safe(each, risk) for each in found.values())))
         return attempts[-1].safe
 
     def result(value: float, limited: bool = True) -> tuple[Tuned, dict[str, Outcome]]:
-        return Tuned(knob.procedure, knob.key, value, limited, attempts), outcomes.get(value, trials.unhunted)
+        return Tuned(parameter.procedure, parameter.key, value, limited, attempts), outcomes.get(value, trials.unhunted)
 
     if any(each.starts_depleted for each in trials.unhunted.values()):
         return result(0.0)
-    most = 1.0 if knob.key.startswith("changes.") else knob.start * 2**_DOUBLINGS
-    low, high, value = 0.0, math.inf, knob.start
+    most = 1.0 if parameter.key.startswith("changes.") else parameter.start * 2**_DOUBLINGS
+    low, high, value = 0.0, math.inf, parameter.start
     while high > (1 + _CLOSE) * low:
         low, high = (value, high) if safe(value) else (low, value)
-        if low == most or high <= knob.start / 2**_DOUBLINGS:
+        if low == most or high <= parameter.start / 2**_DOUBLINGS:
             return result(low, limited=low < most)
         # Three digits, so that the value can be written into a config as it was tried.
         value = min(2 * low, most) if high == math.inf else float(f"{(low + high) / 2:.3g}")

@@ -22,7 +22,7 @@ _QUEUED = 2  # Batches for each thread.
 
 
 def _check_workers(client: Any, address: str) -> None:
-    from seal_assess.studies.running.parcel import installed_version
+    from seal_assess.studies.running.payload import installed_version
 
     try:
         client.wait_for_workers(1, timeout=_WORKER_SECONDS)
@@ -31,8 +31,8 @@ def _check_workers(client: Any, address: str) -> None:
     for worker, version in client.run(installed_version, on_error="return").items():
         # A worker that cannot be reached has died, and the scheduler will do without it.
         if version != __version__ and not isinstance(version, OSError):
-            mend = f"Install seal-assess {__version__} on it."
-            raise InputError(f"--scheduler {address}: the worker {worker} answers '{version}'. {mend}")
+            suggestion = f"Install seal-assess {__version__} on it."
+            raise InputError(f"--scheduler {address}: the worker {worker} answers '{version}'. {suggestion}")
 
 
 def _threads(client: Any, address: str) -> int:
@@ -51,7 +51,7 @@ def _threads(client: Any, address: str) -> int:
 def _batches(client: Any, address: str, jobs: Iterator[tuple[str, Job[Any]]]) -> Iterator[tuple[str, str]]:
     import distributed
 
-    from seal_assess.studies.running.parcel import Packing, execute_parcel
+    from seal_assess.studies.running.payload import Packing, execute_payload
 
     pack, stocks, running, size = Packing(), dict[str, Any](), dict[Any, list[str]](), 1
     threads, counted = _threads(client, address), time.monotonic()
@@ -62,7 +62,7 @@ def _batches(client: Any, address: str, jobs: Iterator[tuple[str, Job[Any]]]) ->
             for name in needed.keys() - stocks.keys():
                 stocks[name] = client.submit(bytes, needed[name], key=f"stock-{uuid.uuid4().hex}")
             arguments = __version__, content, list(needed), *(stocks[name] for name in needed)
-            running[client.submit(execute_parcel, *arguments, pure=False)] = list(batch)
+            running[client.submit(execute_payload, *arguments, pure=False)] = list(batch)
         if not running:
             return
         with suppress(TimeoutError):

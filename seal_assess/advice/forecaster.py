@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from seal_assess.advice.ladder import Ladder
+from seal_assess.advice.quantiles import QuantileTable
 from seal_assess.advice.rule import SHARES
 from seal_assess.advice.timing import advice_settings, current_catch, first_catch_year
 from seal_assess.arrays import Flags, Floats, Integers
@@ -36,7 +36,7 @@ class Forecast(ABC):
     @property
     @abstractmethod
     def total(self) -> Band:
-        """In each year of the outlook."""
+        """In each year that the forecaster has."""
 
     @property
     @abstractmethod
@@ -71,15 +71,15 @@ class ModelForecast(Forecast):
 
     @property
     @abstractmethod
-    def ladders(self) -> tuple[Ladder, Ladder]:
+    def quantile_tables(self) -> tuple[QuantileTable, QuantileTable]:
         """Of the total, and of the total over Nmax."""
 
     @property
     @abstractmethod
-    def depletion_ladder(self) -> Ladder: ...
+    def depletion_table(self) -> QuantileTable: ...
 
 
-class Outlook(ABC):
+class Forecaster(ABC):
     years: Integers
     own_maximum: Flags  # The years over which Nmax is the largest total.
     n_max: Estimate
@@ -128,13 +128,13 @@ class Outlook(ABC):
         """Of the total in the last data year."""
 
 
-class ModelOutlook(Outlook):
-    n_max_ladder: Ladder
+class ModelForecaster(Forecaster):
+    n_max_table: QuantileTable
 
     @abstractmethod
     def under(self, catch: Catch) -> ModelForecast: ...
 
     @property
     @abstractmethod
-    def minimum_stock_ladder(self) -> Ladder:
+    def minimum_stock_table(self) -> QuantileTable:
         """The distribution whose 20th percentile is Nmin."""

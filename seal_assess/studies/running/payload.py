@@ -100,7 +100,7 @@ class _Unpacker(pickle.Unpickler):
         return _stock(self._stocks[name])
 
 
-def execute_parcel(version: str, content: bytes, names: list[str], *stocks: bytes) -> tuple[list[str], float]:
+def execute_payload(version: str, content: bytes, names: list[str], *stocks: bytes) -> tuple[list[str], float]:
     """On a worker, which may have joined late. Returns the rows, and the seconds that they took."""
     if version != __version__:
         raise RuntimeError(f"a worker has seal-assess {__version__}")

@@ -1,7 +1,7 @@
 """Density dependence: the stock is its own competitor. It acts within the year, since it needs that year's adults."""
 
 from seal_assess.compiled.compiling import inlined, piece
-from seal_assess.compiled.lanes import Lanes, if_less, spread
+from seal_assess.compiled.lanes import Lanes, broadcast, select_less
 from seal_assess.compiled.records import Record
 from seal_assess.compiled.special import exp, log
 from seal_assess.models.age_structured import layout as at
@@ -10,12 +10,12 @@ from seal_assess.models.age_structured import layout as at
 @inlined
 def _pressure(now: Record, settings: Record, n_init: Lanes) -> Lanes:
     """(adults / N_init) ^ theta. The covariate is one less."""
-    share = if_less(now.adults, 1e-9, 1e-9, now.adults) / n_init
+    share = select_less(now.adults, 1e-9, 1e-9, now.adults) / n_init
     return share if settings.theta == 1.0 else exp(settings.theta * log(share))
 
 
 @piece
-def crowd(handle: int, t: int) -> None:
+def apply_density(handle: int, t: int) -> None:
     now, settings = at.view_stock(handle, at.AT_STOCK)[t], at.view_settings(handle, at.AT_SETTINGS)[0]
     rates, values = at.view_rates(handle, at.AT_RATES), at.view_values(handle, at.AT_VALUES)
     covariate = _pressure(now, settings, values[at.N_INIT].value) - 1.0
@@ -35,11 +35,11 @@ def crowd(handle: int, t: int) -> None:
 
 
 @piece
-def crowd_adjoint(handle: int, t: int) -> None:
+def apply_density_adjoint(handle: int, t: int) -> None:
     """The term adds to each link, so the rates keep their derivatives for the terms that came before it."""
     now, settings = at.view_stock(handle, at.AT_STOCK)[t], at.view_settings(handle, at.AT_SETTINGS)[0]
     rates, values = at.view_rates(handle, at.AT_RATES), at.view_values(handle, at.AT_VALUES)
-    n_init, d_pressure = values[at.N_INIT], spread(0.0)
+    n_init, d_pressure = values[at.N_INIT], broadcast(0.0)
     pressure = _pressure(now, settings, n_init.value)
     for which in range(4):
         if rates[which].crowding < 0:
@@ -52,5 +52,5 @@ def crowd_adjoint(handle: int, t: int) -> None:
         coefficient.d_value += d_effect * (pressure - 1.0)
         d_pressure += d_effect * coefficient.value
     d_log_share = d_pressure * settings.theta * pressure
-    now.d_adults += if_less(now.adults, 1e-9, 0.0, d_log_share / now.adults)
+    now.d_adults += select_less(now.adults, 1e-9, 0.0, d_log_share / now.adults)
     n_init.d_value -= d_log_share / n_init.value

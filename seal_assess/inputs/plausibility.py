@@ -120,7 +120,7 @@ def missing_codes(drivers: Table, name: str) -> Iterator[Note]:
     series = drivers[name]
     distinct = np.unique(series[~np.isnan(series)]).tolist()
     nines = [value for value in distinct if _NINES.fullmatch(f"{value:.15g}")]
-    mend = "Leave a missing value empty, or list its code as the table's `missing` in stock.yaml."
+    suggestion = "Leave a missing value empty, or list its code as the table's `missing` in stock.yaml."
     for value in dict.fromkeys([*nines, *distinct[:1], *distinct[-1:]]):
         others = [each for each in distinct if each != value and each not in nines]
         if len(others) < 2:
@@ -132,14 +132,14 @@ def missing_codes(drivers: Table, name: str) -> Iterator[Note]:
         if value in nines and (distance > 3 or (value < 0 <= low)):
             raise InputError(
                 f"{drivers.source}, line {drivers.lines[rows][0]} (year {list_years(drivers['year'][rows])}): "
-                f"{found} {mend}"
+                f"{found} {suggestion}"
             )
         lone_negative = value < 0 <= low and value.is_integer() and len(others) > 5
         if (distance > 10 and len(others) > 5) or lone_negative or (value in nines and f"{value:.15g}".count("9") > 3):
-            yield Note(f"{_where(drivers, rows)}: {found} Is that a code? {mend}", "warning")
+            yield Note(f"{_where(drivers, rows)}: {found} Is that a code? {suggestion}", "warning")
 
 
-def doubts(stock: Stock, series: Collection[str]) -> Iterator[Note]:
+def plausibility_warnings(stock: Stock, series: Collection[str]) -> Iterator[Note]:
     """Of the stock's own tables, and the series in use. Raises InputError for what cannot be right."""
     tables = {name: table for name, table in stock.tables.items() if table is not None and len(table)}
     unsettled = {name for name in tables if stock.description.sources_of(name)[0].unit is None}
@@ -152,11 +152,11 @@ def doubts(stock: Stock, series: Collection[str]) -> Iterator[Note]:
     if "fecundity" in tables:
         yield from repeated(tables["fecundity"], counts=False)
     if "age_samples" in tables:
-        yield from age_doubts(tables["age_samples"], "age_samples" in unsettled)
+        yield from age_warnings(tables["age_samples"], "age_samples" in unsettled)
     for name in series:
         yield from missing_codes(tables["drivers"], name)
 
 
-def age_doubts(samples: Table, unsettled: bool = True) -> Iterator[Note]:
+def age_warnings(samples: Table, unsettled: bool = True) -> Iterator[Note]:
     yield from shares_for_counts(samples) if unsettled else ()
     yield from unmarked_plus_group(samples)

@@ -18,7 +18,7 @@ from seal_assess.compiled.function import (
     view_lanes,
     viewer,
 )
-from seal_assess.compiled.lanes import Lanes, if_less, spread
+from seal_assess.compiled.lanes import Lanes, broadcast, select_less
 from seal_assess.compiled.special import exp, log
 from seal_assess.models.interface import SampledModel
 
@@ -31,8 +31,8 @@ _view_bounds = viewer(_BOUNDS, 1)
 @inlined
 def _softplus(x: Lanes) -> tuple[Lanes, Lanes]:
     """log(1 + exp(x)) and its derivative."""
-    ratio = exp(if_less(x, 0.0, x, -x))
-    return if_less(x, 0.0, 0.0, x) + log(1.0 + ratio), if_less(x, 0.0, ratio, 1.0) / (1.0 + ratio)
+    ratio = exp(select_less(x, 0.0, x, -x))
+    return select_less(x, 0.0, 0.0, x) + log(1.0 + ratio), select_less(x, 0.0, ratio, 1.0) / (1.0 + ratio)
 
 
 def _entry(handle: int) -> None:
@@ -45,7 +45,7 @@ def _entry(handle: int) -> None:
 
     for i in range(first):
         point[i] = position[i]
-    log_jacobian = spread(0.0)
+    log_jacobian = broadcast(0.0)
     for i in range(first, size):
         bound = bounds[i - first]
         above, rising = _softplus((position[i] - bound.lower) / bound.width)
@@ -61,10 +61,10 @@ def _entry(handle: int) -> None:
     for i in range(first, size):
         output[i] += (of_model[i] - bounds[i - first].exponential) * slopes[i]
     output[size] = of_model[size] - log_jacobian
-    output[size + 1] = of_model[len(of_model) - 1] if len(of_model) > size + 1 else spread(0.0)
+    output[size + 1] = of_model[len(of_model) - 1] if len(of_model) > size + 1 else broadcast(0.0)
 
 
-class Density(CompiledFunction):
+class Potential(CompiledFunction):
     """Gives the gradient, the potential energy, and a last number that is above zero where a catch exceeds the stock.
 
     `widths` says how near a bound each parameter's coordinate starts to bend.

@@ -35,7 +35,7 @@ def _send(work: Callable[[], object], receiver: "Connection", sender: "Connectio
 
 
 @contextmanager
-def aside(work: Callable[[], Value]) -> Iterator[Callable[[], Value]]:
+def background_task(work: Callable[[], Value]) -> Iterator[Callable[[], Value]]:
     """Gives a function that waits for the value. If the copy fails, the work is done here, with its error."""
     if not _spare_cores:
         yield work
