@@ -98,7 +98,7 @@ class _Search:
         return bounded_step(hessian, origin.gradient, position, self.limits, radius, self.target, self.work)
 
     def sr1_update(self) -> None:
-        """The symmetric rank-one update (Nocedal and Wright 2006, 6.2). Unlike BFGS, it can learn a negative curvature."""
+        """The symmetric rank-one update (Nocedal and Wright 2006, 6.2). Unlike BFGS, it allows negative curvature."""
         move = self.target - self.position
         miss = self.trial.determinant_gradient - self.current.determinant_gradient - self.correction @ move
         along = miss @ move
