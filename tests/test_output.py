@@ -10,7 +10,7 @@ import pytest
 from helpers import CONFIGS, MAIN, QUICK, ROOT, cli, edit, fitted, own_stock, read_csv, read_json, snapshot
 
 import seal_assess
-from seal_assess.output import aside, folder, swap
+from seal_assess.output import background, folder, swap
 from seal_assess.output.formats import json_bytes
 from seal_assess.output.plots.style import label
 
@@ -259,7 +259,7 @@ def test_a_long_name_keeps_its_start_in_a_legend():
 @pytest.mark.filterwarnings("ignore:.*multi-threaded.*:DeprecationWarning")
 def test_work_on_a_second_core_gives_the_same_files_and_errors(tmp_path, monkeypatch):
     cli("fit", QUICK, "--out", "alone")
-    monkeypatch.setattr(aside, "_spare_cores", 1)
+    monkeypatch.setattr(background, "_spare_cores", 1)
     cli("fit", QUICK, "--out", "shared")
     assert snapshot(tmp_path / "shared") == snapshot(tmp_path / "alone")
     assert "no pup survey" in cli("fit", QUICK, "--set", "last_year=1980", status=2).stderr
