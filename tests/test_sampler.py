@@ -96,7 +96,7 @@ def test_the_draws_agree_with_those_of_nutpie():
         ["position"],
         make_initial_point_fn=lambda seed: np.full(size, 0.01),
     )
-    trace = nutpie.sample(target, chains=1, draws=2000, tune=400, seed=1, target_accept=0.9, progress_bar=False)
+    trace = nutpie.sample(target, chains=1, draws=2000, tune=500, seed=1, target_accept=0.99, progress_bar=False)
     theirs = trace.posterior["position"].to_numpy()
     ours = Sampler(config(name), fitted(name), 5, 1, Resources()).draw(500).positions
     for i in range(size):
@@ -125,8 +125,8 @@ def autoregressive(phi, shape, seed=1):
 def test_the_diagnostics_are_those_of_arviz(draws):
     import arviz
 
-    expected = arviz.rhat(draws), arviz.ess(draws), arviz.ess(draws, method="tail")
-    assert diagnose(draws) == pytest.approx(expected, rel=1e-6)
+    expected = arviz.rhat(draws), arviz.ess(draws), arviz.ess(draws, method="tail", prob=(0.05, 0.95))
+    assert diagnose(draws) == pytest.approx([float(each) for each in expected], rel=1e-6)
     assert error_of_mean(draws) == pytest.approx(float(np.squeeze(arviz.mcse(draws))), rel=1e-6)
 
 
