@@ -22,7 +22,7 @@ _MARGIN = 1.3  # An error is itself an estimate, so somewhat more is drawn than 
 
 def with_method(config: Config, posterior: bool | None) -> Config:
     """None leaves the config's own method."""
-    advice_settings(config)
+    advice_settings(config)  # Refuses a model that gives no advice, before its missing key is set.
     return config if posterior is None else config.with_changes({"advice.method": "posterior" if posterior else "fit"})
 
 

@@ -17,7 +17,7 @@ _SHARES = (1, 0.5, 0.2, 0.05, 0)
 class Start(NamedTuple):
     positions: Floats  # One row for each chain.
     factor: Floats  # Of a first guess at the posterior's covariance.
-    widths: Floats  # For `Density`.
+    widths: Floats  # For `Potential`.
 
 
 def find_start(model: SampledModel, fit: Fit | None, chains: int, seed: int) -> Start:

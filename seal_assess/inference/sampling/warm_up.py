@@ -45,8 +45,9 @@ def _adapt_mass(factor: Floats, positions: Floats, gradients: Floats) -> tuple[F
     lengths = np.linalg.norm(gradients, axis=1, keepdims=True) + 1e-100
     of_gradients = _scatter(gradients * np.minimum(_STEEPEST * np.quantile(lengths, 0.9) / lengths, 1.0))
     root, inverse_root = _power(of_gradients, 0.5), _power(of_gradients, -0.5)
-    change = inverse_root @ _power(root @ of_draws @ root, 0.25)
-    largest = np.linalg.eigvalsh(root @ of_draws @ root)[-1] ** 0.25
+    product = root @ of_draws @ root
+    change = inverse_root @ _power(product, 0.25)
+    largest = np.linalg.eigvalsh(product)[-1] ** 0.25
     return factor @ change, float(largest)
 
 
