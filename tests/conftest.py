@@ -1,9 +1,12 @@
+import gc
 import os
 
 import pytest
 from hypothesis import settings
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# As in the command line. With Python's own thresholds, the collector spends long on numba's and matplotlib's objects.
+gc.set_threshold(200_000, 20, 100)
 pytest.register_assert_rewrite("helpers", "promises")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

@@ -127,6 +127,20 @@ def test_a_changed_constant_in_another_file_reaches_a_cached_kernel(tmp_path, pa
     assert run() == "21 0\n"
 
 
+def test_two_installations_share_a_kernel_only_while_their_code_is_the_same(tmp_path, package):
+    (package / "compiled/trial.py").write_text(KERNEL)
+    other = shutil.copytree(package, tmp_path / "other/seal_assess", copy_function=shutil.copy)
+
+    def run(installation):
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        command = [sys.executable, "-c", "import seal_assess.compiled.trial"]
+        return subprocess.run(command, cwd=installation.parent, env=environment, capture_output=True, text=True).stdout
+
+    assert (run(package), run(other)) == ("20 0\n", "20 1\n")
+    edit(other / "compiled/trial.py", "return AGES", "return AGES + 1")
+    assert run(other) == "21 0\n"
+
+
 def test_the_cache_falls_back_where_home_cannot_be_written_to(tmp_path):
     (tmp_path / "file").touch()
     blocked = {name: str(tmp_path / "file/below") for name in ("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR")}

@@ -110,21 +110,24 @@ def cache_folder() -> Path | None:
 
 
 @contextmanager
-def _caching() -> Iterator[bool]:
+def _caching() -> Iterator[Path | None]:
     """Point numba at our folder for one definition, and leave the setting as other users of numba had it."""
     folder = cache_folder()
     before = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder or before)
     try:
-        yield folder is not None
+        yield folder
     finally:
         numba.config.CACHE_DIR = before
 
 
 def enable_cache(compiled: Any) -> None:
     """This reaches into numba. If numba has changed, the function is compiled in every run."""
-    with suppress(Exception), _caching() as possible:
-        if possible:
+    with suppress(Exception), _caching() as folder:
+        if folder:
             from numba.core.caching import FunctionCache
 
-            compiled._cache = CheckedCache(FunctionCache(getattr(compiled, "py_func", None) or compiled._pyfunc))
+            function = getattr(compiled, "py_func", None) or compiled._pyfunc
+            # The digest covers our own kernels, so every installation of the same code can share them.
+            ours = function.__module__.startswith("seal_assess.")
+            compiled._cache = CheckedCache(FunctionCache(function), folder / function.__module__ if ours else None)

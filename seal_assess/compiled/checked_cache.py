@@ -34,6 +34,7 @@ class _Files:
 
         path = self._path(key)
         content = dumps(data)
+        self._folder.mkdir(exist_ok=True)
         partial = path.with_name(unused_name("partial"))
         try:
             partial.write_bytes(hashlib.sha256(path.name.encode() + content).digest() + content)
@@ -45,12 +46,14 @@ class _Files:
 class CheckedCache:
     """Numba's cache of one function, on our files. Whatever goes wrong in it costs a compilation, and never the run."""
 
-    def __init__(self, inner: Any) -> None:
+    def __init__(self, inner: Any, module_folder: Path | None) -> None:
+        """A `module_folder` has the source's digest in its path. Without one, the file's path and date are used."""
         self._inner = inner
         naming = inner._impl
         if not hasattr(inner, "_cache_file"):
             raise AttributeError("numba would read its own files, unchecked")
-        inner._cache_file = _Files(Path(inner.cache_path), naming.filename_base, naming.locator.get_source_stamp())
+        stamp = None if module_folder else naming.locator.get_source_stamp()
+        inner._cache_file = _Files(module_folder or Path(inner.cache_path), naming.filename_base, stamp)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._inner, name)
