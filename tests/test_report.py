@@ -269,3 +269,12 @@ def test_a_table_that_is_too_wide_for_a_page_is_split_and_repeats_its_first_colu
     pieces = [table.listing.rows[0] for table in document.tables]
     assert [row[0] for row in pieces] == ["a"] * 3
     assert [cell for row in pieces for cell in row[1:]] == cells
+
+
+@pytest.mark.parametrize(("size", "columns"), [(1_500_000, [7]), (15_000_000, [5, 3])])
+def test_an_interval_stays_beside_its_estimate(size, columns):
+    document = Document("", "", (), long=False)
+    headings = [each for name in ("total", "adults", "pups") for each in (name, f"{name}, 95% interval")]
+    cells = [each for number in (size, size, size // 5) for each in (f"{number:,}", f"{number:,} to {number:,}")]
+    document.table(Listing("Yearly", ["year", *headings], [["2019", *cells]]))
+    assert [len(table.listing.headings) for table in document.tables] == columns

@@ -3,15 +3,18 @@
 import datetime
 import re
 from collections.abc import Iterable, Mapping
+from itertools import groupby
 from typing import Literal, NamedTuple
 
 from seal_assess.output.listings import Listing
 
+INTERVAL = ", 95% interval"  # It ends the heading of an estimate's interval.
 # These are in characters of a table's text.
 PAGE_WIDTH = 103
 CELL_MARGINS = 2.4
 _LONGEST_WORD = 24
 _BOLD = 1.2  # How much wider a heading is.
+_NARROW = 0.6  # The width of a comma, a point or a space.
 
 
 class Heading(NamedTuple):
@@ -57,13 +60,17 @@ def _heading_of_column(text: str) -> str:
     return {"pbr": "PBR", "se": "se"}.get(text, text if "_" in text else text[:1].upper() + text[1:])
 
 
+def _width(text: str) -> float:
+    return sum(_NARROW if character in ",. " else 1 for character in text)
+
+
 def least_widths(listing: Listing) -> list[float]:
     """In characters, with the margins of each column. Words may be wrapped, and numbers may not."""
     widths = []
     for column, heading in enumerate(listing.headings):
         cells = [row[column] for row in listing.rows]
         pieces = [word for cell in cells for word in cell.split()] if column in listing.text_columns else cells
-        characters = max([*map(len, pieces), *(_BOLD * len(word) for word in heading.split())], default=0)
+        characters = max([*map(_width, pieces), *(_BOLD * len(word) for word in heading.split())], default=0)
         widths.append(min(characters, _LONGEST_WORD) + CELL_MARGINS)
     return widths
 
@@ -72,10 +79,12 @@ def _pieces(listing: Listing) -> list[list[int]]:
     """The columns of each piece, which begin with the table's first."""
     widths = least_widths(listing)
     pieces = [[0]]
-    for place in range(1, len(widths)):
-        if len(pieces[-1]) > 1 and sum(widths[each] for each in (*pieces[-1], place)) > PAGE_WIDTH:
+    # "Pups, 95% interval" stays beside "Pups".
+    for _, group in groupby(range(1, len(widths)), lambda place: listing.headings[place].removesuffix(INTERVAL)):
+        places = list(group)
+        if len(pieces[-1]) > 1 and sum(widths[each] for each in pieces[-1] + places) > PAGE_WIDTH:
             pieces.append([0])
-        pieces[-1].append(place)
+        pieces[-1] += places
     return pieces
 
 

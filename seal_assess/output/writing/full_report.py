@@ -20,7 +20,7 @@ from seal_assess.output.terms import DEFINITIONS, check_title, option_name, para
 from seal_assess.output.writing import advice_parts as parts
 from seal_assess.output.writing.advice_sheet import add_quality
 from seal_assess.output.writing.changes import add_changes
-from seal_assess.output.writing.elements import Code, Document, Paragraph
+from seal_assess.output.writing.elements import INTERVAL, Code, Document, Paragraph
 from seal_assess.output.writing.input_tables import input_listings
 from seal_assess.prose import joined
 from seal_assess.studies.assessment import Assessment
@@ -262,7 +262,7 @@ def _ensemble(report: Document, assessment: Assessment) -> None:
 
 
 def _yearly_listing(assessment: Assessment) -> Listing:
-    headings = ["year", *(heading for name in assessment.yearly for heading in (name, f"{name}, 95% interval"))]
+    headings = ["year", *(heading for name in assessment.yearly for heading in (name, name + INTERVAL))]
     rows = []
     for row, year in enumerate(assessment.advice.config.data.catches["year"].tolist()):
         estimates = [band.at(row) for band in assessment.yearly.values()]

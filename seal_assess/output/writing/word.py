@@ -81,6 +81,9 @@ def _set_styles(file: Any) -> None:
     file.styles["Caption"].font.color.rgb = RGBColor(0, 0, 0)
     file.styles["Table Number"].paragraph_format.alignment = WD_ALIGN_PARAGRAPH.RIGHT
     file.styles["toc 2"].paragraph_format.left_indent = Mm(6)
+    # Narrow margins leave room for the wider font that a computer without Calibri uses.
+    for margin in file.styles["Table Grid"].element.xpath(".//w:tblCellMar/w:left | .//w:tblCellMar/w:right"):
+        margin.set(qn("w:w"), str(Mm(0.9).twips))
 
 
 def _begin_field(paragraph: Any, instruction: str) -> None:
