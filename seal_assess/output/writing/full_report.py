@@ -37,7 +37,8 @@ _STUDIES = {
     "priors": (
         "Sensitivity to the priors",
         "Each prior is shifted and widened in turn, and the model is fitted again. The catches in this section come "
-        "from those fits, so they are approximate.",
+        "from those fits, and can be much larger than a catch from the posterior. They show how a prior moves the "
+        "advice. Do not use them as a quota.",
         "The change in the current stock and in Nmax under each changed prior.",
     ),
     "retro": (
