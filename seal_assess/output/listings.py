@@ -93,6 +93,16 @@ def of_rows(title: str, rows: Sequence[Mapping[str, Any]], columns: Columns, foo
     return Listing(title, [name.replace("_", " ") for name in used], cells, texts, footnote)
 
 
+def column_pieces(groups: Iterable[Sequence[int]], widths: Sequence[float], room: float) -> list[list[int]]:
+    """The columns of each piece of a wide table. Every piece begins with column 0, and no group is parted."""
+    pieces = [[0]]
+    for group in groups:
+        if len(pieces[-1]) > 1 and sum(widths[place] for place in (*pieces[-1], *group)) > room:
+            pieces.append([0])
+        pieces[-1] += group
+    return pieces
+
+
 def heading(config: Config) -> str:
     years = f", {config.data.first_year} to {config.data.last_year}" if len(config.data.catches) else ""
     return f"{config.stock.name}: {config.settings.model}{years}"

@@ -10,7 +10,7 @@ from rich.text import Text
 
 from seal_assess.inference.checks.check import Check
 from seal_assess.output.formats import printable
-from seal_assess.output.listings import Block, Checklist, Line, Listing
+from seal_assess.output.listings import Block, Checklist, Line, Listing, column_pieces
 
 _PIPED_WIDTH = 160
 _WRAPPED_WIDTH = 16
@@ -40,11 +40,9 @@ class Screen:
     def table(self, listing: Listing) -> None:
         """One that is too wide for the screen comes in several pieces, each with the first column."""
         widths = [_least_width(listing, i) for i in range(len(listing.headings))]
-        pieces = [[0]]
-        for i in range(1, len(widths)):
-            if len(pieces[-1]) > 1 and sum(widths[j] + 2 for j in pieces[-1]) + widths[i] > self.console.width:
-                pieces.append([0])
-            pieces[-1].append(i)
+        # Two spaces follow each column but the last.
+        spaced = [width + 2 for width in widths]
+        pieces = column_pieces(([i] for i in range(1, len(widths))), spaced, self.console.width + 2)
         self.say(f"\n{listing.title}", "bold")
         for number, piece in enumerate(pieces):
             table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)

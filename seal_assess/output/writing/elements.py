@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from itertools import groupby
 from typing import Literal, NamedTuple
 
-from seal_assess.output.listings import Listing
+from seal_assess.output.listings import Listing, column_pieces
 
 INTERVAL = ", 95% interval"  # It ends the heading of an estimate's interval.
 # These are in characters of a table's text.
@@ -76,16 +76,9 @@ def least_widths(listing: Listing) -> list[float]:
 
 
 def _pieces(listing: Listing) -> list[list[int]]:
-    """The columns of each piece, which begin with the table's first."""
-    widths = least_widths(listing)
-    pieces = [[0]]
-    # "Pups, 95% interval" stays beside "Pups".
-    for _, group in groupby(range(1, len(widths)), lambda place: listing.headings[place].removesuffix(INTERVAL)):
-        places = list(group)
-        if len(pieces[-1]) > 1 and sum(widths[each] for each in pieces[-1] + places) > PAGE_WIDTH:
-            pieces.append([0])
-        pieces[-1] += places
-    return pieces
+    """An estimate's interval stays beside it."""
+    groups = groupby(range(1, len(listing.headings)), lambda place: listing.headings[place].removesuffix(INTERVAL))
+    return column_pieces((list(group) for _, group in groups), least_widths(listing), PAGE_WIDTH)
 
 
 class Document:
