@@ -6,6 +6,7 @@ import shutil
 from functools import cache
 from pathlib import Path
 
+import click
 from click.testing import CliRunner
 from filelock import FileLock
 
@@ -51,6 +52,13 @@ def cli(*arguments, status=0):
     result = CliRunner().invoke(program, [str(argument) for argument in arguments], catch_exceptions=False)
     assert result.exit_code == status, result.output
     return result
+
+
+def commands(group):
+    for command in group.commands.values():
+        yield command
+        if isinstance(command, click.Group):
+            yield from commands(command)
 
 
 def verdict_in(shown):

@@ -8,7 +8,7 @@ import sysconfig
 
 import click
 import pytest
-from helpers import ROOT, STOCKS, read_csv, read_json
+from helpers import ROOT, STOCKS, commands, read_csv, read_json
 from saved import workbook
 
 from seal_assess.cli.main import program
@@ -39,13 +39,6 @@ def test_every_link_leads_somewhere(page):
 
 def test_the_readme_lists_every_page():
     assert set(PAGES) <= {target for target, _ in links(PAGES[0])}
-
-
-def commands(group):
-    for command in group.commands.values():
-        yield command
-        if isinstance(command, click.Group):
-            yield from commands(command)
 
 
 def test_the_help_of_each_command_ends_with_an_example_that_parses():

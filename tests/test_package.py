@@ -3,7 +3,7 @@ import re
 
 import click
 import pytest
-from helpers import ROOT
+from helpers import ROOT, commands
 
 import seal_assess
 from seal_assess.cli.main import program
@@ -57,11 +57,10 @@ def test_each_public_name_is_there_and_in_the_manual():
         assert re.search(f"`{name}[`(]", page), name
 
 
-def options_of(command):
-    for each in command.commands.values() if isinstance(command, click.Group) else ():
-        yield each.name
-        yield from options_of(each)
-    yield from (parameter.opts[0] for parameter in command.params if isinstance(parameter, click.Option))
+def options_of(group):
+    yield from (command.name for command in commands(group))
+    for command in (group, *commands(group)):
+        yield from (parameter.opts[0] for parameter in command.params if isinstance(parameter, click.Option))
 
 
 def test_each_command_flag_and_config_key_is_in_the_manual():
