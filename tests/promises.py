@@ -112,7 +112,7 @@ def cells(path):
 def _with_one_interval(path):
     """A constant rate had another interval in trajectory.csv than in parameters.csv, which was wrong."""
     rows = cells(path)
-    parameters = {row["parameter"]: row for row in cells(path.with_name("parameters.csv"))}
+    parameters = {row["parameter"]: row for row in cells(path.with_name("parameters.csv")) if row["status"] != "fixed"}
     for rate, name in (("M0", "M0"), ("M1", "M1"), ("M_old", "M1"), ("F", "F"), ("A", "A")):
         if name in parameters and all(row[rate] == pytest.approx(parameters[name]["estimate"]) for row in rows):
             rows = [row | {f"{rate}_{end}": parameters[name][end] for end in ("lower", "upper")} for row in rows]
@@ -129,7 +129,7 @@ def shapes(path):
 def assert_files_kept(stored, out, values, of_errors):
     (entry,), (new_entry,) = (read_json(folder / ".seal-assess.json").values() for folder in (stored, out))
     assert set(entry["files"]) <= set(new_entry["files"])
-    for path in stored.glob("[a-z]*"):
+    for path in stored.glob("[a-z]*.*"):
         read = {".json": read_json, ".csv": cells, ".nc": shapes}[path.suffix]
         old = _with_one_interval(path) if path.name == "trajectory.csv" else read(path)
         assert_kept(old, read(out / path.name), path.name, values, of_errors)

@@ -1,0 +1,2 @@
+name: A simulated seal with a moult count
+sources: Simulated.
