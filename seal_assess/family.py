@@ -32,6 +32,10 @@ class Starts(NamedTuple):
     high: float
 
 
+UPPER = ("upper",)
+BOTH = ("lower", "upper")
+
+
 class Family(NamedTuple):
     prior: Normal | None
     lower: float
@@ -43,6 +47,7 @@ class Family(NamedTuple):
     observational: bool = False  # It describes the observations, and not the stock.
     is_catchability: bool = False
     at_lower: str = ""  # What the lower bound means, where ending on it is an answer and no fault.
+    technical_bounds: tuple[str, ...] = ()  # "lower" or "upper", if it has no biological meaning.
     unused: float = 0.0  # What the kernel takes where a model lacks the parameter.
 
 

@@ -25,6 +25,11 @@ def whole_seals(catch: float) -> int:
     return math.floor(catch + 1e-6)
 
 
+def probability_down(probability: float) -> str:
+    """Rounded down, so that one below its limit is never shown as meeting it."""
+    return f"{math.floor(1000 * probability + 1e-9) / 1000:.3f}"
+
+
 def joined(words: Iterable[str]) -> str:
     *first, last = words
     return f"{', '.join(first)} and {last}" if first else last

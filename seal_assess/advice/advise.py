@@ -8,22 +8,25 @@ from typing import NamedTuple
 import numpy as np
 
 from seal_assess.advice.advised import Advised, advised_catch, too_imprecise
+from seal_assess.advice.alternatives.record import Alternative, QuotaRange, own_row
 from seal_assess.advice.assumptions import Assumption
 from seal_assess.advice.from_fit import FitForecaster
 from seal_assess.advice.options import CatchOption, Unmet, split
 from seal_assess.advice.planner import Planner
 from seal_assess.advice.remarks import age_notes, monte_carlo_warnings, poverty_warnings, setting_notes
 from seal_assess.advice.rule import SHARES, DataStatus, ReferencePoints
-from seal_assess.advice.status import PupTrend, n_max_years, pup_trend
-from seal_assess.advice.timing import advice_settings, year_after
+from seal_assess.advice.standing import Standing
+from seal_assess.advice.sustainable import check_sustainable
+from seal_assess.advice.timing import year_after
+from seal_assess.advice.trend import PupTrend, pup_trend
 from seal_assess.advice.verdict import verdict_on
 from seal_assess.arrays import Floats, Integers
-from seal_assess.errors import InputError
 from seal_assess.inference.checks.check import Check, failed_among
-from seal_assess.inference.fitting.fit import Fit, require_valid
+from seal_assess.inference.fitting.fit import Fit, n_max, require_valid
+from seal_assess.inference.fitting.solutions import Solution
 from seal_assess.inference.fitting.uncertainty import Estimate
 from seal_assess.inference.sampling.posterior import Posterior
-from seal_assess.inputs.config import Config
+from seal_assess.inputs.config import Config, one_for_each_stock
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.notes import Note, warnings_among
 from seal_assess.result import Cells, Result
@@ -47,7 +50,7 @@ class Advice(Result):
     n_max: Estimate
     pup_trend: PupTrend | None
     reference_points: ReferencePoints
-    place: str | None  # Among the reference points. None where no status is given.
+    standing: Standing | None  # None where no status is given.
     probabilities: dict[str, float]  # Of being above each reference point now.
     data_status: DataStatus
     options: dict[str, CatchOption | None]
@@ -62,6 +65,8 @@ class Advice(Result):
     wider_prior: "Advice | None" = None  # Only where a wider prior moves the stock.
     assumptions: tuple[Assumption, ...] = ()
     posterior: Posterior | None = None  # The draws behind it.
+    solutions: tuple[Solution, ...] = ()  # Only where there are several.
+    alternatives: tuple[Alternative, ...] = ()
     procedure: Cells | None = None  # The settings of the procedure that set the quota, if one did.
 
     def __repr__(self) -> str:
@@ -72,8 +77,26 @@ class Advice(Result):
         return self.options.get(self.advised.option or "")
 
     @property
+    def place(self) -> str | None:
+        return self.standing.place if self.standing else None
+
+    @property
+    def alternative_rows(self) -> list[Alternative]:
+        return [own_row(self.stock, self.relative, self.advised.rule, self.advised_option), *self.alternatives]
+
+    @property
+    def quota_range(self) -> QuotaRange | None:
+        by_rule = None if self.procedure else self.advised_option
+        return QuotaRange.over(by_rule.printed[0] if by_rule else None, self.alternatives)
+
+    @property
+    def changed_configs(self) -> tuple[Config, ...]:
+        """Those of the alternatives that read other files."""
+        return one_for_each_stock([self.config, *(each for one in self.alternatives for each in one.configs)])[1:]
+
+    @property
     def verdict(self) -> str:
-        return verdict_on(self.checks, self.advised.total)
+        return verdict_on(self.checks, self.advised.total, self.quota_range)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -90,22 +113,25 @@ def _curve(planner: Planner, options: list[CatchOption]) -> ProbabilityCurve:
     return ProbabilityCurve(catches, {name: list(accumulate((row[name] for row in rows), min)) for name in SHARES})
 
 
-def advise_on(planner: Planner, checks: Sequence[Check]) -> Advice:
-    """`checks` are those of the estimate."""
+def advise_on(planner: Planner, checks: Sequence[Check], solutions: tuple[Solution, ...] = ()) -> Advice:
+    """`checks` are those of the estimate. The advice has only the check `sustainable`."""
     config = planner.config
     settings = planner.settings
     forecaster = planner.forecaster
     status = forecaster.status
     found = planner.options(status)
+    advised, standing = advised_catch(planner, found, status, checks, bool(solutions))
+    chosen = found.get(advised.option or "")
+    sustainable, largest = check_sustainable(planner, chosen if isinstance(chosen, CatchOption) else None)
+    found |= largest
     options = {name: option if isinstance(option, CatchOption) else None for name, option in found.items()}
-    advised, place = advised_catch(planner, found, status, checks)
 
     notes = [
         Note(f"Option {name}: {each.warning}", "warning") for name, each in options.items() if each and each.warning
     ]
     if advised.option == "pbr":
         notes += poverty_warnings(planner, status)
-    if place:
+    if standing:
         notes += monte_carlo_warnings(planner, status)
     return Advice(
         config=config,
@@ -117,7 +143,7 @@ def advise_on(planner: Planner, checks: Sequence[Check]) -> Advice:
         n_max=forecaster.n_max,
         pup_trend=pup_trend(config.data.pup_surveys, settings.trend_surveys),
         reference_points=ReferencePoints.of(forecaster.n_max.estimate),
-        place=place,
+        standing=standing,
         probabilities=forecaster.unhunted.probabilities(config.data.last_year),
         data_status=status,
         options=options,
@@ -125,6 +151,8 @@ def advise_on(planner: Planner, checks: Sequence[Check]) -> Advice:
         advised=advised,
         curve=_curve(planner, [each for name, each in options.items() if each and name not in settings.named_options]),
         notes=(*notes, *setting_notes(config, forecaster.sampled), *age_notes(config, status)),
+        checks=(sustainable,),
+        solutions=solutions,
     )
 
 
@@ -135,15 +163,5 @@ def advise_fit(fit: Fit) -> Advice:
 
 def reference_points_of(fit: Fit) -> ReferencePoints | None:
     """None where the fit is too imprecise for a status, or lacks what Nmax is defined by."""
-    defined = advice_settings(fit.config).n_max
-    if too_imprecise(fit.checks):
-        return None
-    if isinstance(defined, float):
-        return ReferencePoints.of(defined)
-    if defined == "K":
-        capacity = fit.derived.get("K")
-        return ReferencePoints.of(capacity.estimate) if capacity else None
-    try:
-        return ReferencePoints.of(float(fit.trajectory["total"].estimate[n_max_years(fit.config, fit.years)].max()))
-    except InputError:
-        return None
+    size = n_max(fit)
+    return None if size is None or too_imprecise(fit.checks) else ReferencePoints.of(size)

@@ -4,19 +4,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from seal_assess.advice.options import CatchOption, Unmet
-from seal_assess.advice.planner import Planner
-from seal_assess.advice.rule import LABELS, DataStatus, ReferencePoints, Rule, goals
-from seal_assess.advice.timing import advice_settings, first_catch_year, year_after
+from seal_assess.advice.planner import Planner, goal_of
+from seal_assess.advice.rule import LABELS, DataStatus, Rule
+from seal_assess.advice.standing import Standing, standing_of
+from seal_assess.advice.timing import advice_settings, first_catch_year
 from seal_assess.inference.checks.check import Check, check_named, failed_among
 from seal_assess.inputs.config import Config
 from seal_assess.prose import two_digits
 from seal_assess.years import years_text
-
-_ROWS = {
-    "below_n_lim": "The stock is below Nlim.",
-    "no_recent_survey": "The stock has no recent accurate survey.",
-    "pbr": "The stock is data-poor and above Nlim, so the rule gives PBR.",
-}
 
 
 class Advised(NamedTuple):
@@ -32,13 +27,19 @@ _IMPRECISE = Advised(
 )
 
 
-def _grounds(config: Config, rule: Rule, place: str | None) -> str:
-    if rule in _ROWS:
-        return _ROWS[rule]
-    point, years, probability = goals(advice_settings(config))[rule]
+def _grounds(config: Config, rule: Rule, standing: Standing | None) -> str:
+    if rule == "no_recent_survey" or standing is None:
+        return "The stock has no recent accurate survey."
+    if rule == "below_n_lim":
+        return f"The stock is {standing.qualified()}."
+    if rule == "pbr":
+        # Only Nlim parts this row from another.
+        standing = standing._replace(close_to="n_lim" if standing.close_to == "n_lim" else None)
+        return f"The stock is data-poor and {standing.qualified('above Nlim')}. The rule gives PBR."
+    point, year, probability = goal_of(config, rule)
     return (
-        f"The stock is data-rich and {place}. The rule asks for a probability of {probability:g} that it is above "
-        f"{LABELS[point]} in {year_after(config, years)}."
+        f"The stock is data-rich and {standing.qualified()}. The rule asks for a probability of {probability:g} that "
+        f"it is above {LABELS[point]} in {year}."
     )
 
 
@@ -65,13 +66,17 @@ def too_imprecise(checks: Iterable[Check]) -> bool:
 
 
 def advised_catch(
-    planner: Planner, options: Mapping[str, CatchOption | Unmet], status: DataStatus, checks: Sequence[Check]
-) -> tuple[Advised, str | None]:
+    planner: Planner,
+    options: Mapping[str, CatchOption | Unmet],
+    status: DataStatus,
+    checks: Sequence[Check],
+    several_solutions: bool,
+) -> tuple[Advised, Standing | None]:
     """The advice, and the stock's place among the reference points, which an imprecise estimate does not have."""
     config = planner.config
     rule = planner.rule(status)
     dates = _dates(planner.config, status)
-    place: str | None = ReferencePoints.of(1.0).place(planner.relative.estimate)
+    standing: Standing | None = standing_of(planner, several_solutions)
     if check_named(failed_among(checks), "posterior"):
         return _UNCONVERGED, None
     if too_imprecise(checks):
@@ -79,13 +84,13 @@ def advised_catch(
             return _IMPRECISE, None
         # This row holds whatever the status.
         rule = "no_recent_survey"
-        place = None
-    grounds = _grounds(config, rule, place)
+        standing = None
+    grounds = _grounds(config, rule, standing)
     chosen = options.get(rule)
     if rule in ("below_n_lim", "no_recent_survey") or chosen is None:
-        return Advised(rule, "zero", 0.0, f"No catch. {grounds} {dates}"), place
+        return Advised(rule, "zero", 0.0, f"No catch. {grounds} {dates}"), standing
     if isinstance(chosen, CatchOption):
-        return Advised(rule, rule, chosen.total, f"{quota_sentence(config, chosen)} {grounds} {dates}"), place
+        return Advised(rule, rule, chosen.total, f"{quota_sentence(config, chosen)} {grounds} {dates}"), standing
     if chosen.unlimited:
-        return Advised(rule, None, None, f"No quota can be given. {grounds} {chosen.reason} {dates}"), place
-    return Advised(rule, "zero", 0.0, f"No catch. {grounds} {chosen.reason} {dates}"), place
+        return Advised(rule, None, None, f"No quota can be given. {grounds} {chosen.reason} {dates}"), standing
+    return Advised(rule, "zero", 0.0, f"No catch. {grounds} {chosen.reason} {dates}"), standing

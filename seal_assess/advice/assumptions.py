@@ -28,14 +28,15 @@ class Assumption(NamedTuple):
     statement: str
     source: str | None
     total_with: float  # The stock in the last data year, found in the same way as `total_without`.
-    total_without: float | None  # None if the model then has no valid result.
+    total_without: float | None  # None if the model then has no valid result, or if that was not tried.
+    tried: bool = True
 
     @property
     def change(self) -> float | None:
         return None if self.total_without is None else self.total_without / self.total_with - 1
 
 
-class _Stated(NamedTuple):
+class Stated(NamedTuple):
     name: str
     statement: str
     source: str | None
@@ -52,12 +53,13 @@ def _in_words(prior: Normal) -> str:
     return f"prior with mean {prior.mean:g} and sd {prior.sd:g}"
 
 
-def _stated(config: Config) -> Iterator[_Stated]:
+def stated_assumptions(config: Config) -> Iterator[Stated]:
+    """Those that can be removed."""
     settings = config.settings
     if isinstance(settings, LeslieSettings):
         for name, entry in settings.priors.items():
             if _is_informative(settings.prior(name), LESLIE_PRIORS[name]):
-                yield _Stated(name, _in_words(settings.prior(name)), entry.source or None, {f"priors.{name}": {}})
+                yield Stated(name, _in_words(settings.prior(name)), entry.source or None, {f"priors.{name}": {}})
     if not isinstance(settings, AgeStructuredSettings):
         return
     # N_init has a check of its own.
@@ -70,9 +72,19 @@ def _stated(config: Config) -> Iterator[_Stated]:
         if fixed is not None:
             source = fixed.source if isinstance(fixed, SourcedValue) else None
             removal[f"fixed.{name}"] = None
-            yield _Stated(name, f"fixed at {settings.fixed_value(name):g}", source or None, removal)
+            yield Stated(name, f"fixed at {settings.fixed_value(name):g}", source or None, removal)
         elif prior and informative:
-            yield _Stated(name, _in_words(prior), settings.prior_source(name), removal)
+            yield Stated(name, _in_words(prior), settings.prior_source(name), removal)
+
+
+def _constants(config: Config) -> Iterator[tuple[str, str]]:
+    """These have no estimated form to go back to, so they are only listed."""
+    settings = config.settings
+    if isinstance(settings, AgeStructuredSettings):
+        if settings.fecundity and not settings.submodel.F:
+            yield "fecundity", f"fixed at {settings.fecundity:g}"
+        if settings.female_share != 0.5:
+            yield "female_share", f"fixed at {settings.female_share:g}"
 
 
 def _median_total(posterior: Posterior) -> float | None:
@@ -84,12 +96,12 @@ def assumptions_of(result: Fit | Posterior, resources: Resources) -> tuple[Assum
     """The stocks come from fits. Where the config has no valid fit, they are the medians of posteriors."""
     config = result.config
     fit = result if isinstance(result, Fit) else result.laplace
-    stated = list(_stated(config))
+    stated = list(stated_assumptions(config))
     if len(stated) > 1:
         sources = [each.source for each in stated]
         source = "; ".join(dict.fromkeys(filter(None, sources))) if all(sources) else None
         removal = {key: value for each in stated for key, value in each.removal.items()}
-        stated.append(_Stated(ALL, f"all {len(stated)} together", source, removal))
+        stated.append(Stated(ALL, f"all {len(stated)} together", source, removal))
 
     def total_of(changed: Config) -> float | None:
         if fit and fit.converged:
@@ -101,11 +113,13 @@ def assumptions_of(result: Fit | Posterior, resources: Resources) -> tuple[Assum
     if total is None and isinstance(result, Posterior):
         total = _median_total(result)
     assert total is not None
-    return tuple(Assumption(*each[:3], total, total_of(config.with_changes(each.removal))) for each in stated)
+    tried = (Assumption(*each[:3], total, total_of(config.with_changes(each.removal))) for each in stated)
+    return (*tried, *(Assumption(*each, None, total, None, tried=False) for each in _constants(config)))
 
 
 def assumption_warnings(config: Config, assumptions: Sequence[Assumption]) -> Iterator[Note]:
     limit = check_limits(config).assumptions
+    assumptions = [each for each in assumptions if each.tried]
     unsourced = [each.name for each in assumptions if not each.source and each.name != ALL]
     for each in assumptions:
         if limit is None or each.source or (each.change is not None and abs(each.change) <= limit):

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from seal_assess.advice.advised import too_imprecise
+from seal_assess.advice.alternatives.variations import named_variations
 from seal_assess.advice.forecaster import ModelForecaster
 from seal_assess.advice.from_draws import SampledForecaster
 from seal_assess.advice.from_fit import FitForecaster
@@ -11,6 +12,7 @@ from seal_assess.advice.rule import DataStatus
 from seal_assess.advice.timing import advice_settings
 from seal_assess.inference.checks.prior_dependence import check_fit
 from seal_assess.inference.fitting.fit import Fit, fit, require_valid
+from seal_assess.inference.fitting.solutions import Solution, find_solutions
 from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inference.sampling.posterior import Posterior, Sampling, require_draws
 from seal_assess.inputs.config import Config
@@ -33,6 +35,12 @@ def forecaster_of(result: Fit | Posterior, config: Config) -> ModelForecaster:
     return SampledForecaster(config, sampled_model(config), require_draws(result), result.seed)
 
 
+def solutions_beside(result: Fit | Posterior) -> tuple[Solution, ...]:
+    """For a fit, where there are several. A posterior has looked for them itself."""
+    found = find_solutions(result) if isinstance(result, Fit) else []
+    return tuple(each.solution for each in found) if len(found) > 1 else ()
+
+
 def draw_until_precise(planner: Callable[[], Planner], status: DataStatus, lengthen: Callable[[float], bool]) -> None:
     """`lengthen` multiplies the number of draws, and says whether there is then a new planner to judge."""
     while True:
@@ -47,6 +55,7 @@ class Basis:
     result: Fit | Posterior
 
     def __init__(self, config: Config, starts: int, seed: int, resources: Resources, fitted: Fit | None = None) -> None:
+        named_variations(config)  # A fault in one is reported before the long work.
         self._sampling: Sampling | None = None
         self._planned: tuple[ModelForecaster, Planner] | None = None
         if advice_settings(config).method == "fit":

@@ -4,20 +4,29 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from seal_assess.advice.advise import Advice, advise_fit, advise_on
+from seal_assess.advice.alternatives.repeat import Subject
+from seal_assess.advice.alternatives.robust import NAMES, are_wanted, skipped
+from seal_assess.advice.alternatives.run import run_alternatives, without_status
+from seal_assess.advice.alternatives.variations import variations_of
 from seal_assess.advice.assumptions import assumption_warnings, assumptions_of
-from seal_assess.advice.basis import Basis, forecaster_of
+from seal_assess.advice.basis import Basis, forecaster_of, solutions_beside, with_method
 from seal_assess.advice.planner import Planner
+from seal_assess.advice.standing import capacity_warnings
 from seal_assess.advice.timing import advice_settings
-from seal_assess.advice.verdict import check_posterior, check_sustainable
+from seal_assess.advice.verdict import check_posterior
 from seal_assess.errors import InputError
 from seal_assess.inference.checks.check import Check
 from seal_assess.inference.checks.prior_dependence import check_fit, wider_fit_if_it_differs
-from seal_assess.inference.fitting.fit import Fit
+from seal_assess.inference.fitting.fit import Fit, check_counts
+from seal_assess.inference.fitting.solutions import Solution, solutions_in_words
 from seal_assess.inference.fitting.uncertainty import Estimate
 from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inference.sampling.posterior import Posterior, why_not_converged
+from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.machine import available_cores
 from seal_assess.notes import Note
+from seal_assess.prose import joined
 
 RECENT_YEARS = 5
 _WELL_ABOVE = 1.25
@@ -76,20 +85,32 @@ def _with_wider_prior(advice: Advice, fit: Fit | None) -> Advice:
     return replace(advice, wider_prior=advise_fit(wider))
 
 
-def checked_advice(result: Fit | Posterior, planner: Planner, resources: Resources) -> Advice:
-    """The result has converged, and a fit has been through `check_fit`."""
+def _fit_warnings(config: Config, solutions: tuple[Solution, ...]) -> list[Note]:
+    text = "Advice from a fit uses only the first of them. Use the posterior, which weights them."
+    return [Note(f"{solutions_in_words(config, solutions)} {text}", "warning")] if solutions else []
+
+
+def checked_advice(
+    result: Fit | Posterior, planner: Planner, resources: Resources, solutions: tuple[Solution, ...] = ()
+) -> Advice:
+    """The result has converged, and a fit has been through `check_fit`. `solutions` are those found beside a fit."""
     config = result.config
+    sampled = isinstance(result, Posterior)
+    fit = result if isinstance(result, Fit) else result.laplace
     derived = _derived(result)
-    advice = _with_recent_drivers(advise_on(planner, result.checks), result)
-    advice = _with_wider_prior(advice, result if isinstance(result, Fit) else result.laplace)
-    sustainable = check_sustainable(config, advice.advised, advice.advised_option)
+    advice = advise_on(planner, result.checks, result.solutions if isinstance(result, Posterior) else solutions)
+    advice = _with_wider_prior(_with_recent_drivers(advice, result), fit)
     assumptions = assumptions_of(result, resources)
+    capacity = derived.get("K") or (fit.derived.get("K") if fit else None)
+    untried = skipped(config, "it needs more runs. Call `seal_assess.advise` with `alternatives=True`")
     return replace(
         advice,
         derived=derived,
-        checks=(*result.checks, check_posterior(isinstance(result, Posterior)), sustainable),
+        checks=(*result.checks, check_posterior(sampled), *advice.checks, *untried),
         notes=(
             *advice.notes,
+            *_fit_warnings(config, solutions),
+            *(capacity_warnings(planner, capacity) if advice.standing else ()),
             *assumption_warnings(config, assumptions),
             *_growth_warnings(advice_settings(config).r_max, derived.get("r_max")),
             *result.notes,
@@ -101,30 +122,59 @@ def checked_advice(result: Fit | Posterior, planner: Planner, resources: Resourc
     )
 
 
-def advise(result: Fit | Posterior) -> Advice:
-    """Catch options and the control rule's advice. Raises FitError for a result that has not converged."""
+def with_alternatives(advice: Advice, result: Fit | Posterior, planner: Planner, resources: Resources) -> Advice:
+    """With the checks `status_robust` and `quota_robust`."""
+    config = with_method(result.config, isinstance(result, Posterior))
+    others = [each for each in advice.checks if each.name not in NAMES]
+    variations, notes = variations_of(config)
+    if advice.standing is None:
+        return replace(advice, checks=(*others, *without_status(config, advice.advised.total == 0)))
+    subject = Subject({"": result}, {"": 1.0}, planner, advice.data_status, advice.advised_option)
+    alternatives, checks, warnings = run_alternatives(subject, variations, resources)
+    if not alternatives and any(advice_settings(config).alternatives.values()) and not are_wanted(config):
+        notes = [Note(f"advice.alternatives is not used, since {joined(NAMES)} are both null.", "warning")]
+    return replace(
+        advice, alternatives=alternatives, checks=(*others, *checks), notes=(*advice.notes, *notes, *warnings)
+    )
+
+
+def advise(result: Fit | Posterior, *, alternatives: bool = False, jobs: int | None = None) -> Advice:
+    """Catch options and the control rule's advice. Raises FitError for a result that has not converged.
+
+    With `alternatives`, the advice is repeated under other priors and assumptions, on `jobs` cores or on all.
+    """
+    workers = available_cores() if jobs is None else jobs
+    check_counts(jobs=workers)
     result = check_fit(result) if isinstance(result, Fit) else result
-    return checked_advice(result, Planner(forecaster_of(result, result.config)), Resources())
+    planner = Planner(forecaster_of(result, result.config))
+    if not alternatives:
+        return checked_advice(result, planner, Resources())
+    resources = Resources(workers)
+    advice = checked_advice(result, planner, resources, solutions_beside(result))
+    return with_alternatives(advice, result, planner, resources)
 
 
 def _without_quota(failed: Posterior, fit: Fit, resources: Resources) -> Advice:
     """The fit's approximation is worst where the sampler fails, so its options are shown, and none is advised."""
+    message = f"The sampler did not converge. {why_not_converged(failed)}"
+    if not failed.solutions:
+        message += " For an approximate quota from the fit, use --no-posterior or set `advice.method: fit`."
     # A failed check keeps `advise_on` from choosing an option, and from remarks on that choice.
-    posterior = Check(
-        "posterior",
-        False,
-        f"The sampler did not converge. {why_not_converged(failed)} For an approximate quota from the fit, use "
-        "--no-posterior or set `advice.method: fit`.",
+    checks = (*fit.checks, Check("posterior", False, message))
+    advice = checked_advice(replace(fit, checks=checks), Planner(forecaster_of(fit, fit.config)), resources)
+    sustainable = [each for each in advice.checks if each.name == "sustainable"]
+    return replace(
+        advice,
+        checks=(*checks, *sustainable, *without_status(fit.config, no_catch=False)),
+        wider_prior=None,
+        solutions=failed.solutions,
     )
-    advice = checked_advice(
-        replace(fit, checks=(*fit.checks, posterior)), Planner(forecaster_of(fit, fit.config)), resources
-    )
-    return replace(advice, checks=(*fit.checks, posterior, advice.checks[-1]), wider_prior=None)
 
 
-def advice_from(basis: Basis, resources: Resources) -> Advice:
+def advice_from(basis: Basis, resources: Resources, *, alternatives: bool = True) -> Advice:
     """Raises FitError if there are neither draws nor a fit."""
     result = basis.result
     if isinstance(result, Posterior) and not result.converged and result.laplace and result.laplace.converged:
         return _without_quota(result, result.laplace, resources)
-    return checked_advice(result, basis.planner, resources)
+    advice = checked_advice(result, basis.planner, resources, solutions_beside(result))
+    return with_alternatives(advice, result, basis.planner, resources) if alternatives else advice

@@ -6,10 +6,10 @@ import numpy as np
 
 from seal_assess.advice.forecaster import ModelForecast, ModelForecaster, ratio, within_own_maximum
 from seal_assess.advice.quantiles import QuantileTable, error_of_quantile
-from seal_assess.advice.status import n_max_of_draws, n_max_years
 from seal_assess.advice.timing import base_year, years_needed
 from seal_assess.arrays import Flags, Floats
 from seal_assess.inference.fitting.uncertainty import Band, Estimate
+from seal_assess.inference.n_max import n_max_of_draws, n_max_years
 from seal_assess.inference.sampling.diagnostics import error_of_mean
 from seal_assess.inference.sampling.posterior import with_future
 from seal_assess.inputs.config import Config

@@ -9,9 +9,9 @@ import numpy as np
 from seal_assess.advice.forecaster import ModelForecast, ModelForecaster, ratio, within_own_maximum
 from seal_assess.advice.quantiles import Z_20, QuantileTable
 from seal_assess.advice.rule import SHARES
-from seal_assess.advice.status import n_max_years, no_capacity
 from seal_assess.advice.timing import base_year, first_catch_year, years_needed
 from seal_assess.inference.fitting.uncertainty import Band, Estimate, Gaussian, log_band
+from seal_assess.inference.n_max import n_max_years, no_capacity
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.forecast import Catch
 from seal_assess.models.interface import SampledModel

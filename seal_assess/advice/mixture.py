@@ -10,6 +10,7 @@ from seal_assess.advice.forecaster import Forecast, Forecaster, ModelForecaster,
 from seal_assess.advice.quantiles import error_of_quantile, mixed_band, mixed_quantiles
 from seal_assess.advice.rule import SHARES
 from seal_assess.inference.fitting.uncertainty import Band, Estimate
+from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.forecast import Catch
 
 _POINT_AT = {share: name for name, share in SHARES.items()}
@@ -40,7 +41,9 @@ class _MixedForecast(Forecast):
         return {name: min(float(np.dot(self._weights, [each[name] for each in members])), 1.0) for name in SHARES}
 
     def probability_above(self, year: int, share: float) -> float:
-        return self.probabilities(year)[_POINT_AT[share]]
+        if share in _POINT_AT:
+            return self.probabilities(year)[_POINT_AT[share]]
+        return float(np.dot(self._weights, [each.probability_above(year, share) for each in self._members.values()]))
 
     def error_of_probability(self, year: int, share: float) -> float:
         errors = [each.error_of_probability(year, share) for each in self._members.values()]
@@ -62,10 +65,11 @@ class _MixedForecast(Forecast):
 class MixedForecaster(Forecaster):
     """The members share their last data year and the settings of the rule. Their draws must be independent."""
 
-    def __init__(self, members: Mapping[str, ModelForecaster], weights: Sequence[float]) -> None:
+    def __init__(self, members: Mapping[str, ModelForecaster], weights: Sequence[float], config: Config) -> None:
+        """`config` is that of a member, with the limits of the ensemble's own checks."""
         self.members, self.weights = members, weights
         forecasters = list(members.values())
-        super().__init__(forecasters[0].config)
+        super().__init__(config)
         self.years = min((each.years for each in forecasters), key=len)
         self.own_maximum = np.all([each.own_maximum[-len(self.years) :] for each in forecasters], axis=0)
         self.n_max = mixed_band([each.n_max_table for each in forecasters], weights).at(0)

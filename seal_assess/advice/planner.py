@@ -1,6 +1,5 @@
 """Solves the catch options, for a fit, a posterior and an ensemble alike."""
 
-import math
 from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
@@ -8,14 +7,20 @@ from typing import NamedTuple
 from seal_assess.advice.forecaster import Forecast, Forecaster
 from seal_assess.advice.options import CatchOption, Outcome, Unmet, split
 from seal_assess.advice.rule import SHARES, DataStatus, ReferencePoints, Rule, applicable_rule, goals
-from seal_assess.advice.timing import sustained_year, year_after
+from seal_assess.advice.timing import advice_settings, sustained_year, year_after
+from seal_assess.inference.checks.check import check_limits
 from seal_assess.inference.fitting.uncertainty import Estimate
+from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.advice import AdviceSettings
 from seal_assess.inputs.settings.forecast import Catch
+from seal_assess.prose import probability_down
 
 # A solved catch is precise enough when its Monte Carlo error is under one of these shares.
 ERROR_OF_CATCH = 0.05
 ERROR_OF_STOCK = 0.0005
+LARGEST_SUSTAINABLE = "n_lim"
+CLOSE = 3  # Within so many Monte Carlo errors of a limit, another seed may give the other side.
+_STATUS_WINDOW = 0.03  # Of Nmax, on either side of the median, over which the density of the ratio is taken.
 _TOLERANCE = 1e-7
 _TOLERANCE_OF_DRAWS = 1e-4
 _DOUBLINGS = 40
@@ -32,6 +37,14 @@ class _Goal(NamedTuple):
 
 def potential_biological_removal(minimum_stock: float, settings: AdviceSettings) -> float:
     return settings.r_max / 2 * settings.recovery_factor * minimum_stock
+
+
+def goal_of(config: Config, name: str) -> tuple[str, int, float]:
+    """Of a solved option: the reference point, the year, and the probability of being above that point then."""
+    if name == LARGEST_SUSTAINABLE:
+        return "n_lim", sustained_year(config), check_limits(config).sustainable or 0.0
+    point, years, probability = goals(advice_settings(config))[name]
+    return point, year_after(config, years), probability
 
 
 def _largest(margin: Callable[[float], float], at_zero: float, guess: float, tolerance: float) -> float | None:
@@ -73,7 +86,7 @@ def _largest(margin: Callable[[float], float], at_zero: float, guess: float, tol
 
 
 class Planner:
-    """The solved options are `equilibrium`, `pbr`, and those that `rule.goals` names."""
+    """The solved options are `equilibrium`, `pbr`, `n_lim`, and those that `rule.goals` names."""
 
     def __init__(self, forecaster: Forecaster, tolerance: float | None = None) -> None:
         """`tolerance` is that of a solved catch, relative."""
@@ -92,6 +105,17 @@ class Planner:
     def relative(self) -> Estimate:
         return self.forecaster.unhunted.relative.at(self.forecaster.now)
 
+    @cached_property
+    def error_of_relative(self) -> float:
+        """The Monte Carlo error of that median: the error of the share of draws above it, over the density there."""
+        today = self.forecaster.unhunted
+        year = self.config.data.last_year
+        median = self.relative.estimate
+        if not self.forecaster.sampled or not (error := today.error_of_probability(year, median)):
+            return 0.0
+        lower, upper = (today.probability_above(year, median + side * _STATUS_WINDOW) for side in (-1, 1))
+        return error * 2 * _STATUS_WINDOW / max(lower - upper, error)
+
     def rule(self, status: DataStatus) -> Rule:
         """The rule goes by the ratio. Among draws, its median is not quite that of the stock over that of Nmax."""
         return applicable_rule(self.relative.estimate, ReferencePoints.of(1.0), status)
@@ -99,7 +123,16 @@ class Planner:
     def solved_names(self, status: DataStatus) -> list[str]:
         """The solved options that advice lists."""
         of_rule = [name for name in goals(self.settings) if name in ("n70", self.rule(status))]
-        return ["equilibrium", *of_rule, "pbr"]
+        catch = self.by_rule(status)
+        unsustainable = isinstance(catch, Catch) and not self.is_sustainable(catch)
+        return ["equilibrium", *of_rule, "pbr", *([LARGEST_SUSTAINABLE] if unsustainable else [])]
+
+    def is_sustainable(self, catch: Catch) -> bool:
+        """False only where the check `sustainable` would fail."""
+        limit = check_limits(self.config).sustainable
+        if limit is None or not catch.total:
+            return True
+        return self.forecaster.under(catch).probabilities(sustained_year(self.config))["n_lim"] >= limit
 
     def _goal(self, name: str) -> _Goal:
         if name == "equilibrium":
@@ -108,13 +141,12 @@ class Planner:
                 lambda forecast: forecast.error_of_depletion(),
                 lambda forecast: f"the adults decline (D = {forecast.depletion.estimate:.3f})",
             )
-        point, years, probability = goals(self.settings)[name]
-        year = year_after(self.config, years)
+        point, year, probability = goal_of(self.config, name)
         share = SHARES[point]
 
         def shortfall(forecast: Forecast) -> str:
-            found = math.floor(1000 * forecast.probability_above(year, share)) / 1000
-            return f"the probability is {found:.3f}, which is below {probability:g}"
+            found = probability_down(forecast.probability_above(year, share))
+            return f"the probability is {found}, which is below {probability:g}"
 
         return _Goal(
             lambda forecast: forecast.probability_above(year, share) - probability,
@@ -208,15 +240,17 @@ class Planner:
         outcome = vars(self._outcome(catch, forecast))
         return CatchOption(**outcome, stock=forecast.total, relative=forecast.relative, monte_carlo_se=monte_carlo_se)
 
+    def solved(self, name: str) -> CatchOption | Unmet:
+        catch = self.solve(name)
+        return catch if isinstance(catch, Unmet) else self.evaluate(catch, self.monte_carlo_se(name))
+
     def options(self, status: DataStatus) -> dict[str, CatchOption | Unmet]:
         """The standard options, and then those that the config lists."""
         found: dict[str, CatchOption | Unmet] = {
             "zero": self.evaluate(Catch()),
             "current": self.evaluate(self.forecaster.hunt.current),
         }
-        for name in self.solved_names(status):
-            catch = self.solve(name)
-            found[name] = catch if isinstance(catch, Unmet) else self.evaluate(catch, self.monte_carlo_se(name))
+        found |= {name: self.solved(name) for name in self.solved_names(status) if name != LARGEST_SUSTAINABLE}
         for name, option in self.settings.named_options.items():
             if option.total is None:
                 catch = Catch(pups=option.pups or 0.0, adults=option.adults or 0.0)

@@ -7,6 +7,7 @@ import numpy as np
 from seal_assess.advice.options import Unmet, rounded_down
 from seal_assess.advice.planner import ERROR_OF_CATCH, ERROR_OF_STOCK, Planner
 from seal_assess.advice.rule import LABELS, SHARES, DataStatus, ReferencePoints, Rule, applicable_rule
+from seal_assess.advice.standing import close_points
 from seal_assess.advice.timing import advice_settings, current_catch, first_catch_year, interim_catches
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.hunt import recent_hunt
@@ -55,13 +56,9 @@ def monte_carlo_warnings(planner: Planner, status: DataStatus) -> Iterator[Note]
             f"{ERROR_OF_STOCK:.2%} of the stock. For more draws, raise sample.draws or sample.max_draws.",
             "warning",
         )
-    today = planner.forecaster.unhunted
-    year = planner.config.data.last_year
     points = ReferencePoints.of(1.0)
-    for name, share in SHARES.items():
-        close = abs(today.probability_above(year, share) - 0.5) < 2 * today.error_of_probability(year, share)
-        if not close:
-            continue
+    for name in close_points(planner):
+        share = SHARES[name]
         above, below = (_quota(planner, applicable_rule(side, points, status)) for side in (share, 0.999 * share))
         if above != below:
             yield Note(

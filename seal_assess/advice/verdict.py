@@ -1,13 +1,9 @@
 """One verdict on all the checks behind an advice."""
 
-import math
 from collections.abc import Sequence
 
-from seal_assess.advice.advised import Advised
-from seal_assess.advice.options import Outcome
-from seal_assess.advice.timing import sustained_year
-from seal_assess.inference.checks.check import Check, check_limits, disabled, not_made
-from seal_assess.inputs.config import Config
+from seal_assess.advice.alternatives.record import QuotaRange
+from seal_assess.inference.checks.check import Check, not_made
 from seal_assess.observations.kinds import all_kinds
 from seal_assess.prose import joined
 
@@ -18,13 +14,15 @@ _APPROXIMATE = (
 )
 # What a failed check means for the quota.
 _MEANINGS = {
-    "bounds": "A parameter on a bound is treated as known, so a quota is less safe than its probabilities say.",
+    "bounds": "A bound holds a parameter, so a quota is less safe than its probabilities say.",
     "starts": _ELSEWHERE,
     "jitter": _ELSEWHERE,
     **{f"{kind.key}_fit": _MISFIT for kind in all_kinds()},
     "precision": "The interval is too wide to give a status or a quota.",
     "prior_dependence": "The stock size depends on a prior more than on the data, so the quota does too.",
     "sustainable": "The advised catch may take the stock below Nlim.",
+    "status_robust": "The status depends on a prior or an assumption, or could not be tested under one.",
+    "quota_robust": "The advised catch is not shown to keep the stock above Nlim under every alternative.",
     "as_tested": "No closed loop shows that this quota is safe.",
     "retrospective": "The next survey may change the estimate and the quota substantially.",
     "plausible_rates": "The estimate requires birth or death rates that no real stock is known to have.",
@@ -39,32 +37,15 @@ def check_posterior(sampled: bool) -> Check:
     return not_made("posterior", "the probabilities come from the fit, so they are approximate")
 
 
-def check_sustainable(config: Config, advised: Advised, option: Outcome | None) -> Check:
-    name = "sustainable"
-    limit = check_limits(config).sustainable
-    if limit is None:
-        return disabled(name)
-    if option is None:
-        return not_made(name, "there is no quota")
-    if not advised.total:
-        return Check(name, True, "No catch is advised.")
-    probability = option.sustained
-    year = sustained_year(config)
-    message = (
-        f"The advised catch leaves a probability of {math.floor(1000 * probability) / 1000:.3f} of being above Nlim in "
-        f"{year}, against a limit of {limit:g}."
-    )
-    suggestion = " Take a smaller catch: try some under `advice.options`, or lower `advice.recovery_factor` for PBR."
-    return Check(name, True, message) if probability >= limit else Check(name, False, message + suggestion)
-
-
-def verdict_on(checks: Sequence[Check], quota: float | None) -> str:
+def verdict_on(checks: Sequence[Check], quota: float | None, quotas: QuotaRange | None) -> str:
     failed, skipped = ([check.name for check in checks if check.status == status] for status in ("failed", "not_made"))
     untested = f" Not tested: {joined(skipped)}." if skipped else ""
+    if quotas:
+        untested = f" {quotas.in_words()}{untested}"
     if "posterior" in skipped:
         untested += f" {_APPROXIMATE}" if quota else " The probabilities and the catch options are approximate."
     if not failed:
-        return f"No check failed.{untested}" if skipped else "Every check passed."
+        return f"No check failed.{untested}" if skipped else f"Every check passed.{untested}"
     count = f"{len(failed)} checks" if len(failed) > 1 else "1 check"
     kinds = (name.rpartition(".")[2] for name in failed)  # In an ensemble, a member's name comes first.
     meanings = " ".join(dict.fromkeys(_MEANINGS[name] for name in kinds if name in _MEANINGS))

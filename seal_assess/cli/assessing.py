@@ -126,7 +126,7 @@ def report(
 ) -> None:
     """Write the advice sheet, the full report, their tables, and a folder to rerun them from."""
     from seal_assess.cli.run import Run
-    from seal_assess.output.presenters import presenter_of
+    from seal_assess.output.presenters.advice import AdvicePresenter
     from seal_assess.output.report import read_previous, write_report
     from seal_assess.studies.assessment import assess
 
@@ -138,6 +138,6 @@ def report(
         assessment = assess(fitted, count, posterior, runner, resources, earlier)
     paths = write_report(assessment, run.folder, document_formats)
     run.drop_checkpoint("report")
-    run.present(presenter_of(assessment.advice), paths)
+    run.present(AdvicePresenter(assessment.advice, "report.html"), paths)
     if posterior:
         run.require_draws(assessment.advice)

@@ -211,7 +211,8 @@ class Run:
     def present(self, presenter: Presenter[Any], paths: list[Path]) -> None:
         filing = presenter.filing
         blocks = [*presenter.blocks(), *stock_lines(filing.configs)]
-        self.show(presenter.whole_document, blocks, presenter.warnings())
+        warnings = presenter.warnings() if self.quiet or self.as_json else presenter.reminders()
+        self.show(presenter.whole_document, blocks, warnings)
         if filing.failure:
             earlier = " The other files there are from an earlier run." if paths[0].name.startswith("failed_") else ""
             raise FitError(f"{filing.failure} The details are in {paths[0]}.{earlier}")

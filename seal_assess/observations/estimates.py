@@ -22,6 +22,8 @@ from seal_assess.years import list_years
 _SE_NAMES = ("sd", "std", "stdev", "std dev", "stderr", "std err", "std error", "standard error", "standard deviation")
 ERROR_COLUMNS = {"cv": ("coefficient of variation",), "se": _SE_NAMES, "method": ("survey method", "metode", "метод")}
 _LARGEST_CV = 3
+_FAR_FACTOR = 5.0  # A lost or doubled digit makes a factor of about ten.
+_FASTEST_GROWTH = 1.12  # In a year.
 
 
 def stated_errors(sheet: Sheet, row: Row, estimate: float, counts: bool) -> tuple[float, float]:
@@ -72,6 +74,28 @@ def repeated_estimates(table: Table) -> Iterator[Note]:
         yield Note(
             f"{name}: lines {lines} are the same estimate ({list_years(years[[one, other]])}). Both count. "
             "Remove one if it is a copy.",
+            "warning",
+        )
+
+
+def far_from_neighbours(table: Table) -> Iterator[Note]:
+    """Estimates that are many times above or below the two nearest ones, by more than a stock can grow in that time."""
+    years = table["year"]
+    estimates = table["estimate"]
+    if len(table) < 3:
+        return
+    rows = np.arange(len(table))
+    neighbours = np.column_stack((rows - 1, rows + 1))
+    neighbours[0] = 1, 2
+    neighbours[-1] = rows[-3], rows[-2]
+    steps = np.log(estimates[:, None] / estimates[neighbours])
+    allowed = np.maximum(math.log(_FAR_FACTOR), np.abs(years[:, None] - years[neighbours]) * math.log(_FASTEST_GROWTH))
+    far = (steps > allowed).all(axis=1) | (steps < -allowed).all(axis=1)
+    for row in rows[far][:5]:
+        nearest = joined(f"{each:,.10g}" for each in estimates[neighbours[row]])
+        yield Note(
+            f"{Path(table.source).name}, line {table.lines[row]}: the estimate of {years[row]} is "
+            f"{estimates[row]:,.10g}, and the two nearest are {nearest}. Check that no digit is lost or added.",
             "warning",
         )
 

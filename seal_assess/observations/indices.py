@@ -12,9 +12,15 @@ from pydantic import AfterValidator, Field
 
 from seal_assess.arrays import Floats
 from seal_assess.errors import InputError, suggest
-from seal_assess.family import LOG, Family, Starts
+from seal_assess.family import BOTH, LOG, UPPER, Family, Starts
 from seal_assess.notes import Note
-from seal_assess.observations.estimates import ERROR_COLUMNS, combined_surveys, repeated_estimates, stated_errors
+from seal_assess.observations.estimates import (
+    ERROR_COLUMNS,
+    combined_surveys,
+    far_from_neighbours,
+    repeated_estimates,
+    stated_errors,
+)
 from seal_assess.observations.kind import Options, Selection
 from seal_assess.observations.plans import Plan, RandomStream, Spread, SurveyPlan
 from seal_assess.observations.population import Population
@@ -71,10 +77,21 @@ class Indices(YearlyKind):
     block_hint = "{moult: {of: total}}"
     plan = IndexPlan
     families = {  # noqa: RUF012
+        # An index may have any unit, so these bounds are very far apart.
         "q_<name>": Family(
-            None, 1e-6, 1e3, "log", LOG, Starts(0.7, 0.3, 1.0), observational=True, is_catchability=True
+            None,
+            1e-20,
+            1e12,
+            "log",
+            LOG,
+            Starts(0.7, 0.3, 1.0),
+            observational=True,
+            is_catchability=True,
+            technical_bounds=BOTH,
         ),
-        "sd_<name>": Family(None, 1e-3, 5, "log", LOG, Starts(0.2, 0.08, 0.5), observational=True),
+        "sd_<name>": Family(
+            None, 1e-3, 5, "log", LOG, Starts(0.2, 0.08, 0.5), observational=True, technical_bounds=UPPER
+        ),
     }
     lognormal = True
 
@@ -104,6 +121,7 @@ class Indices(YearlyKind):
         for series in np.unique(table["series"]):
             yield from repeated_estimates(table.where(table["series"] == series))
             yield from combined_surveys(table.where(table["series"] == series))
+            yield from far_from_neighbours(table.where(table["series"] == series))
 
     @classmethod
     def own_parameters(cls, block: Any) -> list[str]:

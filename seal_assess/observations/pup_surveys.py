@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from seal_assess.notes import Note
-from seal_assess.observations.estimates import combined_surveys
+from seal_assess.observations.estimates import combined_surveys, far_from_neighbours
 from seal_assess.observations.kind import Options, Selection
 from seal_assess.observations.yearly import YearlyKind
 from seal_assess.reading.source import UNIT_HINT
@@ -46,6 +46,7 @@ class PupSurveys(YearlyKind):
                     "warning",
                 )
         yield from combined_surveys(table)
+        yield from far_from_neighbours(table)
         yield from super().warnings(table, catches, unit_given)
 
     def can_be_sampled(self, plan: Any) -> bool:

@@ -3,13 +3,16 @@
 import hashlib
 import io
 import logging
-from collections.abc import Mapping
+import threading
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from seal_assess.advice.alternatives.record import Alternative
 from seal_assess.arrays import Floats
 from seal_assess.inference.sampling.chains import Chains
 from seal_assess.inference.sampling.hmc import Tuning
@@ -41,6 +44,11 @@ def _write_group(file: Any, name: str, coordinates: Mapping[str, Any], variables
     return group
 
 
+def _attributes(chains: Chains) -> dict[str, Any]:
+    tuning = {"step": chains.tuning.step, "time": chains.tuning.time}
+    return {"key": chains.key, "checksum": _checksum(chains), "seconds": chains.seconds, **tuning}
+
+
 def draws_bytes(posterior: Posterior) -> bytes:
     import h5netcdf
 
@@ -56,18 +64,34 @@ def draws_bytes(posterior: Posterior) -> bytes:
         coordinates = draws | dict.fromkeys(("coordinate", "direction"), np.arange(size))
         group = _write_group(file, _SAMPLER, coordinates, {"position": chains.positions})
         group.create_variable("factor", ("coordinate", "direction"), data=chains.tuning.factor)
-        group.attrs.update(key=chains.key, checksum=_checksum(chains), seconds=chains.seconds)
-        group.attrs.update(step=chains.tuning.step, time=chains.tuning.time)
+        group.attrs.update(_attributes(chains))
     return buffer.getvalue()
 
 
-def _read_chains(path: Path, key: str) -> Chains | None:
+def alternative_draws(name: str, alternatives: Iterable[Alternative]) -> dict[str, bytes]:
+    """One file with the chains of all the alternatives, if they have any. It only serves a later run."""
+    if not (sets := [chains for each in alternatives for chains in each.chains]):
+        return {}
+    import h5py
+
+    buffer = io.BytesIO()
+    with h5py.File(buffer, "w") as file:
+        for number, chains in enumerate(sets, 1):
+            statistics = zip(_STATISTICS, (chains.diverging, chains.steps, chains.energy), strict=True)
+            file.create_group(f"sample_stats_{number}").update(statistics)
+            group = file.create_group(f"{_SAMPLER}_{number}")
+            group.update(position=chains.positions, factor=chains.tuning.factor)
+            group.attrs.update(_attributes(chains))
+    return {f"{name}_alternative_draws.h5": buffer.getvalue()}
+
+
+def _read_chains(path: Path, suffix: str, key: str) -> Chains | None:
     import h5py
 
     with h5py.File(path, "r", locking=False) as file:
-        group = file[_SAMPLER]
+        group = file[f"{_SAMPLER}{suffix}"]
         about = {name: np.asarray(group.attrs[name]).item() for name in ("step", "time", "seconds", "checksum")}
-        diverging, steps, energy = (file["sample_stats"][name][:] for name in _STATISTICS)
+        diverging, steps, energy = (file[f"sample_stats{suffix}"][name][:] for name in _STATISTICS)
         tuning = Tuning(group["factor"][:], about["step"], about["time"])
         chains = Chains(key, tuning, about["seconds"], group["position"][:], diverging > 0, steps, energy)
     return chains if _checksum(chains) == about["checksum"] else None
@@ -78,28 +102,34 @@ class StoredDraws:
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._keys: dict[Path, str] | None = None
+        self._announced: set[Path] = set()
+        self._lock = threading.Lock()  # Alternatives run side by side.
 
-    def _index(self) -> dict[Path, str]:
+    @cached_property
+    def _keys(self) -> dict[tuple[Path, str], str]:
+        """By the file, and the suffix of the chains' groups in it."""
         keys = {}
-        for path in sorted(self._folder.glob("*draws*.nc")):
+        for path in sorted([*self._folder.glob("*draws*.nc"), *self._folder.glob("*draws.h5")]):
             import h5py
 
             # Whatever is wrong with a file costs only a new run of the sampler.
             with suppress(Exception), h5py.File(path, "r", locking=False) as file:
-                keys[path] = str(file[_SAMPLER].attrs["key"])
+                for name in (name for name in file if name.startswith(_SAMPLER)):
+                    keys[path, name.removeprefix(_SAMPLER)] = str(file[name].attrs["key"])
         return keys
 
     def __call__(self, key: str) -> Chains | None:
-        if self._keys is None:
-            self._keys = self._index()
-        found = {}
-        for path in (path for path, stored in self._keys.items() if stored == key):
-            with suppress(Exception):
-                if chains := _read_chains(path, key):
-                    found[path] = chains
-        if not found:
-            return None
-        path = max(found, key=lambda path: found[path].length)
-        logging.getLogger("seal_assess").info("The inputs have not changed, so the draws in %s are used again.", path)
-        return found[path]
+        with self._lock:
+            found = {}
+            for path, suffix in (place for place, stored in self._keys.items() if stored == key):
+                with suppress(Exception):
+                    if chains := _read_chains(path, suffix, key):
+                        found[path] = chains
+            if not found:
+                return None
+            path = max(found, key=lambda path: found[path].length)
+            if path not in self._announced:
+                self._announced.add(path)
+                log = logging.getLogger("seal_assess")
+                log.info("The inputs have not changed, so the draws in %s are used again.", path)
+            return found[path]

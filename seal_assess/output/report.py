@@ -71,7 +71,7 @@ def write_report(assessment: Assessment, folder: Path, formats: Collection[str])
     for result in (advice, *assessment.studies.values()):
         files |= {f"report_{name}": content for name, content in presenter_of(result).other_files(False).items()}
     config = assessment.fit.config
-    configs = [config, *(assessment.ensemble.changed if assessment.ensemble else ())]
+    configs = [config, *advice.changed_configs, *(assessment.ensemble.changed if assessment.ensemble else ())]
     inputs = [path for each in configs for path in each.input_paths()]
     return write_results(
         folder, "report", files | rerun.files, inputs=inputs, fingerprint=config.fingerprint(), valid=True

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import yaml
 
+from seal_assess.advice.alternatives.variations import named_variations
 from seal_assess.advice.basis import with_method
 from seal_assess.errors import InputError
 from seal_assess.inputs.config import Config
@@ -117,14 +118,16 @@ def rerun_of(assessment: Assessment) -> Rerun:
     config = with_method(fit.config, assessment.posterior)
     ensemble = config.require(SurveyedSettings, "A report").ensemble
     members = {name: member_config(config, changes, assessment.posterior) for name, changes in ensemble.listed.items()}
+    alternatives = {each.name: each.configs[""] for each in named_variations(config)[0]}
     try:
-        places, files = _copy_stocks([config, *members.values()])
+        places, files = _copy_stocks([config, *members.values(), *alternatives.values()])
     except InputError as error:
         return Rerun({}, "", str(error))
 
     def resolved(each: Config) -> dict[str, Any]:
         settings = {key: value for key, value in each.resolved().items() if key not in OTHER_STUDIES}
         intervals = "profile" if fit.profiled else settings["intervals"]
+        settings["advice"]["alternatives"] = {}
         return settings | {"stock": places[each.stock.folder], "intervals": intervals}
 
     settings = resolved(config)
@@ -132,6 +135,9 @@ def rerun_of(assessment: Assessment) -> Rerun:
         changes = {name: _changes(settings, resolved(each)) for name, each in members.items()}
         weights = {name: weight for name, weight in ensemble.weights.items() if name in members}
         settings["ensemble"] = {"members": changes, "weights": weights}
+    settings["advice"]["alternatives"] = {
+        name: _changes(resolved(config), resolved(each)) for name, each in alternatives.items()
+    }
     command = (
         f"seal-assess report {RERUN}/config.yaml --starts {fit.starts} --seed {fit.seed} -n {assessment.jitter_count}"
     )

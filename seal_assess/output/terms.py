@@ -2,6 +2,7 @@
 
 import re
 
+from seal_assess.advice.alternatives.record import Alternative
 from seal_assess.inputs.settings.codes import RATES
 from seal_assess.observations.kinds import all_kinds
 
@@ -13,8 +14,10 @@ _OPTIONS = {
     "recovery": "Recovery to N70",
     "rebuilding": "Rebuilding",
     "pbr": "Potential biological removal (PBR)",
+    "n_lim": "Stay above Nlim",
     "procedure": "Management procedure",
 }
+_RULES = {"below_n_lim": "Below Nlim", "no_recent_survey": "No recent survey", "undetermined": "No status"}
 _PARAMETERS = {
     "N_init": "adults in the starting year",
     "M0": "pup mortality",
@@ -22,6 +25,8 @@ _PARAMETERS = {
     "M_old": "mortality of old seals",
     "F": "fecundity",
     "A": "abortion rate",
+    "fecundity": "fecundity",
+    "female_share": "share of females",
     "kappa": "factor on the survey errors",
     "maturity_age": "age at maturity",
     "maturity_slope": "steepness of the maturity curve",
@@ -62,7 +67,7 @@ _CHECKS = {
         "The model needs birth or death rates that no real stock is known to have, so its stock size is doubtful.",
     ),
     "prior_dependence": (
-        "Independence from the assumed starting stock",
+        "Stock size under another assumed starting stock",
         "The estimated stock changes greatly with an assumption about its size in the first year. Any catch figure "
         "therefore reflects that assumption more than the data.",
     ),
@@ -76,6 +81,20 @@ _CHECKS = {
     "sustainable": (
         "Sustainability of the advised catch",
         "Under the advised catch, the risk that the stock falls below Nlim is higher than is accepted.",
+    ),
+    "solutions": (
+        "Weights of the separate solutions",
+        "The data allow several solutions, and their probabilities could not be found.",
+    ),
+    "status_robust": (
+        "Status under other assumptions",
+        "Under another assumption, the stock's share of Nmax is very different, or on the other side of Nlim, or "
+        "could not be calculated. The status is therefore not determined by the data.",
+    ),
+    "quota_robust": (
+        "Advised catch under other assumptions",
+        "Under another assumption, the risk that the advised catch leaves the stock below Nlim is too high, or could "
+        "not be calculated.",
     ),
     "retrospective": (
         "Stability as new surveys arrive",
@@ -113,6 +132,17 @@ def parameter_name(name: str) -> str:
         return f"{term} {_PARAMETERS[rate].replace('abortion rate', 'abortion')}"
     prefix, _, series = name.partition("_")
     return {"q": f"share of the stock counted by {series}", "sd": f"error of the index {series}"}.get(prefix, "")
+
+
+def rule_name(rule: str) -> str:
+    return _RULES.get(rule, option_name(rule))
+
+
+def alternative_name(alternative: Alternative) -> str:
+    words = alternative.change
+    if alternative.parameter and (parameter := parameter_name(alternative.parameter)):
+        words = f"no assumption about the {parameter}"
+    return words[:1].upper() + words[1:]
 
 
 def check_title(name: str) -> str:

@@ -8,15 +8,22 @@ from typing import NamedTuple
 
 from seal_assess.advice.advise import Advice
 from seal_assess.advice.advised import Advised, advised_catch, too_imprecise
+from seal_assess.advice.alternatives.record import Alternative, QuotaRange, own_row
+from seal_assess.advice.alternatives.repeat import Subject
+from seal_assess.advice.alternatives.robust import NAMES
+from seal_assess.advice.alternatives.run import run_alternatives, without_status
+from seal_assess.advice.alternatives.variations import first_stock_variations
 from seal_assess.advice.basis import Basis, draw_until_precise
-from seal_assess.advice.checked import checked_advice
+from seal_assess.advice.checked import advice_from
 from seal_assess.advice.mixture import MixedForecaster
 from seal_assess.advice.options import CatchOption, Outcome, Unmet
 from seal_assess.advice.planner import Planner
 from seal_assess.advice.remarks import monte_carlo_warnings
 from seal_assess.advice.rule import DataStatus
+from seal_assess.advice.standing import Standing, standing_cells
+from seal_assess.advice.sustainable import check_sustainable
 from seal_assess.advice.timing import advice_settings, sustained_year
-from seal_assess.advice.verdict import check_posterior, check_sustainable, verdict_on
+from seal_assess.advice.verdict import check_posterior, verdict_on
 from seal_assess.arrays import Integers
 from seal_assess.errors import FitError
 from seal_assess.inference.checks.check import Check, check_limits, failed_among
@@ -61,7 +68,7 @@ class Status(NamedTuple):
     total: Estimate
     relative: Estimate
     n_max: Estimate
-    place: str | None
+    standing: Standing | None
     probabilities: dict[str, float]
     data: DataStatus
 
@@ -71,20 +78,31 @@ class Ensemble(Study):
     name = "ensemble"
 
     members: dict[str, Member]
+    shared: Config  # For the years and the rule, which all members have in common, and for the limits of the checks.
     method: str  # "posterior" if every member with a weight is sampled, or else "fit".
     years: Integers
     status: Status
     options: dict[str, CatchOption | Unmet]
     advised: Advised
-    verdict: str
+    alternatives: tuple[Alternative, ...]
     decisions: dict[str, dict[str, Outcome]]  # By whose advice is followed, and by the member that is true.
     starts: int
     seed: int
 
     @property
-    def shared(self) -> Config:
-        """For the years and the rule, which all members have in common."""
-        return next(iter(self.members.values())).advice.config
+    def advised_option(self) -> CatchOption | None:
+        option = self.options.get(self.advised.option or "")
+        return option if isinstance(option, CatchOption) else None
+
+    @property
+    def alternative_rows(self) -> list[Alternative]:
+        own = own_row(self.status.total, self.status.relative, self.advised.rule, self.advised_option)
+        return [own, *self.alternatives]
+
+    @property
+    def verdict(self) -> str:
+        quotas = QuotaRange.over(option.printed[0] if (option := self.advised_option) else None, self.alternatives)
+        return verdict_on(self.checks, self.advised.total, quotas)
 
     @property
     def tables(self) -> dict[str, list[Cells]]:
@@ -99,7 +117,10 @@ class Ensemble(Study):
             for true, each in outcomes.items()
         ]
         members = [{"member": name} | each.cells() for name, each in self.members.items()]
-        return {"ensemble": options, "ensemble_members": members, "ensemble_decisions": decisions}
+        tables = {"ensemble": options, "ensemble_members": members, "ensemble_decisions": decisions}
+        if self.alternatives:
+            tables["ensemble_alternatives"] = [each.cells() for each in self.alternatives]
+        return tables
 
     @property
     def figures(self) -> Cells:
@@ -112,7 +133,7 @@ class Ensemble(Study):
             "status": {
                 "year": self.shared.data.last_year,
                 **{name: getattr(status, name)._asdict() for name in ("total", "relative", "n_max")},
-                "place": status.place,
+                **standing_cells(status.standing),
                 **{f"p_above_{name}": probability for name, probability in status.probabilities.items()},
                 **status.data._asdict(),
             },
@@ -122,16 +143,17 @@ class Ensemble(Study):
             "unmet": {name: each.reason for name, each in self.options.items() if isinstance(each, Unmet)},
             "members": {name: each.cells() for name, each in self.members.items()},
             "decisions": self.tables["ensemble_decisions"],
+            "alternatives": [each.cells() for each in self.alternatives],
         }
 
 
 def _checks(members: Mapping[str, Member]) -> list[Check]:
-    """Each member keeps its checks, under its own name. The check `posterior` is made once, for them all."""
+    """Each member keeps its checks, under its own name. Some checks are made once, for them all."""
     return [
         check._replace(name=f"{name}.{check.name}")
         for name, each in members.items()
         for check in each.advice.checks
-        if check.name != "posterior"
+        if check.name not in ("posterior", *NAMES)
     ]
 
 
@@ -169,9 +191,12 @@ def _member_needed(name: str) -> Iterator[None]:
 class _Pool:
     """The members that have a weight, and the planner of their mixture."""
 
-    def __init__(self, bases: Mapping[str, Basis], shares: Mapping[str, float]) -> None:
+    def __init__(self, bases: Mapping[str, Basis], shares: Mapping[str, float], config: Config) -> None:
         self._bases = {name: each for name, each in bases.items() if shares[name]}
         self._weights = [shares[name] for name in self._bases]
+        # The limits are the ensemble's own, and the years are those that its members share.
+        limits = {f"checks.{name}": getattr(check_limits(config), name) for name in ("sustainable", *NAMES)}
+        self._config = next(iter(self._bases.values())).result.config.with_changes(limits)
         statuses = [each.forecaster.status for each in self._bases.values()]
         self.status = min(statuses, key=lambda each: (each.recent_accurate_survey, each.data_rich))
         self.planner = self._mixed()
@@ -183,7 +208,7 @@ class _Pool:
         for name, each in self._bases.items():
             with _member_needed(name):
                 forecasters[name] = each.forecaster
-        return Planner(MixedForecaster(forecasters, self._weights))
+        return Planner(MixedForecaster(forecasters, self._weights, self._config))
 
     def _lengthen(self, factor: float) -> bool:
         lengthened = [each.lengthen(factor) for each in self._bases.values()]
@@ -217,25 +242,33 @@ def ensemble_with(config: Config, posterior: bool | None, starts: int, seed: int
         with _member_needed(name):
             bases[name] = Basis(each, starts, own_seed, resources)
             bases[name].require_valid()
-    pool = _Pool(bases, shares)
+    pool = _Pool(bases, shares, config)
     members = {
-        name: Member(shares[name], checked_advice(each.result, each.planner, resources)) for name, each in bases.items()
+        name: Member(shares[name], advice_from(each, resources, alternatives=False)) for name, each in bases.items()
     }
 
     counted = {name: each for name, each in members.items() if each.weight}
     planner = pool.planner
     options = planner.options(pool.status)
     checks = _checks(counted)
-    advised, place = advised_catch(planner, options, pool.status, checks)
+    several = any(each.advice.solutions for each in counted.values())
+    advised, standing = advised_catch(planner, options, pool.status, checks, several)
     chosen = option if isinstance(option := options.get(advised.option or ""), CatchOption) else None
     sampled = all(each.advice.method == "posterior" for each in counted.values())
-    # The limits are the ensemble's own, and the years are those that its members share.
-    limited = planner.config.with_changes({"checks.sustainable": check_limits(config).sustainable})
-    checks += [check_posterior(sampled), check_sustainable(limited, advised, chosen)]
+    sustainable, largest = check_sustainable(planner, chosen)
+    options |= largest
+    checks += [check_posterior(sampled), sustainable]
     decisions = _decisions({name: each.planner for name, each in bases.items()}, members, chosen)
-    findings = list(_findings(limited, members, decisions.get("ensemble", {})))
-    if place:
-        findings += monte_carlo_warnings(planner, pool.status)
+    findings = list(_findings(planner.config, members, decisions.get("ensemble", {})))
+    alternatives: tuple[Alternative, ...] = ()
+    if standing:
+        subject = Subject({name: bases[name].result for name in counted}, shares, planner, pool.status, chosen)
+        variations = first_stock_variations({name: configs[name] for name in counted})
+        alternatives, robust, warnings = run_alternatives(subject, variations, resources)
+        checks += robust
+        findings += [*monte_carlo_warnings(planner, pool.status), *warnings]
+    else:
+        checks += without_status(planner.config, advised.total == 0)
     now = planner.forecaster.unhunted.probabilities(planner.config.data.last_year)
     # A member with no weight is still in the decision table, so the warnings on its data count.
     notes = {name: each.advice.notes if each.weight else configs[name].data.notes for name, each in members.items()}
@@ -247,12 +280,13 @@ def ensemble_with(config: Config, posterior: bool | None, starts: int, seed: int
         findings=tuple(findings),
         passed=not failed_among(checks),
         members=members,
+        shared=planner.config,
         method="posterior" if sampled else "fit",
         years=planner.forecaster.years,
-        status=Status(planner.stock, planner.relative, planner.forecaster.n_max, place, now, pool.status),
+        status=Status(planner.stock, planner.relative, planner.forecaster.n_max, standing, now, pool.status),
         options=options,
         advised=advised,
-        verdict=verdict_on(checks, advised.total),
+        alternatives=alternatives,
         decisions=decisions,
         starts=starts,
         seed=seed,

@@ -24,7 +24,9 @@ _NOT_IN_ADVICE = (*OTHER_STUDIES, "intervals", "forecast.years", "checks.retrosp
 
 
 def member_config(config: Config, changes: Mapping[str, Any], posterior: bool | None) -> Config:
-    return with_method(config.with_changes({**dict.fromkeys(OTHER_STUDIES), **changes}), posterior)
+    return with_method(config.with_changes({**dict.fromkeys(OTHER_STUDIES), **changes}), posterior).with_changes(
+        {"advice.alternatives": {}}
+    )
 
 
 def member_configs(config: Config, posterior: bool | None) -> dict[str, Config]:
@@ -70,6 +72,10 @@ def _unused_changes(config: Config, member: Config, changes: Mapping[str, Any]) 
 def member_notes(config: Config, members: Mapping[str, Config], notes: Mapping[str, Iterable[Note]]) -> Iterator[Note]:
     """Each note once, with the members that have it unless all do."""
     listed = config.require(SurveyedSettings, "An ensemble").ensemble.listed
+    if any(advice_settings(config).alternatives.values()) or any(
+        keys_within(each, ["advice.alternatives"]) for each in listed.values()
+    ):
+        yield Note("An ensemble does not use advice.alternatives. To weigh such a change, make it a member.", "warning")
     holders: dict[Note, list[str]] = {}
     for name, own in notes.items():
         for note in dict.fromkeys((*own, *_unused_changes(config, members[name], listed[name]))):

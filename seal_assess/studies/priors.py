@@ -36,13 +36,13 @@ class Effect(NamedTuple):
     """Against the base. The change in the advised catch is in seals, and the others are relative."""
 
     total_change: float
-    n_max_change: float
+    n_max_change: float | None  # None where either fit has no Nmax.
     advised_change: float | None  # None where either fit gives no quota.
     pbr_change: float
 
     @property
     def on_stock(self) -> float:
-        return max(abs(self.total_change), abs(self.n_max_change))
+        return max(abs(self.total_change), abs(self.n_max_change or 0.0))
 
 
 class Change(NamedTuple):
@@ -62,6 +62,7 @@ class PriorSensitivity(Study):
     base: WithAdvice
     fits: dict[Change, WithAdvice | Failed]
     effects: dict[Change, Effect]  # Of the valid fits, with the largest on the stock first.
+    stock_findings: tuple[Note, ...]  # The findings without those on the catch, which come from fits.
 
     @property
     def tables(self) -> dict[str, list[Cells]]:
@@ -109,7 +110,8 @@ def _with_prior(
 def _effect(fit: WithAdvice, base: WithAdvice) -> Effect:
     pbr_change = fit.pbr / base.pbr - 1 if base.pbr else 0.0
     advised_change = None if fit.advised is None or base.advised is None else fit.advised - base.advised
-    return Effect(fit.total / base.total - 1, fit.n_max / base.n_max - 1, advised_change, pbr_change)
+    n_max_change = fit.n_max / base.n_max - 1 if fit.n_max and base.n_max else None
+    return Effect(fit.total / base.total - 1, n_max_change, advised_change, pbr_change)
 
 
 def _by_advice(effects: dict[Change, Effect]) -> list[Change]:
@@ -122,15 +124,18 @@ def _by_advice(effects: dict[Change, Effect]) -> list[Change]:
     return sorted(effects, key=size, reverse=True)
 
 
-def _findings(effects: dict[Change, Effect], base: WithAdvice, config: Config) -> Iterator[Note]:
+def _on_stock(effects: dict[Change, Effect], config: Config) -> Note:
     year = config.data.last_year
     limit = check_limits(config).prior_dependence
     change, effect = next(iter(effects.items()))
-    yield Note(
-        f"The prior that moves the stock most is {change}: the {year} stock by {effect.total_change:+.0%} and Nmax by "
-        f"{effect.n_max_change:+.0%}.",
+    of_n_max = "" if effect.n_max_change is None else f" and Nmax by {effect.n_max_change:+.0%}"
+    return Note(
+        f"The prior that moves the stock most is {change}: the {year} stock by {effect.total_change:+.0%}{of_n_max}.",
         "warning" if limit and effect.on_stock > limit else "note",
     )
+
+
+def _on_advice(effects: dict[Change, Effect], base: WithAdvice) -> Iterator[Note]:
     change = _by_advice(effects)[0]
     moved = effects[change].advised_change
     if base.advised is None:
@@ -140,7 +145,10 @@ def _findings(effects: dict[Change, Effect], base: WithAdvice, config: Config) -
     elif abs(moved) >= 0.5:
         before = whole_seals(base.advised)
         after = whole_seals(base.advised + moved)
-        yield Note(f"The prior that changes the advice most is {change}: from {before:,} to {after:,} seals.")
+        yield Note(
+            f"The prior that changes the advice most is {change}: from {before:,} to {after:,} seals. These catches "
+            "come from fits, and can be several times too high. `advice` gives the quota under other priors."
+        )
     else:
         yield Note(
             f"No prior changes the advised catch. PBR changes most with {change}: {effects[change].pbr_change:+.0%}."
@@ -164,7 +172,8 @@ def prior_sensitivity(fit: Fit, *, runner: Runner | None = None) -> PriorSensiti
     assert isinstance(base, WithAdvice)
     found = ((change, _effect(each, base)) for change, each in fits.items() if isinstance(each, WithAdvice))
     effects = dict(sorted(found, key=lambda pair: -pair[1].on_stock))
-    findings = (*(_findings(effects, base, fit.config) if effects else ()), *failures([*fits.values()]))
+    on_stock = (*([_on_stock(effects, fit.config)] if effects else ()), *failures([*fits.values()]))
+    findings = (*on_stock, *(_on_advice(effects, base) if effects else ()))
     return PriorSensitivity(
         config=fit.config,
         checks=fit.checks,
@@ -177,4 +186,5 @@ def prior_sensitivity(fit: Fit, *, runner: Runner | None = None) -> PriorSensiti
         base=base,
         fits=fits,
         effects=effects,
+        stock_findings=on_stock,
     )

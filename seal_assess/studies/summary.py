@@ -39,7 +39,7 @@ class Fitted:
     total_se: float
     pups: float
     adults: float
-    n_max: float
+    n_max: float | None  # None where Nmax is K, and the fit has none.
     failed_checks: tuple[str, ...]
     history: History
 

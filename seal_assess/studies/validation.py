@@ -36,6 +36,15 @@ def _of_ensemble(config: Config) -> _Found:
     return warnings_among(member_notes(config, members, notes)), list(members.values())
 
 
+def _of_alternatives(config: Config) -> _Found:
+    if not isinstance(config.settings, SurveyedSettings) or not config.settings.advice.alternatives:
+        return [], []
+    from seal_assess.advice.alternatives.variations import named_variations
+
+    variations, notes = named_variations(config)
+    return notes, [each.configs[""] for each in variations]
+
+
 def _of_sweep(config: Config) -> _Found:
     settings = config.settings
     if not isinstance(settings, AgeStructuredSettings) or not (settings.sweep.vary or settings.sweep.variants):
@@ -51,7 +60,7 @@ def validate_config(config: Config) -> tuple[list[Note], tuple[Config, ...]]:
     notes = [*config.data.notes, *model_notes(config)]
     configs = [config]
     faults: list[str] = []
-    for inspect in (_of_closed_loop, _of_ensemble, _of_sweep):
+    for inspect in (_of_alternatives, _of_closed_loop, _of_ensemble, _of_sweep):
         try:
             more_notes, more_configs = inspect(config)
         except InputError as error:

@@ -7,11 +7,9 @@ import numpy as np
 
 from seal_assess.arrays import Flags, Floats
 from seal_assess.inference.checks.check import Check
+from seal_assess.inference.sampling.effort import Effort
 from seal_assess.inference.sampling.summary import Summary
 
-RHAT_LIMIT = 1.01
-ESS_PER_CHAIN = 100
-TAIL_ESS = 400  # In all. Vehtari et al. (2021) find that this gives reliable Monte Carlo errors.
 DIVERGENT_SHARE_LIMIT = 0.01
 TAIL = 0.05  # The rule asks for probabilities of up to 0.95.
 DIVERGENT_TAIL_LIMIT = 0.05
@@ -22,17 +20,17 @@ def _named(row: Summary) -> str:
     return f"{row.quantity} in {row.year}" if row.year else row.quantity
 
 
-def check_mixing(summary: Sequence[Summary], chains: int) -> tuple[Check, Check]:
+def check_mixing(summary: Sequence[Summary], effort: Effort) -> tuple[Check, Check]:
     varying = [row for row in summary if not math.isnan(row.rhat)]
     if not varying:
         return Check("rhat", False, "The chains did not move."), Check("ess", False, "The chains did not move.")
     worst = max(varying, key=lambda row: row.rhat)
-    mixed = worst.rhat <= RHAT_LIMIT
-    rhat = f"The largest R-hat is {worst.rhat:.4f}, of {_named(worst)} (limit {RHAT_LIMIT})."
+    mixed = worst.rhat <= effort.rhat_limit
+    rhat = f"The largest R-hat is {worst.rhat:.4f}, of {_named(worst)} (limit {effort.rhat_limit})."
     bulk = min(varying, key=lambda row: row.ess)
     tail = min(varying, key=lambda row: row.ess_tail)
-    for_bulk = ESS_PER_CHAIN * chains
-    for_tails = min(for_bulk, TAIL_ESS)
+    for_bulk = effort.bulk_ess
+    for_tails = effort.tail_ess
     enough = bulk.ess >= for_bulk and tail.ess_tail >= for_tails
     ess = (
         f"The smallest effective sample size is {bulk.ess:,.0f} in the bulk, of {_named(bulk)} (at least "

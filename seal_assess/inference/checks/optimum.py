@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from seal_assess.inference.checks.bounds import unit_hint
 from seal_assess.inference.checks.check import Check, not_made
 from seal_assess.inference.fitting.optimiser import REDUCTION_LIMIT, Optimum
 from seal_assess.models.interface import Model
@@ -13,12 +14,26 @@ from seal_assess.years import list_years
 
 # Two searches whose objectives are this close have found the same optimum.
 SAME_OPTIMUM = 1e-3
+_SAME_PLACE = 0.1  # In every coordinate, where one unit is a large change.
 _NAMED_WEIGHT = 0.15  # Of a flat direction, whose length is one.
 _BREAKDOWN = (
     "the Laplace approximation broke down: the AR(1) terms can fit the surveys in more than one way, and the "
     "objective then falls without limit"
 )
 _SAMPLE_INSTEAD = "`seal-assess sample` and `advice` need no approximation. Or try a small `fixed` sigma."
+
+
+def distinct(optima: Sequence[Optimum]) -> tuple[Optimum, ...]:
+    """The valid ones, each once. Two solutions can have the same objective, so their places are compared too."""
+    found: list[Optimum] = []
+    for each in (each for each in optima if each.valid):
+        if not any(
+            abs(each.value - other.value) < SAME_OPTIMUM
+            and np.abs(each.point - other.point).max(initial=0) < _SAME_PLACE
+            for other in found
+        ):
+            found.append(each)
+    return tuple(found)
 
 
 def _distance(reduction: float) -> str:
@@ -69,7 +84,7 @@ def _bounds(model: Model, optimum: Optimum) -> Check:
     suggestion = (
         " Try a simpler model, a prior or a `fixed` value; `--intervals profile` shows what else the data allow."
     )
-    return Check("bounds", passed, message if passed else message + suggestion)
+    return Check("bounds", passed, message if passed else message + suggestion + unit_hint(held))
 
 
 def _catch_guard(model: Model, optimum: Optimum) -> Check:

@@ -6,12 +6,13 @@ from typing import NamedTuple
 from seal_assess.inference.checks.check import Check, check_limits, disabled, not_made
 from seal_assess.inference.derived import NO_CAPACITY
 from seal_assess.inference.fitting.uncertainty import Estimate
+from seal_assess.inference.n_max import WITHOUT_K
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.base import SurveyedSettings
 
 NAME = "precision"
 _FOR_STOCK = "The data do not determine the size of this stock. Try a simpler model, age samples, or a prior on N_init."
-_FOR_CAPACITY = "The data do not determine K. Remove `advice.n_max: K`, or give the density's coefficients a prior."
+_FOR_CAPACITY = f"The data do not determine K. {WITHOUT_K}"
 
 
 class Capacity(NamedTuple):

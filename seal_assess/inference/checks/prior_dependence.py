@@ -8,6 +8,7 @@ from seal_assess.inference.checks.check import Check, check_limits, check_named,
 from seal_assess.inference.fitting.fit import PRIOR_NOT_CHECKED, Fit, estimates_of, failure_reason, n_max, refit
 from seal_assess.inference.fitting.optimiser import downhill_from
 from seal_assess.inference.fitting.uncertainty import Gaussian
+from seal_assess.inference.n_max import n_max_at
 from seal_assess.inputs.settings.parameters import FAMILIES
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.prose import about
@@ -28,23 +29,27 @@ def _trial(fit: Fit, other: Fit, change: str, limit: float, with_n_max: bool) ->
         return _Trial(False, f"With {change}, the fit fails. {failure_reason(other)}")
     before = fit.at("total")
     after = other.at("total")
-    shifts = [after.estimate / before.estimate - 1]
-    if with_n_max:
-        shifts.append(n_max(other) / n_max(fit) - 1)
-    of_n_max = f", and Nmax by {shifts[-1]:+z.0%}" if with_n_max else ""
-    moves = f"by {shifts[0]:+z.0%}{of_n_max}"
-    if abs(shifts[0]) > limit:
-        moves = f"from {about(*before[:2])} to {about(after.estimate, before.se)} ({shifts[0]:+.0%})" + of_n_max
-    sentence = (
-        f"{change[0].upper()}{change[1:]} moves the {fit.config.data.last_year} stock {moves}. The ratio of "
-        f"the stock to Nmax goes from {before.estimate / n_max(fit):.2f} to "
-        f"{after.estimate / n_max(other):.2f}."
-    )
-    return _Trial(max(map(abs, shifts)) <= limit, sentence)
+    shift = after.estimate / before.estimate - 1
+    moves = f"by {shift:+z.0%}"
+    if abs(shift) > limit:
+        moves = f"from {about(*before[:2])} to {about(after.estimate, before.se)} ({shift:+.0%})"
+    passed = abs(shift) <= limit
+    if with_n_max and (n_max_before := n_max(fit)):
+        if n_max_after := n_max(other):
+            moves += f", and Nmax by {n_max_after / n_max_before - 1:+z.0%}"
+            passed = passed and abs(n_max_after / n_max_before - 1) <= limit
+        else:
+            moves += ", and leaves no K to serve as Nmax"
+            passed = False
+    return _Trial(passed, f"{change[0].upper()}{change[1:]} moves the {fit.config.data.last_year} stock {moves}.")
 
 
-def _widened(prior: Normal) -> dict[str, float]:
+def widened(prior: Normal) -> dict[str, float]:
     return {"mean": prior.mean, "sd": min(_WIDENING * prior.sd, 1e30)}
+
+
+def moved(prior: Normal, factor: float) -> dict[str, float]:
+    return {"mean": min(max(factor * prior.mean, -1e30), 1e30), "sd": prior.sd}
 
 
 def _width_trial(fit: Fit, wider: Fit, limit: float) -> _Trial:
@@ -87,10 +92,10 @@ def _check(fit: Fit) -> tuple[Check, Fit | None]:
     trials = []
     wider = None
     if prior:
-        wider = changed("priors", _widened(prior))
+        wider = changed("priors", widened(prior))
         trials.append(_width_trial(fit, wider, limit))
     if limits.doubled_prior and prior:
-        doubled = changed("priors", {"mean": min(max(2 * prior.mean, -1e30), 1e30), "sd": prior.sd})
+        doubled = changed("priors", moved(prior, 2))
         trials.append(_trial(fit, doubled, "twice the prior's mean", limit, with_n_max=False))
     elif limits.doubled_prior and fixed and 2 * fixed <= FAMILIES["N_init"].upper:
         trials.append(_trial(fit, changed("fixed", 2 * fixed), "twice the fixed value", limit, with_n_max=False))
@@ -99,7 +104,7 @@ def _check(fit: Fit) -> tuple[Check, Fit | None]:
     assumed = "the N_init prior" if prior else "the fixed N_init"
     found = f"{' '.join(trial.sentence for trial in trials)} The limit is {limit:.0%}."
     if all(trial.passed for trial in trials):
-        return Check(NAME, True, f"The estimate does not depend on {assumed}. {found}"), wider
+        return Check(NAME, True, f"The size of the current stock depends little on {assumed}. {found}"), wider
     return Check(
         NAME,
         False,
@@ -123,14 +128,15 @@ def _plainly_follows(fit: Fit) -> bool:
     data = fit.config.data
     if not (fit.gaussian and prior and limit):
         return False
-    model = fitted_model(fit.config.with_changes({"priors.N_init": _widened(prior)}))
+    model = fitted_model(fit.config.with_changes({"priors.N_init": widened(prior)}))
     if (point := downhill_from(model, fit.gaussian.point)) is None:
         return False
     projection = model.projection(0)
     totals = Gaussian(point, fit.gaussian.directions).values(projection)["total"][projection.years >= data.first_year]
-    return bool(
-        max(abs(totals[-1] / fit.at("total").estimate - 1), abs(totals.max() / n_max(fit) - 1)) > _CLEARLY * limit
-    )
+    shifts = [totals[-1] / fit.at("total").estimate - 1]
+    if before := n_max(fit):
+        shifts.append(n_max_at(fit.config, model, point[None], totals[None]).item() / before - 1)
+    return bool(max(map(abs, shifts)) > _CLEARLY * limit)
 
 
 def with_prior_verdict(fit: Fit) -> Fit:

@@ -13,12 +13,14 @@ from seal_assess.errors import FitError, InputError
 from seal_assess.family import Normal
 from seal_assess.inference.checks.check import Check, failed_among, not_made
 from seal_assess.inference.checks.estimate import check_estimate
-from seal_assess.inference.checks.optimum import check_optimum
+from seal_assess.inference.checks.optimum import check_optimum, distinct
+from seal_assess.inference.checks.outliers import outlier_warnings
 from seal_assess.inference.checks.precision import Capacity
 from seal_assess.inference.derived import NO_CAPACITY, DensityCurves, density_curves_of_fit, derived_of_fit
 from seal_assess.inference.fitting.intervals import profile_intervals
 from seal_assess.inference.fitting.optimiser import Optimum, minimise
 from seal_assess.inference.fitting.uncertainty import Band, Estimate, Gaussian, parameter_estimate
+from seal_assess.inference.n_max import n_max_years
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.models.catalogue import fitted_model
@@ -70,6 +72,7 @@ class Fit(Result):
     derived: Mapping[str, Estimate | None] = field(default_factory=dict)  # K and r_max, with density.
     density_curves: DensityCurves | None = None
     profiled: bool = False  # Whether the parameters' intervals are from their profiles.
+    optima: tuple[Optimum, ...] = ()  # The distinct valid ends of the searches.
 
     def __repr__(self) -> str:
         return f"<Fit {self.config.name}: objective {self.objective:.4f}, converged {self.converged}>"
@@ -124,10 +127,18 @@ def compositions_of(fit: Fit) -> dict[str, Composition]:
     return {each.key: found for each in fit.config.data.fitted if (found := each.composition(population))}
 
 
-def n_max(fit: Fit) -> float:
-    """The largest total in any data year."""
-    data = fit.config.data
-    return float(fit.trajectory["total"].estimate[(fit.years >= data.first_year) & (fit.years <= data.last_year)].max())
+def n_max(fit: Fit) -> float | None:
+    """As `advice.n_max` defines it. None if that is K and the fit has none, or a period with no data year."""
+    pinned = fit.config.require(AgeStructuredSettings, "Nmax").advice.n_max
+    if isinstance(pinned, float):
+        return pinned
+    if pinned == "K":
+        capacity = fit.derived.get("K")
+        return capacity.estimate if capacity else None
+    try:
+        return float(fit.trajectory["total"].estimate[n_max_years(fit.config, fit.years)].max())
+    except InputError:
+        return None
 
 
 def values_at(model: Model, point: Floats) -> dict[str, float]:
@@ -214,7 +225,7 @@ def fit_from(config: Config, model: Model, points: Sequence[Floats], starts: int
     residuals = {
         each.key: found for each in config.data.fitted if (found := each.residuals(each.expected(population), values))
     }
-    notes = (*notes, *_bound_warnings(model, parameters))
+    notes = (*notes, *_bound_warnings(model, parameters), *outlier_warnings(config, residuals))
     derived = {}
     density_curves = None
     if settings.density:
@@ -235,6 +246,7 @@ def fit_from(config: Config, model: Model, points: Sequence[Floats], starts: int
         residuals=residuals,
         derived=derived,
         density_curves=density_curves,
+        optima=distinct([best, *optima]),
     )
 
 

@@ -13,13 +13,12 @@ from seal_assess.compiled.cache import sampler_digest
 from seal_assess.compiled.lanes import WIDTH
 from seal_assess.compiled.lapack import one_thread
 from seal_assess.compiled.records import Records
-from seal_assess.inference.fitting.fit import Fit
+from seal_assess.inference.sampling.effort import Effort
 from seal_assess.inference.sampling.hmc import Tuning, advance
 from seal_assess.inference.sampling.potential import Potential
-from seal_assess.inference.sampling.starts import find_start
-from seal_assess.inference.sampling.warm_up import warm_up
+from seal_assess.inference.sampling.starts import Start
+from seal_assess.inference.sampling.warm_up import first_tuning, warm_up
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.models.catalogue import sampled_model
 
 BLOCK = 250  # Draws of each chain that take their random numbers from one generator.
@@ -44,10 +43,10 @@ class Chains(NamedTuple):
         return int(self.diverging.shape[1])
 
     def first(self, draws: int) -> "Chains":
-        return self._replace(**{name: getattr(self, name)[:, :draws] for name in _ARRAYS})
+        return self._replace(**{name: getattr(self, name)[:, :draws] for name in ARRAYS})
 
 
-_ARRAYS = ("positions", "diverging", "steps", "energy")
+ARRAYS = ("positions", "diverging", "steps", "energy")
 
 
 class Resources(NamedTuple):
@@ -58,28 +57,33 @@ class Resources(NamedTuple):
     stored: Callable[[str], Chains | None] | None = None  # Gives the chains of an earlier run with this key.
 
 
-def _key(config: Config, starts: int, seed: int) -> str:
-    settings = {name: value for name, value in config.resolved().items() if name not in _LATER}
-    settings["sample"] = settings["sample"] | {"draws": None, "max_draws": None}
+def draws_key(config: Config, effort: Effort, starts: int, seed: int) -> str:
+    settings = {name: value for name, value in config.resolved().items() if name not in (*_LATER, "sample")}
     settings["forecast"] = settings["forecast"] | {"years": None, "catch": None, "drivers": None}
-    return hashlib.sha256(repr((config.digest_with(settings), starts, seed, sampler_digest())).encode()).hexdigest()
+    tuning = effort.tuning and (effort.tuning.factor.tobytes(), float(effort.tuning.step), float(effort.tuning.time))
+    sampler = effort.chains, effort.tune, effort.target_accept, tuning, sampler_digest()
+    return hashlib.sha256(repr((config.digest_with(settings), starts, seed, sampler)).encode()).hexdigest()
 
 
 class Sampler:
     """Each group of eight chains has its own copy of the model, so that the groups can run side by side."""
 
-    def __init__(self, config: Config, fit: Fit | None, starts: int, seed: int, resources: Resources) -> None:
-        self._settings = config.require(SurveyedSettings, "Sampling").sample
+    def __init__(
+        self, config: Config, start: Start, effort: Effort, key: str, seed: int, resources: Resources, number: int = 0
+    ) -> None:
+        """Samplers with the same seed are independent if their `number` differs."""
+        self._effort = effort
         self._seed = seed
         self._resources = resources
-        self._key = _key(config, starts, seed)
-        self._start = find_start(sampled_model(config), fit, self._settings.chains, seed)
-        groups = range(0, self._settings.chains, WIDTH)
-        self._potentials = [Potential(sampled_model(config), self._start.widths) for _ in groups]
-        self._chains = resources.stored(self._key) if resources.stored else None
+        self._key = key
+        self._start = start
+        self._potentials = [Potential(sampled_model(config), start.widths) for _ in range(0, effort.chains, WIDTH)]
+        self._first_group = number * len(self._potentials)
+        self._chains = resources.stored(key) if resources.stored else None
 
-    def points(self, chains: Chains) -> Floats:
-        return self._potentials[0].points(chains.positions)
+    @property
+    def potential(self) -> Potential:
+        return self._potentials[0]
 
     def draw(self, length: int) -> Chains:
         if self._chains is None or self._chains.length < length:
@@ -91,15 +95,15 @@ class Sampler:
         self, pool: ThreadPoolExecutor, stream: tuple[int, int], tuning: Tuning, starts: Floats, draws: int
     ) -> tuple[Floats, Records]:
         def of_group(group: int) -> tuple[Floats, Records]:
-            generator = np.random.default_rng([self._seed, *stream, group])
+            generator = np.random.default_rng([self._seed, *stream, self._first_group + group])
             return advance(self._potentials[group], tuning, starts[group * WIDTH :][:WIDTH], draws, generator)
 
         positions, transitions = zip(*pool.map(of_group, range(len(self._potentials))), strict=True)
         return np.concatenate(positions), np.concatenate(transitions)
 
     def _report(self, done: int, length: int) -> None:
-        count = self._settings.chains
-        total = self._settings.tune + length
+        count = self._effort.chains
+        total = self._effort.tune + length
         if self._resources.progress:
             self._resources.progress(count * min(done, total), count * total)
 
@@ -112,11 +116,9 @@ class Sampler:
             done += draws
             return self._advance(pool, (_WARM_UP, done), tuning, starts, draws)
 
-        start = self._start
-        settings = self._settings
-        return warm_up(
-            self._potentials[0], advance_all, start.positions, start.factor, settings.tune, settings.target_accept
-        )
+        effort = self._effort
+        tuning = effort.tuning or first_tuning(self._start.factor)
+        return warm_up(self.potential, advance_all, self._start.positions, tuning, effort.tune, effort.target_accept)
 
     def _lengthened(self, pool: ThreadPoolExecutor, length: int) -> Chains:
         began = time.perf_counter()
@@ -126,7 +128,7 @@ class Sampler:
         if earlier and done:
             tuning = earlier.tuning
             last = earlier.positions[:, done - 1]
-            parts.append([getattr(earlier, name)[:, :done] for name in _ARRAYS])
+            parts.append([getattr(earlier, name)[:, :done] for name in ARRAYS])
             began -= earlier.seconds
         else:
             tuning, last = self._warm_up(pool, length)
@@ -134,6 +136,6 @@ class Sampler:
             positions, transitions = self._advance(pool, (_SAMPLING, first), tuning, last, BLOCK)
             parts.append([positions, transitions["diverging"] > 0, transitions["steps"], transitions["energy"]])
             last = positions[:, -1]
-            self._report(self._settings.tune + first + BLOCK, length)
+            self._report(self._effort.tune + first + BLOCK, length)
         arrays = (np.concatenate(each, axis=1) for each in zip(*parts, strict=True))
         return Chains(self._key, tuning, time.perf_counter() - began, *arrays)

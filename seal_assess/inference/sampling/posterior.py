@@ -10,15 +10,21 @@ import numpy as np
 from seal_assess import limits
 from seal_assess.arrays import Floats, Integers
 from seal_assess.errors import FitError, InputError, NothingToEstimateError
+from seal_assess.inference.checks.bounds import check_bounds
 from seal_assess.inference.checks.check import Check, check_named, failed_among, not_made
 from seal_assess.inference.checks.convergence import check_divergences, check_mixing
 from seal_assess.inference.checks.estimate import check_estimate
+from seal_assess.inference.checks.outliers import outlier_warnings
 from seal_assess.inference.checks.precision import Capacity
 from seal_assess.inference.checks.prior_dependence import check_fit
 from seal_assess.inference.derived import NO_CAPACITY, DensityCurves, density_curves_of_draws
 from seal_assess.inference.fitting.fit import DEFAULT_SEED, DEFAULT_STARTS, Fit, check_counts, fit
+from seal_assess.inference.fitting.solutions import Solution, solutions_in_words
 from seal_assess.inference.fitting.uncertainty import band_of_draws
-from seal_assess.inference.sampling.chains import BLOCK, Chains, Resources, Sampler
+from seal_assess.inference.n_max import n_max_at
+from seal_assess.inference.sampling.chains import BLOCK, Chains, Resources
+from seal_assess.inference.sampling.effort import Effort
+from seal_assess.inference.sampling.solutions import Drawn, SolutionSampler
 from seal_assess.inference.sampling.summary import Summary, summarise
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
@@ -57,13 +63,15 @@ class Posterior(Result):
     points: Floats | None = None  # The model's, chains by draws by coordinates.
     residuals: Mapping[str, Residuals] = field(default_factory=dict)  # From the medians.
     density_curves: DensityCurves | None = None
+    solutions: tuple[Solution, ...] = ()  # Only where there are several.
 
     def __repr__(self) -> str:
         return f"<Posterior {self.config.name}: converged {self.converged}>"
 
 
 def why_not_converged(posterior: Posterior) -> str:
-    return " ".join(check.message for check in failed_among(posterior.checks))
+    found = [solutions_in_words(posterior.config, posterior.solutions)] if posterior.solutions else []
+    return " ".join([*found, *(check.message for check in failed_among(posterior.checks))])
 
 
 def require_draws(posterior: Posterior) -> Floats:
@@ -101,7 +109,8 @@ class Sampling:
     """One config's chains, which can be made longer.
 
     With `all_years` a posterior has every year, through the forecast. Otherwise it has only a few of the data years,
-    which is enough to judge convergence and much quicker.
+    which is enough to judge convergence and much quicker. With an `effort` of its own it is an alternative to another
+    posterior, and the check of prior dependence is left out.
     """
 
     def __init__(
@@ -113,6 +122,7 @@ class Sampling:
         *,
         all_years: bool = False,
         laplace: Fit | None = None,
+        effort: Effort | None = None,
     ) -> None:
         settings = config.require(SurveyedSettings, "Sampling")
         check_counts(seed, jobs=resources.workers)
@@ -125,17 +135,19 @@ class Sampling:
             )
             raise NothingToEstimateError(config.origins.fault(("fixed",), message))
         if isinstance(settings, AgeStructuredSettings) and config.data.surveys:
-            laplace = check_fit(laplace or fit(config, starts=starts, seed=seed))
+            laplace = laplace or fit(config, starts=starts, seed=seed)
+            laplace = laplace if effort else check_fit(laplace)
         notes = (*config.data.notes, *self._model.notes)
         self._blank = Posterior(config, False, (), notes, starts, seed, 0.0, laplace)
         self._config = config
         self._workers = resources.workers
-        self._sampler = Sampler(config, laplace, starts, seed, resources)
+        self._effort = effort or Effort.of(settings.sample)
+        self._sampler = SolutionSampler(config, laplace, self._effort, starts, seed, resources)
         self._projection = self._model.projection(settings.forecast.years if all_years else 0)
         rows = np.arange(len(self._projection.years))
         self._rows = rows if all_years else rows[::-_MONITORED_EVERY][::-1]
-        self.length = settings.sample.draws
-        self.longest = settings.sample.longest
+        self.length = self._effort.draws
+        self.longest = self._effort.longest
 
     def lengthen(self, factor: float) -> bool:
         """False if the chains are as long as they may be."""
@@ -143,11 +155,11 @@ class Sampling:
         self.length = min(math.ceil(factor * before / BLOCK) * BLOCK, self.longest)
         return self.length > before
 
-    def posterior(self) -> Posterior:
-        """The chains are doubled while that may bring them to converge."""
+    def posterior(self, longest: int | None = None) -> Posterior:
+        """The chains are doubled while that may bring them to converge, but only until they are `longest`."""
         while True:
             posterior, hopeless = self._described(self._sampler.draw(self.length))
-            if posterior.converged or hopeless or not self.lengthen(2):
+            if posterior.converged or hopeless or self.length >= (longest or self.longest) or not self.lengthen(2):
                 return posterior
 
     def _quantities(self, points: Floats) -> tuple[dict[str, Floats], dict[str, Floats]]:
@@ -164,11 +176,13 @@ class Sampling:
             yearly = {name: projected[quantity][:, self._rows] for name, quantity in model.yearly.items()}
             draws.append(constants | yearly | model.derived(chain))
             total = projected["total"][:, in_data]
-            answers.append({"stock": total[:, -1], "stock over Nmax": total[:, -1] / total.max(axis=1)})
+            n_max = n_max_at(self._config, model, chain, total)
+            answers.append({"stock": total[:, -1], "stock over Nmax": total[:, -1] / n_max})
         return _stacked(draws), _stacked(answers)
 
-    def _described(self, chains: Chains) -> tuple[Posterior, bool]:
+    def _described(self, drawn: Drawn) -> tuple[Posterior, bool]:
         """Also whether longer chains would be of no use."""
+        chains = drawn.chains
         points = self._sampler.points(chains)
         years = self._projection.years[self._rows]
         rows = with_future(points, self._projection, self._blank.seed)
@@ -182,7 +196,7 @@ class Sampling:
 
         summary = summarise(draws, years, self._workers)
         divergences = check_divergences(chains.diverging, answers)
-        checks: tuple[Check, ...] = (*check_mixing(summary, len(points)), divergences)
+        checks: tuple[Check, ...] = (*check_mixing(summary, self._effort), divergences, *drawn.checks)
         # A chain that starts where a catch exceeds the stock stays there only if it finds no way out.
         if impossible := bool((self._model.objective(points[:, 0])[:, points.shape[2] + 1 :][:, -1:] > 0).any()):
             message = (
@@ -193,7 +207,13 @@ class Sampling:
         posterior = replace(self._blank, checks=checks, notes=tuple(notes), seconds=chains.seconds)
         if failed_among(checks):
             stuck = any(row.rhat > _HOPELESS_RHAT for row in summary)
-            return posterior, stuck or impossible or not divergences.passed
+            posterior = replace(posterior, solutions=self._sampler.rough_solutions)
+            return posterior, stuck or impossible or drawn.hopeless or not divergences.passed
+        if drawn.solutions:
+            text = (
+                f"{solutions_in_words(self._config, drawn.solutions)} The results combine them by these probabilities."
+            )
+            posterior = replace(posterior, solutions=drawn.solutions, notes=(*notes, Note(text, "warning")))
         posterior = replace(
             posterior, converged=True, years=years, draws=draws, summary=summary, chains=chains, points=points
         )
@@ -231,11 +251,12 @@ class Sampling:
         total = band_of_draws(stock.reshape(-1, 1)).at(0)
         if laplace and laplace.converged:
             capacity = capacity._replace(of_fit=Capacity(laplace.derived.get("K")))
+        bounds = check_bounds(model, rows, laplace.parameters if laplace else {})
         checks = check_estimate(config, projection.years, medians, residuals, total, capacity)
         return replace(
             posterior,
-            checks=(*posterior.checks, *checks, _prior_dependence(laplace)),
-            notes=notes,
+            checks=(*posterior.checks, *bounds, *checks, _prior_dependence(laplace)),
+            notes=(*notes, *outlier_warnings(config, residuals)),
             residuals=residuals,
             density_curves=density_curves if density_curves.rates else None,
         )

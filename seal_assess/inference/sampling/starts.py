@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seal_assess.arrays import Floats
-from seal_assess.inference.fitting.fit import Fit
+from seal_assess.inference.fitting.uncertainty import Gaussian
 from seal_assess.inference.sampling.potential import Potential
 from seal_assess.models.interface import SampledModel
 
@@ -20,19 +20,25 @@ class Start(NamedTuple):
     widths: Floats  # For `Potential`.
 
 
-def find_start(model: SampledModel, fit: Fit | None, chains: int, seed: int) -> Start:
-    """Draws from the fit's normal approximation. Without one, the starts of a search."""
+def find_start(
+    model: SampledModel, around: Gaussian | None, chains: int, seed: int, widths: Floats | None = None
+) -> Start:
+    """Draws from the normal approximation at an optimum. Without one, the starts of a search.
+
+    With the `widths` of other chains, these get the same coordinates.
+    """
     size = model.objective.inputs
     latent_count = model.latent_count
-    if fit is None or fit.gaussian is None:
+    if around is None:
         widths = np.full(len(model.parameters), _UNKNOWN_SD)
         positions = np.resize(model.starts(chains, seed), (chains, size))
         return Start(positions, np.diag(np.append(np.ones(latent_count), widths)), widths)
 
-    centre = fit.gaussian.point
-    directions = fit.gaussian.directions
+    centre = around.point
+    directions = around.directions
     errors = np.linalg.norm(directions, axis=0)
-    widths = np.where(errors > 0, _BEND * errors, _UNKNOWN_SD)[latent_count:]
+    if widths is None:
+        widths = np.where(errors > 0, _BEND * errors, _UNKNOWN_SD)[latent_count:]
     # A parameter on a bound has no standard error.
     covariance = directions.T @ directions + np.diag(np.where(errors > 0, 1e-6 * errors, _UNKNOWN_SD) ** 2)
     potential = Potential(model, widths)

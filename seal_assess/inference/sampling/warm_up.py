@@ -70,11 +70,14 @@ def _is_lost(potential: Potential, positions: Floats, transitions: Records) -> F
     return np.asarray(far if lost.all() else lost)
 
 
+def first_tuning(factor: Floats) -> Tuning:
+    return Tuning(factor, _FIRST_STEP, 1.0)
+
+
 def warm_up(
-    potential: Potential, advance: Advance, starts: Floats, factor: Floats, draws: int, target: float
+    potential: Potential, advance: Advance, starts: Floats, tuning: Tuning, draws: int, target: float
 ) -> tuple[Tuning, Floats]:
     """Returns the tuning, and each chain's last position."""
-    tuning = Tuning(factor, _FIRST_STEP, 1.0)
     seen = list[Floats]()
     lengths = np.diff(np.round(draws * np.linspace(0, 1, _ROUNDS + 1) ** 1.5)).astype(int)
     lengths = lengths[lengths > 0]

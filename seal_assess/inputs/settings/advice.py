@@ -94,6 +94,9 @@ class AdviceSettings(Section):
     rebuilding_years: Span = 10
     rebuilding_target: Literal["n_70", "n_50"] = "n_70"
     options: tuple[ListedOption, ...] = Field(default=(), max_length=50, description="Further catches to evaluate.")
+    alternatives: dict[str, dict[str, Any] | None] = Field(
+        default={}, max_length=50, description="Named changes, by key path, under which the advice is repeated."
+    )
 
     @property
     def named_options(self) -> dict[str, ListedOption]:

@@ -26,6 +26,12 @@ class CheckSettings(MisfitLimits):
         default=0.95, description="The lowest accepted probability of being above Nlim under the advised catch."
     )
     sustainable_years: Span = Field(default=15, description="sustainable looks at least this far ahead.")
+    status_robust: Positive | None = Field(
+        default=0.2, description="How far an alternative may move the ratio of the stock to Nmax."
+    )
+    quota_robust: Probability | None = Field(
+        default=0.9, description="The lowest accepted probability of being above Nlim, under any alternative."
+    )
     assumptions: Positive | None = Field(
         default=0.2, description="An assumption with no source gets a warning if it moves the stock by over this share."
     )

@@ -3,32 +3,44 @@
 from collections.abc import Mapping
 from typing import TypeVar
 
-from seal_assess.family import LOG, LOG_OF_ONE_MINUS, Coordinate, Family, Normal, Starts, linear
+from seal_assess.family import BOTH, LOG, LOG_OF_ONE_MINUS, UPPER, Coordinate, Family, Normal, Starts, linear
 from seal_assess.inputs.settings.codes import RATES
 from seal_assess.observations.kinds import all_kinds
 
 Value = TypeVar("Value")
 
 
-_ADULT_MORTALITY = Family(Normal(0.09, 0.1), 1e-4, 1, "log", linear(0.05), Starts(0.09, 0.04, 0.18))
-_DRIVER_EFFECT = Family(Normal(0, 2), 0, 50, "log", linear(2.0), Starts(0.5, 0.0, 2.5), per_rate=True)
+_ADULT_MORTALITY = Family(
+    Normal(0.09, 0.1), 1e-4, 1, "log", linear(0.05), Starts(0.09, 0.04, 0.18), technical_bounds=UPPER
+)
+_DRIVER_EFFECT = Family(
+    Normal(0, 2), 0, 50, "log", linear(2.0), Starts(0.5, 0.0, 2.5), per_rate=True, technical_bounds=UPPER
+)
 # The family of the coefficients beta_<name>_<rate>, whose names a config chooses.
 OTHER = "beta_<name>"
 # In the order in which results list them.
 FAMILIES = {
-    "N_init": Family(Normal(1e6, 5e5), 1e3, 1e8, "log", Coordinate(True, 0.0, 1e6), Starts(1e6, 3e5, 3e6)),
-    "M0": Family(Normal(0.27, 0.2), 1e-4, 3, "log", linear(0.5), Starts(0.27, 0.1, 0.6)),
+    "N_init": Family(
+        Normal(1e6, 5e5), 10, 1e8, "log", Coordinate(True, 0.0, 1e6), Starts(1e6, 3e5, 3e6), technical_bounds=BOTH
+    ),
+    "M0": Family(Normal(0.27, 0.2), 1e-4, 3, "log", linear(0.5), Starts(0.27, 0.1, 0.6), technical_bounds=UPPER),
     "M1": _ADULT_MORTALITY,
     "M_old": _ADULT_MORTALITY,
     "F": Family(None, 1e-4, 0.9999, "logit", LOG, Starts(0.84, 0.6, 0.92)),
     "A": Family(None, 1e-4, 0.9999, "logit", LOG_OF_ONE_MINUS, Starts(0.4, 0.03, 0.85)),
-    "kappa": Family(None, 0.01, 100, "log", LOG, Starts(1.5, 0.7, 3.0), observational=True, unused=1.0),
+    "kappa": Family(
+        None, 0.01, 100, "log", LOG, Starts(1.5, 0.7, 3.0), observational=True, technical_bounds=UPPER, unused=1.0
+    ),
     "beta_res": _DRIVER_EFFECT,
     "beta_comp": _DRIVER_EFFECT,
-    "beta_dens": Family(Normal(0, 2), 0, 50, "log", linear(0.5), Starts(0.3, 0.0, 1.0), per_rate=True),
-    OTHER: Family(Normal(0, 2), -50, 50, "natural", linear(0.5), Starts(0.0, -0.4, 0.4)),
+    "beta_dens": Family(
+        Normal(0, 2), 0, 50, "log", linear(0.5), Starts(0.3, 0.0, 1.0), per_rate=True, technical_bounds=UPPER
+    ),
+    OTHER: Family(Normal(0, 2), -50, 50, "natural", linear(0.5), Starts(0.0, -0.4, 0.4), technical_bounds=BOTH),
     "phi": Family(Normal(0.5, 0.3), -0.999, 0.999, "logit", linear(0.5), Starts(0.5, 0.0, 0.9), per_rate=True),
-    "sigma": Family(Normal(0, 0.5), 0, 10, "log", linear(0.5), Starts(0.4, 0.1, 0.9), per_rate=True),
+    "sigma": Family(
+        Normal(0, 0.5), 0, 10, "log", linear(0.5), Starts(0.4, 0.1, 0.9), per_rate=True, technical_bounds=UPPER
+    ),
     "maturity_age": Family(Normal(5, 3), 0, 20, "natural", linear(2.0), Starts(5.0, 4.0, 7.0)),
     "maturity_slope": Family(Normal(1.5, 1), 0.05, 20, "log", LOG, Starts(1.5, 0.8, 2.5)),
     **{name: family for kind in all_kinds() for name, family in kind.families.items()},

@@ -1,24 +1,27 @@
 """Advice."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
 from seal_assess.advice.advise import Advice
-from seal_assess.advice.assumptions import ALL
+from seal_assess.advice.alternatives.robust import NAMES
+from seal_assess.advice.assumptions import ALL, Assumption
 from seal_assess.advice.checked import RECENT_YEARS
 from seal_assess.advice.options import CatchOption
 from seal_assess.advice.remarks import scenario_of
 from seal_assess.advice.rule import LABELS
-from seal_assess.advice.status import PupTrend
+from seal_assess.advice.standing import standing_cells
 from seal_assess.advice.timing import advice_settings, base_year, first_catch_year, year_after
+from seal_assess.advice.trend import PupTrend
 from seal_assess.inference.checks.check import Check, failed_among
 from seal_assess.inference.fitting.uncertainty import Z_95, Estimate
 from seal_assess.inputs.config import Config
 from seal_assess.notes import warnings_among
+from seal_assess.output.alternatives import alternative_figure, alternative_listing
 from seal_assess.output.documents import check_records, data_document, provenance
-from seal_assess.output.draws import draws_bytes
+from seal_assess.output.draws import alternative_draws, draws_bytes
 from seal_assess.output.listings import (
     CHANGE,
     Block,
@@ -34,7 +37,7 @@ from seal_assess.output.listings import (
 )
 from seal_assess.output.plots import advice as plots
 from seal_assess.output.presenters.base import Figures, Filing, Presenter
-from seal_assess.prose import about, two_digits, whole_seals
+from seal_assess.prose import about, joined, two_digits, whole_seals
 from seal_assess.result import Cells
 
 _RATIO = formatted(".2f")
@@ -54,7 +57,7 @@ def _advice_core(advice: Advice) -> dict[str, Any]:
             "relative": advice.relative._asdict(),
             "n_max": advice.n_max._asdict(),
             "pup_trend": advice.pup_trend and advice.pup_trend._asdict(),
-            "place": advice.place,
+            **standing_cells(advice.standing),
             **{name: each and each._asdict() for name, each in advice.derived.items()},
             **{f"p_above_{name}": probability for name, probability in advice.probabilities.items()},
             **advice.data_status._asdict(),
@@ -95,7 +98,7 @@ def share_in_words(relative: Estimate) -> str:
 
 
 def status_sentence(advice: Advice) -> str:
-    if advice.place is None:
+    if advice.standing is None:
         return f"No status is given. The stock in {advice.config.data.last_year} is {seals_in_words(advice.stock)}."
     n_max = (
         f"Nmax is {seals_in_words(advice.n_max)}."
@@ -106,10 +109,11 @@ def status_sentence(advice: Advice) -> str:
         n_max = f"Nmax is taken as K, {seals_in_words(advice.n_max)}."
     elif capacity := advice.derived.get("K"):
         n_max += f" K is {seals_in_words(capacity)}."
-    return (
+    first = (
         f"The stock in {advice.config.data.last_year} is at {share_in_words(advice.relative)}, which is "
-        f"{advice.place}. It is {seals_in_words(advice.stock)}. {n_max}"
+        f"{advice.standing.qualified()}."
     )
+    return " ".join([first, *advice.standing.meaning, f"The stock is {seals_in_words(advice.stock)}.", n_max])
 
 
 def trend_sentence(trend: PupTrend | None) -> str:
@@ -125,20 +129,12 @@ def trend_sentence(trend: PupTrend | None) -> str:
     )
 
 
-def reference_listing(advice: Advice) -> Listing:
-    wider = advice.wider_prior
-    rows = [
-        [
-            LABELS[name],
-            whole(level),
-            f"{advice.probabilities[name]:.3f}",
-            *([whole(getattr(wider.reference_points, name))] if wider else []),
-        ]
+def _reference_sentence(advice: Advice) -> str:
+    points = (
+        f"{LABELS[name]} {whole(level)} ({advice.probabilities[name]:.3f})"
         for name, level in advice.reference_points._asdict().items()
-    ]
-    return Listing(
-        "Reference points", ["point", "seals", "P(above it now)", *(["seals, wider prior"] if wider else [])], rows
     )
+    return f"Reference points, with the probability of being above each now: {', '.join(points)}."
 
 
 def option_cells(option: CatchOption, sampled: bool) -> Cells:
@@ -170,11 +166,6 @@ def option_listing(advice: Advice) -> Listing:
         row = {"option": name + (" *" if name == advice.advised.option else "")} | (
             option_cells(option, advice.method == "posterior") if option else {"total": "none"}
         )
-        if advice.wider_prior:
-            wider = advice.wider_prior.options.get(name)
-            row["total, wider prior"] = (
-                whole(whole_seals(wider.total)) if wider else ("none" if name in advice.wider_prior.options else "")
-            )
         rows.append(row)
     settings = advice_settings(config)
     base = base_year(config)
@@ -192,8 +183,6 @@ def option_listing(advice: Advice) -> Listing:
     ]
     if "D, recent drivers" in headings:
         sentences.append(f"Recent drivers stay at their mean of the last {RECENT_YEARS} years.")
-    if advice.wider_prior and advice.method == "posterior":
-        sentences.append("The figures under the wider prior come from a fit, and are approximate.")
     sentences += [
         f"The option {name} has no solution: {reason[0].lower()}{reason[1:]}" for name, reason in advice.unmet.items()
     ]
@@ -205,13 +194,45 @@ def assumption_records(advice: Advice) -> list[Cells]:
     return [each._asdict() | {"change": each.change} for each in advice.assumptions]
 
 
+def _stock_without(assumption: Assumption) -> str:
+    if (total := assumption.total_without) is None:
+        return "no valid result" if assumption.tried else "not tried"
+    return Numeral(about(total, 0.01 * total), total)
+
+
+def _assumptions_in_words(advice: Advice) -> str:
+    """For the terminal, where the table of alternatives already has the stock without each one."""
+    by_source: dict[str | None, list[str]] = {}
+    for each in (each for each in advice.assumptions if each.name != ALL):
+        by_source.setdefault(each.source, []).append(f"{each.name} ({each.statement})")
+    sentences = [
+        f"Assumed: {joined(items)}. " + (f"Source: {source.rstrip('.')}." if source else "No source is given.")
+        for source, items in by_source.items()
+    ]
+    for each in (each for each in advice.assumptions if each.name == ALL):
+        effect = "there is no valid result" if each.change is None else f"the stock changes by {each.change:+z.0%}"
+        sentences.append(f"Without them all, {effect}.")
+    return " ".join(sentences)
+
+
+def brief_checklist(checks: Sequence[Check], file_name: str) -> Checklist:
+    """The checks that passed share one line, but for the two that speak of the alternatives."""
+    passed = [each.name for each in checks if each.passed and each.name not in NAMES]
+    first = [Check(", ".join(passed), True, f"see {file_name}.")] if passed else []
+    return Checklist([*first, *(each for each in checks if each.name not in passed)])
+
+
+def failure_reminders(checks: Iterable[Check]) -> list[str]:
+    return [f"The check {each.name} failed." for each in failed_among(checks)]
+
+
 def assumption_listing(advice: Advice) -> Listing:
     rows = [
         [
             each.name,
             each.statement,
             "see above" if each.name == ALL else each.source or "no source",
-            "no valid result" if (total := each.total_without) is None else Numeral(about(total, 0.01 * total), total),
+            _stock_without(each),
             CHANGE(each.change),
         ]
         for each in advice.assumptions
@@ -237,9 +258,17 @@ def advice_lines(verdict: str, checks: Iterable[Check], reason: str, scenarios: 
 
 
 class AdvicePresenter(Presenter[Advice], of=Advice):
+    def __init__(self, result: Advice, document_name: str = "advice.json") -> None:
+        """`document_name` is the file that has the details."""
+        super().__init__(result)
+        self.document_name = document_name
+
     @property
     def filing(self) -> Filing:
-        return Filing("advice", "advice", self.result.config, not failed_among(self.result.checks))
+        advice = self.result
+        return Filing(
+            "advice", "advice", advice.config, not failed_among(advice.checks), changed=advice.changed_configs
+        )
 
     def document(self) -> Cells:
         advice = self.result
@@ -255,22 +284,32 @@ class AdvicePresenter(Presenter[Advice], of=Advice):
             **_advice_core(advice),
             "wider_prior": advice.wider_prior and _advice_core(advice.wider_prior),
             "assumptions": assumption_records(advice),
+            "alternatives": [each.cells() for each in advice.alternatives],
+            "solutions": [each._asdict() for each in advice.solutions],
             "draws": advice.posterior and advice.posterior.chains and advice.posterior.chains.diverging.size,
             "checks": check_records(advice.checks),
             "starts": advice.starts,
             "seed": advice.seed,
-            **provenance(advice.config),
+            **provenance(advice.config, advice.changed_configs),
             "data": data_document(advice.config),
         }
 
     def tables(self) -> dict[str, list[Cells]]:
-        return {"catch_options": _option_rows(self.result), "status": _status_rows(self.result)}
+        tables = {"catch_options": _option_rows(self.result), "status": _status_rows(self.result)}
+        if self.result.alternatives:
+            tables["alternatives"] = [each.cells() for each in self.result.alternatives]
+        return tables
 
     def other_files(self, drawn: bool) -> dict[str, bytes]:
-        return {"advice_draws.nc": draws_bytes(self.result.posterior)} if self.result.posterior else {}
+        files = {"advice_draws.nc": draws_bytes(self.result.posterior)} if self.result.posterior else {}
+        return files | alternative_draws("advice", self.result.alternatives)
 
     def figures(self) -> Figures:
         status: Figures = {"advice_status": partial(plots.status, self.result)} if self.result.place else {}
+        if (advice := self.result).alternatives:
+            status["advice_alternatives"] = partial(
+                alternative_figure, advice.config, advice.alternative_rows, advice.method == "fit"
+            )
         return status | {
             "advice_forecasts": partial(plots.forecasts, self.result),
             "advice_probability": partial(plots.probability, self.result),
@@ -281,17 +320,17 @@ class AdvicePresenter(Presenter[Advice], of=Advice):
         method = "from posterior draws" if advice.method == "posterior" else "from the fit (approximate)"
         yield Line(f"{heading(advice.config)}, {method}", "heading")
         yield from note_lines(note for note in advice.notes if note.level != "warning")
-        yield Checklist(advice.checks)
-        if advice.assumptions:
-            yield assumption_listing(advice)
-        if advice.place:
-            yield reference_listing(advice)
+        yield brief_checklist(advice.checks, self.document_name)
         yield option_listing(advice)
-        yield from map(Line, (status_sentence(advice), trend_sentence(advice.pup_trend), advice.data_status.reason))
-        if advice.place and (wider := advice.wider_prior):
-            yield Line(
-                f"Under the ten times wider prior, from its fit: {wider.advised.reason} {status_sentence(wider)}"
-            )
+        if advice.alternatives:
+            listing = alternative_listing(advice.config, advice.alternative_rows)
+            yield listing._replace(footnote=f"{listing.footnote} {_assumptions_in_words(advice)}".strip())
+        elif advice.assumptions:
+            yield assumption_listing(advice)
+        yield Line(status_sentence(advice))
+        if advice.place:
+            yield Line(_reference_sentence(advice))
+        yield from map(Line, (trend_sentence(advice.pup_trend), advice.data_status.reason))
         yield from note_lines(warnings_among(advice.notes))
 
     def conclusion(self) -> list[Block]:
@@ -301,3 +340,6 @@ class AdvicePresenter(Presenter[Advice], of=Advice):
 
     def warnings(self) -> list[str]:
         return list(self.result.warnings)
+
+    def reminders(self) -> list[str]:
+        return [*failure_reminders(self.result.checks), *warnings_among(self.result.notes)]

@@ -62,6 +62,10 @@ class Presenter(ABC, Generic[Shown]):
     @abstractmethod
     def warnings(self) -> list[str]: ...
 
+    def reminders(self) -> list[str]:
+        """The warnings, for a reader who has also been shown the blocks."""
+        return self.warnings()
+
     def whole_document(self) -> Cells:
         head = {"format_version": FORMAT_VERSION, "warnings": self.warnings()}
         return head | self.document()

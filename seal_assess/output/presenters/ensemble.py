@@ -5,14 +5,16 @@ from functools import partial
 
 import numpy as np
 
+from seal_assess.advice.alternatives.robust import NAMES
 from seal_assess.advice.options import CatchOption, Outcome
 from seal_assess.advice.remarks import scenario_of
 from seal_assess.advice.rule import SHARES
 from seal_assess.advice.timing import advice_settings, year_after
 from seal_assess.inference.checks.check import failed_among
 from seal_assess.notes import warnings_among
+from seal_assess.output.alternatives import alternative_figure, alternative_listing
 from seal_assess.output.documents import check_records
-from seal_assess.output.draws import draws_bytes
+from seal_assess.output.draws import alternative_draws, draws_bytes
 from seal_assess.output.listings import (
     NO_QUOTA,
     Block,
@@ -34,6 +36,7 @@ from seal_assess.output.presenters.advice import (
     METHOD_NOTES,
     advice_lines,
     assumption_records,
+    failure_reminders,
     option_cells,
     option_title,
     seals_in_words,
@@ -148,7 +151,8 @@ class EnsemblePresenter(StudyPresenter[Ensemble], of=Ensemble):
 
     def other_files(self, drawn: bool) -> dict[str, bytes]:
         posteriors = (member.advice.posterior for member in self.result.members.values())
-        return {f"ensemble_draws_{number}.nc": draws_bytes(each) for number, each in enumerate(posteriors, 1) if each}
+        files = {f"ensemble_draws_{number}.nc": draws_bytes(each) for number, each in enumerate(posteriors, 1) if each}
+        return files | alternative_draws("ensemble", self.result.alternatives)
 
     def conclusion(self) -> list[Block]:
         study = self.result
@@ -158,8 +162,9 @@ class EnsemblePresenter(StudyPresenter[Ensemble], of=Ensemble):
         study = self.result
         status = self.result.status
         stock = f"Over all members, the stock in {study.shared.data.last_year} is"
-        if status.place:
-            stock = f"{stock} at {share_in_words(status.relative)}, which is {status.place}. It is"
+        if status.standing:
+            first = f"{stock} at {share_in_words(status.relative)}, which is {status.standing.qualified()}."
+            stock = " ".join([first, *status.standing.meaning, "The stock is"])
         else:
             stock = f"No status is given. {stock}"
         return f"{stock} {seals_in_words(status.total)}. {status.data.reason}"
@@ -210,6 +215,10 @@ class EnsemblePresenter(StudyPresenter[Ensemble], of=Ensemble):
 
     def figures(self) -> Figures:
         figures: Figures = {"ensemble": partial(_draw_stock, self.result)}
+        if (study := self.result).alternatives:
+            figures["ensemble_alternatives"] = partial(
+                alternative_figure, study.shared, study.alternative_rows, study.method == "fit"
+            )
         return figures | (
             {"ensemble_decisions": partial(_draw_decisions, self.result)} if self.result.decisions else {}
         )
@@ -217,13 +226,18 @@ class EnsemblePresenter(StudyPresenter[Ensemble], of=Ensemble):
     def blocks(self) -> Iterator[Block]:
         study = self.result
         # Every member's checks would fill the screen.
-        if unpassed := [check for check in study.checks if not check.passed]:
-            yield Checklist(unpassed)
-        yield Line(f"{len(study.checks) - len(unpassed)} checks passed.", "aside")
+        if shown := [check for check in study.checks if not check.passed or check.name in NAMES]:
+            yield Checklist(shown)
+        yield Line(f"{sum(check.passed for check in study.checks)} checks passed.", "aside")
         yield from (listing for listing in self.listings() if listing.rows)
+        if study.alternatives:
+            yield alternative_listing(study.shared, study.alternative_rows)
         yield Line(self.status_sentence())
         yield from note_lines((*study.notes, *study.findings))
 
     def warnings(self) -> list[str]:
         failed = (f"{check.name}: {check.message}" for check in failed_among(self.result.checks))
         return [*failed, *warnings_among((*self.result.findings, *self.result.notes))]
+
+    def reminders(self) -> list[str]:
+        return [*failure_reminders(self.result.checks), *warnings_among((*self.result.findings, *self.result.notes))]

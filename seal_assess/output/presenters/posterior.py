@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from seal_assess.inference.checks.check import failed_among
+from seal_assess.inference.fitting.solutions import solutions_in_words
 from seal_assess.inference.sampling.beside_laplace import beside_laplace, parting_in_words
 from seal_assess.inference.sampling.posterior import Posterior
 from seal_assess.output.documents import check_records, data_document, provenance
@@ -69,6 +70,7 @@ class PosteriorPresenter(Presenter[Posterior], of=Posterior):
             "converged": posterior.converged,
             "checks": check_records(posterior.checks),
             "notes": posterior.notes,
+            "solutions": [each._asdict() for each in posterior.solutions],
             "starts": posterior.starts,
             "seed": posterior.seed,
             "seconds": posterior.seconds,
@@ -114,6 +116,8 @@ class PosteriorPresenter(Presenter[Posterior], of=Posterior):
             yield _listing(posterior, self.year)
             if rows := beside_laplace(posterior):
                 yield Line(parting_in_words(rows))
+        elif posterior.solutions:
+            yield Line(solutions_in_words(posterior.config, posterior.solutions))
         yield from note_lines(posterior.notes)
         yield Checklist(posterior.checks)
         yield Line(f"Warm-up and sampling took {posterior.seconds:.1f} s.")

@@ -5,10 +5,13 @@ from collections.abc import Iterator
 from seal_assess.advice.advise import Advice
 from seal_assess.advice.assumptions import ALL
 from seal_assess.advice.options import CatchOption
+from seal_assess.advice.planner import LARGEST_SUSTAINABLE, goal_of
 from seal_assess.advice.remarks import scenario_of
 from seal_assess.advice.rule import LABELS, SHARES, goals
+from seal_assess.advice.sustainable import largest_sustainable_name
 from seal_assess.advice.timing import advice_settings, base_year, first_catch_year, year_after
 from seal_assess.inference.checks.check import check_named, failed_among
+from seal_assess.inference.fitting.solutions import solutions_in_words
 from seal_assess.inputs.config import Config
 from seal_assess.output.listings import Listing, Numeral, formatted, whole
 from seal_assess.output.presenters.advice import seals_in_words
@@ -85,6 +88,7 @@ def add_advice(document: Document, advice: Advice, quality_section: str) -> None
     if advice.method == "fit" and advice.advised.total:
         text = "It comes from a quick method that can give a catch several times too high."
         document.add(Paragraph(text, "This figure is approximate.", "warning"))
+    document.add(range_in_words(advice))
 
 
 def n_max_meaning(advice: Advice) -> str:
@@ -101,9 +105,18 @@ def n_max_meaning(advice: Advice) -> str:
 
 def status_text(advice: Advice) -> str:
     text = f"The stock in {advice.config.data.last_year} is estimated at {seals_in_words(advice.stock)}."
-    if advice.place is None:
-        return f"{text} This estimate is not reliable enough to give the stock a status."
-    return f"{text} That is {advice.relative.estimate:.0%} of Nmax, so the stock is {advice.place}."
+    if advice.standing is None:
+        found = [solutions_in_words(advice.config, advice.solutions)] if advice.solutions else []
+        return " ".join([text, "This estimate is not reliable enough to give the stock a status.", *found])
+    status = f"That is {advice.relative.estimate:.0%} of Nmax, so the stock is {advice.standing.qualified()}."
+    return " ".join([text, status, *advice.standing.meaning])
+
+
+def range_in_words(advice: Advice) -> str:
+    """Empty if no alternative was tested."""
+    if (quotas := advice.quota_range) is None:
+        return ""
+    return f"The advice was repeated under alternative assumptions. {quotas.in_words()}"
 
 
 def reference_table(advice: Advice) -> Listing:
@@ -126,8 +139,8 @@ def reference_table(advice: Advice) -> Listing:
 
 
 def goal_in_words(config: Config, rule: str) -> str:
-    point, years, chance = goals(advice_settings(config))[rule]
-    return f"a probability of {100 * chance:g}% that the stock is above {LABELS[point]} in {year_after(config, years)}"
+    point, year, chance = goal_of(config, rule)
+    return f"a probability of {100 * chance:g}% that the stock is above {LABELS[point]} in {year}"
 
 
 def _option_meanings(advice: Advice) -> Iterator[str]:
@@ -137,6 +150,9 @@ def _option_meanings(advice: Advice) -> Iterator[str]:
         "equilibrium": "the catch that leaves the number of adults unchanged",
         **{rule: f"the largest catch with {goal_in_words(advice.config, rule)}" for rule in goals(settings)},
         "pbr": "a formula for stocks with scarce data",
+        largest_sustainable_name(
+            settings
+        ): f"the largest catch with {goal_in_words(advice.config, LARGEST_SUSTAINABLE)}",
     }
     for name in (name for name in meanings if name in advice.options):
         reason = advice.unmet.get(name)
@@ -195,6 +211,9 @@ def assumption_items(advice: Advice) -> Iterator[Paragraph]:
             stated = each.statement.replace("prior with mean", "taken to be about").replace(" and sd", ", give or take")
             source = f"Source: {each.source.rstrip('.')}." if each.source else "No source is given for this."
             text = f"It is {stated}. {source} Without this assumption,"
+            if not each.tried:
+                yield Paragraph(f"It is {stated}. Its effect was not tested.", lead)
+                continue
         if each.change is None:
             yield Paragraph(f"{text} the model gives no valid estimate.", lead)
         elif abs(each.change) < 0.005:

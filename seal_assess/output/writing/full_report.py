@@ -1,11 +1,13 @@
 """The full report of an assessment, as a chapter for the working group."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
+from seal_assess.advice.alternatives.record import Alternative
 from seal_assess.advice.remarks import scenario_of
 from seal_assess.inference.checks.check import Check
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.output.alternatives import alternative_listing
 from seal_assess.output.documents import versions
 from seal_assess.output.listings import Listing, data_listing, interval, number, whole
 from seal_assess.output.observations import survey_listings
@@ -15,8 +17,9 @@ from seal_assess.output.presenters import fit as of_fit
 from seal_assess.output.presenters import presenter_of
 from seal_assess.output.presenters.base import StudyPresenter
 from seal_assess.output.presenters.ensemble import EnsemblePresenter, scenarios_of
+from seal_assess.output.presenters.priors import PriorsPresenter
 from seal_assess.output.rerun import Rerun
-from seal_assess.output.terms import DEFINITIONS, check_title, option_name, parameter_name
+from seal_assess.output.terms import DEFINITIONS, check_title, option_name, parameter_name, rule_name
 from seal_assess.output.writing import advice_parts as parts
 from seal_assess.output.writing.advice_sheet import add_quality
 from seal_assess.output.writing.changes import add_changes
@@ -26,7 +29,6 @@ from seal_assess.prose import joined
 from seal_assess.studies.assessment import Assessment
 
 _RESULTS = {"passed": "Passed", "failed": "FAILED", "not_made": "Skipped"}
-_RULES = {"below_n_lim": "Below Nlim", "no_recent_survey": "No recent survey", "undetermined": "No status"}
 # For each study: its title, its method, and the caption of its figure.
 _STUDIES = {
     "jitter": (
@@ -36,9 +38,7 @@ _STUDIES = {
     ),
     "priors": (
         "Sensitivity to the priors",
-        "Each prior is shifted and widened in turn, and the model is fitted again. The catches in this section come "
-        "from those fits, and can be much larger than a catch from the posterior. They show how a prior moves the "
-        "advice. Do not use them as a quota.",
+        "Each prior is shifted and widened in turn, and the model is fitted again.",
         "The change in the current stock and in Nmax under each changed prior.",
     ),
     "retro": (
@@ -199,6 +199,19 @@ def _estimates(report: Document, assessment: Assessment) -> None:
     report.figure("age_residuals", "Residuals of the age samples. A run along a diagonal is a poorly fitted cohort.")
 
 
+def _alternatives(report: Document, config: Config, rows: Sequence[Alternative], figure: str) -> None:
+    report.heading("The advice under alternatives", 2)
+    report.add(
+        "The size of a stock can be well determined while its status and its quota are not. The whole advice is "
+        "therefore repeated, by the same method, under each of these changes. The last column shows how the advised "
+        "catch would fare if that alternative were right."
+    )
+    report.table(alternative_listing(config, rows, in_words=True))
+    report.figure(
+        figure, "The stock, its status and its quota under each alternative, and how the advised catch fares."
+    )
+
+
 def _options(report: Document, assessment: Assessment) -> None:
     advice = assessment.advice
     scenario = f" {scenario}" if (scenario := scenario_of(advice.config)) else ""
@@ -214,11 +227,10 @@ def _options(report: Document, assessment: Assessment) -> None:
         report.figure("advice_status", "The total stock as a share of Nmax, with its 95% interval.")
         report.figure("advice_forecasts", "The total stock, with the forecast under each yearly catch.")
         report.figure("advice_probability", "The probability of being above each reference point, by the yearly catch.")
-    if advice.place and (wider := advice.wider_prior):
-        lead = "With a ten times wider prior on the starting stock:"
-        report.add(Paragraph(f"{parts.status_text(wider)} {parts.headline(wider)} This is approximate.", lead))
     if advice.assumptions:
         report.table(of_advice.assumption_listing(advice), "The assumptions, and the stock without each of them.")
+    if advice.alternatives:
+        _alternatives(report, advice.config, advice.alternative_rows, "advice_alternatives")
 
 
 def _diagnostics(report: Document, assessment: Assessment) -> None:
@@ -232,8 +244,13 @@ def _diagnostics(report: Document, assessment: Assessment) -> None:
         presenter = presenter_of(assessment.studies[name])
         assert isinstance(presenter, StudyPresenter)
         report.add(method)
-        report.bullets(assessment.studies[name].findings)
-        for listing in presenter.listings():
+        # The catches under the changed priors come from fits. The table of alternatives has the quotas.
+        if isinstance(presenter, PriorsPresenter):
+            findings, listings = presenter.result.stock_findings, [presenter.stock_listing()]
+        else:
+            findings, listings = presenter.result.findings, presenter.listings()
+        report.bullets(findings)
+        for listing in listings:
             report.table(_with_text_below(listing, "reason"))
         report.figure(name, caption)
 
@@ -254,12 +271,14 @@ def _ensemble(report: Document, assessment: Assessment) -> None:
     report.bullets([presenter.status_sentence(), *study.findings])
     rows = study.tables["ensemble_members"]
     failed = {row["failed_checks"]: "; ".join(map(check_title, row["failed_checks"].split())) for row in rows}
-    rules = {row["rule"]: _RULES.get(row["rule"], option_name(row["rule"])) for row in rows}
+    rules = {row["rule"]: rule_name(row["rule"]) for row in rows}
     for listing in presenter.listings():
         named = _with_option_names(_with_column(_with_column(listing, "failed checks", failed), "rule", rules))
         report.table(_without_columns(_with_text_below(named, "failed checks"), ["adult eq.", "P(Nmax)"]))
     report.figure("ensemble", "The members and their mixture.")
     report.figure("ensemble_decisions", "What each advised catch would do if each member were true.")
+    if study.alternatives:
+        _alternatives(report, study.shared, study.alternative_rows, "ensemble_alternatives")
 
 
 def _yearly_listing(assessment: Assessment) -> Listing:

@@ -8,11 +8,12 @@ import numpy as np
 
 from seal_assess.advice.advise import Advice
 from seal_assess.advice.advised import Advised, quota_sentence, too_imprecise
+from seal_assess.advice.alternatives.robust import NAMES
 from seal_assess.advice.basis import Basis, forecaster_of, with_method
-from seal_assess.advice.checked import advice_from
-from seal_assess.advice.options import Unmet, split
+from seal_assess.advice.checked import advice_from, with_alternatives
+from seal_assess.advice.options import CatchOption, Unmet, split
 from seal_assess.advice.planner import Planner
-from seal_assess.advice.verdict import check_sustainable
+from seal_assess.advice.sustainable import check_sustainable, largest_sustainable_name
 from seal_assess.errors import InputError, suggest
 from seal_assess.inference.checks.check import Check, check_named, failed_among, not_made
 from seal_assess.inference.sampling.chains import Resources
@@ -196,7 +197,7 @@ def advise_by_procedure(
         candidate = _from_config(config, name)
     config = with_method(candidate.config, posterior)
     basis = Basis(config, starts, seed, resources)
-    advice = advice_from(basis, resources)
+    advice = advice_from(basis, resources, alternatives=False)
     result = basis.result
     if isinstance(result, Posterior) and not result.converged and result.laplace:
         planner = Planner(forecaster_of(result.laplace, config))
@@ -204,7 +205,10 @@ def advise_by_procedure(
         planner = basis.planner
 
     catch, grounds = _catch(candidate, planner, advice)
-    options = dict(advice.options)
+    # That option answers the control rule's catch, which is not the advised one here.
+    of_rule = largest_sustainable_name(planner.settings)
+    options = {name: each for name, each in advice.options.items() if name != of_rule}
+    unmet = {name: each for name, each in advice.unmet.items() if name != of_rule}
     if isinstance(catch, Unmet) and catch.unlimited:
         advised = Advised("procedure", None, None, f"No quota can be given by the procedure {name}. {catch.reason}")
     else:
@@ -228,7 +232,7 @@ def advise_by_procedure(
         )
 
     as_tested = check_as_tested(config, name, tested)
-    checks = [each for each in advice.checks if each.name != "sustainable"]
+    checks = [each for each in advice.checks if each.name not in ("sustainable", *NAMES)]
     if not candidate.refits:
         if failed := [each.name for each in failed_among(checks)]:
             text = f"The status and the other options come from an assessment that fails {joined(failed)}."
@@ -238,10 +242,14 @@ def advise_by_procedure(
         # The closed loop has tested the quota with its feedback, and with the probabilities from the fit.
         checks = [each for each in checks if each is not check_named(checks, "posterior")]
     else:
-        checks.append(check_sustainable(config, advised, options.get(OPTION)))
-    return replace(
+        sustainable, largest = check_sustainable(planner, options.get(OPTION))
+        checks.append(sustainable)
+        options |= {name: each if isinstance(each, CatchOption) else None for name, each in largest.items()}
+        unmet |= {name: each.reason for name, each in largest.items() if isinstance(each, Unmet)}
+    advice = replace(
         advice,
         options=options,
+        unmet=unmet,
         advised=advised,
         checks=(*checks, as_tested),
         notes=(*notes, *_revision_warnings(config, tested), *advice.notes),
@@ -249,3 +257,4 @@ def advise_by_procedure(
         procedure={"name": name, "tested": tested is not None}
         | candidate.settings.model_dump(mode="json", exclude_none=True),
     )
+    return with_alternatives(advice, result, planner, resources) if candidate.refits else advice

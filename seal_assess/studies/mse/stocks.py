@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from seal_assess.advice.status import n_max_of_draws
 from seal_assess.advice.timing import advice_settings
 from seal_assess.arrays import Floats, Integers
+from seal_assess.inference.n_max import n_max_of_draws
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.hunt import recent_hunt
 from seal_assess.models.age_structured.model import AgeStructuredModel

@@ -20,7 +20,7 @@ from seal_assess.studies.prediction import surveys_of
 
 # These say which data are at hand and which year it is, so they always come from the config in use.
 OF_THE_DAY = ("stock", "last_year", "mse", "sweep", "ensemble", "sensitivity", "sample")
-OF_THE_DAY_IN_ADVICE = ("year", "base_year", "first_catch_year", "interim_catch", "options")
+OF_THE_DAY_IN_ADVICE = ("year", "base_year", "first_catch_year", "interim_catch", "options", "alternatives")
 
 
 class _Open(Section):

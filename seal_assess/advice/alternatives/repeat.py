@@ -1,0 +1,175 @@
+"""One alternative: its models are fitted or sampled anew, since reweighted draws could not find another solution."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from seal_assess.advice.advised import too_imprecise
+from seal_assess.advice.alternatives.record import Alternative
+from seal_assess.advice.alternatives.variations import Variation
+from seal_assess.advice.basis import forecaster_of
+from seal_assess.advice.mixture import MixedForecaster
+from seal_assess.advice.options import CatchOption, Unmet, split
+from seal_assess.advice.planner import Planner
+from seal_assess.advice.rule import SHARES, DataStatus
+from seal_assess.advice.timing import sustained_year
+from seal_assess.errors import FitError
+from seal_assess.inference.derived import NO_CAPACITY
+from seal_assess.inference.fitting.fit import Fit, estimates_of, failure_reason, refit
+from seal_assess.inference.n_max import NoCapacityError
+from seal_assess.inference.sampling.chains import Resources
+from seal_assess.inference.sampling.effort import Effort
+from seal_assess.inference.sampling.hmc import Tuning
+from seal_assess.inference.sampling.posterior import Posterior, Sampling, why_not_converged
+from seal_assess.inputs.config import Config
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.base import SurveyedSettings
+from seal_assess.models.catalogue import sampled_model
+
+_TOLERANCE = 1e-3  # Of a catch that is solved from a few draws.
+_QUICK_DOUBLINGS = 2  # If quick chains have not converged by then, the config's full warm-up is tried.
+
+
+class Subject(NamedTuple):
+    """The advice that is tested."""
+
+    results: Mapping[str, Fit | Posterior]  # By model. One model alone has an empty name.
+    weights: Mapping[str, float]
+    planner: Planner
+    status: DataStatus
+    advised: CatchOption | None
+
+
+def _learnt(first: Posterior, config: Config) -> Tuning | None:
+    """The first run's tuning, if this config has the same coordinates."""
+    before, after = sampled_model(first.config), sampled_model(config)
+    names = [[each.name for each in model.parameters] for model in (before, after)]
+    same = names[0] == names[1] and before.latent_count == after.latent_count
+    return first.chains.tuning if same and first.chains else None
+
+
+class _Estimate:
+    """One model under the alternative. With no config it is left as it was."""
+
+    def __init__(self, first: Fit | Posterior, config: Config | None, resources: Resources) -> None:
+        self.result = first
+        self._sampling: Sampling | None = None
+        self.changed = config is not None
+        if config is None:
+            return
+        fit = first if isinstance(first, Fit) else first.laplace
+        own = None
+        if isinstance(config.settings, AgeStructuredSettings) and config.data.surveys:
+            own = refit(config, first.starts, first.seed, estimates_of(fit) if fit else None)
+        if isinstance(first, Fit):
+            assert own is not None
+            self.result = own
+            return
+        full = Effort.of(config.require(SurveyedSettings, "Sampling").sample)
+        quick = full.quick(_learnt(first, config))
+        for effort in (quick, full.rough()):
+            self._sampling = Sampling(config, first.starts, first.seed, resources, laplace=own, effort=effort)
+            self.result = self._sampling.posterior(quick.draws << _QUICK_DOUBLINGS if effort is quick else None)
+            if self.result.converged:
+                break
+
+    def lengthen(self) -> bool:
+        if self._sampling is None or not self._sampling.lengthen(2):
+            return False
+        self.result = self._sampling.posterior()
+        return True
+
+
+def _why_failed(model: str, result: Fit | Posterior) -> str:
+    where = f" of {model}" if model else ""
+    if isinstance(result, Fit):
+        return f"The fit{where} did not converge. {failure_reason(result)}"
+    return f"The sampler{where} did not converge. {why_not_converged(result)}"
+
+
+class Repeat:
+    """`alternative` has what was found from the draws so far."""
+
+    def __init__(self, subject: Subject, variation: Variation, resources: Resources) -> None:
+        self._subject = subject
+        self._blank = Alternative(
+            name=variation.name,
+            change=variation.change,
+            parameter=variation.parameter,
+            decides=variation.decides,
+            configs=tuple(variation.configs.values()),
+        )
+        self._estimates: dict[str, _Estimate] = {}
+        self.can_lengthen = False
+        try:
+            for model, first in subject.results.items():
+                self._estimates[model] = _Estimate(first, variation.configs.get(model), resources)
+        except FitError:
+            self.alternative = replace(self._blank, failure="The sampler found no stock that could bear the catches.")
+        else:
+            self.can_lengthen = True
+            self.alternative = self._measured()
+
+    def lengthen(self) -> None:
+        """Double the draws, if they may be."""
+        lengthened = [each.lengthen() for each in self._estimates.values()]
+        self.can_lengthen = any(lengthened)
+        if self.can_lengthen:
+            self.alternative = self._measured()
+
+    def _planner(self) -> Planner:
+        forecasters = {model: forecaster_of(each.result, each.result.config) for model, each in self._estimates.items()}
+        tolerance = _TOLERANCE if self._subject.planner.forecaster.sampled else None
+        if "" in forecasters:
+            return Planner(forecasters[""], tolerance)
+        weights = [self._subject.weights[model] for model in forecasters]
+        return Planner(MixedForecaster(forecasters, weights, self._subject.planner.config), tolerance)
+
+    def _measured(self) -> Alternative:
+        for model, each in self._estimates.items():
+            if not each.result.converged:
+                return replace(self._blank, failure=_why_failed(model, each.result))
+        try:
+            planner = self._planner()
+        except NoCapacityError:
+            return replace(self._blank, failure=f"There is no K to serve as Nmax, since {NO_CAPACITY}.")
+        results = [each.result for each in self._estimates.values() if each.changed]
+        posteriors = [each for each in results if isinstance(each, Posterior)]
+        found = replace(
+            self._blank,
+            total=planner.stock.estimate,
+            total_lower=planner.stock.lower,
+            total_upper=planner.stock.upper,
+            relative=planner.relative.estimate,
+            relative_lower=planner.relative.lower,
+            relative_upper=planner.relative.upper,
+            relative_error=planner.error_of_relative,
+            solutions=posteriors[0].solutions if posteriors and "" in self._estimates else (),
+            chains=tuple(each.chains for each in posteriors if each.chains),
+        )
+        imprecise = any(too_imprecise(each.checks) for each in results)
+        return self._with_advised_catch(self._with_own_quota(found, planner, imprecise), planner)
+
+    def _with_own_quota(self, found: Alternative, planner: Planner, imprecise: bool) -> Alternative:
+        status = self._subject.status
+        if imprecise and status.recent_accurate_survey:
+            return replace(found, rule="undetermined")
+        rule = "no_recent_survey" if imprecise else planner.rule(status)
+        catch = planner.of_rule(rule)
+        if isinstance(catch, Unmet):
+            return replace(found, rule=rule, quota=None if catch.unlimited else 0.0)
+        error = planner.monte_carlo_se(rule) if catch.total else None
+        return replace(found, rule=rule, quota=catch.total, quota_error=error)
+
+    def _with_advised_catch(self, found: Alternative, planner: Planner) -> Alternative:
+        if (advised := self._subject.advised) is None:
+            return found
+        year = sustained_year(self._subject.planner.config)
+        forecast = planner.forecaster.under(advised.catch)
+        probability = forecast.probabilities(year)["n_lim"]
+        from_catch = 0.0
+        if advised.total and advised.monte_carlo_se:
+            larger = split(advised.total + advised.monte_carlo_se, advised.pups / advised.total)
+            from_catch = abs(probability - planner.forecaster.under(larger).probabilities(year)["n_lim"])
+        error = forecast.error_of_probability(year, SHARES["n_lim"])
+        return replace(found, above_n_lim=probability, above_n_lim_error=error, error_from_catch=from_catch)

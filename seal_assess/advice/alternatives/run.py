@@ -1,0 +1,91 @@
+"""Runs the alternatives side by side, until the checks and the range of the quotas are precise enough."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import TypeVar
+
+from seal_assess.advice.alternatives.record import Alternative
+from seal_assess.advice.alternatives.repeat import Repeat, Subject
+from seal_assess.advice.alternatives.robust import (
+    QUOTA,
+    are_wanted,
+    check_robustness,
+    skipped,
+    undecided,
+    without_catch,
+)
+from seal_assess.advice.alternatives.variations import Variation
+from seal_assess.advice.planner import ERROR_OF_STOCK
+from seal_assess.compiled.threads import one_blas_thread
+from seal_assess.inference.checks.check import Check, check_limits
+from seal_assess.inference.fitting.solutions import solutions_in_words
+from seal_assess.inference.sampling.chains import Resources
+from seal_assess.inputs.config import Config
+from seal_assess.notes import Note
+
+Value = TypeVar("Value")
+
+_ERROR_OF_RANGE = 0.1  # Of the largest quota.
+
+
+def _side_by_side(tasks: Sequence[Callable[[], Value]], resources: Resources) -> list[Value]:
+    """The sampler releases Python's lock, so threads are enough."""
+    values: list[Value] = []
+    pool = ThreadPoolExecutor(resources.workers)
+    try:
+        with one_blas_thread():
+            for future in [pool.submit(task) for task in tasks]:
+                if resources.progress:
+                    resources.progress(len(values), len(tasks))
+                values.append(future.result())
+    finally:
+        pool.shutdown(cancel_futures=True)
+    if resources.progress:
+        resources.progress(len(tasks), len(tasks))
+    return values
+
+
+def _rough_ends(subject: Subject, alternatives: Sequence[Alternative]) -> set[Alternative]:
+    """Those at an end of the range of quotas whose error is too large."""
+    quotas = [each.quota for each in alternatives if each.quota is not None]
+    quotas += [subject.advised.total] if subject.advised else []
+    ends = min(quotas, default=0.0), max(quotas, default=0.0)
+    allowed = max(_ERROR_OF_RANGE * ends[1], ERROR_OF_STOCK * subject.planner.stock.estimate)
+    return {each for each in alternatives if each.quota in ends and (each.quota_error or 0.0) > allowed}
+
+
+def _warnings(subject: Subject, alternatives: Sequence[Alternative]) -> list[Note]:
+    texts = [f"The alternative {each.name} has no result. {each.failure}" for each in alternatives if each.failure]
+    texts += [
+        f"In the alternative {each.name}: {solutions_in_words(subject.planner.config, each.solutions)}"
+        for each in alternatives
+        if each.solutions
+    ]
+    if _rough_ends(subject, alternatives):
+        texts.append(
+            f"An end of the range of quotas has a Monte Carlo error of over {_ERROR_OF_RANGE:.0%} of the largest "
+            "quota. For more draws, raise sample.draws or sample.max_draws."
+        )
+    return [Note(text, "warning") for text in texts]
+
+
+def without_status(config: Config, no_catch: bool) -> tuple[Check, ...]:
+    """The two checks, for an advice that gives the stock no status."""
+    status, quota = skipped(config, "the stock has no status")
+    return status, without_catch(no_catch) if getattr(check_limits(config), QUOTA) else quota
+
+
+def run_alternatives(
+    subject: Subject, variations: Sequence[Variation], resources: Resources
+) -> tuple[tuple[Alternative, ...], tuple[Check, ...], list[Note]]:
+    if not are_wanted(subject.planner.config):
+        variations = ()
+    alone = Resources(stored=resources.stored)
+    repeats = _side_by_side([partial(Repeat, subject, each, alone) for each in variations], resources)
+    while True:
+        alternatives = tuple(each.alternative for each in repeats)
+        wanted = undecided(subject, alternatives) | _rough_ends(subject, alternatives)
+        if not (longer := [each.lengthen for each in repeats if each.alternative in wanted and each.can_lengthen]):
+            return alternatives, check_robustness(subject, alternatives), _warnings(subject, alternatives)
+        _side_by_side(longer, resources)

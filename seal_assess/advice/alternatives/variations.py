@@ -1,0 +1,147 @@
+"""The changed configs under which an advice is repeated."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from seal_assess.advice.assumptions import stated_assumptions
+from seal_assess.advice.timing import advice_settings, first_catch_year, sustained_year
+from seal_assess.errors import InputError
+from seal_assess.inference.checks.prior_dependence import moved, widened
+from seal_assess.inputs.config import Config
+from seal_assess.inputs.differences import differences, is_within
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.leslie import LeslieSettings
+from seal_assess.inputs.settings.parameters import FAMILIES
+from seal_assess.models.catalogue import fitted_model, model_notes, sampled_model
+from seal_assess.notes import Note, warnings_among
+from seal_assess.prose import joined
+
+_OF_FIRST_STOCK = {
+    "wider_prior": "ten times wider prior on the starting stock",
+    "doubled_prior": "twice the assumed starting stock",
+    "halved_prior": "half the assumed starting stock",
+}
+_FACTORS = {"doubled_prior": 2.0, "halved_prior": 0.5}
+_DEFAULT_AR_START = "default_ar_start"
+_OTHER_STUDIES = ("ensemble", "mse", "sweep", "sensitivity")
+# An alternative keeps the advice's method and its class of data, and has no options or checks of its own.
+_NO_EFFECT = (
+    *_OTHER_STUDIES,
+    *("checks", "intervals", "forecast.years", "forecast.catch"),
+    *(f"advice.{key}" for key in ("method", "alternatives", "options", "base_year", "trend_surveys", "pups_per_adult")),
+    *(f"advice.{key}" for key in ("year", "accurate_cv", "recent_years", "surveys_needed")),
+)
+
+
+class Variation(NamedTuple):
+    name: str
+    change: str  # In words.
+    decides: bool
+    configs: Mapping[str, Config]  # By the name of each model that it changes.
+    parameter: str | None = None  # Whose assumption it removes.
+
+
+def _changed(config: Config, changes: Mapping[str, Any]) -> Config:
+    """A change of model must not trip over the blocks that only the age-structured model has."""
+    method = {"advice.method": advice_settings(config).method}
+    return config.with_changes({**dict.fromkeys(_OTHER_STUDIES), **changes}).with_changes(method)
+
+
+def _of_first_stock(config: Config) -> dict[str, dict[str, Any]]:
+    settings = config.settings
+    if isinstance(settings, LeslieSettings):
+        priors = {name: settings.prior(name) for name in ("A_init", "P_init")}
+    elif not isinstance(settings, AgeStructuredSettings):
+        return {}
+    elif (fixed := settings.fixed_value("N_init")) is not None:
+        family = FAMILIES["N_init"]
+        values = {name: factor * fixed for name, factor in _FACTORS.items()}
+        return {
+            name: {"fixed.N_init": value} for name, value in values.items() if family.lower <= value <= family.upper
+        }
+    elif prior := settings.prior("N_init"):
+        priors = {"N_init": prior}
+    else:
+        return {}
+    changes = {"wider_prior": {f"priors.{name}": widened(prior) for name, prior in priors.items()}}
+    for key, factor in _FACTORS.items():
+        changes[key] = {f"priors.{name}": moved(prior, factor) for name, prior in priors.items()}
+    return changes
+
+
+def first_stock_variations(configs: Mapping[str, Config]) -> list[Variation]:
+    """Each is applied to all the models at once."""
+    changes = {model: _of_first_stock(config) for model, config in configs.items()}
+    variations = []
+    for name, words in _OF_FIRST_STOCK.items():
+        if changed := {model: _changed(configs[model], own[name]) for model, own in changes.items() if name in own}:
+            variations.append(Variation(name, words, True, changed))
+    return variations
+
+
+def _of_assumptions(config: Config) -> Iterator[Variation]:
+    for each in stated_assumptions(config):
+        changed = {"": _changed(config, each.removal)}
+        yield Variation(f"without_{each.name}", f"no assumption about {each.name}", not each.source, changed, each.name)
+    settings = config.settings
+    if isinstance(settings, AgeStructuredSettings) and settings.submodel.latent:
+        default = config.data.first_year - 1
+        if settings.ar_start is not None and settings.ar_start > default:
+            changed = {"": _changed(config, {"ar_start": None})}
+            yield Variation(_DEFAULT_AR_START, f"random variation from {default + 1} on", True, changed)
+
+
+def _years(config: Config) -> dict[str, int]:
+    return {
+        "the last data year": config.data.last_year,
+        "the first catch year": first_catch_year(config),
+        "the year in which the advised catch is judged": sustained_year(config),
+    }
+
+
+def _named(config: Config, name: str, changes: Mapping[str, Any]) -> tuple[Config | None, list[Note]]:
+    """The changed config, unless the changes make no difference, and the warnings that are its own."""
+    changed = _changed(config, changes)
+    if differing := [what for what, year in _years(changed).items() if year != _years(config)[what]]:
+        raise InputError(f"changes {joined(differing)}, which an alternative must share with the advice. Remove that.")
+    if advice_settings(config).method == "fit":
+        changed.require(AgeStructuredSettings, "Advice from a fit")
+        fitted_model(changed)
+    else:
+        sampled_model(changed)
+    plain = _changed(config, {"advice.alternatives": {}})
+    keys = differences(plain.resolved(), plain.with_changes(changes).resolved())
+    idle = (*_NO_EFFECT, "sample") if advice_settings(config).method == "fit" else _NO_EFFECT
+    unused = [key for key in keys if is_within(key, idle)]
+    if len(unused) == len(keys):
+        text = f"The alternative {name} is left out, since it changes nothing that an alternative uses."
+        return None, [Note(text, "warning")]
+    known = {*config.data.notes, *model_notes(config)}
+    texts = [each for each in warnings_among((*changed.data.notes, *model_notes(changed))) if each not in known]
+    notes = [Note(f"In the alternative {name}: {text}", "warning") for text in texts]
+    if unused:
+        notes.append(Note(f"In the alternative {name}: {joined(unused)} has no effect there.", "warning"))
+    return changed, notes
+
+
+def named_variations(config: Config) -> tuple[list[Variation], list[Note]]:
+    """Those of `advice.alternatives`. Raises InputError for one that cannot be used."""
+    listed = {name: changes for name, changes in advice_settings(config).alternatives.items() if changes is not None}
+    taken = {*_OF_FIRST_STOCK, _DEFAULT_AR_START, *(each.name for each in _of_assumptions(config))} if listed else ()
+    variations = []
+    notes = []
+    for name, changes in listed.items():
+        with config.faults_at("advice", "alternatives", name):
+            if name in taken:
+                raise InputError("is the name of an alternative that the program makes itself. Use another name.")
+            changed, warnings = _named(config, name, changes)
+        notes += warnings
+        if changed:
+            variations.append(Variation(name, name, True, {"": changed}))
+    return variations, notes
+
+
+def variations_of(config: Config) -> tuple[list[Variation], list[Note]]:
+    """For the advice of one model, whose name is empty."""
+    named, notes = named_variations(config)
+    return [*first_stock_variations({"": config}), *_of_assumptions(config), *named], notes

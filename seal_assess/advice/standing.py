@@ -1,0 +1,77 @@
+"""Where the stock stands among the reference points, and why that may mean less than it seems to."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from seal_assess.advice.planner import CLOSE, Planner
+from seal_assess.advice.rule import LABELS, SHARES, ReferencePoints
+from seal_assess.inference.fitting.uncertainty import Estimate
+from seal_assess.notes import Note
+from seal_assess.prose import joined, two_digits
+from seal_assess.result import Cells
+
+_AT_MAXIMUM = 0.99  # Of Nmax.
+_FAR_BELOW_K = 0.7
+
+
+class Standing(NamedTuple):
+    place: str
+    by_definition: bool  # The stock is at its own maximum, and that is Nmax.
+    close_to: str | None  # The reference point that another seed could put on the other side of the stock.
+    several_solutions: bool
+
+    def qualified(self, place: str | None = None) -> str:
+        """The place, or a wider one, as the end of a sentence."""
+        words = place or self.place
+        if self.by_definition:
+            words += " by definition, since Nmax is about its present size"
+        doubts = []
+        if self.close_to:
+            doubts.append(f"it is so close to {LABELS[self.close_to]} that another seed may put it on the other side")
+        if self.several_solutions:
+            doubts.append("the data allow more than one solution")
+        return f"{words}, but {joined(doubts)}" if doubts else words
+
+    @property
+    def meaning(self) -> list[str]:
+        """Sentences that follow the one with the place."""
+        return ["This shows growth, and not recovery."] if self.by_definition else []
+
+
+def standing_cells(standing: Standing | None) -> Cells:
+    return {name: getattr(standing, name, None) for name in ("place", "by_definition", "close_to")}
+
+
+def close_points(planner: Planner) -> list[str]:
+    """The reference points that the stock is within Monte Carlo error of. Nmax parts no two rows of the rule."""
+    today = planner.forecaster.unhunted
+    year = planner.config.data.last_year
+    if not planner.forecaster.sampled:
+        return []
+    return [
+        name
+        for name, share in SHARES.items()
+        if name != "n_max"
+        and abs(today.probability_above(year, share) - 0.5) < CLOSE * today.error_of_probability(year, share)
+    ]
+
+
+def standing_of(planner: Planner, several_solutions: bool) -> Standing:
+    relative = planner.relative.estimate
+    return Standing(
+        place=ReferencePoints.of(1.0).place(relative),
+        by_definition=bool(relative >= _AT_MAXIMUM and planner.forecaster.own_maximum[planner.forecaster.now]),
+        close_to=min(close_points(planner), key=lambda name: abs(SHARES[name] - relative), default=None),
+        several_solutions=several_solutions,
+    )
+
+
+def capacity_warnings(planner: Planner, capacity: Estimate | None) -> Iterator[Note]:
+    n_max = planner.forecaster.n_max.estimate
+    if capacity and planner.settings.n_max != "K" and n_max < _FAR_BELOW_K * capacity.estimate:
+        yield Note(
+            f"Nmax is only {n_max / capacity.estimate:.0%} of K, the size of the stock with no hunt, which is about "
+            f"{two_digits(capacity.estimate)} seals. The reference points are therefore low, and the stock is at "
+            f"{planner.stock.estimate / capacity.estimate:.0%} of K.",
+            "warning",
+        )

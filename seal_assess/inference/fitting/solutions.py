@@ -1,0 +1,87 @@
+"""The search for a second solution: an optimum that could hold a part of the posterior."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from seal_assess.arrays import Floats
+from seal_assess.inference.checks.optimum import distinct
+from seal_assess.inference.fitting.fit import Fit
+from seal_assess.inference.fitting.optimiser import Optimum, minimise
+from seal_assess.inference.fitting.uncertainty import Gaussian
+from seal_assess.inference.n_max import n_max_at
+from seal_assess.inputs.config import Config
+from seal_assess.models.catalogue import fitted_model
+from seal_assess.models.interface import Model, SampledModel
+from seal_assess.prose import joined, two_digits
+
+SCATTERED_STARTS = 20
+LEAST_SHARE = 0.01  # Of the posterior. A solution with less is left out.
+# A share from the curvature is rough on a curved ridge, so an optimum is kept if either test says that it may matter.
+_GENEROSITY = 20
+_NEAR_IN_OBJECTIVE = 3.0
+
+
+class Solution(NamedTuple):
+    total: float  # In the last data year.
+    relative: float  # That over Nmax.
+    share: float  # Of the posterior.
+    share_se: float | None  # None where the share is only approximated from the curvature at the optimum.
+
+
+class Candidate(NamedTuple):
+    gaussian: Gaussian
+    solution: Solution
+
+
+def stock_and_status(config: Config, model: SampledModel, points: Floats) -> tuple[float, float]:
+    """The medians, over rows of points, of the stock in the last data year and of its ratio to Nmax."""
+    projection = model.projection(0)
+    rows = np.hstack((points, np.zeros((len(points), projection.future_count))))
+    total = projection.by_quantity(projection.function(rows))["total"]
+    return float(np.median(total[:, -1])), float(np.median(total[:, -1] / n_max_at(config, model, rows, total)))
+
+
+def _log_mass(model: Model, optimum: Optimum) -> float:
+    """By Laplace's method. A parameter on a bound is given a width of one unit of its coordinate, which is generous."""
+    free = ~optimum.on_bound
+    coordinates = optimum.point[model.latent_count :].tolist()
+    jacobian = sum(math.log(abs(each.slope(at))) for each, at in zip(model.parameters, coordinates, strict=True))
+    determinant = np.linalg.slogdet(optimum.hessian[free][:, free] / (2 * math.pi))[1]
+    return float(jacobian - optimum.value - determinant / 2)
+
+
+def find_solutions(fit: Fit) -> list[Candidate]:
+    """From the fit's own searches and further ones. If the fit is valid, its optimum comes first."""
+    model = fitted_model(fit.config)
+    optima = fit.optima
+    for start in model.starts(SCATTERED_STARTS, fit.seed)[fit.starts :]:
+        optima = distinct([*optima, minimise(model, start, one_sided=True, known=optima)])
+    if not optima:
+        return []
+    masses = np.array([_log_mass(model, each) for each in optima])
+    shares = np.exp(masses - np.logaddexp.reduce(masses)).tolist()
+    lowest = min(each.value for each in optima)
+    return [
+        Candidate(Gaussian.around(each), Solution(*stock_and_status(fit.config, model, each.point[None]), share, None))
+        for place, (each, share) in enumerate(zip(optima, shares, strict=True))
+        if place == 0 or share > LEAST_SHARE / _GENEROSITY or each.value < lowest + _NEAR_IN_OBJECTIVE
+    ]
+
+
+def _share_in_words(solution: Solution) -> str:
+    if solution.share < LEAST_SHARE:
+        return f"under {LEAST_SHARE:.0%}"
+    if solution.share > 1 - LEAST_SHARE:
+        return f"over {1 - LEAST_SHARE:.0%}"
+    return f"roughly {solution.share:.0%}" if solution.share_se is None else f"{solution.share:.0%}"
+
+
+def solutions_in_words(config: Config, solutions: Sequence[Solution]) -> str:
+    listed = joined(
+        f"{two_digits(each.total)} seals at {each.relative:.0%} of Nmax (a probability of {_share_in_words(each)})"
+        for each in solutions
+    )
+    return f"The data allow {len(solutions)} different solutions for the stock in {config.data.last_year}: {listed}."

@@ -1,0 +1,52 @@
+"""How many draws a run makes, and how well they must have converged."""
+
+from typing import NamedTuple
+
+from seal_assess.compiled.lanes import WIDTH
+from seal_assess.inference.sampling.hmc import Tuning
+from seal_assess.inputs.settings.sample import SampleSettings
+
+RHAT_LIMIT = 1.01
+ESS_PER_CHAIN = 100
+TAIL_ESS = 400  # In all. Vehtari et al. (2021) find that this gives reliable Monte Carlo errors.
+# An alternative to an advice is compared with wide limits, so fewer draws will do.
+ROUGH_RHAT_LIMIT = 1.05
+_ROUGH_ESS = 400
+_ROUGH_TAIL_ESS = 200
+_ROUGH_DRAWS = 250
+_ROUGH_TUNE = 100
+
+
+class Effort(NamedTuple):
+    chains: int
+    tune: int
+    draws: int
+    longest: int
+    target_accept: float
+    rhat_limit: float
+    bulk_ess: int
+    tail_ess: int
+    tuning: Tuning | None = None  # From a similar run. The warm-up begins with it.
+
+    @classmethod
+    def of(cls, settings: SampleSettings) -> "Effort":
+        bulk = ESS_PER_CHAIN * settings.chains
+        lengths = settings.tune, settings.draws, settings.longest
+        return cls(settings.chains, *lengths, settings.target_accept, RHAT_LIMIT, bulk, min(bulk, TAIL_ESS))
+
+    def rough(self) -> "Effort":
+        """The same chains, with looser limits."""
+        return self._replace(
+            rhat_limit=ROUGH_RHAT_LIMIT,
+            bulk_ess=min(self.bulk_ess, _ROUGH_ESS),
+            tail_ess=min(self.tail_ess, _ROUGH_TAIL_ESS),
+        )
+
+    def quick(self, tuning: Tuning | None) -> "Effort":
+        """As many chains as one core runs at once, and fewer draws to begin with."""
+        return self.rough()._replace(
+            chains=min(self.chains, WIDTH),
+            tune=min(self.tune, _ROUGH_TUNE) if tuning else self.tune,
+            draws=min(self.draws, _ROUGH_DRAWS),
+            tuning=tuning,
+        )
