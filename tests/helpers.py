@@ -16,6 +16,7 @@ from seal_assess.cli.main import program
 ROOT = Path(__file__).parent.parent
 CONFIGS, STOCKS, REFERENCE = ROOT / "configs", ROOT / "stocks", ROOT / "tests" / "reference"
 MAIN, QUICK = CONFIGS / "westice_harp.yaml", CONFIGS / "westice_harp_2019.yaml"
+NO_ALTERNATIVES = "checks: {status_robust: null, quota_robust: null}\n"
 DRIVERS = {"resource": {"series": "capelin", "lag": 1}, "competitor": {"series": "cod", "lag": 0}}
 
 

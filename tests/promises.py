@@ -52,6 +52,9 @@ def assert_kept(old, new, where="", values=True, of_errors=1e-3):
                 made = [check for check in value if not check["message"].startswith("Not tested")]
                 by_name = ({check["name"]: check for check in side} for side in (made, new[key]))
                 assert_kept(*by_name, f"{where}.{key}", values)
+            elif key == "assumptions":
+                # The constants that are now listed after them have no trial.
+                assert_kept(value, new[key][: len(value)], f"{where}.{key}", values, of_errors)
             elif key in FREE:
                 assert isinstance(new[key], type(value)), f"{where}.{key}"
             else:

@@ -159,11 +159,17 @@ def test_the_runs_test_is_for_a_scale_that_is_estimated_and_covers_every_survey(
     assert "runs" not in checks(fitted("westice_harp_2014"))["survey_fit"].message
 
 
-def test_the_wider_prior_reports_the_stock_over_nmax_and_asks_for_no_trust():
-    fit = seal_assess.check_fit(fitted("westice_harp"))
-    before, after = (
-        each.at("total").estimate / each.trajectory["total"].estimate[1:75].max() for each in (fit, fit.wider_prior)
-    )
-    message = checks(fit)["prior_dependence"].message
-    assert f"The ratio of the stock to Nmax goes from {before:.2f} to {after:.2f}." in message
-    assert "trend" not in message
+def test_prior_dependence_speaks_only_of_the_size_of_the_stock():
+    message = checks(seal_assess.check_fit(fitted("westice_harp_informed")))["prior_dependence"].message
+    assert message.startswith("The size of the current stock depends little on the N_init prior.")
+    assert "ratio" not in message
+
+
+def test_a_constant_fecundity_and_a_share_of_females_are_listed_with_no_trial():
+    result = advice("westice_harp_2019", {"fecundity": 0.7, "female_share": 0.55})
+    assert [(each.name, each.total_without) for each in result.assumptions] == [
+        ("fecundity", None),
+        ("female_share", None),
+    ]
+    assert not unsourced(result)
+    assert "not tried" in result._repr_html_()

@@ -37,6 +37,7 @@ def test_the_2014_model_passes_every_check(tmp_path):
         "Verdict: Every check passed."
     )
     shown = cli("report", SOUND, "--strict", "-n", 3, "--jobs", 1, "--out", "out").stdout
+    passed = next(line for line in shown.splitlines() if line.startswith("pass  rhat"))
     for name in (
         "survey_fit",
         "fecundity_fit",
@@ -48,7 +49,7 @@ def test_the_2014_model_passes_every_check(tmp_path):
         "retrospective",
         "jitter",
     ):
-        assert f"pass  {name}:" in shown
+        assert name in passed
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert page.index("seals a year from 2014") < page.index("passed all its") < page.index("<table>")
     assert "95% interval, by profile" in page
@@ -67,7 +68,7 @@ FAILING = [
     ("prior_dependence", "westice_harp", {"priors.N_init": None}, "According to the check `precision`", None),
     ("prior_dependence", "westice_harp", {"priors.N_init.sd": 3e4}, "(+54%)", 0.6),
     ("prior_dependence", "westice_harp", {"fixed.N_init": 1e6}, "depends on the fixed N_init", 0.6),
-    ("sustainable", "westice_hooded", {"first_year": 1980, "advice.year": 2023}, "Take a smaller catch", 0.1),
+    ("sustainable", "westice_hooded", {"first_year": 1980, "advice.year": 2023}, "missed even with no catch", 0.1),
 ]
 
 

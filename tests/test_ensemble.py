@@ -75,7 +75,7 @@ def test_a_member_with_no_weight_counts_in_neither_the_verdict_nor_the_advice():
     assert (unweighted.verdict, unweighted.advised, unweighted.passed) == (alone.verdict, alone.advised, True)
     assert alone.advised.total == pytest.approx(23_169, abs=1)
     assert "precision" in unweighted.figures["members"]["unused"]["failed_checks"]
-    assert (weighted.advised.total, weighted.status.place) == (None, None)
+    assert (weighted.advised.total, weighted.status.standing) == (None, None)
 
 
 def test_the_warning_about_a_member_follows_the_limit_of_the_check():

@@ -113,6 +113,8 @@ TRIALS = [
     (fit, RICH, within("indices.moult", of="adults", extra_sd=True)),
     (advise, OFFICIAL, within("checks", prior_dependence=0.001, doubled_prior=False, sustainable=0.5)),
     (advise, OFFICIAL, {"checks.sustainable_years": 30}),
+    (lambda config: seal_assess.advise(fit(config), alternatives=True), OFFICIAL,
+     within("checks", status_robust=1e-9, quota_robust=0.5) | {"advice.alternatives": {"a": {"fecundity": 0.7}}}),
     (advise, OFFICIAL | {"priors": {"M1": {"mean": 0.2, "sd": 0.01}}}, {"priors.M1.source": "x"}),
     (advise, OFFICIAL | {"fixed": {"M0": {"value": 0.3}}}, {"fixed.M0.source": "x", "checks.assumptions": 1e-9}),
     (advise, OFFICIAL, within("advice", uncertainty="normal", n_max=1e6, first_catch_year=2023, trend_surveys=4)),

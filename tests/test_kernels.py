@@ -195,6 +195,8 @@ def test_laplace_step_against_plain_linear_algebra(name):
 BOUNDS_SCRIPT = """
 import numpy as np, seal_assess
 from seal_assess.inference.sampling.chains import Resources, Sampler
+from seal_assess.inference.sampling.effort import Effort
+from seal_assess.inference.sampling.starts import find_start
 from seal_assess.models.catalogue import sampled_model
 from seal_assess.compiled.function import _evaluate
 
@@ -207,8 +209,10 @@ for name, changes in [
     config = seal_assess.load_config(f"configs/{name}.yaml", changes)
     fit = seal_assess.fit(config, starts=1)
     seal_assess.advise(fit)
-    sampler = Sampler(config.with_changes({"sample": {"chains": 3, "tune": 10}}), fit, 1, 1, Resources())
-    points, model = sampler.points(sampler.draw(10))[0], sampled_model(config)
+    model = sampled_model(config)
+    effort = Effort.of(config.settings.sample)._replace(chains=3, tune=10)
+    sampler = Sampler(config, find_start(model, fit.gaussian, 3, 1), effort, "", 1, Resources())
+    points = sampler.potential.points(sampler.draw(10).positions)[0]
     past, resumed, rows = model.resumed(np.pad(points, ((0, 0), (0, model.projection(3).future_count))), 3)
     assert np.isfinite(resumed.function(rows)).all()
 seal_assess.sensitivity(config)

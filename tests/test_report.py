@@ -185,8 +185,7 @@ def test_no_quota_is_never_shown_as_zero(tmp_path):
     assert "No quota can be given, because" in text
     assert "The advice is now that no quota can be given" in text
     assert "No catch is advised" not in text
-    priors = next(table for table in tables_of(tmp_path / "out/report.html") if "Advised" in table[0])
-    assert {row[priors[0].index("Advised")] for row in priors[1:]} == {"no quota"}
+    assert {row["advised"] for row in seal_assess.prior_sensitivity(fit).rows} == {None}
     assert {row["advised_change"] for row in seal_assess.prior_sensitivity(fit).rows} == {None}
     title = presenter_of(seal_assess.advise(fit)).figures()["advice_forecasts"]().get_suptitle()
     assert "No quota can be given" in " ".join(title.split())

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import QUICK, cli, config, edit, fitted, own_stock, read_json, snapshot
+from helpers import NO_ALTERNATIVES, QUICK, cli, config, edit, fitted, own_stock, read_json, snapshot
 from scipy import stats
 
 from seal_assess.compiled.function import CompiledFunction
@@ -13,12 +13,20 @@ from seal_assess.inference.checks.convergence import check_divergences, check_mi
 from seal_assess.inference.sampling import chains
 from seal_assess.inference.sampling.chains import Resources, Sampler
 from seal_assess.inference.sampling.diagnostics import diagnose, error_of_mean
+from seal_assess.inference.sampling.effort import Effort
 from seal_assess.inference.sampling.hmc import Tuning, advance
 from seal_assess.inference.sampling.potential import Potential
 from seal_assess.inference.sampling.starts import find_start
 from seal_assess.inference.sampling.summary import summarise
 from seal_assess.inference.sampling.warm_up import _adapt_mass
+from seal_assess.inputs.settings.sample import SampleSettings
 from seal_assess.models.catalogue import sampled_model
+
+
+def sampler_of(name, **resources):
+    effort = Effort.of(SampleSettings())
+    start = find_start(sampled_model(config(name)), fitted(name).gaussian, effort.chains, 1)
+    return Sampler(config(name), start, effort, "", 1, Resources(**resources))
 
 
 def funnel(handle):
@@ -81,7 +89,7 @@ def test_the_draws_agree_with_those_of_nutpie():
 
     name = "eastice_harp_2014"
     model = sampled_model(config(name))
-    start, size = find_start(model, fitted(name), 1, 1), model.objective.inputs
+    start, size = find_start(model, fitted(name).gaussian, 1, 1), model.objective.inputs
     density = Potential(model, start.widths)
     centre = fitted(name).gaussian.point
 
@@ -100,7 +108,7 @@ def test_the_draws_agree_with_those_of_nutpie():
     )
     trace = nutpie.sample(target, chains=1, draws=2000, tune=500, seed=1, target_accept=0.99, progress_bar=False)
     theirs = trace.posterior["position"].to_numpy()
-    ours = Sampler(config(name), fitted(name), 5, 1, Resources()).draw(500).positions
+    ours = sampler_of(name).draw(500).positions
     for i in range(size):
         for level in (0.1, 0.5, 0.9):
             below = [(each[..., i] < np.quantile(ours[..., i], level)).astype(float) for each in (ours, theirs)]
@@ -134,7 +142,8 @@ def test_the_diagnostics_are_those_of_arviz(draws):
 
 def test_each_check_of_mixing_can_fail():
     def passed(draws):
-        return [check.passed for check in check_mixing(summarise({"x": draws}, np.zeros(0), 1), len(draws))]
+        effort = Effort.of(SampleSettings(chains=len(draws)))
+        return [check.passed for check in check_mixing(summarise({"x": draws}, np.zeros(0), 1), effort)]
 
     assert passed(autoregressive(0.2, (4, 1000))) == [True, True]
     assert passed(autoregressive(0.2, (4, 1000)) + np.array([[0], [0], [0], [1]]))[0] is False
@@ -166,7 +175,7 @@ def test_one_steep_gradient_does_not_shape_the_mass_matrix():
 
 def test_longer_chains_begin_with_the_shorter_ones():
     def sampler(**resources):
-        return Sampler(config("westice_hooded"), fitted("westice_hooded"), 5, 1, Resources(**resources))
+        return sampler_of("westice_hooded", **resources)
 
     short, long = sampler().draw(300), sampler(workers=2).draw(700)
     np.testing.assert_array_equal(short.positions, long.positions[:, :300])
@@ -186,16 +195,16 @@ def test_a_repeated_command_reuses_its_draws_and_gives_the_same(tmp_path, runs):
     cli("advice", *arguments)
     first = snapshot(tmp_path / "out")
     assert "advice_draws.nc are used again" in cli("advice", *arguments).stderr
-    assert (snapshot(tmp_path / "out"), len(runs)) == (first, 1)
+    assert (snapshot(tmp_path / "out"), len(runs)) == (first, 4)
 
     cli("advice", *arguments, "--set", "advice.horizon=10")
     cli("sample", *arguments)
-    assert len(runs) == 1
+    assert len(runs) == 4  # The config's own, and three alternatives.
 
 
 @pytest.mark.parametrize("change", ["seed", "prior", "tuning", "catch", "damage", "truncation"])
 def test_draws_are_not_reused_after_a_change(tmp_path, runs, change):
-    path = own_stock(tmp_path, "model: M01-M11-F0-A0\nadvice: {probability: 0.6}\n")
+    path = own_stock(tmp_path, "model: M01-M11-F0-A0\nadvice: {probability: 0.6}\n" + NO_ALTERNATIVES)
     cli("advice", path, "--no-plots", "--out", "out")
     before, stored = read_json(tmp_path / "out/advice.json")["options"], tmp_path / "out/advice_draws.nc"
     more = {"seed": ["--seed=2"], "prior": ["--set=priors.M0.sd=0.1"], "tuning": ["--set=sample.tune=300"]}

@@ -15,7 +15,7 @@ from seal_assess.advice.options import CatchOption, Unmet, split
 from seal_assess.advice.planner import Planner
 from seal_assess.advice.remarks import age_notes, monte_carlo_warnings, poverty_warnings, setting_notes
 from seal_assess.advice.rule import SHARES, DataStatus, ReferencePoints
-from seal_assess.advice.standing import Standing
+from seal_assess.advice.standing import Standing, n_max_warnings
 from seal_assess.advice.sustainable import check_sustainable
 from seal_assess.advice.timing import year_after
 from seal_assess.advice.trend import PupTrend, pup_trend
@@ -132,7 +132,7 @@ def advise_on(planner: Planner, checks: Sequence[Check], solutions: tuple[Soluti
     if advised.option == "pbr":
         notes += poverty_warnings(planner, status)
     if standing:
-        notes += monte_carlo_warnings(planner, status)
+        notes += [*monte_carlo_warnings(planner, status), *n_max_warnings(planner)]
     return Advice(
         config=config,
         method="posterior" if forecaster.sampled else "fit",

@@ -4,6 +4,7 @@ This is a disclosure and not a check, since no program can judge a source.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from seal_assess.family import Normal
@@ -11,6 +12,7 @@ from seal_assess.inference.checks.check import check_limits
 from seal_assess.inference.fitting.fit import Fit, estimates_of, refit
 from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inference.sampling.posterior import Posterior, Sampling
+from seal_assess.inference.side_by_side import side_by_side
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.leslie import LESLIE_PRIORS, LeslieSettings
@@ -21,6 +23,7 @@ from seal_assess.notes import Note
 from seal_assess.prose import about, joined
 
 ALL = "all"
+_CONSTANTS = ("fecundity", "female_share")
 
 
 class Assumption(NamedTuple):
@@ -29,7 +32,10 @@ class Assumption(NamedTuple):
     source: str | None
     total_with: float  # The stock in the last data year, found in the same way as `total_without`.
     total_without: float | None  # None if the model then has no valid result, or if that was not tried.
-    tried: bool = True
+
+    @property
+    def tried(self) -> bool:
+        return self.name not in _CONSTANTS
 
     @property
     def change(self) -> float | None:
@@ -113,8 +119,11 @@ def assumptions_of(result: Fit | Posterior, resources: Resources) -> tuple[Assum
     if total is None and isinstance(result, Posterior):
         total = _median_total(result)
     assert total is not None
-    tried = (Assumption(*each[:3], total, total_of(config.with_changes(each.removal))) for each in stated)
-    return (*tried, *(Assumption(*each, None, total, None, tried=False) for each in _constants(config)))
+    tasks = [partial(total_of, config.with_changes(each.removal)) for each in stated]
+    # A sampler uses all the cores by itself.
+    totals = side_by_side(tasks, resources.workers if fit and fit.converged else 1)
+    tried = (Assumption(*each[:3], total, without) for each, without in zip(stated, totals, strict=True))
+    return (*tried, *(Assumption(*each, None, total, None) for each in _constants(config)))
 
 
 def assumption_warnings(config: Config, assumptions: Sequence[Assumption]) -> Iterator[Note]:

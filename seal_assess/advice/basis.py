@@ -12,13 +12,14 @@ from seal_assess.advice.rule import DataStatus
 from seal_assess.advice.timing import advice_settings
 from seal_assess.inference.checks.prior_dependence import check_fit
 from seal_assess.inference.fitting.fit import Fit, fit, require_valid
-from seal_assess.inference.fitting.solutions import Solution, find_solutions
+from seal_assess.inference.fitting.solutions import LEAST_SHARE, Solution, find_solutions
 from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inference.sampling.posterior import Posterior, Sampling, require_draws
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.models.catalogue import fitted_model, sampled_model
 
+_ALIKE = 0.05  # Two solutions whose stock and status differ by less give the same advice.
 _MARGIN = 1.3  # An error is itself an estimate, so somewhat more is drawn than it calls for.
 
 
@@ -36,9 +37,17 @@ def forecaster_of(result: Fit | Posterior, config: Config) -> ModelForecaster:
 
 
 def solutions_beside(result: Fit | Posterior) -> tuple[Solution, ...]:
-    """For a fit, where there are several. A posterior has looked for them itself."""
-    found = find_solutions(result) if isinstance(result, Fit) else []
-    return tuple(each.solution for each in found) if len(found) > 1 else ()
+    """A fit's own solution and those that differ from it, if there are any. A posterior has looked for them itself."""
+    if isinstance(result, Posterior):
+        return ()
+    own, *others = (each.solution for each in find_solutions(result))
+    different = [
+        each
+        for each in others
+        if each.share >= LEAST_SHARE
+        and max(abs(each.total / own.total - 1), abs(each.relative - own.relative)) > _ALIKE
+    ]
+    return (own, *different) if different else ()
 
 
 def draw_until_precise(planner: Callable[[], Planner], status: DataStatus, lengthen: Callable[[float], bool]) -> None:

@@ -85,9 +85,10 @@ def _with_wider_prior(advice: Advice, fit: Fit | None) -> Advice:
     return replace(advice, wider_prior=advise_fit(wider))
 
 
-def _fit_warnings(config: Config, solutions: tuple[Solution, ...]) -> list[Note]:
-    text = "Advice from a fit uses only the first of them. Use the posterior, which weights them."
-    return [Note(f"{solutions_in_words(config, solutions)} {text}", "warning")] if solutions else []
+def _check_solutions(config: Config, solutions: tuple[Solution, ...]) -> list[Check]:
+    """For advice from a fit, which knows only one of them."""
+    text = "Advice from a fit uses only the first. Use the posterior, which weights them."
+    return [Check("solutions", False, f"{solutions_in_words(config, solutions)} {text}")] if solutions else []
 
 
 def checked_advice(
@@ -106,10 +107,15 @@ def checked_advice(
     return replace(
         advice,
         derived=derived,
-        checks=(*result.checks, check_posterior(sampled), *advice.checks, *untried),
+        checks=(
+            *result.checks,
+            *_check_solutions(config, solutions),
+            check_posterior(sampled),
+            *advice.checks,
+            *untried,
+        ),
         notes=(
             *advice.notes,
-            *_fit_warnings(config, solutions),
             *(capacity_warnings(planner, capacity) if advice.standing else ()),
             *assumption_warnings(config, assumptions),
             *_growth_warnings(advice_settings(config).r_max, derived.get("r_max")),
@@ -176,5 +182,6 @@ def advice_from(basis: Basis, resources: Resources, *, alternatives: bool = True
     result = basis.result
     if isinstance(result, Posterior) and not result.converged and result.laplace and result.laplace.converged:
         return _without_quota(result, result.laplace, resources)
-    advice = checked_advice(result, basis.planner, resources, solutions_beside(result))
-    return with_alternatives(advice, result, basis.planner, resources) if alternatives else advice
+    planner = basis.planner
+    advice = checked_advice(result, planner, resources, solutions_beside(result))
+    return with_alternatives(advice, result, planner, resources) if alternatives else advice

@@ -12,6 +12,7 @@ from seal_assess.result import Cells
 
 _AT_MAXIMUM = 0.99  # Of Nmax.
 _FAR_BELOW_K = 0.7
+_LOWERED = 0.9  # Of the largest stock.
 
 
 class Standing(NamedTuple):
@@ -27,7 +28,7 @@ class Standing(NamedTuple):
             words += " by definition, since Nmax is about its present size"
         doubts = []
         if self.close_to:
-            doubts.append(f"it is so close to {LABELS[self.close_to]} that another seed may put it on the other side")
+            doubts.append(f"so close to {LABELS[self.close_to]} that another seed may change this")
         if self.several_solutions:
             doubts.append("the data allow more than one solution")
         return f"{words}, but {joined(doubts)}" if doubts else words
@@ -35,7 +36,7 @@ class Standing(NamedTuple):
     @property
     def meaning(self) -> list[str]:
         """Sentences that follow the one with the place."""
-        return ["This shows growth, and not recovery."] if self.by_definition else []
+        return ["This status shows growth, and not recovery."] if self.by_definition else []
 
 
 def standing_cells(standing: Standing | None) -> Cells:
@@ -64,6 +65,25 @@ def standing_of(planner: Planner, several_solutions: bool) -> Standing:
         close_to=min(close_points(planner), key=lambda name: abs(SHARES[name] - relative), default=None),
         several_solutions=several_solutions,
     )
+
+
+def n_max_warnings(planner: Planner) -> Iterator[Note]:
+    """Of the settings that can raise a quota with every check passed."""
+    forecaster = planner.forecaster
+    settings = planner.settings
+    first = max(forecaster.row(planner.config.data.first_year), 0)
+    largest = forecaster.unhunted.total.estimate[first : forecaster.now + 1].max()
+    if settings.n_max not in (None, "K") and (share := forecaster.n_max.estimate / largest) < _LOWERED:
+        yield Note(
+            f"Nmax is defined so that it is only {share:.0%} of the largest estimated stock. That lowers every "
+            "reference point, and is a choice for the managers.",
+            "warning",
+        )
+    if forecaster.sampled and settings.uncertainty == "normal" and not isinstance(settings.n_max, float):
+        yield Note(
+            "With `uncertainty: normal` the error of Nmax is ignored, so a quota is less safe than its probabilities say.",
+            "warning",
+        )
 
 
 def capacity_warnings(planner: Planner, capacity: Estimate | None) -> Iterator[Note]:

@@ -17,6 +17,7 @@ _MEANINGS = {
     "bounds": "A bound holds a parameter, so a quota is less safe than its probabilities say.",
     "starts": _ELSEWHERE,
     "jitter": _ELSEWHERE,
+    "solutions": _ELSEWHERE,
     **{f"{kind.key}_fit": _MISFIT for kind in all_kinds()},
     "precision": "The interval is too wide to give a status or a quota.",
     "prior_dependence": "The stock size depends on a prior more than on the data, so the quota does too.",
@@ -40,10 +41,10 @@ def check_posterior(sampled: bool) -> Check:
 def verdict_on(checks: Sequence[Check], quota: float | None, quotas: QuotaRange | None) -> str:
     failed, skipped = ([check.name for check in checks if check.status == status] for status in ("failed", "not_made"))
     untested = f" Not tested: {joined(skipped)}." if skipped else ""
-    if quotas:
-        untested = f" {quotas.in_words()}{untested}"
     if "posterior" in skipped:
         untested += f" {_APPROXIMATE}" if quota else " The probabilities and the catch options are approximate."
+    if quotas:
+        untested += f" {quotas.in_words()}"
     if not failed:
         return f"No check failed.{untested}" if skipped else f"Every check passed.{untested}"
     count = f"{len(failed)} checks" if len(failed) > 1 else "1 check"

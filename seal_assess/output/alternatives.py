@@ -75,7 +75,7 @@ def _count_axis(axes: Axes, top: float) -> None:
 def alternative_figure(config: Config, rows: Sequence[Alternative], approximate: bool) -> Figure:
     title = f"{style.label(config.stock.name, 60)}: the advice under alternatives"
     title += " (approximate)." if approximate else "."
-    title += " Lines are 95% intervals."
+    title += " Bars are 95% intervals."
     if not all(each.decides for each in rows):
         title += " An open circle decides no check."
     figure = style.page(None, title, 1.5 + 0.3 * len(rows))
@@ -89,10 +89,10 @@ def alternative_figure(config: Config, rows: Sequence[Alternative], approximate:
     if status.get_xlim()[1] < 1.3:
         status.set_xticks([SHARES["n_lim"], SHARES["n_70"], 1], [LABELS["n_lim"], LABELS["n_70"], "1"])
     else:
-        status.set_xlabel("Red: Nlim, N70")
+        status.set_xlabel("Lines: Nlim, N70")
     _dots(quota, rows, "quota", "Its own\nquota")
     _count_axis(quota, _largest(rows, "quota"))
-    _dots(fate, rows, "above_n_lim", f"Above Nlim in {sustained_year(config)}\nwith the advised catch")
+    _dots(fate, rows, "above_n_lim", f"Advised catch:\nabove Nlim in {sustained_year(config)}")
     if limit := check_limits(config).quota_robust:
         fate.axvline(limit, color=style.ORANGE, linewidth=0.8)
     fate.set(xlim=(0, 1.02), xlabel="Probability")

@@ -83,8 +83,8 @@ _CHECKS = {
         "Under the advised catch, the risk that the stock falls below Nlim is higher than is accepted.",
     ),
     "solutions": (
-        "Weights of the separate solutions",
-        "The data allow several solutions, and their probabilities could not be found.",
+        "Separate solutions",
+        "The data allow several solutions, and the advice does not take all of them into account.",
     ),
     "status_robust": (
         "Status under other assumptions",

@@ -1,7 +1,7 @@
 """The checks `status_robust` and `quota_robust`: do the status and the advised catch hold under the alternatives?"""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from seal_assess.advice.alternatives.record import Alternative
@@ -11,6 +11,7 @@ from seal_assess.advice.rule import SHARES
 from seal_assess.advice.timing import sustained_year
 from seal_assess.inference.checks.check import Check, check_limits, disabled, not_made
 from seal_assess.inputs.config import Config
+from seal_assess.notes import Note
 from seal_assess.prose import joined, probability_down
 
 STATUS = "status_robust"
@@ -91,7 +92,8 @@ def _status_figures(subject: Subject, shown: Sequence[Alternative], failed: bool
         listed = joined(f"{each.relative:.2f} under {each.name}" for each in shown)
         return f"The stock goes from {own:.2f} of Nmax to {listed}. It may move by {limit:g}, and may not cross Nlim."
     ratios = [own, *(each.relative for each in shown if each.relative is not None)]
-    return f"Under the deciding alternatives, the stock stays within {min(ratios):.2f} to {max(ratios):.2f} of Nmax."
+    span = " to ".join(dict.fromkeys(f"{ratio:.2f}" for ratio in (min(ratios), max(ratios))))
+    return f"Under the deciding alternatives, the stock is at {span} of Nmax."
 
 
 def _quota_figures(subject: Subject, shown: Sequence[Alternative], failed: bool) -> str:
@@ -107,6 +109,9 @@ def _quota_figures(subject: Subject, shown: Sequence[Alternative], failed: bool)
     )
 
 
+_FIGURES = {STATUS: _status_figures, QUOTA: _quota_figures}
+
+
 def _check(name: str, subject: Subject, alternatives: Sequence[Alternative]) -> Check:
     if getattr(check_limits(subject.planner.config), name) is None:
         return disabled(name)
@@ -117,15 +122,26 @@ def _check(name: str, subject: Subject, alternatives: Sequence[Alternative]) -> 
         return without_catch(subject.advised is not None)
     failing = [each for each in deciding if margins[each].fails]
     measured = [each for each in failing or deciding if not each.failure]
-    figures = _status_figures if name == STATUS else _quota_figures
-    sentences = [figures(subject, measured, bool(failing))] if measured else []
+    sentences = [_FIGURES[name](subject, measured, bool(failing))] if measured else []
     if missing := [each.name for each in failing if each.failure]:
         sentences.append(f"There is no result under {joined(missing)}.")
     if _near_limit(margins, CLOSE):
         sentences.append("The case is close, so another seed may give the other result.")
-    if not failing and (excused := [each.name for each, margin in margins.items() if margin.fails]):
-        sentences.append(f"It would fail under {joined(excused)}, but an assumption with a source does not decide.")
     return Check(name, not failing, " ".join(sentences))
+
+
+def excused_warnings(subject: Subject, alternatives: Sequence[Alternative]) -> Iterator[Note]:
+    """No program can judge a source, so the reader is told where a check passes only because one is given."""
+    for name in NAMES:
+        failing = [each for each, margin in _margins(name, subject, alternatives).items() if margin.fails]
+        measured = [each for each in failing if not each.failure]
+        if measured and not any(each.decides for each in failing):
+            parameters = joined(each.parameter or each.name for each in measured)
+            what = "status" if name == STATUS else "safety of the advised catch"
+            figures = _FIGURES[name](subject, measured, True)
+            yield Note(
+                f"The {what} rests on what is assumed about {parameters}, and on its source. {figures}", "warning"
+            )
 
 
 def without_catch(advised: bool) -> Check:

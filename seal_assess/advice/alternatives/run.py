@@ -1,9 +1,7 @@
 """Runs the alternatives side by side, until the checks and the range of the quotas are precise enough."""
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Sequence
 from functools import partial
-from typing import TypeVar
 
 from seal_assess.advice.alternatives.record import Alternative
 from seal_assess.advice.alternatives.repeat import Repeat, Subject
@@ -11,39 +9,21 @@ from seal_assess.advice.alternatives.robust import (
     QUOTA,
     are_wanted,
     check_robustness,
+    excused_warnings,
     skipped,
     undecided,
     without_catch,
 )
 from seal_assess.advice.alternatives.variations import Variation
 from seal_assess.advice.planner import ERROR_OF_STOCK
-from seal_assess.compiled.threads import one_blas_thread
 from seal_assess.inference.checks.check import Check, check_limits
 from seal_assess.inference.fitting.solutions import solutions_in_words
 from seal_assess.inference.sampling.chains import Resources
+from seal_assess.inference.side_by_side import side_by_side
 from seal_assess.inputs.config import Config
 from seal_assess.notes import Note
 
-Value = TypeVar("Value")
-
 _ERROR_OF_RANGE = 0.1  # Of the largest quota.
-
-
-def _side_by_side(tasks: Sequence[Callable[[], Value]], resources: Resources) -> list[Value]:
-    """The sampler releases Python's lock, so threads are enough."""
-    values: list[Value] = []
-    pool = ThreadPoolExecutor(resources.workers)
-    try:
-        with one_blas_thread():
-            for future in [pool.submit(task) for task in tasks]:
-                if resources.progress:
-                    resources.progress(len(values), len(tasks))
-                values.append(future.result())
-    finally:
-        pool.shutdown(cancel_futures=True)
-    if resources.progress:
-        resources.progress(len(tasks), len(tasks))
-    return values
 
 
 def _rough_ends(subject: Subject, alternatives: Sequence[Alternative]) -> set[Alternative]:
@@ -67,7 +47,7 @@ def _warnings(subject: Subject, alternatives: Sequence[Alternative]) -> list[Not
             f"An end of the range of quotas has a Monte Carlo error of over {_ERROR_OF_RANGE:.0%} of the largest "
             "quota. For more draws, raise sample.draws or sample.max_draws."
         )
-    return [Note(text, "warning") for text in texts]
+    return [*(Note(text, "warning") for text in texts), *excused_warnings(subject, alternatives)]
 
 
 def without_status(config: Config, no_catch: bool) -> tuple[Check, ...]:
@@ -82,10 +62,12 @@ def run_alternatives(
     if not are_wanted(subject.planner.config):
         variations = ()
     alone = Resources(stored=resources.stored)
-    repeats = _side_by_side([partial(Repeat, subject, each, alone) for each in variations], resources)
+    repeats = side_by_side(
+        [partial(Repeat, subject, each, alone) for each in variations], resources.workers, resources.progress
+    )
     while True:
         alternatives = tuple(each.alternative for each in repeats)
         wanted = undecided(subject, alternatives) | _rough_ends(subject, alternatives)
         if not (longer := [each.lengthen for each in repeats if each.alternative in wanted and each.can_lengthen]):
             return alternatives, check_robustness(subject, alternatives), _warnings(subject, alternatives)
-        _side_by_side(longer, resources)
+        side_by_side(longer, resources.workers, resources.progress)

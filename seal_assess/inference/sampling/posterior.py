@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -19,13 +20,14 @@ from seal_assess.inference.checks.precision import Capacity
 from seal_assess.inference.checks.prior_dependence import check_fit
 from seal_assess.inference.derived import NO_CAPACITY, DensityCurves, density_curves_of_draws
 from seal_assess.inference.fitting.fit import DEFAULT_SEED, DEFAULT_STARTS, Fit, check_counts, fit
-from seal_assess.inference.fitting.solutions import Solution, solutions_in_words
+from seal_assess.inference.fitting.solutions import Candidate, Solution, find_solutions, solutions_in_words
 from seal_assess.inference.fitting.uncertainty import band_of_draws
 from seal_assess.inference.n_max import n_max_at
 from seal_assess.inference.sampling.chains import BLOCK, Chains, Resources
 from seal_assess.inference.sampling.effort import Effort
 from seal_assess.inference.sampling.solutions import Drawn, SolutionSampler
 from seal_assess.inference.sampling.summary import Summary, summarise
+from seal_assess.inference.side_by_side import side_by_side
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import SurveyedSettings
@@ -134,15 +136,20 @@ class Sampling:
                 "`seal-assess fit`."
             )
             raise NothingToEstimateError(config.origins.fault(("fixed",), message))
+        candidates: list[Candidate] = []
         if isinstance(settings, AgeStructuredSettings) and config.data.surveys:
             laplace = laplace or fit(config, starts=starts, seed=seed)
-            laplace = laplace if effort else check_fit(laplace)
+            if effort:
+                candidates = find_solutions(laplace)
+            else:
+                tasks: list[Callable[[], Any]] = [partial(find_solutions, laplace), partial(check_fit, laplace)]
+                candidates, laplace = side_by_side(tasks, resources.workers)
         notes = (*config.data.notes, *self._model.notes)
         self._blank = Posterior(config, False, (), notes, starts, seed, 0.0, laplace)
         self._config = config
         self._workers = resources.workers
         self._effort = effort or Effort.of(settings.sample)
-        self._sampler = SolutionSampler(config, laplace, self._effort, starts, seed, resources)
+        self._sampler = SolutionSampler(config, laplace, candidates, self._effort, starts, seed, resources)
         self._projection = self._model.projection(settings.forecast.years if all_years else 0)
         rows = np.arange(len(self._projection.years))
         self._rows = rows if all_years else rows[::-_MONITORED_EVERY][::-1]

@@ -3,6 +3,7 @@
 Chains that join those of an earlier solution are dropped. Those that stay apart are mixed by their solutions' masses.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +14,8 @@ from seal_assess.inference.checks.check import Check
 from seal_assess.inference.fitting.fit import Fit
 from seal_assess.inference.fitting.solutions import (
     LEAST_SHARE,
+    Candidate,
     Solution,
-    find_solutions,
     stock_and_status,
 )
 from seal_assess.inference.sampling.bridge import Masses, masses_of
@@ -43,12 +44,18 @@ class Drawn(NamedTuple):
 
 class SolutionSampler:
     def __init__(
-        self, config: Config, fit: Fit | None, effort: Effort, starts: int, seed: int, resources: Resources
+        self,
+        config: Config,
+        fit: Fit | None,
+        candidates: Sequence[Candidate],
+        effort: Effort,
+        starts: int,
+        seed: int,
+        resources: Resources,
     ) -> None:
         self._config = config
         self._seed = seed
         self._model = sampled_model(config)
-        candidates = find_solutions(fit) if fit else []
         self.rough_solutions = tuple(each.solution for each in candidates) if len(candidates) > 1 else ()
         key = draws_key(config, effort, starts, seed)
         first = find_start(self._model, fit.gaussian if fit else None, effort.chains, seed)
@@ -81,7 +88,7 @@ class SolutionSampler:
         sets = list(apart.values())
         if len(sets) == 1:
             return Drawn(sets[0])
-        with one_blas_thread():
+        with one_blas_thread():  # The last digits of a large factor depend on the number of threads.
             generator = np.random.default_rng([self._seed, _BRIDGE])
             masses = masses_of(self._samplers[0].potential, [each.positions for each in sets], generator)
         if masses and len(kept := np.flatnonzero(masses.shares + _ERRORS * masses.errors >= LEAST_SHARE)) < len(sets):

@@ -14,6 +14,7 @@ from seal_assess.models.interface import Model, Parameter
 _GRID = np.linspace(0.0, 1.0, 16)
 _HOPELESS = 40.0  # In the objective, for each survey.
 _DIED_OUT = 1e99
+_SMALL_STOCK = 1e3  # Smaller ones are rare, so they get a grid of their own, and the usual one stays fine.
 _MORTALITIES = (0.02, 0.05, 0.09, 0.13, 0.17, 0.22)
 
 
@@ -23,8 +24,12 @@ def _slide(model: Model, point: Floats, name: str) -> tuple[Floats, float]:
     low, high = model.parameters[index].limits
     moved = point.copy()
     outputs = np.zeros(model.objective.outputs)
+    column = model.latent_count + index
+    usual = model.parameters[index].coordinate(_SMALL_STOCK) if name == "N_init" else low
     # A stock that has died out misses the surveys by less than one that is far too large, but leads nowhere.
-    value = grid_search(model.objective.handle, moved, model.latent_count + index, low, high, _GRID, outputs)
+    value = grid_search(model.objective.handle, moved, column, usual, high, _GRID, outputs)
+    if usual > low and moved[column] == usual:
+        value = grid_search(model.objective.handle, moved, column, low, usual, _GRID, outputs)
     if not math.isfinite(value):
         return moved, math.inf
     return moved, value - float(outputs[len(point) + 1 + model.parts.index("innovations")])

@@ -113,7 +113,7 @@ def status_sentence(advice: Advice) -> str:
         f"The stock in {advice.config.data.last_year} is at {share_in_words(advice.relative)}, which is "
         f"{advice.standing.qualified()}."
     )
-    return " ".join([first, *advice.standing.meaning, f"The stock is {seals_in_words(advice.stock)}.", n_max])
+    return " ".join([first, f"It is {seals_in_words(advice.stock)}.", n_max, *advice.standing.meaning])
 
 
 def trend_sentence(trend: PupTrend | None) -> str:
@@ -191,7 +191,7 @@ def option_listing(advice: Advice) -> Listing:
 
 
 def assumption_records(advice: Advice) -> list[Cells]:
-    return [each._asdict() | {"change": each.change} for each in advice.assumptions]
+    return [each._asdict() | {"change": each.change, "tried": each.tried} for each in advice.assumptions]
 
 
 def _stock_without(assumption: Assumption) -> str:

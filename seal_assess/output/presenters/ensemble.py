@@ -162,12 +162,11 @@ class EnsemblePresenter(StudyPresenter[Ensemble], of=Ensemble):
         study = self.result
         status = self.result.status
         stock = f"Over all members, the stock in {study.shared.data.last_year} is"
-        if status.standing:
-            first = f"{stock} at {share_in_words(status.relative)}, which is {status.standing.qualified()}."
-            stock = " ".join([first, *status.standing.meaning, "The stock is"])
-        else:
-            stock = f"No status is given. {stock}"
-        return f"{stock} {seals_in_words(status.total)}. {status.data.reason}"
+        size = f"{seals_in_words(status.total)}."
+        if status.standing is None:
+            return f"No status is given. {stock} {size} {status.data.reason}"
+        first = f"{stock} at {share_in_words(status.relative)}, which is {status.standing.qualified()}."
+        return " ".join([first, f"It is {size}", *status.standing.meaning, status.data.reason])
 
     def listings(self) -> list[Listing]:
         study = self.result
