@@ -1,9 +1,11 @@
 """Times this checkout and an earlier one in turn, to see whether anything has become slower.
 
-git worktree add ../earlier 02a07d7
-python benchmarks/against_release.py ../earlier [PART...]    parts: first commands advice ages sample years loop sweep
+git worktree add ../earlier fc134f2
+python benchmarks/against_release.py ../earlier [PART...]
 
-That checkout samples with nutpie, so the part `sample` also compares our sampler with it.
+The parts are: first commands advice alternatives ages sample years loop sweep
+
+The checkout 02a07d7 samples with nutpie, so beside it the part `sample` compares our sampler with that one.
 Run it on an idle machine. Each time is the least of several runs, but for the long ones, which run once.
 """
 
@@ -39,12 +41,13 @@ def out(checkout):
     return Path(SCRATCH.name, str(CHECKOUTS.index(checkout)))
 
 
-def timed(*arguments, rounds=1, **environment):
+def timed(*arguments, rounds=1, only_now=(), **environment):
     times = {checkout: [] for checkout in CHECKOUTS}
     for checkout in CHECKOUTS * rounds:
         shutil.rmtree(out(checkout), ignore_errors=True)  # Or else stored draws would be used again.
         began = time.perf_counter()
-        python(checkout, "-m", "seal_assess", *arguments, "--quiet", "--out", out(checkout), **environment)
+        own = only_now if checkout == CHECKOUTS[1] else ()
+        python(checkout, "-m", "seal_assess", *arguments, *own, "--quiet", "--out", out(checkout), **environment)
         times[checkout].append(time.perf_counter() - began)
     return [min(each) for each in times.values()]
 
@@ -70,6 +73,15 @@ def commands():
 def advice():
     timed("advice", "configs/westice_harp_2019.yaml", "--posterior", "--no-plots")
     show("`advice --posterior`, with its plots", timed("advice", MAIN, "--posterior", rounds=3))
+
+
+def alternatives():
+    """The earlier checkout has no alternatives, so it runs the plain command each time."""
+    off = "--set", "checks={status_robust: null, quota_robust: null}"
+    for name in ("westice_harp_informed", "westice_harp_2014"):
+        arguments = "advice", f"configs/{name}.yaml"
+        show(f"`advice`, `{name}`, with its alternatives", timed(*arguments, rounds=7))
+        show("The same, with both checks off", timed(*arguments, rounds=7, only_now=off))
 
 
 def ages():
@@ -119,7 +131,7 @@ def sweep():
     show("All 600 models, five starts and the prior check", times, dict(moved))
 
 
-PARTS = {part.__name__: part for part in (first, commands, advice, ages, sample, years, loop, sweep)}
+PARTS = {part.__name__: part for part in (first, commands, advice, alternatives, ages, sample, years, loop, sweep)}
 
 if __name__ == "__main__":
     for each in CHECKOUTS:

@@ -81,7 +81,7 @@ def n_max_warnings(planner: Planner) -> Iterator[Note]:
         )
     if forecaster.sampled and settings.uncertainty == "normal" and not isinstance(settings.n_max, float):
         yield Note(
-            "With `uncertainty: normal` the error of Nmax is ignored, so a quota is less safe than its probabilities say.",
+            "With `uncertainty: normal` the error of Nmax is ignored, so a quota is less safe than it seems.",
             "warning",
         )
 

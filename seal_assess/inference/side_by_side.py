@@ -23,3 +23,17 @@ def side_by_side(
     if progress and tasks:
         progress(len(tasks), len(tasks))
     return values
+
+
+def begun(task: Callable[[], Value], workers: int) -> Callable[[], Value]:
+    """Gives a function that waits for the value. With one worker, the task runs only when that is called."""
+    if workers == 1:
+        return task
+    pool = ThreadPoolExecutor(1)
+    future = pool.submit(task)
+
+    def value() -> Value:
+        pool.shutdown()
+        return future.result()
+
+    return value

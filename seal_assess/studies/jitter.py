@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seal_assess.arrays import Floats
 from seal_assess.errors import InputError
 from seal_assess.inference.checks.optimum import SAME_OPTIMUM
 from seal_assess.inference.fitting.fit import Fit, check_counts, fit_from, require_valid
+from seal_assess.inference.fitting.jittered import jittered_start
 from seal_assess.inputs.config import Config
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.notes import Note
@@ -17,12 +17,6 @@ from seal_assess.studies.runner import Runner, run_jobs
 from seal_assess.studies.running.job import Job
 from seal_assess.studies.study import Study
 from seal_assess.studies.summary import Failed, Fitted, cells_of, failures, summarise
-
-
-def _reflected(coordinates: Floats, lower: Floats, upper: Floats) -> Floats:
-    """Mirrored at the bounds, so that starts do not pile up on them."""
-    within = np.abs((coordinates - lower + (upper - lower)) % (2 * (upper - lower)) - (upper - lower)) + lower
-    return np.where((lower <= coordinates) & (coordinates <= upper), coordinates, within)
 
 
 @dataclass(frozen=True)
@@ -79,12 +73,7 @@ def _prefixed(prefix: str, values: dict[str, float]) -> Cells:
 
 def _search(config: Config, centre: list[float], size: float, seed: int, number: int) -> Ending:
     model = fitted_model(config)
-    point = np.array(centre)
-    lower, upper = np.reshape([parameter.limits for parameter in model.parameters], (-1, 2)).T
-    noise = size * np.random.default_rng([seed, number]).standard_normal(len(lower))
-    point[model.latent_count :] = _reflected(point[model.latent_count :] + noise, lower, upper)
-    # A wide jitter should not be helped by the latent states of the optimum that it tests.
-    point[: model.latent_count] *= max(1 - size, 0)
+    point = jittered_start(model, np.array(centre), size, np.random.default_rng([seed, number]))
     fit = fit_from(config, model, [point], 1, seed)
     (search,) = fit.searches
     return Ending(summarise(fit), search.start, search.end)

@@ -269,13 +269,22 @@ def minimise(model: Model, start: Floats, *, one_sided: bool = False, known: Seq
     optimum = _search_from(model, start, near, one_sided, known)
     if optimum.valid or optimum.broke_down or not model.parameters:
         return optimum
-    # The catch guard is a wall that a search can stick to. Without it the way may be open.
-    with model.softened():
-        search = _Search(model, near)
-        if math.isfinite(search.value):
-            search.descend()
-    second = _search_from(model, start, search.current.point, one_sided, known)
+    second = _search_from(model, start, _past_guard(model, near, ()), one_sided, known)
     return second if second.valid else optimum
+
+
+def _past_guard(model: Model, start: Floats, known: Sequence[Optimum]) -> Floats:
+    """The catch guard is a wall that a search can stick to. Without it the way may be open."""
+    with model.softened():
+        search = _Search(model, start)
+        if math.isfinite(search.value):
+            search.descend(known)
+    return search.current.point
+
+
+def minimise_from_afar(model: Model, start: Floats, known: Sequence[Optimum]) -> Optimum:
+    """For a start that is likely to meet the catch guard. It spares the long search that would end on that wall."""
+    return _search_from(model, start, _past_guard(model, model.approach(start), known), True, known)
 
 
 def downhill_from(model: Model, start: Floats) -> Floats | None:

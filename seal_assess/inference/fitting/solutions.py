@@ -9,7 +9,8 @@ import numpy as np
 from seal_assess.arrays import Floats
 from seal_assess.inference.checks.optimum import distinct
 from seal_assess.inference.fitting.fit import Fit
-from seal_assess.inference.fitting.optimiser import Optimum, minimise
+from seal_assess.inference.fitting.jittered import jittered_start
+from seal_assess.inference.fitting.optimiser import Optimum, minimise_from_afar
 from seal_assess.inference.fitting.uncertainty import Gaussian
 from seal_assess.inference.n_max import n_max_at
 from seal_assess.inputs.config import Config
@@ -17,7 +18,12 @@ from seal_assess.models.catalogue import fitted_model
 from seal_assess.models.interface import Model, SampledModel
 from seal_assess.prose import joined, two_digits
 
-SCATTERED_STARTS = 20
+# The usual starts, with the fit's own, and the jittered ones. A search with latent states takes twenty times as long.
+_STARTS = 20, 40
+_STARTS_WITH_LATENT_STATES = 8, 12
+_JITTER = 2.0
+_STREAM = 7
+_LEAST_RATE = 0.5  # For each unit of a coordinate.
 LEAST_SHARE = 0.01  # Of the posterior. A solution with less is left out.
 # A share from the curvature is rough on a curved ridge, so an optimum is kept if either test says that it may matter.
 _GENEROSITY = 20
@@ -45,20 +51,33 @@ def stock_and_status(config: Config, model: SampledModel, points: Floats) -> tup
 
 
 def _log_mass(model: Model, optimum: Optimum) -> float:
-    """By Laplace's method. A parameter on a bound is given a width of one unit of its coordinate, which is generous."""
-    free = ~optimum.on_bound
+    """By Laplace's method. From a bound, the density falls off with the slope and the curvature there."""
+    held = optimum.on_bound
+    free = optimum.hessian[~held][:, ~held]
+    across = optimum.hessian[held][:, ~held]
+    curvatures = np.diag(optimum.hessian[held][:, held] - across @ np.linalg.solve(free, across.T))
+    rates = np.abs(optimum.approximation.gradient[held]) + np.sqrt(2 * np.maximum(curvatures, 0) / math.pi)
+    log_volume = -np.linalg.slogdet(free / (2 * math.pi))[1] / 2 - np.log(np.maximum(rates, _LEAST_RATE)).sum()
     coordinates = optimum.point[model.latent_count :].tolist()
     jacobian = sum(math.log(abs(each.slope(at))) for each, at in zip(model.parameters, coordinates, strict=True))
-    determinant = np.linalg.slogdet(optimum.hessian[free][:, free] / (2 * math.pi))[1]
-    return float(jacobian - optimum.value - determinant / 2)
+    return float(jacobian + log_volume - optimum.value)
+
+
+def _further_starts(model: Model, fit: Fit) -> list[Floats]:
+    """The usual starts stay among plausible rates. Those that are jittered widely find optima that they miss."""
+    usual, jittered = _STARTS_WITH_LATENT_STATES if model.latent_count else _STARTS
+    starts = model.starts(usual, fit.seed)
+    centre = fit.gaussian.point if fit.gaussian else starts[0]
+    generators = (np.random.default_rng([fit.seed, _STREAM, number]) for number in range(jittered))
+    return [*starts[fit.starts :], *(jittered_start(model, centre, _JITTER, each) for each in generators)]
 
 
 def find_solutions(fit: Fit) -> list[Candidate]:
     """From the fit's own searches and further ones. If the fit is valid, its optimum comes first."""
     model = fitted_model(fit.config)
     optima = fit.optima
-    for start in model.starts(SCATTERED_STARTS, fit.seed)[fit.starts :]:
-        optima = distinct([*optima, minimise(model, start, one_sided=True, known=optima)])
+    for start in _further_starts(model, fit) if model.parameters else ():
+        optima = distinct([*optima, minimise_from_afar(model, start, optima)])
     if not optima:
         return []
     masses = np.array([_log_mass(model, each) for each in optima])

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -27,7 +26,7 @@ from seal_assess.inference.sampling.chains import BLOCK, Chains, Resources
 from seal_assess.inference.sampling.effort import Effort
 from seal_assess.inference.sampling.solutions import Drawn, SolutionSampler
 from seal_assess.inference.sampling.summary import Summary, summarise
-from seal_assess.inference.side_by_side import side_by_side
+from seal_assess.inference.side_by_side import begun
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import SurveyedSettings
@@ -136,14 +135,12 @@ class Sampling:
                 "`seal-assess fit`."
             )
             raise NothingToEstimateError(config.origins.fault(("fixed",), message))
-        candidates: list[Candidate] = []
+        candidates: Callable[[], list[Candidate]] = list
         if isinstance(settings, AgeStructuredSettings) and config.data.surveys:
             laplace = laplace or fit(config, starts=starts, seed=seed)
-            if effort:
-                candidates = find_solutions(laplace)
-            else:
-                tasks: list[Callable[[], Any]] = [partial(find_solutions, laplace), partial(check_fit, laplace)]
-                candidates, laplace = side_by_side(tasks, resources.workers)
+            # The first chains do not need this search, so it goes on beside them.
+            candidates = begun(partial(find_solutions, laplace), resources.workers)
+            laplace = laplace if effort else check_fit(laplace)
         notes = (*config.data.notes, *self._model.notes)
         self._blank = Posterior(config, False, (), notes, starts, seed, 0.0, laplace)
         self._config = config

@@ -3,7 +3,7 @@
 Chains that join those of an earlier solution are dropped. Those that stay apart are mixed by their solutions' masses.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -47,7 +47,7 @@ class SolutionSampler:
         self,
         config: Config,
         fit: Fit | None,
-        candidates: Sequence[Candidate],
+        candidates: Callable[[], Sequence[Candidate]],
         effort: Effort,
         starts: int,
         seed: int,
@@ -56,15 +56,24 @@ class SolutionSampler:
         self._config = config
         self._seed = seed
         self._model = sampled_model(config)
-        self.rough_solutions = tuple(each.solution for each in candidates) if len(candidates) > 1 else ()
-        key = draws_key(config, effort, starts, seed)
-        first = find_start(self._model, fit.gaussian if fit else None, effort.chains, seed)
-        self._samplers = [Sampler(config, first, effort, key, seed, resources)]
-        for number, each in enumerate(candidates[1:] if fit and fit.converged else candidates, 1):
-            start = find_start(self._model, each.gaussian, effort.chains, seed, first.widths)
-            untuned = effort._replace(tuning=None)
-            self._samplers.append(Sampler(config, start, untuned, f"{key} {number}", seed, resources, number))
+        self._fit = fit
+        self._effort = effort
+        self._resources = resources
+        self._candidates: Callable[[], Sequence[Candidate]] | None = candidates
+        self._key = draws_key(config, effort, starts, seed)
+        self._start = find_start(self._model, fit.gaussian if fit else None, effort.chains, seed)
+        self._samplers = [Sampler(config, self._start, effort, self._key, seed, resources)]
         self._tries = 0
+        self.rough_solutions: tuple[Solution, ...] = ()
+
+    def _add_samplers(self, candidates: Sequence[Candidate]) -> None:
+        if len(candidates) > 1:
+            self.rough_solutions = tuple(each.solution for each in candidates)
+        effort = self._effort._replace(tuning=None)
+        for number, each in enumerate(candidates[1:] if self._fit and self._fit.converged else candidates, 1):
+            start = find_start(self._model, each.gaussian, effort.chains, self._seed, self._start.widths)
+            key = f"{self._key} {number}"
+            self._samplers.append(Sampler(self._config, start, effort, key, self._seed, self._resources, number))
 
     def points(self, chains: Chains) -> Floats:
         return self._samplers[0].potential.points(chains.positions)
@@ -74,18 +83,21 @@ class SolutionSampler:
         positions = np.concatenate([each.positions[..., self._model.latent_count :] for each in sets])
         return max((diagnose(column).rhat for column in np.moveaxis(positions, -1, 0)), default=1.0)
 
-    def _apart(self, length: int) -> dict[Sampler, Chains]:
+    def _apart(self, length: int) -> list[Chains]:
         apart: dict[Sampler, Chains] = {}
         for sampler in self._samplers:
             chains = sampler.draw(length)
             if not any(self._rhat(chains, other) <= ROUGH_RHAT_LIMIT for other in apart.values()):
                 apart[sampler] = chains
         self._samplers = list(apart)
-        return apart
+        return list(apart.values())
 
     def draw(self, length: int) -> Drawn:
-        apart = self._apart(length)
-        sets = list(apart.values())
+        if self._candidates:
+            self._samplers[0].draw(length)
+            self._add_samplers(self._candidates())
+            self._candidates = None
+        sets = self._apart(length)
         if len(sets) == 1:
             return Drawn(sets[0])
         with one_blas_thread():  # The last digits of a large factor depend on the number of threads.
