@@ -24,7 +24,7 @@ _LARGEST_ERROR = 0.3
 class Masses(NamedTuple):
     shares: Floats
     errors: Floats
-    staying: Floats  # For each solution, the share of its chains' draws that lie in its own region.
+    staying: Floats  # Solutions by chains: the share of the draws that lie in the solution's own region.
 
 
 class _Normal(NamedTuple):
@@ -97,10 +97,11 @@ def masses_of(potential: Potential, sets: Sequence[Floats], generator: np.random
             _in_region(normals, place, proposals), _log_ratios(potential, normal, proposals), -np.inf
         )
         of_draws = _log_ratios(potential, normal, rows).reshape(staying.shape)
-        found.append((*_log_mass(of_draws, of_proposals, staying), staying.mean()))
-    log_masses, errors, stayed = np.transpose(found)
+        found.append(_log_mass(of_draws, of_proposals, staying))
+    log_masses, errors = np.transpose(found)
     if not errors.max() < _LARGEST_ERROR:
         return None
     shares = np.exp(log_masses - np.logaddexp.reduce(log_masses))
     slopes = np.diag(shares) - np.outer(shares, shares)
+    stayed = np.array([_in_region(normals, place, chains).mean(axis=1) for place, chains in enumerate(sets)])
     return Masses(shares, np.linalg.norm(slopes * errors, axis=1), stayed)

@@ -28,7 +28,7 @@ from seal_assess.models.catalogue import sampled_model
 
 NAME = "solutions"
 _BRIDGE, _MIXING = 5, 6  # Streams of random numbers.
-_LEAST_STAYING = 0.99
+_LEAST_STAYING = 0.99  # Of a chain's draws.
 _LARGEST_ERROR = 0.005  # Of a share. A probability from the draws has about this Monte Carlo error anyway.
 _ERRORS = 3
 _FAR_APART = 1.3  # In R-hat.
@@ -40,6 +40,18 @@ class Drawn(NamedTuple):
     solutions: tuple[Solution, ...] = ()  # Only where there are several.
     checks: tuple[Check, ...] = ()
     hopeless: bool = False  # Longer chains would be of no use.
+
+
+def _without_strays(sets: Sequence[Chains], masses: Masses) -> list[Chains] | None:
+    """Equally many chains of each solution that have stayed in it. None if over half of some solution's have left."""
+    staying = masses.staying >= _LEAST_STAYING
+    count = staying.sum(axis=1).min()
+    if count < max(staying.shape[1] / 2, 2):
+        return None
+    return [
+        chains._replace(**{name: getattr(chains, name)[stayed][:count] for name in ARRAYS})
+        for chains, stayed in zip(sets, staying, strict=True)
+    ]
 
 
 class SolutionSampler:
@@ -106,14 +118,14 @@ class SolutionSampler:
         if masses and len(kept := np.flatnonzero(masses.shares + _ERRORS * masses.errors >= LEAST_SHARE)) < len(sets):
             self._samplers = [self._samplers[place] for place in kept]
             return self.draw(length)
-        if masses is None or masses.staying.min() < _LEAST_STAYING:
+        if masses is None or (own := _without_strays(sets, masses)) is None:
             # Chains that only mix slowly may still join, so they do not count as a try.
             if self._rhat(*sets) > _FAR_APART:
                 self._tries += 1
             return self._unweighted(sets[0])
-        if masses.errors.max() > _LARGEST_ERROR or max(map(self._rhat, sets)) > ROUGH_RHAT_LIMIT:
+        if masses.errors.max() > _LARGEST_ERROR or max(map(self._rhat, own)) > ROUGH_RHAT_LIMIT:
             return self._unweighted(sets[0])
-        return self._weighted(sets, masses)
+        return self._weighted(own, masses)
 
     def _unweighted(self, first: Chains) -> Drawn:
         message = (
