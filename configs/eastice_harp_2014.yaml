@@ -1,6 +1,6 @@
 # Barents Sea harp seals in the state-space model of Øigård and Skaug (2014, doi:10.1093/icesjms/fsu195). These are
 # its printed priors, which do not give its N_init or M1; eastice_harp_2014_inferred.yaml does.
-# It fails the check `prior_dependence`.
+# It fails the checks `prior_dependence` and `status_robust`.
 stock: eastice_harp
 model: M01-M11-F3-A0
 last_year: 2010

@@ -1,6 +1,6 @@
 # Barents Sea / White Sea harp seals, as WGHARP assessed them in 2019 (doi:10.17895/ices.pub.5617). That assessment
 # takes the mean fecundity from 2019 on.
-# It fails the checks `survey_fit`, `prior_dependence` and `retrospective`.
+# It fails the checks `survey_fit`, `prior_dependence`, `status_robust` and `retrospective`.
 stock: eastice_harp
 model: M01-M11-F0-A0
 priors:

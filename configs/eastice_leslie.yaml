@@ -1,5 +1,6 @@
 # Barents Sea / White Sea harp seals under the two-stage Bayesian Leslie model of Ver Hoef (2020).
-# Run it with `seal-assess sample`. The priors are those of his slides, and the result depends much on them.
+# Run it with `seal-assess sample`. The priors are those of his slides, and the result depends much on them:
+# the advice fails the check `status_robust`.
 stock: eastice_harp
 model: leslie
 priors:
