@@ -10,14 +10,12 @@ from seal_assess.output.presenters.base import PRESENTERS, Presenter
 from seal_assess.result import Result
 
 
-@cache
-def _register_all() -> None:
-    for module in pkgutil.iter_modules(__path__):
-        import_module(f"{__name__}.{module.name}")
-
-
 def presenter_of(result: Result) -> Presenter[Any]:
-    _register_all()
+    # Each presenter imports its own kind of result, which takes time, so the search ends at the first that suits.
+    for module in pkgutil.iter_modules(__path__):
+        if type(result) in PRESENTERS:
+            break
+        import_module(f"{__name__}.{module.name}")
     for kind in type(result).__mro__:
         if kind in PRESENTERS:
             return PRESENTERS[kind](result)
