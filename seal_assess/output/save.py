@@ -1,7 +1,8 @@
 """A result as its set of files."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 from seal_assess.errors import InputError
@@ -20,14 +21,16 @@ def save(result: Result, folder: str | os.PathLike[str], *, plots: Iterable[str]
         raise InputError(f"'{unknown.pop()}' is not a plot format. Choose from: {', '.join(PLOT_FORMATS)}.")
     presenter = presenter_of(result)
     filing = presenter.filing
-    files = {f"{presenter.filing.document_name}.json": json_bytes(presenter.whole_document())}
-    files |= {f"{name}.csv": csv_bytes(rows) for name, rows in presenter.tables().items()} | presenter.other_files(
-        bool(formats)
-    )
+    drawing: AbstractContextManager[Callable[[], dict[str, bytes]]] = nullcontext(dict)
     if formats and not filing.failure:
-        from seal_assess.output.plots.render import render
+        from seal_assess.output.plots.render import rendering
 
-        files |= render(presenter.figures(), formats)
+        drawing = rendering(presenter.figures(), formats)
+    with drawing as figures:
+        files = {f"{filing.document_name}.json": json_bytes(presenter.whole_document())}
+        files |= {f"{name}.csv": csv_bytes(rows) for name, rows in presenter.tables().items()}
+        files |= presenter.other_files(bool(formats))
+        files |= figures()
     return write_results(
         Path(folder),
         filing.command,

@@ -2,8 +2,8 @@
 
 import io
 import warnings
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any
 
@@ -45,13 +45,26 @@ def warm_up() -> None:
     _render({"": lambda: style.panels(None, "0", height=0.5)[0]}, ("png",))
 
 
-def render(figures: Mapping[str, Callable[[], Figure]], formats: Sequence[str]) -> dict[str, bytes]:
+@contextmanager
+def rendering(
+    figures: Mapping[str, Callable[[], Figure]], formats: Sequence[str]
+) -> Iterator[Callable[[], dict[str, bytes]]]:
+    """Other cores begin to draw at once. Gives a function that draws the smallest share here, and returns all files."""
     names = list(figures)
     count = max(min(1 + spare_cores(), len(figures), _MOST_PROCESSES), 1)
-    own, *others = (partial(_render, {name: figures[name] for name in names[i::count]}, formats) for i in range(count))
+    *others, own = (partial(_render, {name: figures[name] for name in names[i::count]}, formats) for i in range(count))
     with ExitStack() as stack:
         waits = [stack.enter_context(background_task(each)) for each in others]
-        files = own()
-        for wait in waits:
-            files |= wait()
-    return {f"{name}.{suffix}": files[f"{name}.{suffix}"] for name in names for suffix in formats}
+
+        def finish() -> dict[str, bytes]:
+            files = own()
+            for wait in waits:
+                files |= wait()
+            return {f"{name}.{suffix}": files[f"{name}.{suffix}"] for name in names for suffix in formats}
+
+        yield finish
+
+
+def render(figures: Mapping[str, Callable[[], Figure]], formats: Sequence[str]) -> dict[str, bytes]:
+    with rendering(figures, formats) as finish:
+        return finish()

@@ -1,7 +1,6 @@
 """One presenter for each kind of result. Nothing else asks what kind a result is."""
 
 import pkgutil
-from functools import cache
 from importlib import import_module
 from typing import Any
 
