@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from seal_assess.output.report import report
     from seal_assess.output.save import save
     from seal_assess.output.starters import import_wgharp, init
+    from seal_assess.studies.applied.apply import apply_procedure
     from seal_assess.studies.cohorts import explore_ages
     from seal_assess.studies.ensemble import ensemble
     from seal_assess.studies.hindcast import hindcast
@@ -48,6 +49,7 @@ _HOMES = {
     "output.report": ("report",),
     "output.save": ("save",),
     "output.starters": ("import_wgharp", "init"),
+    "studies.applied.apply": ("apply_procedure",),
     "studies.cohorts": ("explore_ages",),
     "studies.stored.comparison": ("compare",),
     "studies.ensemble": ("ensemble",),
@@ -71,9 +73,10 @@ _HOMES = {
 
 __all__ = [
     "Advice", "Config", "Fit", "FitError", "InputError", "Posterior", "Runner", "SealAssessError", "Study",
-    "__version__", "advise", "check_fit", "check_laplace", "compare", "config_schema", "ensemble", "explore_ages",
-    "fit", "hindcast", "import_wgharp", "init", "jitter", "leave_one_out", "load_config", "mse", "overlay",
-    "prior_sensitivity", "profile", "report", "retrospective", "sample", "save", "self_test", "sensitivity", "sweep",
+    "__version__", "advise", "apply_procedure", "check_fit", "check_laplace", "compare", "config_schema", "ensemble",
+    "explore_ages", "fit", "hindcast", "import_wgharp", "init", "jitter", "leave_one_out", "load_config", "mse",
+    "overlay", "prior_sensitivity", "profile", "report", "retrospective", "sample", "save", "self_test", "sensitivity",
+    "sweep",
 ]  # fmt: skip
 
 

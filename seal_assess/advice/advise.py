@@ -1,8 +1,9 @@
 """The advice: every catch option, and the one that the control rule picks."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import accumulate
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -68,6 +69,9 @@ class Advice(Result):
     solutions: tuple[Solution, ...] = ()  # Only where there are several.
     alternatives: tuple[Alternative, ...] = ()
     procedure: Cells | None = None  # The settings of the procedure that set the quota, if one did.
+    by_rule: Advised | None = None  # What the control rule gives, where a procedure sets the quota.
+    excused: tuple[str, ...] = ()  # Failed checks that do not bear on a procedure's quota, and are warnings instead.
+    sources: tuple[Path, ...] = ()  # Files that were read besides the config's.
 
     def __repr__(self) -> str:
         return f"<Advice {self.config.name}: {self.advised.reason}>"
@@ -82,12 +86,14 @@ class Advice(Result):
 
     @property
     def alternative_rows(self) -> list[Alternative]:
-        return [own_row(self.stock, self.relative, self.advised.rule, self.advised_option), *self.alternatives]
+        rule = self.by_rule or self.advised
+        own = own_row(self.stock, self.relative, rule.rule, self.options.get(rule.option or ""))
+        advised = self.advised_option
+        return [replace(own, above_n_lim=advised.sustained if advised else None), *self.alternatives]
 
     @property
     def quota_range(self) -> QuotaRange | None:
-        by_rule = None if self.procedure else self.advised_option
-        return QuotaRange.over(by_rule.printed[0] if by_rule else None, self.alternatives)
+        return QuotaRange.over(self.alternative_rows[0].printed_quota, self.alternatives)
 
     @property
     def changed_configs(self) -> tuple[Config, ...]:
@@ -96,7 +102,7 @@ class Advice(Result):
 
     @property
     def verdict(self) -> str:
-        return verdict_on(self.checks, self.advised.total, self.quota_range)
+        return verdict_on(self.checks, self.advised.total, self.quota_range, self.excused)
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -57,8 +57,10 @@ class _FitForecast(ModelForecast):
     def probability_above(self, year: int, share: float) -> float:
         row = self._forecaster.row(year)
         if self._forecaster.settings.uncertainty == "joint":
-            relative = float(self._lognormal_relative.estimate[row])
-            se = float(self._lognormal_relative.se[row])
+            # As `_lognormal_relative`, but for this year alone, since solving a catch asks many times.
+            n_max = self._forecaster.n_max.estimate
+            relative = float(self.values["total"][row]) / n_max
+            se = math.hypot(*(self.slopes["total"][:, row] - relative * self._forecaster.n_max_slopes).tolist()) / n_max
             if relative > 0 and se > 0:
                 return NormalDist().cdf(math.log(relative / share) * relative / se)
             return float(relative >= share)
@@ -123,7 +125,7 @@ class FitForecaster(ModelForecaster):
         super().__init__(config)
         self.gaussian = gaussian
         self.values = median_values(model, gaussian.point[None])
-        self.projection = model.projection(years_needed(config))
+        self.projection = model.projection(years_needed(config), counts_only=True)
         self.years = self.projection.years
         self.own_maximum = n_max_years(config, self.years)
         self._today = self.unhunted = self.under(Catch())
@@ -147,6 +149,10 @@ class FitForecaster(ModelForecaster):
 
     def under(self, catch: Catch) -> _FitForecast:
         return _FitForecast(self, catch)
+
+    def release(self) -> None:
+        """It and its unhunted forecast refer to each other, so their buffers would wait for the garbage collector."""
+        del self._today, self.unhunted
 
     @property
     def minimum_stock(self) -> float:

@@ -20,6 +20,7 @@ class Standing(NamedTuple):
     by_definition: bool  # The stock is at its own maximum, and that is Nmax.
     close_to: str | None  # The reference point that another seed could put on the other side of the stock.
     several_solutions: bool
+    below_n_lim: bool
 
     def qualified(self, place: str | None = None) -> str:
         """The place, or a wider one, as the end of a sentence."""
@@ -64,6 +65,7 @@ def standing_of(planner: Planner, several_solutions: bool) -> Standing:
         by_definition=bool(relative >= _AT_MAXIMUM and planner.forecaster.own_maximum[planner.forecaster.now]),
         close_to=min(close_points(planner), key=lambda name: abs(SHARES[name] - relative), default=None),
         several_solutions=several_solutions,
+        below_n_lim=relative < SHARES["n_lim"],
     )
 
 

@@ -24,7 +24,7 @@ _MEANINGS = {
     "sustainable": "The advised catch may take the stock below Nlim.",
     "status_robust": "The status depends on a prior or an assumption, or could not be tested under one.",
     "quota_robust": "The advised catch is not shown to keep the stock above Nlim under every alternative.",
-    "as_tested": "No closed loop shows that this quota is safe.",
+    "as_tested": "No closed loop shows that this quota is safe in the present situation.",
     "retrospective": "The next survey may change the estimate and the quota substantially.",
     "plausible_rates": "The estimate requires birth or death rates that no real stock is known to have.",
     "posterior": "No quota can be given. The options are approximate, because they come from the fit.",
@@ -38,13 +38,19 @@ def check_posterior(sampled: bool) -> Check:
     return not_made("posterior", "the probabilities come from the fit, so they are approximate")
 
 
-def verdict_on(checks: Sequence[Check], quota: float | None, quotas: QuotaRange | None) -> str:
+def verdict_on(
+    checks: Sequence[Check], quota: float | None, quotas: QuotaRange | None, excused: Sequence[str] = ()
+) -> str:
     failed, skipped = ([check.name for check in checks if check.status == status] for status in ("failed", "not_made"))
     untested = f" Not tested: {joined(skipped)}." if skipped else ""
     if "posterior" in skipped:
         untested += f" {_APPROXIMATE}" if quota else " The probabilities and the catch options are approximate."
     if quotas:
         untested += f" {quotas.in_words()}"
+    if excused:
+        untested = f" For this procedure, the failure of {joined(excused)} is only a warning.{untested}"
+        if not failed:
+            return f"No check that decides the quota failed.{untested}"
     if not failed:
         return f"No check failed.{untested}" if skipped else f"Every check passed.{untested}"
     count = f"{len(failed)} checks" if len(failed) > 1 else "1 check"

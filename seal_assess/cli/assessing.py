@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from seal_assess.cli import options
+from seal_assess.errors import InputError
 
 
 @click.command(epilog=options.example("fit configs/westice_harp.yaml --set last_year=2015"))
@@ -29,6 +30,9 @@ def fit(**shared: Any) -> None:
     "--tested", type=options.PATH, metavar="MSE.JSON", help="Use the procedure's settings from this closed-loop result."
 )
 @click.option(
+    "--previous", type=options.PATH, metavar="ADVICE.JSON", help="The procedure's last advice, which is its memory."
+)
+@click.option(
     "--last-quota",
     type=click.FloatRange(0, 1e12),
     metavar="SEALS",
@@ -38,25 +42,35 @@ def fit(**shared: Any) -> None:
 @options.jobs
 @options.results
 def advice(
-    posterior: bool | None, procedure: str | None, tested: Path | None, last_quota: float | None, **shared: Any
+    posterior: bool | None,
+    procedure: str | None,
+    tested: Path | None,
+    previous: Path | None,
+    last_quota: float | None,
+    **shared: Any,
 ) -> None:
     """Give the status of the stock, the catch options and the advised catch."""
     from seal_assess.cli.run import Run
 
-    if procedure is None and (tested or last_quota is not None):
-        raise click.UsageError("--tested and --last-quota apply to a procedure. Name it with --procedure.")
+    if procedure is None and (tested or previous or last_quota is not None):
+        raise click.UsageError("--tested, --previous and --last-quota apply to a procedure. Name it with --procedure.")
     run = Run(**shared)
     if procedure is None:
         result = run.to_draw(lambda: run.advise(posterior))
+        run.finish(result)
+        checks = result.checks
     else:
-        from seal_assess.studies.mse.in_use import advise_by_procedure
+        from seal_assess.studies.applied.apply import Request, advise_by_procedure
 
+        if previous and previous.resolve() in (run.folder.resolve(), (run.folder / "advice.json").resolve()):
+            raise InputError(f"{previous}: is the previous advice, and would be overwritten. Choose another --out.")
+        request = Request(procedure, None, tested, previous, last_quota, posterior)
         with run.advising("advice.json"), run.sampling() as resources:
-            chosen = procedure, tested, last_quota, posterior
-            result = advise_by_procedure(run.config, *chosen, run.starts, run.seed, resources)
-    run.finish(result)
+            applied = advise_by_procedure(run.config, request, run.starts, run.seed, resources)
+        run.finish(applied)
+        checks = applied.checks
     if posterior:
-        run.require_draws(result)
+        run.require_draws(checks)
 
 
 @click.command(epilog=options.example("ensemble configs/ensemble_westice_harp.yaml"))
@@ -140,4 +154,4 @@ def report(
     run.drop_checkpoint("report")
     run.present(AdvicePresenter(assessment.advice, "report.html"), paths)
     if posterior:
-        run.require_draws(assessment.advice)
+        run.require_draws(assessment.advice.checks)

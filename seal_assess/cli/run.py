@@ -17,7 +17,7 @@ from seal_assess.advice.checked import advice_from
 from seal_assess.cli.progress import progress
 from seal_assess.compiled.startup import skip_blas_probe
 from seal_assess.errors import FitError, SealAssessError
-from seal_assess.inference.checks.check import check_named, failed_among
+from seal_assess.inference.checks.check import Check, check_named, failed_among
 from seal_assess.inference.checks.prior_dependence import check_fit
 from seal_assess.inference.fitting.fit import Fit, fit
 from seal_assess.inference.sampling.chains import Resources
@@ -144,9 +144,9 @@ class Run:
         with self.sampling() as resources:
             return Sampling(self.config, self.starts, self.seed, resources, all_years=True).posterior()
 
-    def require_draws(self, advice: Advice) -> None:
+    def require_draws(self, checks: Iterable[Check]) -> None:
         """Where --posterior asked for draws, a sampler that failed gives the exit code of a failed fit."""
-        if check_named(failed_among(advice.checks), "posterior"):
+        if check_named(failed_among(checks), "posterior"):
             raise FitError("No quota is advised, since the sampler did not converge.")
 
     def progress(self, words: str) -> AbstractContextManager[Callable[[int, int], None] | None]:

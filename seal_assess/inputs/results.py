@@ -20,20 +20,20 @@ from seal_assess.reading.validation import Section, validate
 FORMAT_VERSION = 1
 
 
-class _Open(Section):
+class Open(Section):
     """A later release may add keys without a new format version."""
 
     model_config = ConfigDict(extra="ignore")
 
 
-class StoredEstimate(_Open):
+class StoredEstimate(Open):
     estimate: float
     se: float | None = None
     lower: float | None = None
     upper: float | None = None
 
 
-class StoredCheck(_Open):
+class StoredCheck(Open):
     name: str
     passed: bool
     message: str = ""
@@ -55,7 +55,7 @@ class StoredCheck(_Open):
         return None if self.status == "not_made" else self.passed
 
 
-class StoredResult(_Open):
+class StoredResult(Open):
     format_version: int
     converged: bool
     objective: float | None
@@ -70,7 +70,7 @@ class StoredResult(_Open):
     versions: dict[str, str]
 
 
-class StoredPosterior(_Open):
+class StoredPosterior(Open):
     format_version: int
     converged: bool
     checks: list[StoredCheck]
@@ -79,22 +79,22 @@ class StoredPosterior(_Open):
     data: dict[str, dict[str, list[Any]]] = Field(default_factory=dict)  # The first release stored none.
 
 
-class _StoredAdvised(_Open):
+class _StoredAdvised(Open):
     option: str | None
     total: float | None
 
 
-class _StoredStatus(_Open):
+class _StoredStatus(Open):
     year: int
     total: StoredEstimate
     place: str | None = None
 
 
-class _StoredOption(_Open):
+class _StoredOption(Open):
     monte_carlo_se: float | None = None
 
 
-class StoredAdvice(_Open):
+class StoredAdvice(Open):
     format_version: int
     advised: _StoredAdvised
     status: _StoredStatus

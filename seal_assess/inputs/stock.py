@@ -82,6 +82,8 @@ class Stock:
     files: Mapping[str, list[Path]] = field(default_factory=dict)  # Of every table that has any, read or not.
     leftovers: tuple[Path, ...] = ()
     bundled: bool = False
+    # What `plausibility_warnings` has found, by the tables and series in use. A closed loop asks at every refit.
+    warnings: dict[tuple[frozenset[str], tuple[str, ...]], tuple[Note, ...]] = field(default_factory=dict, init=False)
 
     @property
     def name(self) -> str:

@@ -108,14 +108,17 @@ class SampledModel(Protocol):
     parameters: tuple[Parameter, ...]
     fixed: dict[str, float]
     latent_count: int
-    notes: tuple[Note, ...]
     yearly: dict[str, str]  # Those of a projection's quantities that vary by year, under their names in a posterior.
     objective: CompiledFunction  # Gives the gradient, the objective, and then any parts.
+
+    @property
+    def notes(self) -> tuple[Note, ...]: ...
 
     def starts(self, count: int, seed: int) -> list[Floats]:
         """Points to start from. A longer list begins with the shorter one."""
 
-    def projection(self, forecast_years: int) -> Projection: ...
+    def projection(self, forecast_years: int, *, counts_only: bool = False) -> Projection:
+        """With `counts_only` it may leave out the other quantities, which is quicker."""
 
     def resumed(self, points: Floats, forecast_years: int) -> Resumed:
         """`points` are rows for the projection of that length."""

@@ -22,7 +22,7 @@ from seal_assess.observations.estimates import (
     stated_errors,
 )
 from seal_assess.observations.kind import Options, Selection
-from seal_assess.observations.plans import Plan, RandomStream, Spread, SurveyPlan
+from seal_assess.observations.plans import Lag, Plan, RandomStream, Spread, SurveyPlan
 from seal_assess.observations.population import Population
 from seal_assess.observations.residuals import Residuals
 from seal_assess.observations.yearly import LEAST_CV, Likelihood, YearlyKind
@@ -51,6 +51,7 @@ def _usable_names(series: dict[str, IndexSettings | None]) -> dict[str, IndexSet
 class IndexPlan(Plan):
     cv: Spread | None = Field(default=None, description="Default: each series keeps the error that it has had.")
     bias: Annotated[float, Field(gt=0, le=100), NUMERIC] = 1.0
+    lag: Lag = 0
     series: Texts | None = Field(default=None, description="Default: every series that has two or more observations.")
 
 
@@ -218,6 +219,9 @@ class Indices(YearlyKind):
     def _stated_cv(self, plan: IndexPlan, name: str) -> float:
         usual = float(self.table["cv"][self.table["series"] == name].mean())
         return usual if plan.cv is None or math.isnan(usual) else max(plan.cv, LEAST_CV)
+
+    def planned_cvs(self, plan: IndexPlan) -> dict[str, float]:
+        return {name: self._stated_cv(plan, name) for name in self._planned(plan)}
 
     def future_surveys(
         self, plan: IndexPlan, population: Population, stream: RandomStream, years: Sequence[int]

@@ -163,6 +163,10 @@ class Kind(ABC):
         """For each series of a survey: what it would find in each replicate, in each of these years."""
         return {}
 
+    def planned_cvs(self, plan: Any) -> dict[str, float]:
+        """For each series of a survey that the plan repeats: its stated CV, or NaN if it states none."""
+        return {}
+
     def can_be_sampled(self, plan: Any) -> bool:
         return True
 

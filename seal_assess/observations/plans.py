@@ -14,6 +14,9 @@ from seal_assess.reading.validation import NUMERIC, Count, Section, Year
 
 Every = Annotated[int, Field(ge=1, le=limits.FORECAST_YEARS), NUMERIC]
 Spread = Annotated[float, Field(ge=0, le=3), NUMERIC]
+Lag = Annotated[
+    int, Field(ge=0, le=limits.FORECAST_YEARS, description="Years until a survey's result is known."), NUMERIC
+]
 
 
 class Plan(Section):
@@ -34,10 +37,16 @@ class Plan(Section):
 class SurveyPlan(Plan):
     cv: Spread = 0.2
     bias: Annotated[float, Field(gt=0, le=100), NUMERIC] = 1.0
+    lag: Lag = 0
 
 
 class SamplePlan(Plan):
     size: Count = Field(default=100, description="Seals in each sample.")
+
+
+def lag_of(plan: Plan) -> int:
+    """Only a survey has one."""
+    return getattr(plan, "lag", 0)
 
 
 def lognormal_errors(cv: float, normals: Floats) -> Floats:

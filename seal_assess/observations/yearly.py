@@ -133,6 +133,9 @@ class YearlyKind(Kind):
             return table.with_column("cv", self.stated_sd() / drawn)
         return table
 
+    def planned_cvs(self, plan: Any) -> dict[str, float]:
+        return {self.name: max(plan.cv, LEAST_CV)} if self.is_survey else {}
+
     def future_surveys(
         self, plan: Any, population: Population, stream: RandomStream, years: Sequence[int]
     ) -> dict[str, Floats]:

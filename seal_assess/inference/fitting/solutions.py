@@ -44,7 +44,7 @@ class Candidate(NamedTuple):
 
 def stock_and_status(config: Config, model: SampledModel, points: Floats) -> tuple[float, float]:
     """The medians, over rows of points, of the stock in the last data year and of its ratio to Nmax."""
-    projection = model.projection(0)
+    projection = model.projection(0, counts_only=True)
     rows = np.hstack((points, np.zeros((len(points), projection.future_count))))
     total = projection.by_quantity(projection.function(rows))["total"]
     return float(np.median(total[:, -1])), float(np.median(total[:, -1] / n_max_at(config, model, rows, total)))

@@ -22,10 +22,14 @@ from seal_assess.reading.formats.yaml_file import Origins
 from seal_assess.reading.table import Table
 
 
-def tables_wanted(settings: BaseSettings) -> set[str]:
+def tables_wanted(settings: BaseSettings, observed: Mapping[str, Kind] | None = None) -> set[str]:
+    """Kinds that are already `observed` have their options, which are slow to find."""
     if not isinstance(settings, SurveyedSettings):
         return {"starting_stock"}
-    wanted = {"catches", *(kind.name for kind in all_kinds() if kind.is_wanted(settings.options_for(kind)))}
+    wanted = {"catches"}
+    for kind in all_kinds():
+        if kind.is_wanted(observed[kind.name].options if observed else settings.options_for(kind)):
+            wanted.add(kind.name)
     if isinstance(settings, AgeStructuredSettings):
         wanted |= set() if settings.estimates_maturity else {"maturity"}
         wanted |= {"drivers"} if settings.drivers.by_key or settings.pup_survival else set()
@@ -36,6 +40,13 @@ def tables_wanted(settings: BaseSettings) -> set[str]:
 def _observed(kind: type[Kind], selection: Selection, settings: SurveyedSettings) -> Kind:
     options = settings.options_for(kind)
     return kind(kind.select(selection, options) if kind.is_wanted(options) else Table.of(kind.columns), options)
+
+
+def _plausibility(stock: Stock, wanted: frozenset[str], series: tuple[str, ...]) -> tuple[Note, ...]:
+    if (wanted, series) not in stock.warnings:
+        tables = {name: table for name, table in stock.tables.items() if name in (*wanted, "removals")}
+        stock.warnings[wanted, series] = tuple(plausibility_warnings(replace(stock, tables=tables), series))
+    return stock.warnings[wanted, series]
 
 
 def select_data(settings: BaseSettings, stock: Stock, origins: Origins, swapped: Mapping[str, Table]) -> Data:
@@ -58,17 +69,14 @@ def select_data(settings: BaseSettings, stock: Stock, origins: Origins, swapped:
         check_options(selection, settings, tables["observed"].values())
     if selection.faults:
         raise InputError(*one_for_each_cause(selection.faults))
-    wanted = tables_wanted(settings)
+    wanted = tables_wanted(settings, tables.get("observed"))
     if unused := [name for name in stock.files if name not in wanted]:
         selection.notes.append(
             f"This config does not use the stock's {joined(name.replace('_', ' ') for name in unused)}."
         )
-    in_use = replace(
-        stock, tables={name: table for name, table in stock.tables.items() if name in (*wanted, "removals")}
-    )
-    series = list(tables["drivers"].columns)[1:] if len(tables.get("drivers", ())) else []
+    series = tuple(tables["drivers"].columns)[1:] if len(tables.get("drivers", ())) else ()
     notes = (
         each if isinstance(each, Note) else Note(each)
-        for each in (*selection.notes, *plausibility_warnings(in_use, series))
+        for each in (*selection.notes, *_plausibility(stock, frozenset(wanted), series))
     )
     return Data(**tables, notes=tuple(dict.fromkeys(notes)))

@@ -14,7 +14,7 @@ _KEYS = {
     "zero": (),
     "constant": ("total",),
     "assessed": ("changes", "option", "factor"),
-    "pup_index": ("rate", "surveys", "reference"),
+    "pup_index": ("rate", "surveys", "reference", "closed_below", "full_above"),
 }
 Replicates = Annotated[int, Field(ge=1, le=limits.FITS), NUMERIC]
 
@@ -35,6 +35,8 @@ class ProcedureSettings(OwnPlans):
     rate: Amount | None = None
     surveys: Count = 3
     reference: Positive | None = None
+    closed_below: Amount = Field(default=0.3, description="The share of its reference below which the index gives 0.")
+    full_above: Amount = Field(default=0.7, description="The share from which it gives the whole rate.")
     pup_share: Share | None = Field(default=None, description="Default: as the catch was solved, or advice.pup_share.")
     review: Every | None = Field(default=None, description="Default: mse.review.")
     max_change: Amount | None = Field(default=None, description="The largest relative rise of the quota, such as 0.2.")
@@ -50,6 +52,8 @@ class ProcedureSettings(OwnPlans):
                 raise KeyFault(key, f"is not a key of the rule {self.rule}. Remove it, or change the rule.")
             if key in own and key in ("total", "rate") and getattr(self, key) is None:
                 raise KeyFault(key, f"is missing, and the rule {self.rule} needs it. Add it.")
+        if self.closed_below >= self.full_above:
+            raise KeyFault("closed_below", f"must be below full_above, which is {self.full_above:g}. Both are shares.")
         return self
 
 

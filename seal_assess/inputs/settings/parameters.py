@@ -1,6 +1,7 @@
 """The parameters of the age-structured model: one record for each. A kind of observation brings its own."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import TypeVar
 
 from seal_assess.family import BOTH, LOG, LOG_OF_ONE_MINUS, UPPER, Coordinate, Family, Normal, Starts, linear
@@ -63,6 +64,7 @@ PARAMETERS = _parameters()
 NAMES = tuple(name for name in dict.fromkeys([*FAMILIES, *PARAMETERS]) if not name.endswith("<name>"))
 
 
+@cache
 def family_name(name: str) -> str:
     chosen = name.partition("_")[0] + "_<name>"
     return PARAMETERS.get(name, name if name in FAMILIES else chosen if chosen in FAMILIES else OTHER)
@@ -72,6 +74,7 @@ def family_of(name: str) -> Family:
     return FAMILIES[family_name(name)]
 
 
+@cache
 def group_of(name: str) -> str:
     """The name that covers a parameter in every rate, such as phi or beta_ice."""
     return PARAMETERS.get(name, name.rpartition("_")[0] if family_name(name) == OTHER else name)

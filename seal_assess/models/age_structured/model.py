@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cached_property
 
 import numpy as np
 
@@ -24,6 +25,7 @@ from seal_assess.models.age_structured.stepping import Stepper
 from seal_assess.models.age_structured.terms import terms_of
 from seal_assess.models.age_structured.year import GUARD_FLOOR
 from seal_assess.models.interface import COUNTS, Parameter, Projection, Resumed
+from seal_assess.notes import Note
 from seal_assess.observations.kinds import all_kinds
 from seal_assess.observations.population import Population
 
@@ -88,7 +90,6 @@ class AgeStructuredModel:
         self.yearly = {name: name for name in ("pups", "adults", "total")} | {
             f"{rate}_yearly": rate for rate in varying
         }
-        self.notes = setting_notes(settings, data, names)
 
         self._first_year = data.first_year - 1
         self._data_years = len(data.catches) + 1
@@ -110,6 +111,10 @@ class AgeStructuredModel:
         self._switches["relaxed"] = relaxed
         self._switches["onset"] = _ONSET * relaxed
         self.objective = self._function(self._switches, self._years, self._stock, self._size, outputs)
+
+    @cached_property
+    def notes(self) -> tuple[Note, ...]:
+        return setting_notes(self.settings, self.data, parameter_names(self.settings, self.data))
 
     def _year_table(self, forecast_years: int, first_future: int | None = None) -> Records:
         years = np.arange(self._first_year, self.data.last_year + forecast_years + 1)
@@ -230,20 +235,23 @@ class AgeStructuredModel:
             past_total=outputs[:, counted - now : counted].copy(),
         )
 
-    def projection(self, forecast_years: int, restart: Floats | None = None) -> Projection:
+    def projection(
+        self, forecast_years: int, restart: Floats | None = None, *, counts_only: bool = False
+    ) -> Projection:
         """`restart` gives the stock of the last data year, from age 0 on, in place of the one that the point makes."""
         years = self._year_table(forecast_years, self._size)
-        settings = self._projecting(len(QUANTITIES))
+        quantities = COUNTS if counts_only else QUANTITIES
+        settings = self._projecting(len(quantities))
         if restart is not None:
             settings["restart_year"] = self._data_years - 1
             settings["restart_stock"] = restart
         size = max(self._size, int(years["innovation"].max()) + 1)
         stock = at.STOCK.buffer(len(years) + 1)
-        function = self._function(settings, years, stock, size, len(QUANTITIES) * len(years))
+        function = self._function(settings, years, stock, size, len(quantities) * len(years))
         calendar = self._first_year + np.arange(len(years))
         hunt = recent_hunt(self.data, self.settings.advice.current_years)
         future = years[self._data_years :]
-        projection = Projection(function, calendar, QUANTITIES, size - self._size, future, hunt, stock["numbers"])
+        projection = Projection(function, calendar, quantities, size - self._size, future, hunt, stock["numbers"])
         projection.set_catch(self.settings.forecast.catch or Catch())
         return projection
 

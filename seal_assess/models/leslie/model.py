@@ -23,7 +23,6 @@ class LeslieModel(SampledModel):
     """Every coordinate has a standard normal prior, so all count as latent."""
 
     parameters: tuple[Parameter, ...] = ()
-    notes: tuple[Note, ...] = ()
 
     def __init__(self, config: Config) -> None:
         self.config = config
@@ -34,6 +33,10 @@ class LeslieModel(SampledModel):
         # The last data year's rates act on the year after it, so no data inform them.
         self.latent_count = kernel.FIRST_YEARLY + 3 * (self._data_years - 1)
         self.objective = self._function(0, self.latent_count, projecting=False)[0]
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        return ()
 
     def _function(
         self, forecast_years: int, inputs: int, projecting: bool
@@ -56,7 +59,7 @@ class LeslieModel(SampledModel):
         arrays = {"settings": settings, "years": years, "state": lanes_buffer(count, kernel.STATE_COLUMNS)}
         return CompiledFunction(kernel.entry, inputs, outputs, kernel.ARRAYS, **arrays), years
 
-    def projection(self, forecast_years: int) -> Projection:
+    def projection(self, forecast_years: int, *, counts_only: bool = False) -> Projection:
         future_count = 3 * (forecast_years + 1)
         function, years = self._function(forecast_years, self.latent_count + future_count, projecting=True)
         calendar = self.config.data.first_year + np.arange(len(years))

@@ -83,7 +83,11 @@ def risk(study: Evaluation) -> Figure:
     """A panel for each procedure and a row for each operating model, so that no label can cover another."""
     procedures = [name for name in study.outcomes if name != "zero"][:_MOST_ROWS]
     rows = {model: len(study.models) - place for place, model in enumerate(study.models)}
-    title = "the risk of each procedure (90% interval), with its mean yearly catch on the right"
+    title = (
+        f"the risk of each procedure over {study.settings.years} years (90% interval), with its mean yearly catch on "
+        f"the right. Safe means a risk of at most {study.settings.risk:g} in that model. It is not the "
+        "criterion of ICES."
+    )
     figure, panels = style.panels(None, title, len(procedures), 2, 0.75 + 0.17 * len(rows))
     for place, (axes, name) in enumerate(zip(panels, procedures, strict=True)):
         for model, outcome in study.outcomes[name].items():

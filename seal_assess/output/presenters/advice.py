@@ -216,8 +216,8 @@ def _assumptions_in_words(advice: Advice) -> str:
 
 
 def brief_checklist(checks: Sequence[Check], file_name: str) -> Checklist:
-    """The checks that passed share one line, but for the two that speak of the alternatives."""
-    passed = [each.name for each in checks if each.passed and each.name not in NAMES]
+    """The checks that passed share one line, but for those that say what was tested."""
+    passed = [each.name for each in checks if each.passed and each.name not in (*NAMES, "as_tested")]
     first = [Check(", ".join(passed), True, f"see {file_name}.")] if passed else []
     return Checklist([*first, *(each for each in checks if each.name not in passed)])
 
@@ -267,7 +267,12 @@ class AdvicePresenter(Presenter[Advice], of=Advice):
     def filing(self) -> Filing:
         advice = self.result
         return Filing(
-            "advice", "advice", advice.config, not failed_among(advice.checks), changed=advice.changed_configs
+            "advice",
+            "advice",
+            advice.config,
+            not failed_among(advice.checks),
+            sources=advice.sources,
+            changed=advice.changed_configs,
         )
 
     def document(self) -> Cells:
@@ -279,6 +284,7 @@ class AdvicePresenter(Presenter[Advice], of=Advice):
             "basis": "posterior" if advice.method == "posterior" else "laplace",
             "scenario": scenario_of(advice.config),
             "procedure": advice.procedure,
+            "by_rule": advice.by_rule and advice.by_rule._asdict(),
             "year": advice.year,
             "first_catch_year": first_catch_year(advice.config),
             **_advice_core(advice),

@@ -14,10 +14,11 @@ _PERCENT = formatted(".0%")
 _SHARE = formatted(".2f")
 _CASE: Columns = {"case": number}
 _VERDICTS: Columns = {**_CASE, **dict.fromkeys(("set", "verdict", "added_risk", "prob_halved", "replicates"), number)}
+_PERIODS: Columns = {**_CASE, **dict.fromkeys(("years 1-10", "years 11-30", "years 31 on"), FINE)}
 _RISKS: Columns = {
     **_CASE,
     **dict.fromkeys(("prob1", "prob2", "prob3"), FINE),
-    "hunted_below_limit": _PERCENT,
+    **dict.fromkeys(("hunted_below_limit", "above_n_70"), _PERCENT),
     **dict.fromkeys(("final_median", "final_5th"), _SHARE),
 }
 _YIELD: Columns = {
@@ -28,6 +29,11 @@ _YIELD: Columns = {
     "estimate_bias": formatted("+z.0%"),
     "estimate_error": _PERCENT,
 }
+
+
+def _by_period(row: Cells) -> Cells:
+    risks = (row[f"added_risk_{term}"] for term in ("short", "medium", "long"))
+    return dict(zip(list(_PERIODS)[1:], risks, strict=True))
 
 
 def _with_intervals(row: Cells) -> Cells:
@@ -48,6 +54,7 @@ class EvaluationPresenter(StudyPresenter[Evaluation], of=Evaluation):
         return super().document() | {"tested": self.result.tested.model_dump(mode="json")}
 
     def listings(self) -> list[Listing]:
+        settings = self.result.settings
         order = list(self.result.outcomes)
         rows = sorted(self.result.rows, key=lambda row: order.index(row["procedure"]))
         # One first column names both, since a table that is too wide for the screen repeats only that column.
@@ -61,7 +68,8 @@ class EvaluationPresenter(StudyPresenter[Evaluation], of=Evaluation):
                 _RISKS,
                 "prob1 is the mean yearly probability of being below Nlim, prob2 that of being below at least once, "
                 "and prob3 the largest yearly one. Hunted below limit is the share of the years below Nlim that have "
-                "a catch. The final stock is given as a share of Nmax.",
+                "a catch. Above n 70 is the share of all years that are above N70. The final "
+                "stock is given as a share of Nmax.",
             ),
             of_rows(
                 "Catches and assessments",
@@ -70,8 +78,9 @@ class EvaluationPresenter(StudyPresenter[Evaluation], of=Evaluation):
                 "Quota change is the mean yearly change over the mean quota. Failed fits include those with no quota. "
                 "Bias and error are the medians of the estimated total's relative and absolute relative error.",
             ),
+            of_rows("Added risk by period", [row | _by_period(row) for row in hunts], _PERIODS),
             of_rows(
-                "Verdicts",
+                f"Verdicts over {years_text(settings.years)}, with a limit of {settings.risk:g}",
                 [_with_intervals(row) for row in hunts],
                 _VERDICTS,
                 "Each replicate has a twin, which is the same stock with no hunt. Added risk is the largest yearly "

@@ -1,9 +1,10 @@
 """The page of a closed loop."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from seal_assess.advice.remarks import scenario_of
 from seal_assess.inputs.config import Config
+from seal_assess.inputs.settings.mse import ProcedureSettings
 from seal_assess.notes import warnings_among
 from seal_assess.output.documents import provenance
 from seal_assess.output.listings import Listing
@@ -11,13 +12,12 @@ from seal_assess.output.pages import written_settings
 from seal_assess.output.terms import with_check_titles
 from seal_assess.output.writing.advice_parts import subtitle
 from seal_assess.output.writing.elements import Code, Document, Paragraph
-from seal_assess.prose import about, joined
+from seal_assess.prose import joined
 from seal_assess.studies.mse import findings
 from seal_assess.studies.mse.evaluation import Evaluation
-from seal_assess.studies.mse.risks import Outcome
+from seal_assess.studies.mse.words import meaning_of_safe, procedure_in_words, scope_in_words
 from seal_assess.years import years_text
 
-_WORDS = {"safe": "is safe", "unsafe": "is not safe", "undecided": "is not shown to be safe"}
 _SCORES = {
     "Nlim": "The limit below which the stock should not fall. It is 30% of Nmax, the reference size of the stock.",
     "Added risk": "The share of the replicates in which the hunted stock is below Nlim while its unhunted twin is "
@@ -27,6 +27,7 @@ _SCORES = {
     "Prob1, prob2 and prob3": "The probability of being below Nlim, whatever the cause: averaged over the years, in "
     "at least one year, and in the worst year.",
     "Hunted below limit": "The share of the years below Nlim in which seals were still caught.",
+    "Above N70": "The share of all years in which the stock is above 70% of Nmax, the control rule's goal.",
     "Final median and final 5th": "The stock in the last year as a share of Nmax: the middle value, and the value "
     "that 5% of the replicates fall below.",
     "First quota and mean catch": "The quota that the procedure sets from the real data, and the mean yearly catch.",
@@ -39,23 +40,23 @@ _SCORES = {
 }
 
 
-def _verdict(study: Evaluation, name: str, word: str, found: Mapping[str, Outcome]) -> Paragraph:
-    def having(verdict: str, models: Iterable[str]) -> list[str]:
-        return [model for model in models if found[model].verdict.word == verdict]
+def _verdict(study: Evaluation, name: str) -> Paragraph:
+    found = study.outcomes[name]
+    verdict, beside = findings.verdict_in_words(name, found, study.tested)
+    sentences = [beside, f"Its mean catch is {findings.mean_catch_in_words(found, study.reference)} seals a year."]
+    shares = [share for model in study.reference if (share := found[model].scores.hunted_below_limit) is not None]
+    if shares:
+        sentences.append(f"It allows a catch in up to {max(shares):.0%} of the years that the stock spends below Nlim.")
+    return Paragraph(" ".join(sentences), verdict)
 
-    catches = [found[model].scores.mean_catch for model in study.reference]
-    span = " to ".join(dict.fromkeys(about(each, each / 10) for each in (min(catches), max(catches))))
-    sentences = [f"Its mean catch is {span} seals a year."]
-    if unsafe := having("unsafe", study.reference):
-        sentences.append(f"Its risk is too high in {joined(unsafe)}.")
-    elif undecided := having("undecided", study.reference):
-        sentences.append(f"The result is undecided in {joined(undecided)}. {found[undecided[0]].verdict.reason}")
-    trials = [model for model in found if model not in study.reference]
-    if word == "safe" and trials:
-        for verdict in ("unsafe", "undecided"):
-            if models := having(verdict, trials):
-                sentences.append(f"In the robustness trials it is {verdict} in {joined(models)}.")
-    return Paragraph(" ".join(sentences), f"{name} {_WORDS[word]}.")
+
+def _description(study: Evaluation, name: str) -> Paragraph:
+    stored = study.tested.procedures[name]
+    settings = None if stored.settings is None else ProcedureSettings.model_validate(stored.settings)
+    timing = f"It decides when a survey's result is known, and at least every {years_text(stored.review or 1)}."
+    if settings and settings.rule == "constant":
+        timing = ""
+    return Paragraph(f"{procedure_in_words(settings, stored.config.get('model', ''))} {timing}".strip(), f"{name}.")
 
 
 def _method(study: Evaluation) -> Iterator[str]:
@@ -95,14 +96,19 @@ def closed_loop_page(study: Evaluation, listings: Sequence[Listing], figures: It
     del verdicts["zero"]
     safe = [name for name, word in verdicts.items() if word == "safe"]
     page.heading("Verdicts")
-    opening = f"Of the procedures tested, {joined(safe)} {'are' if safe[1:] else 'is'} safe." if safe else ""
-    page.add(Paragraph("", opening or "No hunt is shown to be safe.", "box"))
+    opening = "No hunt is shown to be safe."
+    if safe:
+        verb = "are" if safe[1:] else "is"
+        opening = f"Of the procedures tested, {joined(safe)} {verb} safe {scope_in_words(study.tested)}."
+    page.add(Paragraph("", opening, "box"), f"{meaning_of_safe(study.tested)} {findings.ices_finding(study.tested)}")
     if scenario := scenario_of(config):
         page.add(Paragraph(scenario, "These results are for a scenario.", "box"))
-    page.bullets(_verdict(study, name, word, study.outcomes[name]) for name, word in verdicts.items())
+    page.bullets(_verdict(study, name) for name in verdicts)
     if study.tuned and study.tuned.value is not None:
         page.add(findings.tuning_finding(study.tuned))
     page.add(*(Paragraph(each, "Warning:", "warning") for each in warnings_among((*study.findings, *study.notes))))
+    page.heading("The procedures")
+    page.bullets(_description(study, name) for name in verdicts)
     page.heading("How the procedures were tested")
     page.add(*_method(study))
     page.heading("What the scores mean")

@@ -57,6 +57,7 @@ Images = Mapping[str, bytes]
 def _heading_of_column(text: str) -> str:
     """A name with an underscore is a user's own, and stays as it is."""
     text = re.sub(r"\bn max\b", "Nmax", text)
+    text = re.sub(r"\bn 70\b", "N70", text)
     return {"pbr": "PBR", "se": "se"}.get(text, text if "_" in text else text[:1].upper() + text[1:])
 
 

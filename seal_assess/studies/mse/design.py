@@ -13,7 +13,7 @@ from seal_assess.inputs.settings.forecast import Catch, yearly_catches
 from seal_assess.inputs.settings.mse import ProcedureSettings
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.observations.kinds import all_kinds
-from seal_assess.observations.plans import Plan
+from seal_assess.observations.plans import Plan, lag_of
 from seal_assess.observations.pup_surveys import PupSurveys
 from seal_assess.reading.table import Table
 from seal_assess.studies.mse.loop import Management, decision_years
@@ -48,6 +48,7 @@ class Design(NamedTuple):
     plans: dict[str, Plan]  # By kind.
     schedules: dict[str, list[int]]
     management: Management
+    review: int
 
 
 def simulated_years(config: Config) -> range:
@@ -135,7 +136,11 @@ def design_of(base: Config, operating: Config, candidate: Candidate) -> Design:
         for name, plan in plans.items()
         if observed[name].can_be_sampled(plan)
     }
-    surveyed = {year for name, schedule in schedules.items() if observed[name].is_survey for year in schedule}
+    surveyed = {
+        year + lag_of(plans[name]) for name, years in schedules.items() if observed[name].is_survey for year in years
+    }
     review = candidate.settings.review or mse_settings(operating).review
     decisions = decision_years(years, surveyed, review)
-    return Design(plans, schedules, Management(years, decisions, interim_by_year(base), candidate.settings.max_change))
+    return Design(
+        plans, schedules, Management(years, decisions, interim_by_year(base), candidate.settings.max_change), review
+    )

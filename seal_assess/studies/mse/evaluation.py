@@ -14,11 +14,13 @@ from seal_assess.result import Cells
 from seal_assess.studies.mse import findings
 from seal_assess.studies.mse.design import Candidate, Chosen, OwnProcedure, candidate_of, design_of
 from seal_assess.studies.mse.operating import OperatingModel, mse_settings, operating_models
+from seal_assess.studies.mse.recording import record_of
 from seal_assess.studies.mse.risks import Outcome, Risks
-from seal_assess.studies.mse.tested import Tested, record_of
+from seal_assess.studies.mse.tested import Tested
 from seal_assess.studies.mse.trials import ZERO, Trials
 from seal_assess.studies.mse.tuning import Tuned, Tuner, tuning_parameter_of
 from seal_assess.studies.mse.unused import loop_notes
+from seal_assess.studies.mse.words import meaning_of_safe
 from seal_assess.studies.mse.workload import DRAWING_COST, Workload, simulation_cost
 from seal_assess.studies.runner import Runner
 from seal_assess.studies.study import Study
@@ -93,6 +95,7 @@ class Evaluation(Study):
         tuned = self.tuned and self.tuned._asdict() | {"attempts": [each._asdict() for each in self.tuned.attempts]}
         return {
             "safe": [name for name, word in verdicts.items() if word == "safe"],
+            "safe_means": meaning_of_safe(self.tested),
             "verdicts": verdicts,
             "tuned": tuned,
             "replicates": self.settings.replicates,
@@ -201,10 +204,11 @@ def mse(
     prepared = trials.prepared(list(models))
     workload.finish()
     read_by_procedures = [each.config for each in candidates.values()]
+    tested = record_of(config, candidates, outcomes, models, prepared)
     return Evaluation(
         config=config,
         findings=(
-            *findings.safety_findings(outcomes, trials.reference, settings.risk),
+            *findings.safety_findings(outcomes, tested),
             *([findings.tuning_finding(tuned)] if tuned else ()),
             *findings.limitations(outcomes, prepared, settings.replicates),
         ),
@@ -217,7 +221,7 @@ def mse(
         last_real_year=config.data.last_year,
         tuned=tuned,
         trade_off=trade_off,
-        tested=record_of(config, candidates, outcomes, trials.reference),
+        tested=tested,
         starts=starts,
         seed=seed,
     )

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from seal_assess.notes import Note
 from seal_assess.prose import about, joined
 from seal_assess.studies.mse.risks import Outcome
+from seal_assess.studies.mse.tested import Tested
 from seal_assess.studies.mse.trials import Prepared
 from seal_assess.studies.mse.tuning import Tuned
-from seal_assess.studies.mse.verdicts import DEPLETED, Word, overall
+from seal_assess.studies.mse.verdicts import DEPLETED, ICES_RISK, Word, overall
+from seal_assess.studies.mse.words import meaning_of_safe, reservations, rising_risk, scope_in_words
 
-ICES_RISK = 0.05
 _MANY_FAILURES = 0.1
 
 Outcomes = Mapping[str, Mapping[str, Outcome]]  # By procedure, and by operating model.
@@ -23,43 +24,45 @@ def _having(word: Word, found: Mapping[str, Outcome], models: Sequence[str]) -> 
     return [model for model in models if found[model].verdict.word == word]
 
 
-def _of_procedure(name: str, found: Mapping[str, Outcome], reference: Sequence[str]) -> str:
-    if unsafe := _having("unsafe", found, reference):
-        text = f"{name} is unsafe in {joined(unsafe)}."
-    elif undecided := _having("undecided", found, reference):
+def mean_catch_in_words(found: Mapping[str, Outcome], reference: Sequence[str]) -> str:
+    catches = [found[model].scores.mean_catch for model in reference]
+    return " to ".join(dict.fromkeys(about(each, each / 10) for each in (min(catches), max(catches))))
+
+
+def verdict_in_words(name: str, found: Mapping[str, Outcome], tested: Tested) -> tuple[str, str]:
+    """The verdict, and what is to be said beside it."""
+    if unsafe := _having("unsafe", found, tested.reference):
+        return f"{name} is unsafe in {joined(unsafe)}.", reservations(tested, name)
+    if undecided := _having("undecided", found, tested.reference):
         hardest = max((found[model].verdict for model in undecided), key=lambda each: each.replicates_needed or 1e99)
-        text = f"{name} is undecided in {joined(undecided)}. {hardest.reason}"
-    else:
-        text = f"{name} is safe in the reference set."
-    scores = [found[model].scores for model in reference]
-    catches = [each.mean_catch for each in scores]
-    span = " to ".join(dict.fromkeys(about(each, each / 10) for each in (min(catches), max(catches))))
-    text += (
-        f" Its added_risk is at most {max(each.added_risk for each in scores):.3f}, its prob_halved at most "
-        f"{max(each.prob_halved for each in scores):.3f}, and its mean catch {span} seals a year."
-    )
-    if others := [model for model in found if model not in reference]:
-        words: tuple[Word, ...] = ("unsafe", "undecided", "safe")
-        parts = [f"{word} in {joined(models)}" for word in words if (models := _having(word, found, others))]
-        text += f" In the robustness trials it is {'; '.join(parts)}."
-    return text
+        return f"{name} is undecided in {joined(undecided)}.", f"{hardest.reason} {reservations(tested, name)}"
+    return f"{name} is safe {scope_in_words(tested)}.", reservations(tested, name)
 
 
-def safety_findings(outcomes: Outcomes, reference: Sequence[str], limit: float) -> Iterator[Note]:
-    safe = [name for name, word in verdicts(outcomes, reference).items() if word == "safe" and name != "zero"]
-    opening = (
-        f"Safe in the reference set: {joined(safe)}." if safe else "No hunt is shown to be safe in the reference set."
+def _of_procedure(name: str, found: Mapping[str, Outcome], tested: Tested) -> str:
+    scores = [found[model].scores for model in tested.reference]
+    figures = (
+        f"Its added_risk is at most {max(each.added_risk for each in scores):.3f}, its prob_halved at most "
+        f"{max(each.prob_halved for each in scores):.3f}, and its mean catch "
+        f"{mean_catch_in_words(found, tested.reference)} seals a year."
     )
-    yield Note(
-        f"{opening} A procedure is safe if, in every operating model of that set, the 90% intervals of added_risk and "
-        f"prob_halved are both within {limit:g}."
-    )
-    yield from (Note(_of_procedure(name, found, reference)) for name, found in outcomes.items() if name != "zero")
-    meeting = [
-        name for name, found in outcomes.items() if all(found[model].scores.prob3 <= ICES_RISK for model in reference)
-    ]
+    return " ".join([*verdict_in_words(name, found, tested), figures])
+
+
+def ices_finding(tested: Tested) -> Note:
+    meeting = [name for name, each in tested.procedures.items() if each.meets_ices]
     met = f"it is met by {joined(meeting)}" if meeting else "no procedure meets it, not even zero catch"
-    yield Note(f"The criterion of ICES is a prob3 of at most {ICES_RISK:g}. Over the whole reference set, {met}.")
+    return Note(f"The criterion of ICES is a prob3 of at most {ICES_RISK:g}. Over the whole reference set, {met}.")
+
+
+def safety_findings(outcomes: Outcomes, tested: Tested) -> Iterator[Note]:
+    hunts = {name: found for name, found in outcomes.items() if name != "zero"}
+    none_safe = all(tested.procedures[name].verdict != "safe" for name in hunts)
+    opening = "No hunt is shown to be safe in the reference set. " if none_safe else ""
+    yield Note(opening + meaning_of_safe(tested))
+    yield from (Note(_of_procedure(name, found, tested)) for name, found in hunts.items())
+    yield ices_finding(tested)
+    yield from (Note(text, "warning") for name in hunts if (text := rising_risk(tested, name)))
 
 
 def tuning_finding(tuned: Tuned) -> Note:
@@ -70,7 +73,7 @@ def tuning_finding(tuned: Tuned) -> Note:
             "warning",
         )
     if not tuned.limited:
-        text = f"Tuning found no limit: {setting} is safe even at {tuned.value:g}, the most that was tried."
+        text = f"Tuning found no limit: the risk is low even with {setting} at {tuned.value:g}, the most tried."
         return Note(f"{text} Check that the operating models can show a risk at all.", "warning")
     return Note(
         f"The tuned value of {setting} is {tuned.value:g}. It was confirmed on replicates that were not used to find "
@@ -96,8 +99,8 @@ def limitations(outcomes: Outcomes, prepared: Mapping[str, Prepared], replicates
     yield from (Note(f"In {joined(models)}, {reason}.", "warning") for reason, models in reasons.items())
     for name, found in outcomes.items():
         if (failed := max(each.scores.failed_fits for each in found.values())) > _MANY_FAILURES:
-            text = f"{name}: up to {failed:.0%} of its assessments failed or gave no quota, which closes the hunt."
-            yield Note(text, "warning")
+            text = f"{name}: up to {failed:.0%} of its assessments failed or gave no quota."
+            yield Note(f"{text} The last quota then holds once, and a second failure closes the hunt.", "warning")
 
 
 def failed_check_notes(prepared: Mapping[str, Prepared]) -> Iterator[Note]:

@@ -13,6 +13,7 @@ from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.tables.removals import COLUMNS
 from seal_assess.models.age_structured.series import future_value
 from seal_assess.observations.kinds import all_kinds
+from seal_assess.observations.plans import lag_of
 from seal_assess.reading.columns import PLUS_AGE, Rows, series_name
 from seal_assess.reading.table import Table
 from seal_assess.studies.mse.design import Design
@@ -33,10 +34,10 @@ def _extended(real: Table, name: str, rows: Sequence[tuple[Any, ...]]) -> Table:
     if not len(real):
         return added
     columns = {
-        key: np.append(column, added.columns.get(key, np.full(len(added), PLUS_AGE)))
+        key: np.concatenate((column, added[key] if key in added.columns else np.full(len(added), PLUS_AGE)))
         for key, column in real.columns.items()
     }
-    return Table(columns, np.append(real.lines, added.lines), real.source)
+    return Table(columns, np.concatenate((real.lines, added.lines)), real.source)
 
 
 def for_later_years(config: Config) -> Config:
@@ -144,9 +145,10 @@ class ObservationModel:
                 (year, "outside it", *outside, 1.0, 1.0, False, 0),
             ]
 
-    def _record_samples(self, year: int) -> None:
+    def _record_samples(self, known_in: int) -> None:
         for place, (name, kind) in enumerate(self._configs.today.data.observed.items()):
-            if year in self._design.schedules.get(name, ()):
+            schedule = self._design.schedules.get(name)
+            if schedule and (year := known_in - lag_of(self._design.plans[name])) in schedule:
                 stream = self._stocks.streams.of_kind(place).of_row(self._row)
                 population = self._stocks.population(self._row)
                 operating = self._stocks.config.data.observed[name]

@@ -14,16 +14,18 @@ from seal_assess.advice.rule import DataStatus
 from seal_assess.arrays import Floats
 from seal_assess.errors import FitError, InputError
 from seal_assess.inference.checks.precision import Capacity, check_precision
-from seal_assess.inference.fitting.fit import estimates_of, fit, values_at
+from seal_assess.inference.fitting.fit import Fit, estimates_of, values_at
 from seal_assess.inference.fitting.optimiser import Optimum, minimise
 from seal_assess.inference.fitting.uncertainty import Gaussian
+from seal_assess.inference.n_max import NoCapacityError
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.forecast import Catch
 from seal_assess.inputs.settings.mse import ProcedureSettings
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.models.interface import Model
 from seal_assess.studies.mse.design import Candidate, Design, OwnProcedure
-from seal_assess.studies.mse.loop import Decisions, Procedure
+from seal_assess.studies.mse.loop import Procedure
+from seal_assess.studies.mse.memory import Decisions
 from seal_assess.studies.mse.observing import Configs, ObservationModel, Observations
 from seal_assess.studies.mse.stocks import SimulatedStocks
 
@@ -47,19 +49,30 @@ def catch_of(planner: Planner, status: DataStatus, settings: ProcedureSettings) 
     return Catch(pups=settings.factor * catch.pups, adults=settings.factor * catch.adults)
 
 
-def decide_from(config: Config, model: Model, gaussian: Gaussian, settings: ProcedureSettings) -> Decision:
+def decide(planner: Planner, imprecise: bool, settings: ProcedureSettings) -> Decision:
     """As `advise` does it, but for the one catch that is needed."""
-    planner = Planner(FitForecaster(config, model, gaussian), _TOLERANCE)
     status = planner.forecaster.status
-    stock = planner.stock
-    # Nmax is K wherever the check looks at K.
-    if check_precision(config, stock, Capacity(planner.forecaster.n_max)).status == "failed":
+    stock = planner.stock.estimate
+    if imprecise:
         closed = settings.option == "advised" and not status.recent_accurate_survey
-        return Decision(0.0 if closed else None, stock.estimate)
+        return Decision(0.0 if closed else None, stock)
     catch = catch_of(planner, status, settings)
     if isinstance(catch, Unmet):
-        return Decision(None if catch.unlimited else 0.0, stock.estimate)
-    return Decision(catch.total, stock.estimate, catch.pups / catch.total if catch.total else 0.0)
+        return Decision(None if catch.unlimited else 0.0, stock)
+    return Decision(catch.total, stock, catch.pups / catch.total if catch.total else 0.0)
+
+
+def decide_from(config: Config, model: Model, gaussian: Gaussian, settings: ProcedureSettings) -> Decision:
+    try:
+        forecaster = FitForecaster(config, model, gaussian)
+    except NoCapacityError:
+        return Decision(None)
+    planner = Planner(forecaster, _TOLERANCE)
+    # Nmax is K wherever the check looks at K.
+    precision = check_precision(config, planner.stock, Capacity(planner.forecaster.n_max))
+    decision = decide(planner, precision.status == "failed", settings)
+    forecaster.release()
+    return decision
 
 
 class Assessed:
@@ -88,10 +101,7 @@ class Assessed:
             return Decision(None)
         self._latent = optimum.point[: model.latent_count]
         self._values = values_at(model, optimum.point)
-        try:
-            return decide_from(seen.config, model, Gaussian.around(optimum), self._settings)
-        except InputError:  # Such as a rule that goes by K, for a fit that has none.
-            return Decision(None)
+        return decide_from(seen.config, model, Gaussian.around(optimum), self._settings)
 
 
 class Today(NamedTuple):
@@ -103,8 +113,8 @@ class Today(NamedTuple):
     values: Mapping[str, float] = {}
 
 
-def assess_today(config: Config, settings: ProcedureSettings, starts: int, seed: int) -> Today:
-    result = fit(config, starts=starts, seed=seed)
+def assess_today(result: Fit, settings: ProcedureSettings) -> Today:
+    config = result.config
     model = fitted_model(config)
     if result.gaussian is None:
         return Today(config.data.last_year)
@@ -113,8 +123,8 @@ def assess_today(config: Config, settings: ProcedureSettings, starts: int, seed:
     return Today(config.data.last_year, decision, point[: model.latent_count].tolist(), estimates_of(result))
 
 
-def _own(function: OwnProcedure, pup_share: float) -> Callable[[Observations], Decision]:
-    def decide(seen: Observations) -> Decision:
+def own_decider(function: OwnProcedure, pup_share: float) -> Callable[[Observations], Decision]:
+    def decider(seen: Observations) -> Decision:
         try:
             quota = function(seen)
         except FitError:
@@ -123,7 +133,7 @@ def _own(function: OwnProcedure, pup_share: float) -> Callable[[Observations], D
             raise InputError(f"it gave {quota!r} in {seen.year}. A quota must be a number from 0 up, or None.")
         return Decision(None if quota is None else float(quota), None, pup_share)
 
-    return decide
+    return decider
 
 
 def replicate_by_replicate(candidate: Candidate, today: Today, stocks: SimulatedStocks, design: Design) -> Procedure:
@@ -131,13 +141,15 @@ def replicate_by_replicate(candidate: Candidate, today: Today, stocks: Simulated
     observers = [ObservationModel(stocks, row, configs, design) for row in range(len(stocks.today))]
     function = candidate.function
     deciders = [
-        _own(function, candidate.pup_share) if function else Assessed(candidate.settings, today, stocks.streams.seed)
+        own_decider(function, candidate.pup_share)
+        if function
+        else Assessed(candidate.settings, today, stocks.streams.seed)
         for _ in observers
     ]
 
     def procedure(year: int, quotas: Floats) -> Decisions:
         rows = zip(deciders, observers, quotas.tolist(), strict=True)
-        decided = [decide(observer.up_to(year, quota)) for decide, observer, quota in rows]
+        decided = [decider(observer.up_to(year, quota)) for decider, observer, quota in rows]
         quota, estimate, pup_share = np.array(decided, dtype=float).T
         return Decisions(quota, pup_share, estimate)
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seal_assess.advice.timing import advice_settings
 from seal_assess.arrays import Floats
 from seal_assess.inputs.config import Config
 from seal_assess.observations.plans import lognormal_errors
@@ -19,9 +20,11 @@ from seal_assess.studies.mse.refitting import Today, replicate_by_replicate
 from seal_assess.studies.mse.rules import all_at_once
 from seal_assess.studies.mse.stocks import SimulatedStocks
 
+PREDICTING = 4000  # Replicates. They are enough for an interval, and more would only fill the memory.
+
 
 class Runs(NamedTuple):
-    """Every array has a row for each replicate."""
+    """Every array has a row for each replicate, but the last two have only the first `PREDICTING` of them."""
 
     n_max: Floats
     total: Floats  # From the last data year on.
@@ -29,13 +32,15 @@ class Runs(NamedTuple):
     landed: Floats
     decided: Floats  # For each decision, the quota before any limit on its rise; NaN where there was none.
     errors: Floats  # For each decision, the relative error of the estimated total; NaN where there was none.
+    reported: Floats  # What the table of catches would show in each simulated year, in adult equivalents.
     surveys: dict[str, Floats]  # For each series: what a survey would have found in each simulated year.
 
 
 def joined_runs(parts: Sequence[Runs], count: int) -> Runs:
     """The first `count` replicates of them all."""
     arrays = (np.concatenate(each)[:count] for each in zip(*(part[:-1] for part in parts), strict=True))
-    surveys = {name: np.concatenate([part.surveys[name] for part in parts])[:count] for name in parts[0].surveys}
+    surveyed = [part.surveys for part in parts if part.surveys]
+    surveys = {name: np.concatenate([each[name] for each in surveyed])[:count] for name in parts[0].surveys}
     return Runs._make((*arrays, surveys))
 
 
@@ -68,8 +73,13 @@ def run(base: Config, stocks: SimulatedStocks, candidate: Candidate, today: Toda
         estimates[:, column] = decisions.estimate
     true = np.maximum(total[:, np.array(list(simulated.decisions)) - base.data.last_year], 1.0)
     misses = np.round(estimates / true - 1, 4)
-    surveys = _surveys(stocks, design) if with_surveys else {}
-    return Runs(stocks.n_max, total, simulated.quotas, simulated.landed, decided, misses, surveys)
+    reported = np.zeros((0, len(stocks.streams.years)))
+    surveys = {}
+    if with_surveys and stocks.streams.replicates.start < PREDICTING:
+        pups, adults = stocks.landed / np.reshape(stocks.hunt.recovery, (2, 1, 1)) + stocks.outside
+        reported = adults + pups / advice_settings(base).pups_per_adult
+        surveys = _surveys(stocks, design)
+    return Runs(stocks.n_max, total, simulated.quotas, simulated.landed, decided, misses, reported, surveys)
 
 
 @dataclass(frozen=True)

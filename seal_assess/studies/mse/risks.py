@@ -8,11 +8,14 @@ import numpy as np
 
 from seal_assess.advice.rule import SHARES
 from seal_assess.arrays import Flags, Floats
+from seal_assess.studies.mse.predictions import Predictions, predictions_of
 from seal_assess.studies.mse.replicates import Runs
 from seal_assess.studies.mse.verdicts import NO_CATCH, Conditions, Verdict, verdict_of, wilson_interval
 
 _LEVELS = (0.05, 0.5, 0.95)
 _SINGLE_RUNS = 3
+_PERIODS = (slice(0, 10), slice(10, 30), slice(30, None))  # Of the simulated years: short, medium and long term.
+_LAST_PART = 5  # The risk should have stopped rising in the last fifth of the run.
 
 
 def _mean_and_error(values: Floats | Flags) -> tuple[float, float | None]:
@@ -70,6 +73,10 @@ class Scores(NamedTuple):
     prob_halved_upper: float
     hunted_below_limit: float | None
     replicates: int
+    added_risk_short: float | None  # None if the run has no such years.
+    added_risk_medium: float | None
+    added_risk_long: float | None
+    above_n_70: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +86,8 @@ class Outcome:
     relative: YearlyQuantiles  # From the last real year on.
     landed: YearlyQuantiles
     below: Floats  # The probability of being below Nlim, from the last real year on.
-    surveys: dict[str, YearlyQuantiles]  # What each series of surveys would find.
+    still_rising: bool  # The added risk, at the end of the run.
+    predictions: Predictions
 
 
 def below_limit(total: Floats, n_max: Floats) -> Flags:
@@ -93,6 +101,21 @@ def _under_quota(yearly: Floats | Flags, conditions: Conditions) -> Floats:
 
 def _mean_catches(runs: Runs, conditions: Conditions) -> Floats:
     return np.asarray(_under_quota(runs.landed, conditions).sum(axis=1) / max(conditions.quota_years, 1))
+
+
+def _added(runs: Runs, twins: Floats | None) -> Flags:
+    """In each replicate and simulated year: is it below Nlim while its twin is not?"""
+    total = runs.total[:, 1:]
+    unhunted = total if twins is None else twins[: len(total), 1:]
+    return below_limit(total, runs.n_max) & ~below_limit(unhunted, runs.n_max)
+
+
+def _is_still_rising(added: Flags, independent: float) -> bool:
+    last_years = max(added.shape[1] // _LAST_PART, 1)
+    if added.shape[1] <= last_years or len(added) < 2:
+        return False
+    rises = added[:, -1].astype(float) - added[:, -1 - last_years]
+    return bool(rises.mean() > rises.std(ddof=1) / math.sqrt(independent))
 
 
 def risks_of(runs: Runs, twins: Floats | None, conditions: Conditions) -> Risks:
@@ -124,6 +147,8 @@ def outcome_of(runs: Runs, twins: Floats | None, conditions: Conditions) -> Outc
     errors = runs.errors[~np.isnan(runs.errors)]
     hunted = _under_quota(runs.landed, conditions)[_under_quota(below, conditions) > 0] > 0
     count = min(len(relative), conditions.independent)
+    added = _added(runs, twins)
+    short, medium, long = (max(added[:, years].mean(axis=0).tolist(), default=None) for years in _PERIODS)
     scores = Scores(
         *_mean_and_error(below[:, 1:].mean(axis=1)),
         *_mean_and_error(below[:, 1:].max(axis=1)),
@@ -146,6 +171,17 @@ def outcome_of(runs: Runs, twins: Floats | None, conditions: Conditions) -> Outc
         *((0.0, 0.0) if twins is None else wilson_interval(risks.prob_halved, count)),
         hunted_below_limit=float(hunted.mean()) if len(hunted) else None,
         replicates=len(relative),
+        added_risk_short=short,
+        added_risk_medium=medium,
+        added_risk_long=long,
+        above_n_70=float((relative[:, 1:] >= SHARES["n_70"]).mean()),
     )
-    surveys = {name: _quantiles(each) for name, each in runs.surveys.items()}
-    return Outcome(scores, risks.verdict, _quantiles(relative), _quantiles(runs.landed), below.mean(axis=0), surveys)
+    return Outcome(
+        scores=scores,
+        verdict=risks.verdict,
+        relative=_quantiles(relative),
+        landed=_quantiles(runs.landed),
+        below=below.mean(axis=0),
+        still_rising=_is_still_rising(added, count),
+        predictions=predictions_of(runs),
+    )

@@ -1,5 +1,7 @@
 """The rules that need no refit. Each decides for all replicates at once."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from seal_assess.advice.timing import advice_settings
@@ -7,11 +9,11 @@ from seal_assess.arrays import Floats
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.mse import ProcedureSettings
 from seal_assess.observations.estimates import one_for_each_year
+from seal_assess.observations.plans import lag_of
 from seal_assess.studies.mse.design import Candidate, Design
-from seal_assess.studies.mse.loop import Decisions, Procedure
+from seal_assess.studies.mse.loop import Procedure
+from seal_assess.studies.mse.memory import Decisions
 from seal_assess.studies.mse.stocks import SimulatedStocks
-
-_CLOSED, _FULL = 0.3, 0.7  # The shares of its reference between which the pup index brings the catch in.
 
 
 def index_reference(settings: ProcedureSettings, config: Config) -> float:
@@ -27,31 +29,41 @@ def is_recent(config: Config, year: int, newest_survey: int) -> bool:
     return max(year, settings.year or year) - newest_survey <= settings.recent_years
 
 
-def index_quota(settings: ProcedureSettings, reference: float, surveys: Floats) -> Floats:
+def pup_index(settings: ProcedureSettings, surveys: Floats) -> Floats:
     """The last axis of `surveys` holds the estimates in order of time."""
-    index = surveys[..., -settings.surveys :].mean(axis=-1)
-    return np.asarray((settings.rate or 0.0) * index * np.clip((index / reference - _CLOSED) / (_FULL - _CLOSED), 0, 1))
+    return np.asarray(surveys[..., -settings.surveys :].mean(axis=-1))
 
 
-def _pup_index(candidate: Candidate, stocks: SimulatedStocks, design: Design) -> Procedure:
+def simple_decisions(
+    candidate: Candidate, year: int, years: Sequence[int] = (), added: Floats | None = None
+) -> Decisions:
+    """From the candidate's own surveys, and any that are `added` in later `years`, with a row for each replicate."""
     config, settings = candidate.config, candidate.settings
-    kind = config.data.observed["pup_surveys"]
-    stream = stocks.streams.of_kind(list(config.data.observed).index(kind.name))
-    reference = index_reference(settings, config)
-    real = one_for_each_year(kind.table).estimates[-settings.surveys :]
-
-    def procedure(year: int, quotas: Floats) -> Decisions:
-        years = [each for each in design.schedules[kind.name] if each <= year][-settings.surveys :]
-        if not is_recent(config, year, max([int(kind.table["year"][-1]), *years])):
-            return Decisions(0.0, candidate.pup_share)
-        simulated = kind.future_surveys(design.plans[kind.name], stocks.population(), stream, years)[kind.name]
-        surveys = np.hstack((np.tile(real, (len(quotas), 1)), simulated))
-        return Decisions(index_quota(settings, reference, surveys), candidate.pup_share)
-
-    return procedure
+    if settings.rule != "pup_index":
+        return Decisions(settings.total or 0.0, candidate.pup_share)
+    real = one_for_each_year(config.data.pup_surveys)
+    if not is_recent(config, year, max([int(real.years[-1]), *years])):
+        return Decisions(0.0, candidate.pup_share)
+    surveys = real.estimates[-settings.surveys :]
+    if added is not None:
+        surveys = np.hstack((np.tile(surveys, (len(added), 1)), added))
+    index = pup_index(settings, surveys)
+    level = index / index_reference(settings, config)
+    opening = np.clip((level - settings.closed_below) / (settings.full_above - settings.closed_below), 0, 1)
+    return Decisions((settings.rate or 0.0) * index * opening, candidate.pup_share)
 
 
 def all_at_once(candidate: Candidate, stocks: SimulatedStocks, design: Design) -> Procedure:
-    if candidate.settings.rule == "pup_index":
-        return _pup_index(candidate, stocks, design)
-    return lambda year, quotas: Decisions(candidate.settings.total or 0.0, candidate.pup_share)
+    if candidate.settings.rule != "pup_index":
+        return lambda year, quotas: simple_decisions(candidate, year)
+    kind = candidate.config.data.observed["pup_surveys"]
+    stream = stocks.streams.of_kind(list(candidate.config.data.observed).index(kind.name))
+    plan = design.plans[kind.name]
+
+    def procedure(year: int, quotas: Floats) -> Decisions:
+        known = [each for each in design.schedules[kind.name] if each + lag_of(plan) <= year]
+        years = known[-candidate.settings.surveys :]
+        surveys = kind.future_surveys(plan, stocks.population(), stream, years)[kind.name]
+        return simple_decisions(candidate, year, years, surveys)
+
+    return procedure

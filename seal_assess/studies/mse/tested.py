@@ -1,94 +1,70 @@
 """The record in mse.json of what was tested, from which `advice --tested` later works."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pydantic import ConfigDict
+from pydantic import Field
 
 from seal_assess.errors import InputError
-from seal_assess.inputs.config import Config
-from seal_assess.inputs.results import read_document
+from seal_assess.inputs.results import Open, read_document
 from seal_assess.reading.formats.yaml_file import Origins
-from seal_assess.reading.validation import Section, validate
-from seal_assess.studies.mse.design import Candidate
-from seal_assess.studies.mse.observing import for_later_years
-from seal_assess.studies.mse.risks import Outcome
-from seal_assess.studies.mse.rules import index_reference
-from seal_assess.studies.mse.verdicts import Word, overall
-from seal_assess.studies.prediction import surveys_of
-
-# These say which data are at hand and which year it is, so they always come from the config in use.
-OF_THE_DAY = ("stock", "last_year", "mse", "sweep", "ensemble", "sensitivity", "sample")
-OF_THE_DAY_IN_ADVICE = ("year", "base_year", "first_catch_year", "interim_catch", "options", "alternatives")
+from seal_assess.reading.validation import validate
+from seal_assess.studies.mse.predictions import Interval
+from seal_assess.studies.mse.verdicts import ICES_RISK, Word
 
 
-class _Open(Section):
-    model_config = ConfigDict(extra="ignore")
+class Monitoring(Open):
+    """The plan of one series of surveys."""
+
+    years: list[int]
+    every: int | None  # None where the years were listed.
+    lag: int
+    cv: float | None  # None where the series states no error.
 
 
-class Interval(_Open):
-    """For each simulated year."""
-
-    lower: list[float]
-    upper: list[float]
-
-
-class TestedProcedure(_Open):
+class TestedProcedure(Open):
     verdict: Word
     settings: dict[str, Any] | None  # None for a Python function, which a file cannot hold.
-    config: dict[str, Any] = {}  # noqa: RUF012 - what it fits, or as much of `advice` as a simple rule uses
-    surveys: dict[str, dict[str, Interval]] = {}  # noqa: RUF012 - by reference operating model, and by series
+    config: dict[str, Any] = Field(default_factory=dict)  # What it fits, or the part of `advice` that it uses.
+    function: str | None = None  # A digest of that function's source.
+    review: int | None = None
+    meets_ices: bool | None = None  # In the whole reference set.
+    robustness: dict[str, Word] = Field(default_factory=dict)
+    still_rising: list[str] = Field(default_factory=list)  # The reference models in which its risk is.
+    # These three are by reference model.
+    surveys: dict[str, dict[str, Interval]] = Field(default_factory=dict)
+    monitoring: dict[str, dict[str, Monitoring]] = Field(default_factory=dict)
+    catches: dict[str, list[float]] = Field(default_factory=dict)
 
 
-class Tested(_Open):
+class ReferenceModel(Open):
+    code: str
+    misfits: list[str]  # The checks of its fit to the data that failed.
+    settings: dict[str, Any]
+
+
+class RealData(Open):
+    """Of the years up to the test."""
+
+    total: float  # The smallest median stock of any reference model, in the last year.
+    survey_errors: list[float]  # For each of `Tested.surveys`, in its own units.
+    catches: list[tuple[int, float, float]]
+    pups_per_adult: float
+    digests: dict[str, str]  # By table.
+
+
+class Tested(Open):
     stock: str
     last_year: int
     surveys: list[tuple[str, int, float]]  # The real ones.
     procedures: dict[str, TestedProcedure]
-
-
-def real_surveys(config: Config) -> list[tuple[str, int, float]]:
-    return [(each.series, each.year, each.observed) for each in surveys_of(config.data)]
-
-
-def _of_procedure(candidate: Candidate, found: Mapping[str, Outcome], reference: Sequence[str]) -> TestedProcedure:
-    settings = candidate.settings
-    config = {key: value for key, value in candidate.config.resolved().items() if key not in OF_THE_DAY}
-    config["advice"] = {key: value for key, value in config["advice"].items() if key not in OF_THE_DAY_IN_ADVICE}
-    if settings.rule == "assessed":
-        config["advice"]["method"] = "fit"
-        config["forecast"]["from_year"] = for_later_years(candidate.config).resolved()["forecast"]["from_year"]
-    else:
-        config = {"advice": {"recent_years": config["advice"]["recent_years"]}}
-    if settings.rule in ("constant", "pup_index"):
-        settings = settings.model_copy(update={"pup_share": candidate.pup_share})
-    if settings.rule == "pup_index":
-        settings = settings.model_copy(update={"reference": index_reference(settings, candidate.config)})
-    return TestedProcedure(
-        verdict=overall(found[model].verdict.word for model in reference),
-        settings=None if candidate.function else settings.model_dump(mode="json", exclude_defaults=True),
-        config=config,
-        surveys={
-            model: {
-                series: Interval(lower=each.lower.tolist(), upper=each.upper.tolist())
-                for series, each in found[model].surveys.items()
-            }
-            for model in reference
-        },
-    )
-
-
-def record_of(
-    config: Config,
-    candidates: Mapping[str, Candidate],
-    outcomes: Mapping[str, Mapping[str, Outcome]],
-    reference: Sequence[str],
-) -> Tested:
-    procedures = {name: _of_procedure(each, outcomes[name], reference) for name, each in candidates.items()}
-    return Tested(
-        stock=config.stock.name, last_year=config.data.last_year, surveys=real_surveys(config), procedures=procedures
-    )
+    risk: float
+    years: int
+    reference: list[str]
+    # Version 0.3 did not store these two.
+    models: dict[str, ReferenceModel] | None = None
+    data: RealData | None = None
 
 
 def read_tested(path: Path) -> Tested:
@@ -97,18 +73,48 @@ def read_tested(path: Path) -> Tested:
     document = read_document(path, suggestion)
     if document.get("study") != "mse":
         raise InputError(f"{path}: is not the result of a closed loop. {suggestion}")
-    return validate(Tested, document.get("tested") or _of_version_0_2(document, path), Origins(str(path)))
-
-
-def _of_version_0_2(document: Mapping[str, Any], path: Path) -> dict[str, Any]:
-    """That version stored the settings only. Its score could call a collapse safe, so its verdicts do not count."""
     try:
-        procedures = {name: each for name, each in document["config"]["mse"]["procedures"].items() if each}
-        if tuned := document["tuned"]:
-            settings = procedures[tuned["procedure"]]
-            block = settings["changes"] if tuned["key"].startswith("changes.") else settings
-            block[tuned["key"].removeprefix("changes.")] = tuned["value"]
-        stored = {name: {"verdict": "undecided", "settings": each} for name, each in procedures.items()}
-        return {"stock": document["stock"]["name"], "last_year": 0, "surveys": [], "procedures": stored}
+        record = document.get("tested") or _of_version_0_2(document)
+        if "risk" not in record:
+            record = _of_version_0_3(document, record)
     except (KeyError, TypeError, AttributeError):
         raise InputError(f"{path}: is not as seal-assess wrote it. Run `seal-assess mse` again.") from None
+    return validate(Tested, record, Origins(str(path)))
+
+
+def _of_version_0_2(document: Mapping[str, Any]) -> dict[str, Any]:
+    """That version stored the settings only. Its score could call a collapse safe, so its verdicts do not count."""
+    procedures = {name: each for name, each in document["config"]["mse"]["procedures"].items() if each}
+    if tuned := document["tuned"]:
+        settings = procedures[tuned["procedure"]]
+        block = settings["changes"] if tuned["key"].startswith("changes.") else settings
+        block[tuned["key"].removeprefix("changes.")] = tuned["value"]
+    stored = {name: {"verdict": "undecided", "settings": each} for name, each in procedures.items()}
+    return {"stock": document["stock"]["name"], "last_year": 0, "surveys": [], "procedures": stored}
+
+
+def _of_version_0_3(document: Mapping[str, Any], record: Mapping[str, Any]) -> dict[str, Any]:
+    """With what that version stored elsewhere in the file."""
+    settings = document["config"]["mse"]
+    reference = [row for row in document["rows"] if row.get("set", "reference") == "reference"]
+    procedures = {
+        name: each
+        | {
+            "review": settings["review"],
+            "meets_ices": all(row["prob3"] <= ICES_RISK for row in reference if row["procedure"] == name),
+            "robustness": {
+                row["operating_model"]: row["verdict"]
+                for row in document["rows"]
+                if row["procedure"] == name and row.get("set") == "robustness"
+            },
+        }
+        for name, each in record["procedures"].items()
+    }
+    models = list(dict.fromkeys(row["operating_model"] for row in reference))
+    return {
+        **record,
+        "procedures": procedures,
+        "risk": settings["risk"],
+        "years": settings["years"],
+        "reference": models,
+    }

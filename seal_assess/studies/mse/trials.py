@@ -7,6 +7,7 @@ import numpy as np
 
 from seal_assess.arrays import Floats
 from seal_assess.errors import FitError, InputError
+from seal_assess.inference.fitting.fit import fit
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.mse import ProcedureSettings
 from seal_assess.studies.mse.design import Candidate, interim_by_year, simulated_years
@@ -124,7 +125,7 @@ class Trials:
     def _as_jobs(self, name: str, candidate: Candidate, models: Mapping[str, Prepared]) -> Iterator[Runs]:
         today = Today(self.config.data.last_year)
         if candidate.function is None:
-            today = assess_today(candidate.config, candidate.settings, self._starts, self._first_seed)
+            today = assess_today(fit(candidate.config, starts=self._starts, seed=self._first_seed), candidate.settings)
         count = self.replicates_of(candidate)
         firsts = range(0, count, _BATCH)
         jobs = []

@@ -13,7 +13,7 @@ from seal_assess.models.catalogue import model_notes
 from seal_assess.notes import Note
 from seal_assess.observations.kind import Kind
 from seal_assess.observations.kinds import all_kinds
-from seal_assess.observations.plans import Plan
+from seal_assess.observations.plans import Plan, lag_of
 from seal_assess.observations.pup_surveys import PupSurveys
 from seal_assess.prose import joined
 from seal_assess.studies.changed import is_inherited
@@ -46,6 +46,8 @@ def _factor(key: str, value: float, smallest: float = _LIKE_A_SHARE) -> Iterator
 
 def _of_plan(key: str, plan: Plan, years: range) -> Iterator[str]:
     yield from _factor(f"{key}.bias", getattr(plan, "bias", 1.0))
+    if lag_of(plan) >= len(years):
+        yield f"{key}.lag is so long that no result is known within the simulated years."
     if plan.years is not None and (plan.first or plan.every not in (None, Plan().every)):
         yield f"{key} has a list of `years`, so its `every` and `first` are not used."
     listed = [plan.first] if plan.first and plan.years is None else plan.years or ()
@@ -171,6 +173,8 @@ def _of_procedure(config: Config, candidate: Candidate, models: Mapping[str, Ope
         yield from _unused(idle, "A constant catch never changes.")
     if settings.max_change and settings.max_change >= 1:
         yield f"max_change is {settings.max_change:g}, a rise of {settings.max_change:.0%}. For 20%, write 0.2."
+    if settings.rule == "pup_index" and settings.full_above >= _LIKE_A_PERCENTAGE:
+        yield f"full_above is {settings.full_above:g}. It is a share of the reference, so for 70% write 0.7."
     if settings.replicates and settings.replicates > mse_settings(config).replicates:
         yield f"replicates is above mse.replicates, so only {mse_settings(config).replicates:,} are run."
     for kind in all_kinds():

@@ -10,6 +10,7 @@ Word = Literal["safe", "unsafe", "undecided"]
 
 _Z_90 = 1.6448536269514722
 FEWEST_YEARS = 30
+ICES_RISK = 0.05  # The criterion of ICES: the largest yearly probability of being below Nlim.
 
 
 def wilson_interval(share: float, count: float) -> tuple[float, float]:
