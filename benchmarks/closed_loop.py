@@ -1,6 +1,6 @@
 """The figures of docs/mse_findings.md, and those of the closed loop in docs/validation.md. Each part can be resumed.
 
-python benchmarks/closed_loop.py results FOLDER    the shipped config, tuned; undecided refits get more replicates
+python benchmarks/closed_loop.py results FOLDER    the shipped config; undecided refits get more replicates
 python benchmarks/closed_loop.py tuning FOLDER     ten tunings of the pup index, each judged on 20,000 new replicates
 python benchmarks/closed_loop.py published FOLDER  the figures that a plain NumPy loop has given
 """
@@ -15,7 +15,17 @@ import seal_assess
 
 CONFIGS = Path(__file__).parent.parent / "configs"
 SHIPPED = CONFIGS / "mse_westice_harp.yaml"
-SCORES = ("verdict", "added_risk", "prob_halved", "added_prob3", "prob3", "mean_catch", "closed_years", "replicates")
+SCORES = (
+    "verdict",
+    "added_risk",
+    "prob_halved",
+    "added_prob3",
+    "prob3",
+    "mean_catch",
+    "closed_years",
+    "hunted_below_limit",
+    "replicates",
+)
 
 
 def show(study):
@@ -30,7 +40,7 @@ def index(rate):
 
 def results(folder, runner):
     config = seal_assess.load_config(SHIPPED)
-    study = seal_assess.mse(config, tune="index.rate", runner=runner)
+    study = seal_assess.mse(config, runner=runner)
     seal_assess.save(study, folder)
     show(study)
     print(*study.findings, sep="\n", flush=True)

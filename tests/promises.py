@@ -50,9 +50,11 @@ def assert_kept(old, new, where="", values=True, of_errors=1e-3):
             if key == "checks" and isinstance(value, list):
                 # It showed a check that was not made as passed, which was wrong.
                 made = [check for check in value if not check["message"].startswith("Not tested")]
+                # It passed `as_tested` on conditions that it had not stored, and so could not judge.
+                made = [check for check in made if not (check["name"] == "as_tested" and check["passed"])]
                 by_name = ({check["name"]: check for check in side} for side in (made, new[key]))
                 assert_kept(*by_name, f"{where}.{key}", values)
-            elif key == "assumptions":
+            elif key == "assumptions" and isinstance(value, list):
                 # The constants that are now listed after them have no trial.
                 assert_kept(value, new[key][: len(value)], f"{where}.{key}", values, of_errors)
             elif key in FREE:

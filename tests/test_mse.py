@@ -10,7 +10,8 @@ from helpers import CONFIGS, QUICK, cli, config, fitted, read_csv, read_json
 import seal_assess
 from seal_assess.advice.from_fit import minimum_stock
 from seal_assess.observations.plans import Plan, RandomStream, lognormal_errors
-from seal_assess.studies.mse.loop import Decisions, Management, decision_years, simulate
+from seal_assess.studies.mse.loop import Management, decision_years, simulate
+from seal_assess.studies.mse.memory import Decisions
 
 NAME = "westice_harp_2019"
 TODAY, FIXED, INDEX = {"rule": "assessed"}, {"rule": "constant", "total": 9000}, {"rule": "pup_index", "rate": 0.1}

@@ -15,6 +15,8 @@ RELEASE = ROOT / "tests" / "release_3"
 COMMANDS = dict(line.split(": ", 1) for line in (RELEASE / "commands.txt").read_text(encoding="utf-8").splitlines())
 # Draws follow the last digits of a processor's arithmetic, so these files are held in their keys and shapes.
 FROM_DRAWS = ("advice", "sample", "mse_tuned")
+# Where a default was corrected: the setting that the manual gives for the earlier result.
+EARLIER_DEFAULTS = {"procedure_with_refit": ["--no-posterior"]}
 
 
 def test_its_program_finds_the_same():
@@ -35,8 +37,26 @@ def test_its_commands_write_all_that_they_wrote_over_their_stored_files(tmp_path
     stored = RELEASE / "outputs" / name
     out = shutil.copytree(stored, tmp_path / "out")
     monkeypatch.chdir(RELEASE)
-    cli(*shlex.split(COMMANDS[name]), "--out", out)
+    cli(*shlex.split(COMMANDS[name]), *EARLIER_DEFAULTS.get(name, ()), "--out", out)
     assert_files_kept(stored, out, name not in FROM_DRAWS, 1e-3)
+
+
+def test_its_test_gives_the_same_quota_but_cannot_answer_every_condition(monkeypatch, tmp_path):
+    monkeypatch.chdir(RELEASE)
+    new = json.loads(cli(*shlex.split(COMMANDS["procedure"]), "--json", "--out", tmp_path / "out").stdout)
+    assert new["advised"]["total"] == read_json(RELEASE / "outputs/procedure/advice.json")["advised"]["total"]
+    (check,) = (each for each in new["checks"] if each["name"] == "as_tested")
+    assert check["status"] == "failed"
+    assert "Run `seal-assess mse` again" in check["message"]
+
+
+def test_its_advice_serves_as_a_procedures_memory(monkeypatch, tmp_path):
+    monkeypatch.chdir(RELEASE)
+    arguments = "--procedure", "index", "--tested", "outputs/mse_tuned", "--previous", "outputs/procedure"
+    cli("advice", "small.yaml", *arguments, "--no-posterior", "--no-plots", "--out", tmp_path / "out")
+    advised = read_json(tmp_path / "out/advice.json")["advised"]
+    assert advised["total"] == pytest.approx(1200)
+    assert "No decision is due" in advised["reason"]
 
 
 def test_its_quota_from_the_posterior_holds_within_monte_carlo_error():

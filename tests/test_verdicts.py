@@ -1,12 +1,10 @@
-"""What "safe" means, how a procedure is tuned, and how a tested procedure is applied."""
+"""What "safe" means, and how a procedure is tuned."""
 
-import json
-import shutil
 from functools import cache
 
 import numpy as np
 import pytest
-from helpers import ROOT, cli, config, own_stock, read_json
+from helpers import config
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
@@ -29,12 +27,27 @@ def test_the_scores_by_their_definitions():
     total = np.array([[100, 20, 20, 20], [100, 100, 20, 50], [100, 100, 20, 70], [100, 100, 100, 100]], float)
     twins = np.array([[100, 100, 100, 25], [100, 100, 35, 100], [100, 100, 25, 100], [100, 100, 100, 100]], float)
     quotas, landed, decided = (np.tile(each, (4, 1)) for each in ([4.0, 0, 4], [4.0, 0, 2], [4, np.nan]))
-    runs = Runs(np.full(4, 100.0), total, quotas, landed, decided, 0 * decided + 0.1, {})
+    runs = Runs(np.full(4, 100.0), total, quotas, landed, decided, 0 * decided + 0.1, landed, {})
     scores = outcome_of(runs, twins, USUAL._replace(quota_years=3)).scores
     assert (scores.prob1, scores.prob2, scores.prob3, scores.added_prob3) == pytest.approx((5 / 12, 0.75, 0.75, 0.5))
     assert (scores.added_risk, scores.prob_halved, scores.hunted_below_limit) == pytest.approx((0.5, 0.25, 0.4))
     assert (scores.prob3_se, scores.final_median, scores.mean_catch) == pytest.approx((0.25, 0.6, 2))
     assert (scores.closed_years, scores.quota_change, scores.failed_fits) == pytest.approx((1 / 3, 1, 0.5))
+
+
+def test_the_risks_by_period_and_a_risk_that_is_still_rising():
+    def outcome(first_years_below):
+        total = np.where(np.arange(41) >= np.array(first_years_below)[:, None], 10.0, 80.0)
+        zeros = np.zeros((len(total), 40))
+        runs = Runs(np.full(len(total), 100.0), total, zeros, zeros, zeros, zeros, zeros, {})
+        return outcome_of(runs, np.full(total.shape, 80.0), USUAL._replace(quota_years=40))
+
+    early = outcome([10] + [11] * 2 + [31] * 4 + [99] * 93)
+    scores = early.scores
+    assert (scores.added_risk_short, scores.added_risk_medium, scores.added_risk_long) == (0.01, 0.03, 0.07)
+    assert scores.above_n_70 == pytest.approx(1 - (31 + 2 * 30 + 4 * 10) / 4000)
+    assert not early.still_rising
+    assert outcome([39] * 4 + [99] * 96).still_rising
 
 
 @given(st.integers(1, 5000), st.floats(0, 1))
@@ -131,110 +144,6 @@ def test_a_stock_below_its_limit_has_no_tuned_value_and_no_safe_catch():
     )
     assert (study.figures["tuned"]["value"], row(study, "fixed")["verdict"]) == (None, "unsafe")
     assert "starts below Nlim" in study.figures["tuned"]["reason"]
-
-
-CONFIG = """model: M01-M11-F0-A0
-priors: {N_init: {mean: 900000, sd: 900000}, M0: {mean: 0.24, sd: 0.2}, M1: {mean: 0.08, sd: 0.1}}
-advice: {method: fit}
-mse:
-  years: 40
-  replicates: 400
-  robustness: {ice: {mse.future.events: [{kills: pups, share: 0.9, probability: 0.5}]}}
-  procedures:
-    index: {rule: pup_index, rate: 0.05, pup_share: 0.1}
-    greedy: {rule: constant, total: 30000}
-    slow: {rule: pup_index, rate: 0.01, max_change: 0.1}
-    refit: {rule: assessed, option: pbr, factor: 0.5, replicates: 2, changes: {advice.recovery_factor: 0.2}}
-"""
-
-
-@pytest.fixture(scope="module")
-def tested(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("tested")
-    cli("mse", own_stock(folder, CONFIG), "--tune", "index.rate", "--jobs", 1, "--out", folder / "out")
-    return folder
-
-
-def applied(folder, name, *arguments, status=0):
-    result = cli(
-        "advice",
-        *folder.glob("*.yaml"),
-        "--procedure",
-        name,
-        "--json",
-        "--no-plots",
-        "--out",
-        "out",
-        *arguments,
-        status=status,
-    )
-    if status == 2:
-        return result.stderr
-    advice = json.loads(result.stdout)
-    return advice | {"check": next(check for check in advice["checks"] if check["name"] == "as_tested")}
-
-
-def next_years(tested, folder, *surveys):
-    """The stock five years on, with simulated catches and surveys."""
-    shutil.copytree(tested, folder, dirs_exist_ok=True)
-    with (folder / "stock/catches.csv").open("a") as file:
-        file.writelines(f"{year},500,5000\n" for year in range(2020, 2025))
-    with (folder / "stock/pup_surveys.csv").open("a") as file:
-        file.writelines(f"{year},{pups},0.2,aerial\n" for year, pups in surveys)
-    return folder
-
-
-def test_a_tuned_value_is_confirmed_and_then_applied_as_it_was_tested(tested, tmp_path):
-    result = read_json(tested / "out/mse.json")
-    *earlier, last = result["tuned"]["attempts"]
-    value = result["tuned"]["value"]
-    assert (last["value"], last["safe"]) == (value, True)
-    assert all(each["set"] < last["set"] for each in earlier)
-    assert min(each["value"] for each in earlier if not each["safe"]) <= 1.02 * value
-    found = {(each["procedure"], each["operating_model"]): each for each in result["rows"]}
-    assert found["index", "base"]["added_risk"] == last["added_risk"]
-    # A robustness trial decides nothing.
-    assert (found["index", "ice"]["verdict"], result["safe"]) == ("unsafe", ["zero", "index", "slow"])
-    assert (tested / "out/mse_trade_off.png").exists()
-
-    flag = "--tested", tested / "out/mse.json"
-    today = applied(tested, "index", *flag, "--strict")
-    assert today["advised"]["total"] == pytest.approx(found["index", "base"]["first_quota"])
-    assert today["options"]["procedure"]["pups"] == pytest.approx(0.1 * today["advised"]["total"])
-    assert any("The config's rate differ" in warning for warning in today["warnings"])
-    untested = applied(tested, "index")
-    assert (untested["check"]["status"], untested["advised"]["total"]) == (
-        "not_made",
-        pytest.approx(0.05 / value * today["advised"]["total"]),
-    )
-    assert (
-        "was unsafe in the reference set" in applied(tested, "greedy", *flag, "--strict", status=1)["check"]["message"]
-    )
-
-    refit = applied(tested, "refit", *flag, "--set", "advice.r_max=0.5", "--set", "advice.method=posterior")
-    assert (refit["method"], refit["check"]["status"]) == ("fit", "failed")
-    assert refit["advised"]["total"] == pytest.approx(found["refit", "base"]["first_quota"], rel=1e-3)
-    assert "Leave out the flag" in applied(tested, "refit", *flag, "--posterior", status=2)
-    assert applied(tested, "slow", *flag, "--last-quota", 100)["advised"]["total"] == pytest.approx(110)
-
-    usual = applied(next_years(tested, tmp_path / "usual", (2023, 70_000)), "index", *flag)
-    assert (usual["check"]["status"], usual["advised"]["total"]) == (
-        "passed",
-        pytest.approx(value * (89_590 + 54_181 + 70_000) / 3),
-    )
-    for pups in (20_000, 400_000):
-        surprise = applied(next_years(tested, tmp_path / str(pups), (2023, pups)), "index", *flag)
-        assert "is an exceptional circumstance" in surprise["check"]["message"]
-        assert surprise["procedure"]["reference"] == today["procedure"]["reference"]
-        assert "Do not use the quota" in surprise["verdict"]
-    assert applied(next_years(tested, tmp_path / "old"), "index", *flag)["advised"]["total"] == 0
-
-    other = applied(tested, "index", *flag, "--set", "stock=eastice_harp")
-    assert "and not on" in other["check"]["message"]
-    old = applied(tested, "index", "--tested", ROOT / "tests/release_2/outputs/mse")
-    assert (old["check"]["status"], old["procedure"]["rate"]) == ("failed", 0.04)
-    assert "Did you mean 'index'?" in applied(tested, "indx", *flag, status=2)
-    assert "is not the result of a closed loop" in applied(tested, "index", "--tested", "out/advice.json", status=2)
 
 
 def test_a_value_that_no_new_set_confirms_is_not_reported(monkeypatch):

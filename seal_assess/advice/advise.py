@@ -70,7 +70,7 @@ class Advice(Result):
     alternatives: tuple[Alternative, ...] = ()
     procedure: Cells | None = None  # The settings of the procedure that set the quota, if one did.
     by_rule: Advised | None = None  # What the control rule gives, where a procedure sets the quota.
-    excused: tuple[str, ...] = ()  # Failed checks that do not bear on a procedure's quota, and are warnings instead.
+    excused: tuple[str, ...] | None = None  # For a procedure: the failed checks that are only warnings.
     sources: tuple[Path, ...] = ()  # Files that were read besides the config's.
 
     def __repr__(self) -> str:

@@ -39,12 +39,14 @@ def check_posterior(sampled: bool) -> Check:
 
 
 def verdict_on(
-    checks: Sequence[Check], quota: float | None, quotas: QuotaRange | None, excused: Sequence[str] = ()
+    checks: Sequence[Check], quota: float | None, quotas: QuotaRange | None, excused: Sequence[str] | None = None
 ) -> str:
+    """`excused` is None unless a procedure sets the quota, which then need not come from the fit."""
     failed, skipped = ([check.name for check in checks if check.status == status] for status in ("failed", "not_made"))
     untested = f" Not tested: {joined(skipped)}." if skipped else ""
     if "posterior" in skipped:
-        untested += f" {_APPROXIMATE}" if quota else " The probabilities and the catch options are approximate."
+        by_rule = quota and excused is None
+        untested += f" {_APPROXIMATE}" if by_rule else " The probabilities and the catch options are approximate."
     if quotas:
         untested += f" {quotas.in_words()}"
     if excused:

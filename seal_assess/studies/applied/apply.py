@@ -61,7 +61,7 @@ class QuotaAlone(Result):
 
     @property
     def verdict(self) -> str:
-        return f"The assessment has no result. {verdict_on(self.checks, self.advised.total, None)}"
+        return f"The assessment has no result. {verdict_on(self.checks, self.advised.total, None, ())}"
 
     @property
     def warnings(self) -> tuple[str, ...]:

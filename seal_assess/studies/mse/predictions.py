@@ -51,4 +51,4 @@ def predictions_of(runs: Runs) -> Predictions:
         quantiles = np.quantile(found.T.copy(), (_OUTER, 0.05, 0.5, 0.95, 1 - _OUTER), axis=1).tolist()
         surveys[name] = Interval(**dict(zip(("lowest", "lower", "median", "upper", "highest"), quantiles, strict=True)))
     sums = runs.reported.cumsum(axis=1).T.copy()
-    return Predictions(surveys, np.quantile(sums, CATCH_LEVEL, axis=1).tolist() if sums.size else [])
+    return Predictions(surveys, np.quantile(sums, CATCH_LEVEL, axis=1, method="higher").tolist() if sums.size else [])
