@@ -3,7 +3,7 @@
 git worktree add ../earlier fc134f2
 python benchmarks/against_release.py ../earlier [PART...]
 
-The parts are: first commands advice alternatives ages sample years loop sweep
+The parts are: first commands advice alternatives ages sample years loop official sweep
 
 The checkout 02a07d7 samples with nutpie, so beside it the part `sample` compares our sampler with that one.
 Run it on an idle machine. Each time is the least of several runs, but for the long ones, which run once.
@@ -113,7 +113,13 @@ def loop():
         ("10,000 replicates of the pup index", 10_000, "{rule: pup_index, rate: 0.04}"),
         ("200 replicates of today's rule, with refits", 200, "{rule: assessed}"),
     ):
-        show(work, timed("mse", MAIN, f"--set=mse={{replicates: {count}, procedures: {{a: {procedure}}}}}"))
+        show(work, timed("mse", MAIN, f"--set=mse={{replicates: {count}, procedures: {{a: {procedure}}}}}", rounds=2))
+
+
+def official():
+    block = "--set=mse={replicates: 1000, procedures: {a: {rule: assessed}}}"
+    times = timed("mse", "configs/westice_harp_2019.yaml", block, "--no-plots", rounds=3)
+    show("1,000 replicates of today's rule on the official model", times, f"{times[0] / times[1]:.2f} times faster")
 
 
 def sweep():
@@ -131,7 +137,9 @@ def sweep():
     show("All 600 models, five starts and the prior check", times, dict(moved))
 
 
-PARTS = {part.__name__: part for part in (first, commands, advice, alternatives, ages, sample, years, loop, sweep)}
+PARTS = {
+    part.__name__: part for part in (first, commands, advice, alternatives, ages, sample, years, loop, official, sweep)
+}
 
 if __name__ == "__main__":
     for each in CHECKOUTS:

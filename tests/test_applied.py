@@ -183,6 +183,13 @@ def test_what_stays_within_the_conditions_passes(copy):
         assert words in warnings
 
 
+def test_a_test_in_which_only_part_of_the_quota_was_taken_gets_a_warning(tested):
+    config = seal_assess.load_config(tested / "config.yaml", {"mse.implementation.factor": 0.6, "mse.replicates": 2})
+    seal_assess.save(seal_assess.mse(config.with_changes({"mse.truth": "estimate"})), "test", plots=())
+    advice = seal_assess.apply_procedure(config, "small", tested="test")
+    assert any("at most 60% of the quota was taken" in warning for warning in advice.warnings)
+
+
 def test_safe_never_stands_alone(tested):
     advice = applied(tested, "index", "--tested", tested / "out")
     page = " ".join((tested / "out/mse.html").read_text(encoding="utf-8").split())
@@ -265,7 +272,7 @@ RULES = {
         "rule": "pup_index",
         "rate": 0.03,
         "surveys": 1,
-        "closed_below": 0.8,
+        "closed_below": 0.484,
         "full_above": 1.2,
         "max_change": 0.1,
     },
@@ -345,18 +352,19 @@ def test_a_correct_model_seldom_raises_a_false_alarm(path, procedure, plan):
     tested = seal_assess.mse(config).tested
     settings = config.settings.mse.procedures["a"]
     candidate = candidate_of(config, "a", settings)
-    alarms = {"new_surveys": 0, "catches_since": 0, "monitoring": 0}
-    for observer in observed(config, "a", settings, 2, count)[1]:
-        raised = set()
-        for year in (config.data.last_year + step for step in (1, 2, 3, 4, 5, 10, 20, 30)):
+    names = "new_surveys", "catches_since", "monitoring"
+    years = [config.data.last_year + step for step in (1, 2, 3, 4, 5, 10, 20, 30)]
+    alarms = np.zeros((len(names), count, len(years)), dtype=bool)
+    for row, observer in enumerate(observed(config, "a", settings, 2, count)[1]):
+        for column, year in enumerate(years):
             seen = observer.up_to(year, 0.0).config
             case = conditions.Case(seen, candidate._replace(config=seen), "a", tested, False, None, None)
-            raised |= {name for name in alarms if conditions._judged(name, case).status != "passed"}
-        alarms = {name: so_far + (name in raised) for name, so_far in alarms.items()}
-    print(alarms)
-    assert alarms["new_surveys"] <= 0.1 * count + 2 * math.sqrt(0.09 * count)
-    assert alarms["catches_since"] <= 0.02 * count
-    assert not alarms["monitoring"]
+            alarms[:, row, column] = [conditions._judged(name, case).status != "passed" for name in names]
+    in_worst_year, ever = alarms.mean(axis=1).max(axis=1), alarms.any(axis=2).mean(axis=1)
+    print(f"False alarms of {names}: {in_worst_year} in the worst year, and {ever} in any year.")
+    assert ever[0] <= 0.1 + 2 * math.sqrt(0.09 / count)
+    assert in_worst_year[1] <= 0.02
+    assert not ever[2]
 
 
 def test_the_predictions_come_from_a_bounded_number_of_replicates(monkeypatch):

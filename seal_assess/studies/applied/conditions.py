@@ -298,6 +298,9 @@ def warnings_of(case: Case, conditions: list[Condition]) -> Iterator[Note]:
         if revised := [name for name, digest in case.data.digests.items() if now.get(name, digest) != digest]:
             tables = joined(name.replace("_", " ") for name in revised)
             texts.append(f"The {tables} up to {case.tested.last_year} have been revised since the test.")
+    models = (case.tested.models or {}).values()
+    if (taken := max((each.settings["mse"]["implementation"]["factor"] for each in models), default=1.0)) < 1:
+        texts.append(f"In the test at most {taken:.0%} of the quota was taken, so the whole quota has not been tested.")
     if advice_settings(case.config).year is None:
         texts.append(f"advice.year is not set, so the monitoring was judged as of the last data year, {case.year}.")
     function = case.candidate.function
