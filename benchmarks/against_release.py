@@ -113,7 +113,8 @@ def loop():
         ("10,000 replicates of the pup index", 10_000, "{rule: pup_index, rate: 0.04}"),
         ("200 replicates of today's rule, with refits", 200, "{rule: assessed}"),
     ):
-        show(work, timed("mse", MAIN, f"--set=mse={{replicates: {count}, procedures: {{a: {procedure}}}}}", rounds=2))
+        block = f"--set=mse={{replicates: {count}, procedures: {{a: {procedure}}}}}"
+        show(work, timed("mse", MAIN, block, rounds=5 if count > 1000 else 1))
 
 
 def official():

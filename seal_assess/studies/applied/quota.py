@@ -64,7 +64,8 @@ def _assessed(candidate: Candidate, basis: Basis) -> Decided:
     result = basis.result
     failed = tuple(check.name for check in failed_among(result.checks))
     option = "the control rule's catch" if settings.option == "advised" else f"the option {settings.option}"
-    grounds = f"It takes {settings.factor:g} times {option}, from the model {candidate.config.settings.model}."
+    factor = "" if settings.factor == 1 else f"{settings.factor:g} times "
+    grounds = f"It takes {factor}{option}, from the model {candidate.config.settings.model}."
     if isinstance(result, Fit):
         return Decided(assess_today(result, settings).decision, grounds, True, None, True, failed)
     if not result.converged:

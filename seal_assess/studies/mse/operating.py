@@ -19,6 +19,7 @@ from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.mse import MseSettings
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.prose import joined
+from seal_assess.studies.running.job import Cores
 from seal_assess.studies.summary import Failed
 
 _SHARED = ("years", "replicates", "risk", "procedures")
@@ -83,7 +84,7 @@ def _effective_draws(posterior: Posterior) -> float:
     return [row.ess for row in posterior.summary if row.quantity == "total"][-1]
 
 
-def draw_points(config: Config, truth: str, count: int, starts: int, seed: int) -> Draws | Failed:
+def draw_points(config: Config, truth: str, count: int, starts: int, seed: int, cores: Cores) -> Draws | Failed:
     """The chains go on until they are worth as many independent draws as there are replicates."""
     if truth == "estimate":
         fitted = check_fit(fit(config, starts=starts, seed=seed))
@@ -91,7 +92,7 @@ def draw_points(config: Config, truth: str, count: int, starts: int, seed: int) 
         if fitted.gaussian is None:
             return Failed(config.settings.model, " ".join(check.message for check in failed))
         return Draws(_packed(fitted.gaussian.point), 1, count, [check.name for check in failed])
-    sampling = Sampling(config, starts, seed, Resources())
+    sampling = Sampling(config, starts, seed, Resources(cores.count))
     posterior = sampling.posterior()
     while posterior.converged and (short := count / _effective_draws(posterior)) > 1:
         if not sampling.lengthen(_MARGIN * short):

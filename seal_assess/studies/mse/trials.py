@@ -20,7 +20,7 @@ from seal_assess.studies.mse.stocks import SimulatedStocks
 from seal_assess.studies.mse.verdicts import Conditions
 from seal_assess.studies.mse.workload import DRAWING_COST, Workload, simulation_cost
 from seal_assess.studies.runner import Runner, run_jobs
-from seal_assess.studies.running.job import Job
+from seal_assess.studies.running.job import Cores, Job
 from seal_assess.studies.summary import Failed
 
 _BATCH = 8  # Replicates to a job. It is fixed, so that a stored job serves on any number of workers.
@@ -68,8 +68,18 @@ class Trials:
 
     def prepared(self, names: Sequence[str]) -> dict[str, Prepared]:
         new = {name: self.models[name].config for name in names if name not in self._prepared}
+        local = self._runner.jobs if self._runner and not self._runner.scheduler else 1
+        cores = Cores(max(local // max(len(new), 1), 1))
         jobs = [
-            Job(draw_points, without_future(each), mse_settings(each).truth, self._count, self._starts, self._seed)
+            Job(
+                draw_points,
+                without_future(each),
+                mse_settings(each).truth,
+                self._count,
+                self._starts,
+                self._seed,
+                cores,
+            )
             for each in new.values()
         ]
         # Models that differ only in their future share their draws, also with those that were prepared earlier.

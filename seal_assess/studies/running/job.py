@@ -4,6 +4,7 @@ import hashlib
 import json
 import uuid
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any, Concatenate, Generic, ParamSpec, TypeVar, get_type_hints
@@ -32,8 +33,17 @@ def source_digest() -> str:
     return digest.hexdigest()
 
 
+@dataclass(frozen=True)
+class Cores:
+    """How many a job may use. That changes no result, so it is no part of the job's key."""
+
+    count: int = 1
+
+
 def _identity(argument: object) -> object:
     """A user's function may have changed in ways that cannot be seen, so no stored row stands for it."""
+    if isinstance(argument, Cores):
+        return None
     if isinstance(argument, Config):
         return argument.fingerprint()
     if isinstance(argument, BaseModel):
