@@ -257,7 +257,7 @@ def test_a_closed_loop_reports_its_progress_as_a_whole_and_its_page_opens_with_t
     seal_assess.save(study, "out", plots=())
     text = text_of(tmp_path / "out/mse.html")
     assert (
-        text.index("No hunt is shown to be safe") < text.index("all is not safe") < text.index("Added risk. The share")
+        text.index("No hunt is shown to be safe") < text.index("all is unsafe") < text.index("Added risk. The share")
     )
 
 
