@@ -45,7 +45,8 @@ def test_the_case_in_which_the_fits_quota_is_five_times_too_high(tmp_path):
     listed = {"advice.options": [{"name": "of_the_fit", "total": 19_309}]}
     found = advice(RICH, "--strict", last_year=2019, **listed)
     n70, relative = found["options"]["n70"], found["status"]["relative"]
-    assert (found["method"], found["verdict"], found["scenario"]) == ("posterior", "Every check passed.", None)
+    assert (found["method"], found["scenario"]) == ("posterior", None)
+    assert found["verdict"].startswith("Every check passed. Over this assessment and the 7 alternatives tested")
     assert_within_error(n70, 3_640, 200)
     assert found["options"]["of_the_fit"]["p_above_n_70"] == pytest.approx(0.37, abs=0.015)
     assert found["options"]["zero"]["D"] == pytest.approx(1.31, abs=0.02)
@@ -85,7 +86,8 @@ def test_the_informed_model():
     assert fit.parameters["A"].estimate == pytest.approx(0.35, abs=0.005)
     assert fit.wider_prior.at("total").estimate / 589_859 == pytest.approx(1.02, abs=0.005)
 
-    found = advice(CONFIGS / "westice_harp_informed.yaml", "--strict")
+    found = advice(CONFIGS / "westice_harp_informed.yaml", "--strict", status=1)
+    assert [name for name, status in statuses(found).items() if status == "failed"] == ["status_robust"]
     total, relative = (
         [found["status"][name][key] for key in ("estimate", "lower", "upper")] for name in ("total", "relative")
     )
