@@ -256,9 +256,7 @@ def test_a_closed_loop_reports_its_progress_as_a_whole_and_its_page_opens_with_t
     assert seen[-2] > 0.9
     seal_assess.save(study, "out", plots=())
     text = text_of(tmp_path / "out/mse.html")
-    assert (
-        text.index("No hunt is shown to be safe") < text.index("all is unsafe") < text.index("Added risk. The share")
-    )
+    assert text.index("No hunt is shown to be safe") < text.index("all is unsafe") < text.index("Added risk. The share")
 
 
 def test_a_table_that_is_too_wide_for_a_page_is_split_and_repeats_its_first_column():
