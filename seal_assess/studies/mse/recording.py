@@ -13,7 +13,7 @@ from seal_assess.advice.timing import advice_settings
 from seal_assess.inputs.config import Config
 from seal_assess.observations.kinds import all_kinds
 from seal_assess.observations.plans import lag_of
-from seal_assess.studies.mse.design import Candidate, OwnProcedure, design_of
+from seal_assess.studies.mse.design import Candidate, Design, OwnProcedure, design_of
 from seal_assess.studies.mse.observing import for_later_years
 from seal_assess.studies.mse.operating import OperatingModel, mse_settings
 from seal_assess.studies.mse.risks import Outcome
@@ -84,8 +84,7 @@ def _survey_errors(config: Config, prepared: Sequence[Prepared]) -> list[float]:
     return errors
 
 
-def _monitoring(config: Config, operating: Config, candidate: Candidate) -> dict[str, Monitoring]:
-    design = design_of(config, operating, candidate)
+def _monitoring(design: Design, candidate: Candidate) -> dict[str, Monitoring]:
     found = {}
     for name, years in design.schedules.items():
         plan = design.plans[name]
@@ -115,17 +114,18 @@ def _of_procedure(
         settings = settings.model_copy(update={"pup_share": candidate.pup_share})
     if settings.rule == "pup_index":
         settings = settings.model_copy(update={"reference": index_reference(settings, candidate.config)})
+    designs = {model: design_of(config, each.config, candidate) for model, each in reference.items()}
     return TestedProcedure(
         verdict=overall(found[model].verdict.word for model in reference),
         settings=None if candidate.function else settings.model_dump(mode="json", exclude_defaults=True),
         config=_fitted_settings(candidate),
         function=function_digest(candidate.function) if candidate.function else None,
-        review=min(design_of(config, each.config, candidate).review for each in reference.values()),
+        review=min(design.review for design in designs.values()),
         meets_ices=all(found[model].scores.prob3 <= ICES_RISK for model in reference),
         robustness={model: each.verdict.word for model, each in found.items() if model not in reference},
         still_rising=[model for model in reference if found[model].still_rising],
         surveys={model: found[model].predictions.surveys for model in reference},
-        monitoring={model: _monitoring(config, each.config, candidate) for model, each in reference.items()},
+        monitoring={model: _monitoring(design, candidate) for model, design in designs.items()},
         catches={model: found[model].predictions.catches for model in reference},
     )
 
