@@ -12,12 +12,13 @@ from seal_assess.advice.alternatives.variations import named_variations
 from seal_assess.advice.basis import with_method
 from seal_assess.errors import InputError
 from seal_assess.inputs.config import Config
+from seal_assess.inputs.settings.age_structured import OTHER_STUDIES
 from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.stock import Stock
 from seal_assess.output.folder import RERUN
 from seal_assess.reading.formats.text import relative_path
 from seal_assess.studies.assessment import Assessment
-from seal_assess.studies.members import OTHER_STUDIES, member_config
+from seal_assess.studies.members import member_config
 
 _SPLIT_BLOCKS = ("forecast", "advice", "checks", "sample")
 

@@ -9,7 +9,7 @@ from seal_assess.errors import InputError
 from seal_assess.inference.checks.prior_dependence import moved, widened
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.differences import differences, is_within
-from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.age_structured import OTHER_STUDIES, AgeStructuredSettings
 from seal_assess.inputs.settings.leslie import LeslieSettings
 from seal_assess.inputs.settings.parameters import FAMILIES
 from seal_assess.models.catalogue import fitted_model, model_notes, sampled_model
@@ -23,10 +23,9 @@ _OF_FIRST_STOCK = {
 }
 _FACTORS = {"doubled_prior": 2.0, "halved_prior": 0.5}
 _DEFAULT_AR_START = "default_ar_start"
-_OTHER_STUDIES = ("ensemble", "mse", "sweep", "sensitivity")
 # An alternative keeps the advice's method and its class of data, and has no options or checks of its own.
 _NO_EFFECT = (
-    *_OTHER_STUDIES,
+    *OTHER_STUDIES,
     *("checks", "intervals", "forecast.years", "forecast.catch"),
     *(f"advice.{key}" for key in ("method", "alternatives", "options", "base_year", "trend_surveys", "pups_per_adult")),
     *(f"advice.{key}" for key in ("year", "accurate_cv", "recent_years", "surveys_needed")),
@@ -44,7 +43,7 @@ class Variation(NamedTuple):
 def _changed(config: Config, changes: Mapping[str, Any]) -> Config:
     """A change of model must not trip over the blocks that only the age-structured model has."""
     method = {"advice.method": advice_settings(config).method}
-    return config.with_changes({**dict.fromkeys(_OTHER_STUDIES), **changes}).with_changes(method)
+    return config.with_changes({**dict.fromkeys(OTHER_STUDIES), **changes}).with_changes(method)
 
 
 def _of_first_stock(config: Config) -> dict[str, dict[str, Any]]:

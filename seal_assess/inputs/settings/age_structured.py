@@ -27,6 +27,8 @@ from seal_assess.reading.validation import (
     Year,
 )
 
+# Blocks that only their own study reads.
+OTHER_STUDIES = ("ensemble", "mse", "sweep", "sensitivity")
 _LISTED = {"enum": list(NAMES)}
 _CHOSEN = "|".join(name.removesuffix("<name>") for name in FAMILIES if name.endswith("<name>"))
 # The first choice gives an editor its completions. The second admits the parameters that a user names.
