@@ -19,7 +19,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np
 
 import seal_assess
-from seal_assess.advice.basis import forecaster_of
+from seal_assess.advice.estimation import forecaster_of
 from seal_assess.advice.planner import Planner
 from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inference.sampling.posterior import Sampling

@@ -18,8 +18,8 @@ import numpy as np
 
 import seal_assess
 from seal_assess.advice.alternatives.robust import NAMES
-from seal_assess.advice.basis import Basis
-from seal_assess.advice.checked import advice_from
+from seal_assess.advice.estimation import Estimation
+from seal_assess.advice.whole_advice import advice_from
 from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 
@@ -32,7 +32,7 @@ CASES["westice_harp_2014_to_2019"] = CONFIGS / "westice_harp_2014.yaml", {"last_
 
 def run(name, seed):
     """The draws, the divergences and each option's total and error; and the two checks. None if it did not converge."""
-    basis = Basis(seal_assess.load_config(*CASES[name]), 5, seed, Resources())
+    basis = Estimation(seal_assess.load_config(*CASES[name]), 5, seed, Resources())
     if not basis.result.converged:
         return None
     planner, diverging = basis.planner, basis.result.chains.diverging

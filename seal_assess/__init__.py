@@ -10,8 +10,8 @@ from seal_assess.result import Result as _Result
 from seal_assess.version import __version__
 
 if TYPE_CHECKING:
-    from seal_assess.advice.advise import Advice
-    from seal_assess.advice.checked import advise
+    from seal_assess.advice.record import Advice
+    from seal_assess.advice.whole_advice import advise
     from seal_assess.errors import FitError, InputError, SealAssessError
     from seal_assess.inference.checks.prior_dependence import check_fit
     from seal_assess.inference.fitting.fit import Fit, fit
@@ -41,7 +41,7 @@ if TYPE_CHECKING:
 
 # A name is imported when it is first used, so that `--help` does not wait for numba.
 _HOMES = {
-    "advice.advise": ("Advice",),
+    "advice.record": ("Advice",),
     "errors": ("FitError", "InputError", "SealAssessError"),
     "inference.fitting.fit": ("Fit", "fit"),
     "inference.sampling.posterior": ("Posterior", "sample"),
@@ -58,7 +58,7 @@ _HOMES = {
     "studies.hindcast": ("hindcast",),
     "studies.jitter": ("jitter",),
     "studies.leave_one_out": ("leave_one_out",),
-    "advice.checked": ("advise",),
+    "advice.whole_advice": ("advise",),
     "inference.checks.prior_dependence": ("check_fit",),
     "studies.mse.evaluation": ("mse",),
     "studies.priors": ("prior_sensitivity",),

@@ -2,10 +2,27 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Self
 
 
 class SealAssessError(Exception):
     """The base of every error that this package raises on purpose."""
+
+
+class Fault(str):
+    """A message of an InputError that keeps its parts, so that it can be put down to another place."""
+
+    place: str
+    problem: str
+
+    def __new__(cls, place: str, problem: str) -> Self:
+        fault = super().__new__(cls, f"{place}: {problem}")
+        fault.place = place
+        fault.problem = problem
+        return fault
+
+    def __getnewargs__(self) -> tuple[str, str]:  # type: ignore[override]
+        return self.place, self.problem
 
 
 class InputError(SealAssessError):
@@ -21,6 +38,11 @@ class InputError(SealAssessError):
 
 class NotApplicableError(InputError):
     """A config has too little for a study. A report goes on without that study."""
+
+    def __init__(self, fault: str, reason: str = "") -> None:
+        """`fault` names the file, and `reason` says the same for a document."""
+        super().__init__(fault)
+        self.reason = reason
 
 
 class FitError(SealAssessError):

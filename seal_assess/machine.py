@@ -36,3 +36,8 @@ def remove_tree(folder: Path) -> None:
                 if not path.is_symlink():
                     path.chmod(stat.S_IWRITE | stat.S_IREAD)
     shutil.rmtree(folder, ignore_errors=True)
+
+
+def workers_for(jobs: int | None) -> int:
+    """With None, all the cores."""
+    return available_cores() if jobs is None else jobs

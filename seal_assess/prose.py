@@ -1,7 +1,7 @@
 """Numbers and lists as they stand in sentences."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 
 def about(value: float, error: float | None) -> str:
@@ -20,6 +20,10 @@ def two_digits(value: float) -> str:
     return f"{round(value, 1 - math.floor(math.log10(max(value, 10)))):,.0f}"
 
 
+def seals_in_two_digits(value: float) -> str:
+    return f"{two_digits(value)} {'seal' if round(value) == 1 else 'seals'}"
+
+
 def whole_seals(catch: float) -> int:
     """A catch is rounded down, so that a quota never passes its limit. A hair below a whole number is that number."""
     return math.floor(catch + 1e-6)
@@ -28,6 +32,29 @@ def whole_seals(catch: float) -> int:
 def probability_down(probability: float) -> str:
     """Rounded down, so that one below its limit is never shown as meeting it."""
     return f"{math.floor(1000 * probability + 1e-9) / 1000:.3f}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def capitalised(words: str) -> str:
+    """Unlike `str.capitalize`, it leaves names such as Nmax as they are."""
+    return words[:1].upper() + words[1:]
+
+
+def as_sentence(text: str) -> str:
+    """A user's own text, with a full stop unless it has one."""
+    return text if text.endswith((".", "!", "?")) else f"{text}."
+
+
+def said_of_each(sentences: Mapping[str, Iterable[str]]) -> list[str]:
+    """Each sentence once, with the names that it holds for, unless it holds for all of them."""
+    holders: dict[str, list[str]] = {}
+    for name, own in sentences.items():
+        for sentence in dict.fromkeys(own):
+            holders.setdefault(sentence, []).append(name)
+    return [text if len(names) == len(sentences) else f"For {joined(names)}: {text}" for text, names in holders.items()]
 
 
 def joined(words: Iterable[str]) -> str:

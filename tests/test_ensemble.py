@@ -11,7 +11,7 @@ OTHER = {"priors.M1": {"mean": 0.12, "sd": 0.005}}
 
 
 def assert_same_advice(study, advice, tolerance):
-    assert (study.advised.rule, study.advised.total) == (
+    assert (study.advice.advised.rule, study.advice.advised.total) == (
         advice.advised.rule,
         pytest.approx(advice.advised.total, rel=tolerance),
     )
@@ -20,10 +20,10 @@ def assert_same_advice(study, advice, tolerance):
     }
     for name, each in advice.options.items():
         if each:
-            assert study.options[name].total == pytest.approx(each.total, rel=tolerance)
-            assert study.options[name].probabilities == pytest.approx(each.probabilities, abs=tolerance)
-            assert study.options[name].depletion == pytest.approx(each.depletion, rel=10 * tolerance)
-    for mixed, alone in zip(study.status.relative, advice.relative, strict=True):
+            assert study.advice.options[name].total == pytest.approx(each.total, rel=tolerance)
+            assert study.advice.options[name].probabilities == pytest.approx(each.probabilities, abs=tolerance)
+            assert study.advice.options[name].depletion == pytest.approx(each.depletion, rel=10 * tolerance)
+    for mixed, alone in zip(study.advice.relative, advice.relative, strict=True):
         assert mixed == (None if alone is None else pytest.approx(alone, rel=10 * tolerance))
 
 
@@ -41,24 +41,24 @@ def test_one_posterior_gives_its_advice():
     assert (study.figures["method"], study.figures["basis"]) == ("posterior", "posterior")
     advice = seal_assess.advise(seal_assess.sample(case))
     assert_same_advice(study, advice, 1e-3)
-    assert study.options["n70"].monte_carlo_se == pytest.approx(advice.options["n70"].monte_carlo_se, rel=0.05)
+    assert study.advice.options["n70"].monte_carlo_se == pytest.approx(advice.options["n70"].monte_carlo_se, rel=0.05)
 
 
 @pytest.mark.slow
 def test_twins_have_draws_of_their_own_so_their_mean_has_a_smaller_error():
     study = seal_assess.ensemble(config(NAME, {"ensemble.members": {name: {} for name in "abcd"}}), posterior=None)
-    own = [member.advice.options["pbr"] for member in study.members.values()]
+    own = [member.advice.options["pbr"] for member in study.advice.members.values()]
     assert len({each.total for each in own}) == 4
     mean_error = np.mean([each.monte_carlo_se for each in own])
-    assert study.options["pbr"].monte_carlo_se == pytest.approx(mean_error / 2, rel=0.2)
+    assert study.advice.options["pbr"].monte_carlo_se == pytest.approx(mean_error / 2, rel=0.2)
 
 
 def test_a_member_may_have_its_own_method_unless_a_flag_sets_it():
     case = config(NAME, {"ensemble.members": {"drawn": {}, "fitted": {"advice.method": "fit"}}})
     mixed = seal_assess.ensemble(case, posterior=None)
-    assert [each.advice.method for each in mixed.members.values()] == ["posterior", "fit"]
+    assert [each.advice.method for each in mixed.advice.members.values()] == ["posterior", "fit"]
     assert (mixed.figures["method"], checks(mixed)["posterior"].status) == ("fit", "not_made")
-    assert {each.advice.method for each in seal_assess.ensemble(case).members.values()} == {"fit"}
+    assert {each.advice.method for each in seal_assess.ensemble(case).advice.members.values()} == {"fit"}
 
 
 def test_a_member_with_no_weight_counts_in_neither_the_verdict_nor_the_advice():
@@ -72,10 +72,14 @@ def test_a_member_with_no_weight_counts_in_neither_the_verdict_nor_the_advice():
             {"members": members},
         )
     )
-    assert (unweighted.verdict, unweighted.advised, unweighted.passed) == (alone.verdict, alone.advised, True)
-    assert alone.advised.total == pytest.approx(23_169, abs=1)
+    assert (unweighted.advice.verdict, unweighted.advice.advised, unweighted.passed) == (
+        alone.advice.verdict,
+        alone.advice.advised,
+        True,
+    )
+    assert alone.advice.advised.total == pytest.approx(23_169, abs=1)
     assert "precision" in unweighted.figures["members"]["unused"]["failed_checks"]
-    assert (weighted.advised.total, weighted.status.standing) == (None, None)
+    assert (weighted.advice.advised.total, weighted.advice.standing) == (None, None)
 
 
 def test_the_warning_about_a_member_follows_the_limit_of_the_check():
@@ -90,7 +94,7 @@ def test_the_warning_about_a_member_follows_the_limit_of_the_check():
 def test_an_option_is_solved_on_the_weighted_mean_and_the_decisions_are_each_members_own():
     members, weights = {"base": {}, "other": OTHER}, {"base": 3, "other": 1}
     study = seal_assess.ensemble(config(NAME, {"ensemble": {"members": members, "weights": weights}}))
-    catches = {"pooled": study.options["n70"], "followed": study.decisions["base"]["other"]}
+    catches = {"pooled": study.advice.options["n70"], "followed": study.decisions["base"]["other"]}
     given = {
         "advice.options": [{"name": key, "pups": each.pups, "adults": each.adults} for key, each in catches.items()]
     }

@@ -129,6 +129,8 @@ TRIALS = [
      within("advice", rebuilding_probability=0.6, rebuilding_years=20, rebuilding_target="n_70")),
     (advise, OFFICIAL | {"advice": {"options": [{"pups": 1}]}}, within("advice.options[]", name="x", pups=9, adults=9)),
     (advise, OFFICIAL | {"advice": {"options": [{"total": 5}]}}, within("advice.options[]", total=9, pup_share=0.5)),
+    (advise, OFFICIAL | {"advice": {"adopted": {"option": "pbr", "reason": "a"}}},
+     within("advice.adopted", option="current", reason="b")),
     (sample, SAMPLED, within("sample", chains=3, draws=30, max_draws=400, tune=60, target_accept=0.7)),
     (lambda config: seal_assess.retrospective(fit(config), peels=1), OFFICIAL, {"checks.retrospective": 0.01}),
     (lambda config: seal_assess.check_laplace(fit(config)), OFFICIAL | {"model": "M01-M11-F3-A0", "ar_start": 2010},

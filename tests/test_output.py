@@ -187,7 +187,7 @@ def test_a_users_text_stays_text(tmp_path):
 def test_the_report_is_whole_and_needs_no_network(tmp_path):
     cli("report", MAIN, "--out", "out", "-n", 4, "--starts", 1, "--jobs", 1, "--set", "advice.horizon=12")
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
-    assert page.index("No catch is advised") < page.index("failed 3 of its quality checks") < page.index("<table>")
+    assert page.index("no catch is advised") < page.index("failed the quality checks") < page.index("<table>")
     for words in ("Contents", "The quality checks", "WGHARP 2019", "Mohn&#39;s rho", "--starts 1 --seed 1 -n 4"):
         assert words in page
     assert "horizon: 12" in (tmp_path / "out/rerun/config.yaml").read_text()
@@ -199,7 +199,7 @@ def test_the_report_is_whole_and_needs_no_network(tmp_path):
 
 def test_a_report_goes_on_without_a_study_that_does_not_apply(tmp_path):
     cli("report", CONFIGS / "westice_hooded.yaml", "--set", "last_year=2006", "-n", 2, "--jobs", 1, "--out", "out")
-    assert "Not run: any peel would leave" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert "Not run: Any peel would leave" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
 
 
 def test_compact_json_is_the_same_document():

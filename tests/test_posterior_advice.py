@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import seal_assess
-from seal_assess.advice.basis import Basis
+from seal_assess.advice.estimation import Estimation
 from seal_assess.advice.options import rounded_down
 from seal_assess.inference.checks.precision import Capacity, check_precision
 from seal_assess.inference.fitting.uncertainty import Estimate
@@ -101,7 +101,7 @@ def test_the_informed_model():
 
 @pytest.mark.slow
 def test_the_catches_scatter_as_their_errors_say():
-    planners = [Basis(config("eastice_harp_2019"), 1, seed, Resources()).planner for seed in range(24)]
+    planners = [Estimation(config("eastice_harp_2019"), 1, seed, Resources()).planner for seed in range(24)]
     for name in ("n70", "equilibrium", "pbr"):
         scatter = np.std([each.solve(name).total for each in planners], ddof=1)
         # With 24 seeds, 99% of such ratios are within these limits.
@@ -173,7 +173,10 @@ def test_a_report_gives_the_advice_of_the_posterior_and_shares_its_draws(tmp_pat
     advised = advice(QUICK)["advised"]
     assert "are used again" in cli("report", QUICK, "-n", 1, "--jobs", 1, "--out", "out").stderr
     assert read_json(tmp_path / "out/report_advice.json")["advised"] == advised
-    assert f"no more than {advised['reason'].split()[2]} seals" in (tmp_path / "out/report.html").read_text()
+    assert (
+        f"The control rule gives {advised['reason'].split()[2]} adult equivalents"
+        in (tmp_path / "out/report.html").read_text()
+    )
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ from seal_assess.output.plots import style
 from seal_assess.output.presenters import presenter_of
 from seal_assess.output.rerun import rerun_of
 from seal_assess.output.writing.elements import Document
-from seal_assess.studies.assessment import Assessment
+from seal_assess.studies.assessment import Wanted
 
 FAST = ("-n", 1, "--jobs", 1, "--starts", 2)
 HOSTILE = "=1+1 <b>&"
@@ -67,7 +67,8 @@ class TestOneReport:
         stored = read_json(tmp_path / "advice/advice.json")
         assert stored["options"] == read_json(out / "report_advice.json")["options"]
         text = text_of(out / "advice_sheet.html")
-        assert f"no more than {math.floor(stored['advised']['total']):,} seals a year from 2022" in text
+        assert f"The control rule gives {math.floor(stored['advised']['total']):,} adult equivalents" in text
+        assert "supports no quota from 2022" in text
         assert f"That is {stored['status']['relative']['estimate']:.0%} of Nmax" in text
         total = float(re.search("is estimated at ([0-9,]+)", text)[1].replace(",", ""))
         assert abs(total - stored["status"]["total"]["estimate"]) < stored["status"]["total"]["se"] / 3
@@ -77,8 +78,8 @@ class TestOneReport:
         by_catch = sorted(filter(None, stored["options"].values()), key=lambda each: each["total"])
         for row, option in zip(options[1:], by_catch, strict=True):
             assert row[1] == f"{math.floor(option['total'] + 1e-6):,}"
-            assert float(row[4].rstrip("%")) == pytest.approx(100 * (option["D"] - 1), abs=0.5)
-            for cell, point in zip(row[5:], ("n_70", "n_50", "n_lim"), strict=True):
+            assert float(row[5].rstrip("%")) == pytest.approx(100 * (option["D"] - 1), abs=0.5)
+            for cell, point in zip(row[6:], ("n_70", "n_50", "n_lim"), strict=True):
                 assert float(cell.strip("<>%")) == pytest.approx(100 * option[f"p_above_{point}"], abs=1)
 
     def test_the_sheet_has_the_usual_order_and_plain_words(self, written):
@@ -87,8 +88,8 @@ class TestOneReport:
             *("Advice", "Development", "Status", "Catch", "Basis", "Quality", "Changes")
         ]
         text = text_of(written[0] / "advice_sheet.html")
-        assert "Failed: fit to the surveys" in text
-        assert "Do not use this figure as it stands" in text
+        assert "Failed: \u201cFit to the surveys\u201d" in text
+        assert "This figure is not advice" in text
         assert "Assumption about the adult mortality" in text
         assert text.index("Potential biological removal") < text.index("PBR")
         assert not re.search("survey_fit|prior_dependence|M1", text)
@@ -97,9 +98,11 @@ class TestOneReport:
     def test_the_changes_since_the_previous_advice(self, written):
         before = math.floor(read_json(written[0].parent / "before/advice.json")["advised"]["total"])
         text = text_of(written[0] / "advice_sheet.html")
-        assert f"was at most {before:,} seals a year" in text
+        assert f"supports no quota, although the calculation gives {before:,} seals a year" in text
         assert "Pup surveys: 2018 revised" in text
-        assert tables_of(written[0] / "advice_sheet.html")[-1][1:] == [["advice.horizon", "10", "15"]]
+        assert [["advice.horizon", "10", "15"]] in [table[1:] for table in tables_of(written[0] / "report.html")]
+        steps = read_csv(written[0] / "changes.csv")
+        assert [row["step"] for row in steps] == ["earlier_inputs", "revised_data", "advice_settings"]
 
     def test_the_scenario_stands_beside_the_quota(self, written):
         scenario = "fecundity stays at 0.8 and the interim catch in 2020-2021 is 500 seals a year"
@@ -157,6 +160,23 @@ class TestOneReport:
                 out, "report", {"report.docx": b""}, inputs=(), fingerprint=None, valid=True
             )
 
+    def test_compare_and_overlay_take_a_reports_folder(self, written):
+        cli(
+            "fit",
+            written[0].parent / "config.yaml",
+            "--starts",
+            2,
+            "--intervals",
+            "profile",
+            "--no-plots",
+            "--out",
+            "fit",
+        )
+        assert "The results agree" in cli("compare", "fit", written[0], "--no-plots", "--out", "c").stdout
+        assert "drawn without" not in cli("overlay", "fit", written[0], "--no-plots", "--out", "o").stdout
+        old = ROOT / "tests/release_3/outputs/report"
+        assert "did not store its fit" in cli("compare", old, written[0], status=2).stderr
+
 
 def test_rerun_keeps_what_each_member_means(tmp_path):
     members = {
@@ -166,7 +186,7 @@ def test_rerun_keeps_what_each_member_means(tmp_path):
         "leslie": {"model": "leslie", "priors": None, "forecast": None, "start": None},
     }
     fit = fit_with("westice_harp_2019", {"ensemble.members": members})
-    for name, content in rerun_of(Assessment(fit, None, {}, {}, 1, None, {}, None)).files.items():
+    for name, content in rerun_of(fit, Wanted(1, None)).files.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_bytes(content)
     again = seal_assess.load_config(tmp_path / "rerun/config.yaml")
@@ -184,7 +204,8 @@ def test_no_quota_is_never_shown_as_zero(tmp_path):
     text = text_of(tmp_path / "out/advice_sheet.html")
     assert "No quota can be given, because" in text
     assert "The advice is now that no quota can be given" in text
-    assert "No catch is advised" not in text
+    assert "the earlier file holds too little" in text
+    assert "no catch is advised" not in text
     assert {row["advised"] for row in seal_assess.prior_sensitivity(fit).rows} == {None}
     assert {row["advised_change"] for row in seal_assess.prior_sensitivity(fit).rows} == {None}
     title = presenter_of(seal_assess.advise(fit)).figures()["advice_forecasts"]().get_suptitle()
@@ -203,7 +224,7 @@ def test_the_advised_curve_is_the_most_prominent_and_the_figures_name_the_scenar
     for draw in figures.values():
         assert "fecundity stays at 0.8" in " ".join(draw().get_suptitle().split())
     widest = max(figures["advice_forecasts"]().axes[0].lines, key=lambda line: line.get_linewidth())
-    assert widest.get_label().startswith("ADVISED")
+    assert widest.get_label().startswith("Rule's catch, not advised")
     stock = presenter_of(fitted("westice_harp_2019")).figures()["stock"]()
     assert [text.get_text() for text in stock.axes[0].texts] == ["Nmax", "N70", "N50", "Nlim"]
 
@@ -273,5 +294,5 @@ def test_an_interval_stays_beside_its_estimate(size, columns):
     document = Document("", "", (), long=False)
     headings = [each for name in ("total", "adults", "pups") for each in (name, f"{name}, 95% interval")]
     cells = [each for number in (size, size, size // 5) for each in (f"{number:,}", f"{number:,} to {number:,}")]
-    document.table(Listing("Yearly", ["year", *headings], [["2019", *cells]]))
+    document.table(Listing("Yearly", ["year", *headings], [["2019", *cells]], attached=(2, 4, 6)))
     assert [len(table.listing.headings) for table in document.tables] == columns

@@ -7,7 +7,7 @@ from helpers import ROOT, checks, cli, edit, fit_with, posterior, read_json
 
 import seal_assess
 from seal_assess.output.presenters.advice import status_sentence
-from seal_assess.output.writing.advice_parts import status_text
+from seal_assess.output.writing.status import status_text
 from seal_assess.studies.summary import summarise
 
 INDEXED = ROOT / "tests/release_3"

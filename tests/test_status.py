@@ -10,7 +10,7 @@ from helpers import CONFIGS, QUICK, cli, config, fit_with, fitted, read_csv, rea
 from scipy import stats
 
 import seal_assess
-from seal_assess.advice.advise import advise_fit
+from seal_assess.advice.assemble import advise_fit
 from seal_assess.prose import about
 
 
@@ -109,7 +109,7 @@ def test_the_catch_begins_after_the_interim():
     assert result.options["n70"].relative.at(2037 - 1945).estimate > 0.7
     assert (
         "1,578 pups and 1,261 adults in 2020-2022"
-        in advice("westice_harp_2019", {"advice.first_catch_year": 2023}).notes[0]
+        in seal_assess.advise(fit_with("westice_harp_2019", {"advice.first_catch_year": 2023})).notes[0]
     )
 
 

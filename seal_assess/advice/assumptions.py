@@ -26,9 +26,23 @@ ALL = "all"
 _CONSTANTS = ("fecundity", "female_share")
 
 
+class Statement(str):
+    """What is assumed, in words, with its figures."""
+
+    value: float | None = None  # The fixed value, or the mean of the prior.
+    sd: float | None = None  # Of the prior.
+
+    @classmethod
+    def of(cls, value: float, sd: float | None = None) -> "Statement":
+        statement = cls(f"fixed at {value:g}" if sd is None else f"prior with mean {value:g} and sd {sd:g}")
+        statement.value = value
+        statement.sd = sd
+        return statement
+
+
 class Assumption(NamedTuple):
     name: str  # A parameter, or `ALL` for the row that removes them all.
-    statement: str
+    statement: Statement
     source: str | None
     total_with: float  # The stock in the last data year, found in the same way as `total_without`.
     total_without: float | None  # None if the model then has no valid result, or if that was not tried.
@@ -44,7 +58,7 @@ class Assumption(NamedTuple):
 
 class Stated(NamedTuple):
     name: str
-    statement: str
+    statement: Statement
     source: str | None
     removal: dict[str, Any]  # The changes to the config that remove it.
 
@@ -55,17 +69,13 @@ def _is_informative(prior: Normal | None, default: Normal | None) -> bool:
     return prior.sd < default.sd or abs(prior.mean - default.mean) > default.sd * (1 + 1e-9)
 
 
-def _in_words(prior: Normal) -> str:
-    return f"prior with mean {prior.mean:g} and sd {prior.sd:g}"
-
-
 def stated_assumptions(config: Config) -> Iterator[Stated]:
     """Those that can be removed."""
     settings = config.settings
     if isinstance(settings, LeslieSettings):
         for name, entry in settings.priors.items():
             if _is_informative(settings.prior(name), LESLIE_PRIORS[name]):
-                yield Stated(name, _in_words(settings.prior(name)), entry.source or None, {f"priors.{name}": {}})
+                yield Stated(name, Statement.of(*settings.prior(name)), entry.source or None, {f"priors.{name}": {}})
     if not isinstance(settings, AgeStructuredSettings):
         return
     # N_init has a check of its own.
@@ -78,19 +88,19 @@ def stated_assumptions(config: Config) -> Iterator[Stated]:
         if fixed is not None:
             source = fixed.source if isinstance(fixed, SourcedValue) else None
             removal[f"fixed.{name}"] = None
-            yield Stated(name, f"fixed at {settings.fixed_value(name):g}", source or None, removal)
+            yield Stated(name, Statement.of(settings.fixed_value(name) or 0.0), source or None, removal)
         elif prior and informative:
-            yield Stated(name, _in_words(prior), settings.prior_source(name), removal)
+            yield Stated(name, Statement.of(*prior), settings.prior_source(name), removal)
 
 
-def _constants(config: Config) -> Iterator[tuple[str, str]]:
+def _constants(config: Config) -> Iterator[tuple[str, Statement]]:
     """These have no estimated form to go back to, so they are only listed."""
     settings = config.settings
     if isinstance(settings, AgeStructuredSettings):
         if settings.fecundity and not settings.submodel.F:
-            yield "fecundity", f"fixed at {settings.fecundity:g}"
+            yield "fecundity", Statement.of(settings.fecundity)
         if settings.female_share != 0.5:
-            yield "female_share", f"fixed at {settings.female_share:g}"
+            yield "female_share", Statement.of(settings.female_share)
 
 
 def _median_total(posterior: Posterior) -> float | None:
@@ -107,7 +117,7 @@ def assumptions_of(result: Fit | Posterior, resources: Resources) -> tuple[Assum
         sources = [each.source for each in stated]
         source = "; ".join(dict.fromkeys(filter(None, sources))) if all(sources) else None
         removal = {key: value for each in stated for key, value in each.removal.items()}
-        stated.append(Stated(ALL, f"all {len(stated)} together", source, removal))
+        stated.append(Stated(ALL, Statement(f"all {len(stated)} together"), source, removal))
 
     def total_of(changed: Config) -> float | None:
         if fit and fit.converged:
@@ -143,4 +153,4 @@ def assumption_warnings(config: Config, assumptions: Sequence[Assumption]) -> It
         else:
             before, after = (about(total, 0.01 * total) for total in (each.total_with, each.total_without))
             effect = f"{without} the {config.data.last_year} stock goes from {before} to {after} ({each.change:+.0%})."
-        yield Note(f"{subject} {effect} If there is a source, give it as `source`.", "warning")
+        yield Note(f"{subject} {effect} If there is a source, give it as `source`.", "warning", "assumption")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from seal_assess.inference.fitting.uncertainty import Band, Estimate
 from seal_assess.inputs.settings.forecast import Catch
-from seal_assess.prose import whole_seals
+from seal_assess.prose import probability_down, whole_seals
 from seal_assess.result import Cells
 
 
@@ -62,6 +62,10 @@ class CatchOption(Outcome):
         adults = min(total - pups, math.ceil(part * self.adults - 1e-6))
         return total, total - adults, adults
 
+    def printed_equivalents(self, pups_per_adult: float) -> int:
+        _, pups, adults = self.printed
+        return whole_seals(adults + pups / pups_per_adult)
+
 
 def rounded_down(catch: float, error: float | None) -> int:
     """To the place of the first digit of its Monte Carlo error."""
@@ -70,10 +74,24 @@ def rounded_down(catch: float, error: float | None) -> int:
 
 
 class Unmet(NamedTuple):
-    """No catch answers to a goal."""
+    """No catch answers to a goal. With no figures, every catch meets it."""
 
-    reason: str
-    unlimited: bool = False
+    depletion: float | None = None  # D with no catch, where the goal is a D of 1.
+    probability: float | None = None  # With no catch, where the goal is a probability.
+    needed: float | None = None
+
+    @property
+    def unlimited(self) -> bool:
+        return self.depletion is None and self.probability is None
+
+    @property
+    def reason(self) -> str:
+        if self.depletion is not None:
+            return f"Even with no catch, the adults decline, by {1 - self.depletion:.1%}."
+        if self.probability is not None:
+            found = probability_down(self.probability)
+            return f"Even with no catch, the probability is {found}, which is below {self.needed:g}."
+        return "The goal sets no limit: it is met whatever the catch at this pup share."
 
 
 def split(total: float, pup_share: float) -> Catch:

@@ -11,14 +11,12 @@ from seal_assess.advice.timing import advice_settings, sustained_year, year_afte
 from seal_assess.inference.checks.check import check_limits
 from seal_assess.inference.fitting.uncertainty import Estimate
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings.advice import AdviceSettings
+from seal_assess.inputs.settings.advice import LARGEST_SUSTAINABLE, AdviceSettings
 from seal_assess.inputs.settings.forecast import Catch
-from seal_assess.prose import probability_down
 
 # A solved catch is precise enough when its Monte Carlo error is under one of these shares.
 ERROR_OF_CATCH = 0.05
 ERROR_OF_STOCK = 0.0005
-LARGEST_SUSTAINABLE = "n_lim"
 CLOSE = 3  # Within so many Monte Carlo errors of a limit, another seed may give the other side.
 _STATUS_WINDOW = 0.03  # Of Nmax, on either side of the median, over which the density of the ratio is taken.
 _TOLERANCE = 1e-7
@@ -32,7 +30,7 @@ _WINDOW_TRIES = 6
 class _Goal(NamedTuple):
     margin: Callable[[Forecast], float]  # The goal is met where this is not below zero.
     error: Callable[[Forecast], float]  # Of the margin.
-    shortfall: Callable[[Forecast], str]
+    shortfall: Callable[[Forecast], Unmet]
 
 
 def potential_biological_removal(minimum_stock: float, settings: AdviceSettings) -> float:
@@ -120,12 +118,36 @@ class Planner:
         """The rule goes by the ratio. Among draws, its median is not quite that of the stock over that of Nmax."""
         return applicable_rule(self.relative.estimate, ReferencePoints.of(1.0), status)
 
+    @cached_property
+    def given_catches(self) -> dict[str, Catch]:
+        """The options that are not solved for a goal."""
+        catches = {"zero": Catch(), "current": self.forecaster.hunt.current}
+        for name, option in self.settings.named_options.items():
+            if option.total is None:
+                catches[name] = Catch(pups=option.pups or 0.0, adults=option.adults or 0.0)
+            else:
+                share = self.settings.pup_share if option.pup_share is None else option.pup_share
+                catches[name] = split(option.total, share)
+        return catches
+
+    def _listed_names(self, status: DataStatus) -> list[str]:
+        adopted = self.settings.adopted
+        wanted = ("n70", self.rule(status), adopted and adopted.option)
+        names = ["equilibrium", *(name for name in goals(self.settings) if name in wanted), "pbr"]
+        if LARGEST_SUSTAINABLE in wanted and LARGEST_SUSTAINABLE not in self.given_catches:
+            names.append(LARGEST_SUSTAINABLE)
+        return names
+
     def solved_names(self, status: DataStatus) -> list[str]:
         """The solved options that advice lists."""
-        of_rule = [name for name in goals(self.settings) if name in ("n70", self.rule(status))]
-        catch = self.by_rule(status)
-        unsustainable = isinstance(catch, Catch) and not self.is_sustainable(catch)
-        return ["equilibrium", *of_rule, "pbr", *([LARGEST_SUSTAINABLE] if unsustainable else [])]
+        names = self._listed_names(status)
+        if adopted := self.settings.adopted:
+            catch = self.given_catches.get(adopted.option) or self.solve(adopted.option)
+        else:
+            catch = self.by_rule(status)
+        if isinstance(catch, Catch) and not self.is_sustainable(catch) and LARGEST_SUSTAINABLE not in names:
+            names.append(LARGEST_SUSTAINABLE)
+        return names
 
     def is_sustainable(self, catch: Catch) -> bool:
         """False only where the check `sustainable` would fail."""
@@ -139,19 +161,14 @@ class Planner:
             return _Goal(
                 lambda forecast: forecast.depletion.estimate - 1,
                 lambda forecast: forecast.error_of_depletion(),
-                lambda forecast: f"the adults decline (D = {forecast.depletion.estimate:.3f})",
+                lambda forecast: Unmet(depletion=forecast.depletion.estimate),
             )
         point, year, probability = goal_of(self.config, name)
         share = SHARES[point]
-
-        def shortfall(forecast: Forecast) -> str:
-            found = probability_down(forecast.probability_above(year, share))
-            return f"the probability is {found}, which is below {probability:g}"
-
         return _Goal(
             lambda forecast: forecast.probability_above(year, share) - probability,
             lambda forecast: forecast.error_of_probability(year, share),
-            shortfall,
+            lambda forecast: Unmet(probability=forecast.probability_above(year, share), needed=probability),
         )
 
     def _under(self, total: float) -> Forecast:
@@ -166,11 +183,11 @@ class Planner:
             return self._pbr(self.forecaster.minimum_stock)
         goal = self._goal(name)
         if (at_zero := goal.margin(self.forecaster.unhunted)) < 0:
-            return Unmet(f"Even with no catch, {goal.shortfall(self.forecaster.unhunted)}.")
+            return goal.shortfall(self.forecaster.unhunted)
         guess = 0.02 * self.forecaster.n_max.estimate
         total = _largest(lambda total: goal.margin(self._under(total)), at_zero, guess, self._tolerance)
         if total is None:
-            return Unmet("The goal sets no limit: it is met whatever the catch at this pup share.", unlimited=True)
+            return Unmet()
         return split(total, self.settings.pup_share)
 
     def solve(self, name: str) -> Catch | Unmet:
@@ -246,15 +263,6 @@ class Planner:
 
     def options(self, status: DataStatus) -> dict[str, CatchOption | Unmet]:
         """The standard options, and then those that the config lists."""
-        found: dict[str, CatchOption | Unmet] = {
-            "zero": self.evaluate(Catch()),
-            "current": self.evaluate(self.forecaster.hunt.current),
-        }
-        found |= {name: self.solved(name) for name in self.solved_names(status) if name != LARGEST_SUSTAINABLE}
-        for name, option in self.settings.named_options.items():
-            if option.total is None:
-                catch = Catch(pups=option.pups or 0.0, adults=option.adults or 0.0)
-            else:
-                catch = split(option.total, self.settings.pup_share if option.pup_share is None else option.pup_share)
-            found[name] = self.evaluate(catch)
-        return found
+        given = {name: self.evaluate(catch) for name, catch in self.given_catches.items()}
+        solved = {name: self.solved(name) for name in self._listed_names(status)}
+        return {"zero": given["zero"], "current": given["current"], **solved, **given}

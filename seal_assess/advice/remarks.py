@@ -14,9 +14,11 @@ from seal_assess.inputs.hunt import recent_hunt
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.settings.forecast import plan_notes, yearly_catches
-from seal_assess.notes import Note
+from seal_assess.notes import Note, result_warning
 from seal_assess.prose import joined, whole_seals
 from seal_assess.years import list_years
+
+MORE_DRAWS = "For more draws, raise sample.draws or sample.max_draws."
 
 
 def poverty_warnings(planner: Planner, status: DataStatus) -> Iterator[Note]:
@@ -30,13 +32,12 @@ def poverty_warnings(planner: Planner, status: DataStatus) -> Iterator[Note]:
         0 if isinstance(catch, Unmet) else rounded_down(catch.total, planner.monte_carlo_se(planner.rule(richer)))
     )
     if would_be < (given := rounded_down(pbr.total, planner.monte_carlo_se("pbr"))):
-        yield Note(
+        yield result_warning(
             (
                 "Old or scarce data raise the quota. If the stock were data-rich, the rule would give "
                 f"{would_be:,} seals. Because it is data-poor, the rule gives the potential biological removal "
                 f"(PBR) of {given:,}. Consider the lower figure."
             ),
-            "warning",
         )
 
 
@@ -51,24 +52,22 @@ def monte_carlo_warnings(planner: Planner, status: DataStatus) -> Iterator[Note]
     if not planner.forecaster.sampled:
         return
     if rough := [name for name in planner.solved_names(status) if planner.imprecision(name) > 1]:
-        yield Note(
+        yield result_warning(
             f"The Monte Carlo error of {joined(rough)} is over {ERROR_OF_CATCH:.0%} of the catch, and over "
-            f"{ERROR_OF_STOCK:.2%} of the stock. For more draws, raise sample.draws or sample.max_draws.",
-            "warning",
+            f"{ERROR_OF_STOCK:.2%} of the stock.",
+            MORE_DRAWS,
         )
     points = ReferencePoints.of(1.0)
     for name in close_points(planner):
         share = SHARES[name]
         above, below = (_quota(planner, applicable_rule(side, points, status)) for side in (share, 0.999 * share))
         if above != below:
-            yield Note(
-                (
-                    f"The stock is within Monte Carlo error of {LABELS[name]}, so another seed may lead to a "
-                    f"different part of the control rule. Above that point the rule gives {above}, and below it "
-                    f"{below}."
-                ),
-                "warning",
+            text, plain = (
+                f"The stock is within Monte Carlo error of {LABELS[name]}, so {chance} may lead to a different part of "
+                f"the control rule. Above that point the rule gives {above}, and below it {below}."
+                for chance in ("another seed", "another run of the simulation")
             )
+            yield Note(text, "warning", "result", plain)
 
 
 def age_notes(config: Config, status: DataStatus) -> Iterator[Note]:
@@ -76,10 +75,9 @@ def age_notes(config: Config, status: DataStatus) -> Iterator[Note]:
     settings = advice_settings(config)
     last_year = config.data.last_year
     if not len(config.data.pup_surveys) and config.data.surveys:
-        yield Note(
+        yield result_warning(
             "The ICES control rule was written for harp and hooded seals with pup surveys. This stock has only an "
             "index, so the rule and its reference points may not suit it.",
-            "warning",
         )
     if status.recent_accurate_survey and (newest := status.newest_accurate_survey):
         yield Note(
@@ -104,13 +102,16 @@ def setting_notes(config: Config, sampled: bool) -> Iterator[Note]:
         yield Note(
             f"The advice year is {settings.year}, but each catch option begins in {after}. Set advice.first_catch_year."
         )
-    if len(config.data.removals):
-        hunt = recent_hunt(config.data, settings.current_years)
+    hunt = recent_hunt(config.data, settings.current_years)
+    if config.data.has_losses:
         yield Note(
             f"A catch counts the seals landed under the quota. {hunt.recovery[0]:.0%} of the killed pups and "
-            f"{hunt.recovery[1]:.0%} of the killed adults are recovered. Under every option, other sources "
-            f"continue to kill {hunt.outside.pups:,.0f} pups and {hunt.outside.adults:,.0f} adults a year. "
-            "These deaths are subtracted from PBR."
+            f"{hunt.recovery[1]:.0%} of the killed adults are recovered."
+        )
+    if config.data.has_other_deaths:
+        yield Note(
+            f"Under every option, other sources continue to kill {hunt.outside.pups:,.0f} pups and "
+            f"{hunt.outside.adults:,.0f} adults a year. These deaths are subtracted from PBR."
         )
     if start == after and settings.interim_catch:
         yield Note(

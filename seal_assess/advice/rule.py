@@ -40,6 +40,8 @@ class DataStatus(NamedTuple):
     newest_survey: int | None
     reason: str
     newest_accurate_survey: int | None = None
+    accurate_surveys: int = 0  # Those of one year count as one.
+    newest_fecundity: int | None = None
 
 
 def data_status(data: Data, settings: AdviceSettings, values: Mapping[str, float]) -> DataStatus:
@@ -56,19 +58,19 @@ def data_status(data: Data, settings: AdviceSettings, values: Mapping[str, float
     findings = [
         (
             len(accurate) >= needed,
-            f"{len(accurate)} surveys have a CV of at most {settings.accurate_cv:g} ({needed} needed)",
+            f"{len(accurate)} surveys have a CV of at most {settings.accurate_cv:g} ({needed} needed).",
         )
     ]
     for what, years in (("accurate survey", accurate), ("fecundity estimate", fecundity)):
         if len(years):
             age = year - int(years.max())
             findings.append(
-                (age <= recent, f"the newest {what}, of {years.max()}, is {years_text(age)} old (at most {recent})")
+                (age <= recent, f"The newest {what}, of {years.max()}, is {years_text(age)} old (at most {recent}).")
             )
         else:
-            findings.append((False, f"there is no {what}"))
+            findings.append((False, f"There is no {what}."))
     rich = all(met for met, _ in findings)
-    reason = " ".join(f"{text[0].upper()}{text[1:]}." for met, text in findings if rich or not met)
+    reason = " ".join(text for met, text in findings if rich or not met)
     if (relative := cvs > _NO_ABUNDANCE).any() and not rich:
         reason += " An index counts as a survey only if its q is fixed or has a prior."
     return DataStatus(
@@ -77,6 +79,8 @@ def data_status(data: Data, settings: AdviceSettings, values: Mapping[str, float
         newest_survey=max(surveyed[~relative].tolist(), default=None),
         reason=f"The stock is data-{'rich' if rich else 'poor'} in {year}. {reason}",
         newest_accurate_survey=max(accurate.tolist(), default=None),
+        accurate_surveys=len(accurate),
+        newest_fecundity=max(fecundity.tolist(), default=None),
     )
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from seal_assess.advice.planner import CLOSE, Planner
 from seal_assess.advice.rule import LABELS, SHARES, ReferencePoints
 from seal_assess.inference.fitting.uncertainty import Estimate
-from seal_assess.notes import Note
+from seal_assess.notes import Note, result_warning
 from seal_assess.prose import joined, two_digits
 from seal_assess.result import Cells
 
@@ -22,14 +22,14 @@ class Standing(NamedTuple):
     several_solutions: bool
     below_n_lim: bool
 
-    def qualified(self, place: str | None = None) -> str:
-        """The place, or a wider one, as the end of a sentence."""
+    def qualified(self, place: str | None = None, chance: str = "another seed") -> str:
+        """The place, or a wider one, as the end of a sentence. `chance` names what could change a close one."""
         words = place or self.place
         if self.by_definition:
             words += " by definition, since Nmax is about its present size"
         doubts = []
         if self.close_to:
-            doubts.append(f"so close to {LABELS[self.close_to]} that another seed may change this")
+            doubts.append(f"so close to {LABELS[self.close_to]} that {chance} may change this")
         if self.several_solutions:
             doubts.append("the data allow more than one solution")
         return f"{words}, but {joined(doubts)}" if doubts else words
@@ -76,24 +76,24 @@ def n_max_warnings(planner: Planner) -> Iterator[Note]:
     first = max(forecaster.row(planner.config.data.first_year), 0)
     largest = forecaster.unhunted.total.estimate[first : forecaster.now + 1].max()
     if settings.n_max not in (None, "K") and (share := forecaster.n_max.estimate / largest) < _LOWERED:
-        yield Note(
+        yield result_warning(
             f"Nmax is defined so that it is only {share:.0%} of the largest estimated stock. That lowers every "
             "reference point, and is a choice for the managers.",
-            "warning",
         )
     if forecaster.sampled and settings.uncertainty == "normal" and not isinstance(settings.n_max, float):
         yield Note(
             "With `uncertainty: normal` the error of Nmax is ignored, so a quota is less safe than it seems.",
             "warning",
+            "result",
+            "The probabilities ignore the error of Nmax, so a quota is less safe than it seems.",
         )
 
 
 def capacity_warnings(planner: Planner, capacity: Estimate | None) -> Iterator[Note]:
     n_max = planner.forecaster.n_max.estimate
     if capacity and planner.settings.n_max != "K" and n_max < _FAR_BELOW_K * capacity.estimate:
-        yield Note(
+        yield result_warning(
             f"Nmax is only {n_max / capacity.estimate:.0%} of K, the size of the stock with no hunt, which is about "
             f"{two_digits(capacity.estimate)} seals. The reference points are therefore low, and the stock is at "
             f"{planner.stock.estimate / capacity.estimate:.0%} of K.",
-            "warning",
         )

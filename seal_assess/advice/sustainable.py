@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 
 from seal_assess.advice.options import CatchOption, Unmet
-from seal_assess.advice.planner import LARGEST_SUSTAINABLE, Planner
+from seal_assess.advice.planner import Planner
 from seal_assess.advice.timing import sustained_year
 from seal_assess.inference.checks.check import Check, check_limits, disabled, not_made
-from seal_assess.inputs.settings.advice import AdviceSettings
+from seal_assess.inputs.settings.advice import LARGEST_SUSTAINABLE, AdviceSettings
 from seal_assess.prose import probability_down
 
 NAME = "sustainable"

@@ -1,34 +1,20 @@
-"""One verdict on all the checks behind an advice."""
+"""One verdict on all the checks behind an advice, and whether its figure may be quoted."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Literal
 
 from seal_assess.advice.alternatives.record import QuotaRange
-from seal_assess.inference.checks.check import Check, not_made
-from seal_assess.observations.kinds import all_kinds
-from seal_assess.prose import joined
+from seal_assess.advice.decision import Advised
+from seal_assess.advice.meanings import meaning_of
+from seal_assess.inference.checks.check import Check, failed_among, not_made
+from seal_assess.prose import counted, joined
 
-_MISFIT = "The intervals are too narrow, so a quota is less safe than its probabilities say."
-_ELSEWHERE = "Another optimum may give another quota."
+SetBy = Literal["rule", "adopted", "procedure"]
+AS_TESTED = "as_tested"
+_AGAINST_AN_ADOPTED_CATCH = ("precision", "posterior", "sustainable", "quota_robust")
 _APPROXIMATE = (
     "The quota is approximate: it comes from the fit and not from the posterior, and can be several times too high."
 )
-# What a failed check means for the quota.
-_MEANINGS = {
-    "bounds": "A bound holds a parameter, so a quota is less safe than its probabilities say.",
-    "starts": _ELSEWHERE,
-    "jitter": _ELSEWHERE,
-    "solutions": _ELSEWHERE,
-    **{f"{kind.key}_fit": _MISFIT for kind in all_kinds()},
-    "precision": "The interval is too wide to give a status or a quota.",
-    "prior_dependence": "The stock size depends on a prior more than on the data, so the quota does too.",
-    "sustainable": "The advised catch may take the stock below Nlim.",
-    "status_robust": "The status depends on a prior or an assumption, or could not be tested under one.",
-    "quota_robust": "The advised catch is not shown to keep the stock above Nlim under every alternative.",
-    "as_tested": "No closed loop shows that this quota is safe in the present situation.",
-    "retrospective": "The next survey may change the estimate and the quota substantially.",
-    "plausible_rates": "The estimate requires birth or death rates that no real stock is known to have.",
-    "posterior": "No quota can be given. The options are approximate, because they come from the fit.",
-}
 
 
 def check_posterior(sampled: bool) -> Check:
@@ -38,30 +24,61 @@ def check_posterior(sampled: bool) -> Check:
     return not_made("posterior", "the probabilities come from the fit, so they are approximate")
 
 
+def set_by(rule: str) -> SetBy:
+    """From the `rule` of what is advised."""
+    return "adopted" if rule == "adopted" else "procedure" if rule == "procedure" else "rule"
+
+
+def obstacles(source: SetBy, statuses: Mapping[str, str]) -> list[str]:
+    """The checks that keep a positive quota from being advice. `statuses` are by the names of the checks."""
+    if source == "procedure":
+        return [] if statuses.get(AS_TESTED) == "passed" else [AS_TESTED]
+    failed = [name for name, status in statuses.items() if status == "failed"]
+    return failed if source == "rule" else [name for name in failed if name in _AGAINST_AN_ADOPTED_CATCH]
+
+
+def is_supported(source: SetBy, quota: float | None, statuses: Mapping[str, str]) -> bool:
+    return quota is not None and not (quota and obstacles(source, statuses))
+
+
+def _closing(checks: Sequence[Check], advised: Advised) -> str:
+    """What the failed checks mean for the advised catch."""
+    source = set_by(advised.rule)
+    if advised.total is None:
+        return "No quota can be given."
+    if not advised.total:
+        return "The advice of no catch still holds, but the status and the other options are not reliable."
+    if not is_supported(source, advised.total, {check.name: check.status for check in checks}):
+        return "Do not use the quota as it stands."
+    stands = "The adopted catch" if source == "adopted" else "The tested procedure's quota"
+    return f"{stands} stands, but give these failures together with it."
+
+
 def verdict_on(
-    checks: Sequence[Check], quota: float | None, quotas: QuotaRange | None, excused: Sequence[str] | None = None
+    checks: Sequence[Check], advised: Advised, quotas: QuotaRange | None, excused: Sequence[Check], approximate: bool
 ) -> str:
-    """`excused` is None unless a procedure sets the quota, which then need not come from the fit."""
-    failed, skipped = ([check.name for check in checks if check.status == status] for status in ("failed", "not_made"))
-    untested = f" Not tested: {joined(skipped)}." if skipped else ""
-    if "posterior" in skipped:
-        by_rule = quota and excused is None
-        untested += f" {_APPROXIMATE}" if by_rule else " The probabilities and the catch options are approximate."
-    if quotas:
-        untested += f" {quotas.in_words()}"
-    if excused:
-        untested = f" For this procedure, the failure of {joined(excused)} is only a warning.{untested}"
-        if not failed:
-            return f"No check that decides the quota failed.{untested}"
-    if not failed:
-        return f"No check failed.{untested}" if skipped else f"Every check passed.{untested}"
-    count = f"{len(failed)} checks" if len(failed) > 1 else "1 check"
-    kinds = (name.rpartition(".")[2] for name in failed)  # In an ensemble, a member's name comes first.
-    meanings = " ".join(dict.fromkeys(_MEANINGS[name] for name in kinds if name in _MEANINGS))
-    if quota == 0:
-        closing = " The advice of no catch is still safe, but the status and the other options are not reliable."
-    elif quota:
-        closing = " Do not use the quota as it stands."
+    """`approximate` says whether the quota itself comes from a fit."""
+    failed = failed_among(checks)
+    skipped = [check.name for check in checks if check.status == "not_made"]
+    if failed:
+        sentences = [
+            f"{counted(len(failed), 'check')} failed: {joined(check.name for check in failed)}.",
+            *dict.fromkeys(meaning_of(check.kind).failure for check in failed),
+            _closing(checks, advised),
+        ]
+    elif excused:
+        sentences = ["No check that decides the quota failed."]
     else:
-        closing = ""
-    return f"{count} failed: {joined(failed)}. {meanings}{closing}{untested}"
+        sentences = ["No check failed." if skipped else "Every check passed."]
+    if excused:
+        names = joined(check.name for check in excused)
+        sentences.append(f"For this procedure, the failure of {names} is only a warning.")
+    if skipped:
+        sentences.append(f"Not tested: {joined(skipped)}.")
+    if "posterior" in skipped and advised.total and approximate and advised.rule != "procedure":
+        sentences.append(_APPROXIMATE)
+    elif "posterior" in skipped:
+        sentences.append("The probabilities and the catch options are approximate.")
+    if quotas:
+        sentences.append(quotas.in_words())
+    return " ".join(sentences)

@@ -25,19 +25,8 @@ def fit(**shared: Any) -> None:
 @click.command(epilog=options.example("advice configs/westice_harp_informed.yaml --set advice.horizon=10"))
 @options.config
 @options.posterior
-@click.option("--procedure", metavar="NAME", help="Set the quota by this procedure from the block `mse`.")
-@click.option(
-    "--tested", type=options.PATH, metavar="MSE.JSON", help="Use the procedure's settings from this closed-loop result."
-)
-@click.option(
-    "--previous", type=options.PATH, metavar="ADVICE.JSON", help="The procedure's last advice, which is its memory."
-)
-@click.option(
-    "--last-quota",
-    type=click.FloatRange(0, 1e12),
-    metavar="SEALS",
-    help="The last quota above zero, for a procedure that has max_change.",
-)
+@options.procedure
+@click.option("--previous", type=options.PATH, metavar="PATH", help="The procedure's last advice, which is its memory.")
 @options.fitting
 @options.jobs
 @options.results
@@ -60,13 +49,14 @@ def advice(
         run.finish(result)
         checks = result.checks
     else:
+        from seal_assess.advice.estimation import Estimations
         from seal_assess.studies.applied.apply import Request, advise_by_procedure
 
         if previous and previous.resolve() in (run.folder.resolve(), (run.folder / "advice.json").resolve()):
             raise InputError(f"{previous}: is the previous advice, and would be overwritten. Choose another --out.")
-        request = Request(procedure, None, tested, previous, last_quota, posterior)
+        request = Request.checked(procedure, None, tested, previous, last_quota, posterior)
         with run.advising("advice.json"), run.sampling() as resources:
-            applied = advise_by_procedure(run.config, request, run.starts, run.seed, resources)
+            applied = advise_by_procedure(run.config, request, Estimations(run.starts, run.seed, resources))
         run.finish(applied)
         checks = applied.checks
     if posterior:
@@ -113,6 +103,7 @@ def sample(year: int | None, **shared: Any) -> None:
 
 @click.command(epilog=options.example("report configs/westice_harp_informed.yaml --format docx"))
 @options.config
+@click.argument("others", metavar="[CONFIG]...", type=options.PATH, nargs=-1)
 @click.option(
     "-n",
     "count",
@@ -128,7 +119,14 @@ def sample(year: int | None, **shared: Any) -> None:
     type=click.Choice(["html", "docx"], case_sensitive=False),
     help="With docx, Word files are written beside the HTML files.  [default: html]",
 )
-@click.option("--previous", type=options.PATH, metavar="ADVICE.JSON", help="Say what has changed since this advice.")
+@click.option(
+    "--previous",
+    type=options.PATH,
+    metavar="PATH",
+    help="Say what has changed since the advice in this folder or file, and why.",
+)
+@options.procedure
+@click.option("--ensemble", "by_ensemble", is_flag=True, help="Take the advice from the config's ensemble.")
 @options.posterior
 @options.intervals
 @options.many_fits
@@ -136,22 +134,36 @@ def sample(year: int | None, **shared: Any) -> None:
 @click.option("--quiet", is_flag=True, help="Print only warnings and errors.")
 @options.strict
 def report(
-    count: int, document_formats: tuple[str, ...], previous: Path | None, posterior: bool | None, **shared: Any
+    others: tuple[Path, ...],
+    count: int,
+    document_formats: tuple[str, ...],
+    previous: Path | None,
+    procedure: str | None,
+    tested: Path | None,
+    last_quota: float | None,
+    by_ensemble: bool,
+    posterior: bool | None,
+    **shared: Any,
 ) -> None:
-    """Write the advice sheet, the full report, their tables, and a folder to rerun them from."""
+    """Write the advice sheet, the full report, their tables, and a folder to rerun them from.
+
+    With several configs, each stock gets a folder of its own, and one more document has the advice for all of them.
+    """
+    if procedure is None and (tested or last_quota is not None):
+        raise click.UsageError("--tested and --last-quota apply to a procedure. Name it with --procedure.")
+    if procedure is not None and by_ensemble:
+        raise click.UsageError("--procedure and --ensemble cannot both give the advice. Choose one.")
+    if others and (procedure is not None or by_ensemble):
+        raise click.UsageError("--procedure and --ensemble apply to one config. Run `report` for that config alone.")
+    from seal_assess.cli.reporting import report_meeting, report_stock
     from seal_assess.cli.run import Run
-    from seal_assess.output.presenters.advice import AdvicePresenter
-    from seal_assess.output.report import read_previous, write_report
-    from seal_assess.studies.assessment import assess
+    from seal_assess.studies.applied.apply import Request
+    from seal_assess.studies.assessment import Wanted
 
     run = Run(**shared)
-    earlier = read_previous(previous, run.folder)
-    fitted = run.fit()
-    with run.runner("report") as runner:
-        resources = run.resources(runner.progress)
-        assessment = assess(fitted, count, posterior, runner, resources, earlier)
-    paths = write_report(assessment, run.folder, document_formats)
-    run.drop_checkpoint("report")
-    run.present(AdvicePresenter(assessment.advice, "report.html"), paths)
-    if posterior:
-        run.require_draws(assessment.advice.checks)
+    request = None if procedure is None else Request.checked(procedure, tested=tested, last_quota=last_quota)
+    wanted = Wanted(count, posterior, request, by_ensemble)
+    if others:
+        report_meeting(run, [run.path, *others], wanted, previous, document_formats)
+    else:
+        report_stock(run, wanted, previous, document_formats)

@@ -61,6 +61,18 @@ posterior = _together(
         "[default: advice.method, which is posterior]",
     )
 )
+procedure = _together(
+    click.option("--procedure", metavar="NAME", help="Set the quota by this procedure from the block `mse`."),
+    click.option(
+        "--tested", type=PATH, metavar="MSE.JSON", help="Use the procedure's settings from this closed-loop result."
+    ),
+    click.option(
+        "--last-quota",
+        type=click.FloatRange(0, 1e12),
+        metavar="SEALS",
+        help="The last quota above zero, for a procedure that has max_change.",
+    ),
+)
 jobs = _together(
     click.option("--jobs", type=click.IntRange(1, 4096), help="The number of processor cores to use.  [default: all]")
 )

@@ -11,9 +11,9 @@ from typing import Any, TypeVar
 
 import click
 
-from seal_assess.advice.advise import Advice
-from seal_assess.advice.basis import Basis, with_method
-from seal_assess.advice.checked import advice_from
+from seal_assess.advice.estimation import Estimation, with_method
+from seal_assess.advice.record import Advice
+from seal_assess.advice.whole_advice import advice_from
 from seal_assess.cli.progress import progress
 from seal_assess.compiled.startup import skip_blas_probe
 from seal_assess.errors import FitError, SealAssessError
@@ -98,6 +98,11 @@ class Run:
         for warning in warnings:
             _LOG.warning("Warning: %s", warning)
 
+    def warn_of(self, warnings: Iterable[str]) -> None:
+        """Those of a result, which include any about the data."""
+        self._warn(warnings)
+        self._unshown = []
+
     def fit(self) -> Fit:
         return check_fit(fit(self.config, starts=self.starts, seed=self.seed))
 
@@ -130,7 +135,7 @@ class Run:
     def advise(self, posterior: bool | None) -> Advice:
         config = with_method(self.config, posterior)
         with self.advising("advice.json"), self.sampling() as resources:
-            return advice_from(Basis(config, self.starts, self.seed, resources), resources)
+            return advice_from(Estimation(config, self.starts, self.seed, resources), resources)
 
     def resources(self, progress: Callable[[int, int], None] | None) -> Resources:
         return Resources(self.jobs or available_cores(), progress, StoredDraws(self.folder))

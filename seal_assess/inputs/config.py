@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from seal_assess import limits
-from seal_assess.errors import InputError, suggest
+from seal_assess.errors import Fault, InputError, suggest
 from seal_assess.inputs.bundled import bundled_stocks
 from seal_assess.inputs.selection.data import Data
 from seal_assess.inputs.selection.select import select_data, tables_wanted
@@ -58,9 +58,13 @@ class Config:
     def name(self) -> str:
         return self.path.stem
 
+    @property
+    def _changed_place(self) -> str:
+        return f"{self.path} (as changed)"
+
     def with_changes(self, changes: Mapping[str, Any]) -> "Config":
         """A copy with other values at some key paths, such as {"priors.N_init.sd": 5e6}."""
-        written, origins = _apply(self.written, self.origins, changes, f"{self.path} (as changed)")
+        written, origins = _apply(self.written, self.origins, changes, self._changed_place)
         return _resolve(self.path, self.digest, written, origins, self)
 
     def with_observations(self, **tables: Table) -> Self:
@@ -74,8 +78,11 @@ class Config:
         try:
             yield
         except InputError as error:
-            faults = (self.origins.fault(path, fault.rpartition("(as changed): ")[2]) for fault in error.faults)
-            raise InputError(*faults) from None
+            problems = (
+                fault.problem if isinstance(fault, Fault) and fault.place == self._changed_place else fault
+                for fault in error.faults
+            )
+            raise InputError(*(self.origins.fault(path, problem) for problem in problems)) from None
 
     def require(self, kind: type[SettingsType], action: str) -> SettingsType:
         """The settings, if they are of a model that the action applies to."""
@@ -152,9 +159,8 @@ def _apply(
             if part == "lag" and isinstance(below, int):
                 below = dict.fromkeys(RATES, below)
             if below is not None and not isinstance(below, Mapping):
-                raise InputError(
-                    f"{place}: {key}: '{part}' holds a single value, so it has no keys to change. Set it as a whole."
-                )
+                problem = f"{key}: '{part}' holds a single value, so it has no keys to change. Set it as a whole."
+                raise InputError(Fault(place, problem))
             # A copy at each level, since an alias may share this mapping with another key.
             node[part] = dict(below or {})
             node = node[part]

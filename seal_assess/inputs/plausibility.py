@@ -16,7 +16,7 @@ from seal_assess.inputs.stock import Stock
 from seal_assess.inputs.tables.removals import CLASSES
 from seal_assess.notes import Note
 from seal_assess.observations.kinds import all_kinds
-from seal_assess.reading.source import UNIT_HINT
+from seal_assess.reading.source import SOURCE_UNIT_HINT, UNIT_HINT
 from seal_assess.reading.table import Table
 from seal_assess.years import list_years
 
@@ -55,8 +55,8 @@ def small_catches(stock: Stock, catches: Table, surveys: Table) -> Iterator[Note
                 else {each: rows[each] for each in CLASSES}
             )
             rows = replace(rows, source=source.file or catches.source)
-            hint = UNIT_HINT.replace("table's", "source's")
-            found += _fractional_catches(rows, {f"{each} of {name}": values for each, values in own.items()}, hint)
+            named = {f"{each} of {name}": values for each, values in own.items()}
+            found += _fractional_catches(rows, named, SOURCE_UNIT_HINT)
     yield from found
     if found or (sources and all(each.unit for each in sources.values())):
         return
@@ -102,5 +102,5 @@ def plausibility_warnings(stock: Stock, series: Collection[str]) -> Iterator[Not
     for kind in all_kinds():
         if kind.name in tables:
             yield from kind.warnings(tables[kind.name], tables.get("catches"), kind.name not in unsettled)
-    for name in series:
+    for name in series if "drivers" in tables else ():
         yield from missing_codes(tables["drivers"], name)

@@ -6,18 +6,22 @@ import json
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field, model_validator
 
 from seal_assess import limits
 from seal_assess.errors import InputError
 from seal_assess.notes import Note
+from seal_assess.prose import joined
 from seal_assess.reading.formats.text import decode, read_bytes
 from seal_assess.reading.formats.yaml_file import Origins
 from seal_assess.reading.validation import Section, validate
 
 FORMAT_VERSION = 1
+REPORT_ADVICE = "report_advice.json"
+REPORT_RESULT = "report_result.json"
+REPORT_TRAJECTORY = "report_trajectory.csv"
 
 
 class Open(Section):
@@ -80,6 +84,7 @@ class StoredPosterior(Open):
 
 
 class _StoredAdvised(Open):
+    rule: str
     option: str | None
     total: float | None
 
@@ -87,6 +92,8 @@ class _StoredAdvised(Open):
 class _StoredStatus(Open):
     year: int
     total: StoredEstimate
+    relative: StoredEstimate | None = None  # The first release stored none.
+    n_max: StoredEstimate | None = None
     place: str | None = None
 
 
@@ -94,16 +101,26 @@ class _StoredOption(Open):
     monte_carlo_se: float | None = None
 
 
+class _StoredMember(Open):
+    weight: float
+    config: dict[str, Any] = Field(default_factory=dict)  # Earlier releases stored neither this nor the data.
+    data: dict[str, dict[str, list[Any]]] = Field(default_factory=dict)
+
+
 class StoredAdvice(Open):
     format_version: int
     advised: _StoredAdvised
-    status: _StoredStatus
-    options: dict[str, _StoredOption | None]
+    by_rule: _StoredAdvised | None = None
+    status: _StoredStatus | None  # None for a procedure's quota with no assessment beside it.
+    options: dict[str, _StoredOption | None] = Field(default_factory=dict)
     checks: list[StoredCheck] = Field(default_factory=list)
     method: str | None = None
     basis: str | None = None  # The releases before `method` stored this alone.
     scenario: str | None = None
     procedure: dict[str, Any] | None = None
+    members: dict[str, _StoredMember] = Field(default_factory=dict)
+    starts: Annotated[int, Field(ge=1, le=100_000)] | None = None
+    seed: Annotated[int, Field(ge=0)] | None = None
     stock: dict[str, Any]
     config: dict[str, Any]
     inputs: dict[str, str]
@@ -127,8 +144,18 @@ def read_document(path: Path, suggestion: str) -> Any:
 
 
 def result_file(location: str | os.PathLike[str]) -> Path:
-    """From the file, or from the folder that holds it."""
-    return Path(location) / "result.json" if Path(location).is_dir() else Path(location)
+    """From the file, or from the folder of a fit or of a report."""
+    path = Path(location)
+    if not path.is_dir():
+        return path
+    if (path / "result.json").exists() or not (path / REPORT_ADVICE).exists():
+        return path / "result.json"
+    if not (path / REPORT_RESULT).exists():
+        raise InputError(
+            f"{path}: holds a report from an earlier version, which did not store its fit. To add it, run "
+            f"`seal-assess fit {path / 'rerun' / 'config.yaml'} --out {path}`."
+        )
+    return path / REPORT_RESULT
 
 
 def later_failure(path: Path) -> Note | None:
@@ -157,13 +184,31 @@ def read_estimate(path: Path) -> StoredResult | StoredPosterior:
     return validate(StoredPosterior, values, Origins(str(path)))
 
 
+_GIVE_ADVICE = "Give the folder or the JSON file of an earlier `seal-assess report`, `advice` or `ensemble`."
+
+
+def advice_files(folder: Path) -> list[Path]:
+    return [folder / name for name in (REPORT_ADVICE, "advice.json", "ensemble.json") if (folder / name).is_file()]
+
+
+def advice_file(location: str | os.PathLike[str]) -> Path:
+    """From the file, or from the folder that holds it."""
+    path = Path(location)
+    if not path.is_dir():
+        return path
+    if not (found := advice_files(path)):
+        raise InputError(f"{path}: holds no advice. {_GIVE_ADVICE}")
+    advised = [read_document(each, _GIVE_ADVICE).get("advised") for each in found]
+    if any(each != advised[0] for each in advised):
+        names = joined(each.name for each in found)
+        raise InputError(f"{path}: holds {names}, and their advice differs. Give the file that was the advice.")
+    return found[0]
+
+
 def read_advice(path: Path) -> StoredAdvice:
-    suggestion = "Give the advice.json of `seal-assess advice`, or the report_advice.json of `seal-assess report`."
-    if path.is_dir():
-        raise InputError(f"{path}: is a folder. {suggestion}")
-    values = read_document(path, suggestion)
-    if "advised" not in values or "study" in values:
-        raise InputError(f"{path}: is not the advice of one model. {suggestion}")
+    values = read_document(path, _GIVE_ADVICE)
+    if "advised" not in values:
+        raise InputError(f"{path}: is not the advice of one model or of an ensemble. {_GIVE_ADVICE}")
     return validate(StoredAdvice, values, Origins(str(path)))
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seal_assess.arrays import Floats, Integers
-from seal_assess.notes import Note
+from seal_assess.notes import Note, result_warning
 from seal_assess.prose import joined
 from seal_assess.reading.columns import (
     Rows,
@@ -93,10 +93,10 @@ def far_from_neighbours(table: Table) -> Iterator[Note]:
     far = (steps > allowed).all(axis=1) | (steps < -allowed).all(axis=1)
     for row in rows[far][:5]:
         nearest = joined(f"{each:,.10g}" for each in estimates[neighbours[row]])
-        yield Note(
+        yield result_warning(
             f"{Path(table.source).name}, line {table.lines[row]}: the estimate of {years[row]} is "
-            f"{estimates[row]:,.10g}, and the two nearest are {nearest}. Check that no digit is lost or added.",
-            "warning",
+            f"{estimates[row]:,.10g}, and the two nearest are {nearest}.",
+            "Check that no digit is lost or added.",
         )
 
 

@@ -21,6 +21,8 @@ class Residuals(NamedTuple):
         None  # Where the groups are separate series: the `scale` of those that have one.
     )
 
+    scale_is_sd: bool = False  # Whether `scale` is a standard deviation, and not a factor.
+
     @property
     def standardised(self) -> Floats:
         errors = np.log(self.observed / self.fitted) if self.lognormal else self.observed - self.fitted
@@ -34,7 +36,7 @@ class Residuals(NamedTuple):
         for name in dict.fromkeys(self.groups):
             rows = np.array(self.groups) == name
             columns = self.years[rows], self.observed[rows], self.se[rows], self.fitted[rows]
-            found[name] = Residuals(*columns, scale=self.scales.get(name), lognormal=self.lognormal)
+            found[name] = Residuals(*columns, scale=self.scales.get(name), lognormal=self.lognormal, scale_is_sd=True)
         return found
 
     def shifted(self, standard_errors: float | Floats) -> Floats:

@@ -6,21 +6,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from seal_assess.advice.alternatives.record import Alternative
+from seal_assess.advice.record import Advice
 from seal_assess.advice.rule import LABELS, SHARES
 from seal_assess.advice.timing import sustained_year
 from seal_assess.inference.checks.check import check_limits
-from seal_assess.inputs.config import Config
 from seal_assess.output.listings import NO_QUOTA, Listing, Numeral, formatted, whole
 from seal_assess.output.plots import style
 from seal_assess.output.plots.style import Axes, Figure
-from seal_assess.output.terms import alternative_name, rule_name
-from seal_assess.prose import about, probability_down
+from seal_assess.output.terms import catch_name, rule_name
+from seal_assess.prose import about, capitalised, probability_down
 
 _MOST_RATIO = 2.5
 
 
 def _row(each: Alternative, in_words: bool) -> list[str]:
-    name = (alternative_name(each) if in_words else each.name) + ("" if each.decides else " (s)")
+    name = (capitalised(each.change) if in_words else each.name) + ("" if each.decides else " (s)")
     if each.total is None or each.rule is None:
         return [name, "no result", "", "", "", ""]
     return [
@@ -33,9 +33,11 @@ def _row(each: Alternative, in_words: bool) -> list[str]:
     ]
 
 
-def alternative_listing(config: Config, rows: Sequence[Alternative], *, in_words: bool = False) -> Listing:
+def alternative_listing(advice: Advice, *, in_words: bool = False) -> Listing:
     """The first row is the advice itself. With `in_words` the names are those for a document."""
-    footnote = f"P(Nlim) is for the advised catch, in {sustained_year(config)}."
+    config = advice.config
+    rows = advice.alternative_rows
+    footnote = f"P(Nlim) is for the {catch_name(advice)}, in {sustained_year(config)}."
     if not all(each.decides for each in rows):
         footnote += " (s): it has a source, and decides no check."
     headings = ["alternative", "stock", "of Nmax", "rule", "its quota", "P(Nlim)"]
@@ -72,9 +74,11 @@ def _count_axis(axes: Axes, top: float) -> None:
     axes.set(xlim=(0, max(top, 10)), xlabel="Seals (thousands)" if in_thousands else "Seals")
 
 
-def alternative_figure(config: Config, rows: Sequence[Alternative], approximate: bool) -> Figure:
+def alternative_figure(advice: Advice) -> Figure:
+    config = advice.config
+    rows = advice.alternative_rows
     title = f"{style.label(config.stock.name, 60)}: the advice under alternatives"
-    title += " (approximate)." if approximate else "."
+    title += " (approximate)." if advice.method == "fit" else "."
     title += " Bars are 95% intervals."
     if not all(each.decides for each in rows):
         title += " An open circle decides no check."
@@ -92,12 +96,12 @@ def alternative_figure(config: Config, rows: Sequence[Alternative], approximate:
         status.set_xlabel("Lines: Nlim, N70")
     _dots(quota, rows, "quota", "Its own\nquota")
     _count_axis(quota, _largest(rows, "quota"))
-    _dots(fate, rows, "above_n_lim", f"Advised catch:\nabove Nlim in {sustained_year(config)}")
+    _dots(fate, rows, "above_n_lim", f"{capitalised(catch_name(advice))}:\nabove Nlim in {sustained_year(config)}")
     if limit := check_limits(config).quota_robust:
         fate.axvline(limit, color=style.ORANGE, linewidth=0.8)
     fate.set(xlim=(0, 1.02), xlabel="Probability")
     stock.set_yticks(
-        np.arange(len(rows)), [textwrap.fill(style.label(alternative_name(each), 64), 34) for each in rows]
+        np.arange(len(rows)), [textwrap.fill(style.label(capitalised(each.change), 64), 34) for each in rows]
     )
     stock.set_ylim(len(rows) - 0.5, -0.5)
     return figure

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from seal_assess.inputs.config import Config
+from seal_assess.inputs.tables import history
 from seal_assess.notes import Note, warnings_among
 from seal_assess.output.documents import data_document, provenance
 from seal_assess.output.listings import Block, Line, data_listing, heading, note_lines, number, of_rows
@@ -24,7 +25,10 @@ def config_blocks(config: Config, notes: Sequence[Note], changed: Sequence[Confi
     yield Line(heading(config), "heading")
     yield from stock_lines([config, *changed])
     yield data_listing(config)
-    for name, table in config.data.tables.items():
+    tables = config.data.tables
+    if past := config.stock.tables.get(history.NAME):
+        tables[history.NAME] = past
+    for name, table in tables.items():
         rows = table.records()
         footnote = ""
         if len(rows) > _WHOLE:

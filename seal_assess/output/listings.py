@@ -1,6 +1,7 @@
 """Lines and tables of text, for the terminal, the report and a notebook alike."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import takewhile
 from typing import Any, Literal, NamedTuple, Self
 
 from seal_assess.inference.checks.check import Check, failed_among
@@ -18,18 +19,22 @@ class Listing(NamedTuple):
     rows: Sequence[Sequence[str]]
     text_columns: Sequence[int] = (0,)  # The others hold numbers.
     footnote: str = ""
+    keys: int = 1  # So many columns at the left identify a row. Each piece of a wide table repeats them.
+    attached: Sequence[int] = ()  # These columns stay beside the one before them.
 
     def with_columns(self, places: Sequence[int]) -> "Listing":
         return self._replace(
             headings=[self.headings[place] for place in places],
             rows=[[row[place] for place in places] for row in self.rows],
             text_columns=[new for new, place in enumerate(places) if place in self.text_columns],
+            attached=[new for new, place in enumerate(places) if place in self.attached],
         )
 
 
 class Line(NamedTuple):
     text: str
     tone: Literal["plain", "heading", "strong", "aside", "alarm"] = "plain"
+    lead: str = ""  # A word before the text, such as Warning.
 
 
 class Checklist(NamedTuple):
@@ -39,6 +44,8 @@ class Checklist(NamedTuple):
 Block = Line | Listing | Checklist
 Columns = dict[str, Callable[[Any], str]]
 NO_QUOTA = "no quota"
+_HEADINGS = {"n_max": "Nmax", "n_max_change": "Nmax change", "above_n_70": "above N70"}
+_IDENTIFYING = ("series", "year", "age", "procedure", "operating_model", "parameter", "change")
 
 
 class Numeral(str):
@@ -90,15 +97,24 @@ def of_rows(title: str, rows: Sequence[Mapping[str, Any]], columns: Columns, foo
     used = [name for name in columns if any(row.get(name) not in (None, "") for row in rows)]
     texts = [i for i, name in enumerate(used) if any(isinstance(row.get(name), str) for row in rows)]
     cells = [[columns[name](row.get(name)) for name in used] for row in rows]
-    return Listing(title, [name.replace("_", " ") for name in used], cells, texts, footnote)
+    headings = [_HEADINGS.get(name, name.replace("_", " ")) for name in used]
+    keys = max(len(list(takewhile(lambda name: name in _IDENTIFYING, used))), 1)
+    return Listing(title, headings, cells, texts, footnote, keys)
 
 
-def column_pieces(groups: Iterable[Sequence[int]], widths: Sequence[float], room: float) -> list[list[int]]:
-    """The columns of each piece of a wide table. Every piece begins with column 0, and no group is parted."""
-    pieces = [[0]]
+def column_pieces(listing: Listing, widths: Sequence[float], room: float) -> list[list[int]]:
+    """The columns of each piece of a wide table."""
+    keys = list(range(listing.keys))
+    groups: list[list[int]] = []
+    for place in range(listing.keys, len(widths)):
+        if groups and place in listing.attached:
+            groups[-1].append(place)
+        else:
+            groups.append([place])
+    pieces = [[*keys]]
     for group in groups:
-        if len(pieces[-1]) > 1 and sum(widths[place] for place in (*pieces[-1], *group)) > room:
-            pieces.append([0])
+        if pieces[-1] != keys and sum(widths[place] for place in (*pieces[-1], *group)) > room:
+            pieces.append([*keys])
         pieces[-1] += group
     return pieces
 
@@ -122,7 +138,7 @@ def data_listing(config: Config) -> Listing:
 
 def note_lines(notes: Iterable[Note]) -> Iterator[Line]:
     for note in notes:
-        yield Line(f"Warning: {note}", "alarm") if note.level == "warning" else Line(f"Note: {note}", "aside")
+        yield Line(note, "alarm", "Warning") if note.level == "warning" else Line(note, "aside", "Note")
 
 
 def warnings_of(checks: Iterable[Check], notes: Iterable[Note]) -> list[str]:

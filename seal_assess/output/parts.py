@@ -50,7 +50,8 @@ def _removal_listing(config: Config) -> Listing:
         for name in (*CLASSES, "killed") if row["year"] > config.data.last_year - years else ():
             mean[name] += row[name] / years
     columns: Columns = {"source": number, "under_quota": number, **dict.fromkeys((*CLASSES, "killed"), whole)}
-    footnote = "Pups and adults are those landed. The killed include those struck and lost."
+    lost = "The killed include those struck and lost." if config.data.has_losses else "None count as struck and lost."
+    footnote = f"Pups and adults are those landed. {lost}"
     return of_rows(f"Yearly removals in the last {years} years", list(rows.values()), columns, footnote)
 
 
@@ -70,7 +71,12 @@ def part_listings(config: Config, derived: Mapping[str, Estimate | None]) -> Ite
 
 
 def _draw_removals(config: Config) -> Figure:
-    figure, panels = style.panels(config, "the seals killed by each source, struck and lost included", 2, height=2.3)
+    figure, panels = style.panels(
+        config,
+        "the seals killed by each source" + (", struck and lost included" if config.data.has_losses else ""),
+        2,
+        height=2.3,
+    )
     table = config.data.removals
     sources = [table.where(table["source"] == name) for name in dict.fromkeys(table["source"].tolist())]
     for axes, name in zip(panels, CLASSES, strict=True):

@@ -2,80 +2,109 @@
 
 import logging
 import os
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from functools import partial
 from pathlib import Path
 
-from seal_assess.advice.remarks import scenario_of
 from seal_assess.errors import InputError
 from seal_assess.inference.fitting.fit import Fit
 from seal_assess.inference.sampling.chains import Resources
-from seal_assess.inputs.results import read_advice
+from seal_assess.inputs.results import REPORT_ADVICE, REPORT_RESULT, REPORT_TRAJECTORY, advice_file, read_advice
 from seal_assess.output.draws import StoredDraws
 from seal_assess.output.folder import RERUN, write_results
-from seal_assess.output.formats import json_bytes
-from seal_assess.output.plots.advice import development
+from seal_assess.output.formats import csv_bytes, json_bytes
+from seal_assess.output.plots.development import development, old_and_new
 from seal_assess.output.presenters import presenter_of
 from seal_assess.output.presenters.base import Figures
 from seal_assess.output.rerun import rerun_of
-from seal_assess.output.writing.advice_parts import headline
 from seal_assess.output.writing.advice_sheet import advice_sheet
+from seal_assess.output.writing.elements import Document, Images
 from seal_assess.output.writing.full_report import full_report
+from seal_assess.output.writing.headline import headline
 from seal_assess.output.writing.html import html_bytes
-from seal_assess.studies.assessment import Assessment, assess
+from seal_assess.output.writing.meeting import Missing, Sheet, meeting_document
+from seal_assess.studies.applied.apply import Request
+from seal_assess.studies.assessment import Assessment, Wanted, assess
+from seal_assess.studies.changes.previous import Previous
 from seal_assess.studies.runner import Runner
-from seal_assess.studies.stored.previous import Previous
 
 _FORMATS = ("html", "docx")
-_ADVICE = "report_advice.json"
 
 
 def read_previous(location: str | os.PathLike[str] | None, folder: Path) -> Previous | None:
     if location is None:
         return None
-    path = Path(location)
-    if path.resolve() in ((folder / _ADVICE).resolve(), (folder / RERUN / "previous_advice.json").resolve()):
+    own = (folder, folder / REPORT_ADVICE, folder / RERUN / "previous_advice.json")
+    path = Path(location) if Path(location).resolve() in map(Path.resolve, own[1:]) else advice_file(location)
+    if path.resolve() in map(Path.resolve, own):
         raise InputError(f"{path}: is the previous advice, and would be overwritten. Choose another --out.")
     return Previous(path, read_advice(path))
 
 
 def _figures(assessment: Assessment) -> Figures:
-    figures: Figures = {"development": partial(development, assessment.advice, assessment.yearly)}
+    figures: Figures = {"development": partial(development, assessment)}
+    changes = assessment.changes
+    if changes and changes.steps and changes.steps[0].course:
+        figures["changes"] = partial(old_and_new, assessment.advice, changes)
     for presenter in map(presenter_of, (assessment.fit, assessment.advice, *assessment.studies.values())):
         if not presenter.filing.failure:
             figures |= presenter.figures()
     return figures
 
 
-def write_report(assessment: Assessment, folder: Path, formats: Collection[str]) -> list[Path]:
-    from seal_assess.output.plots.render import render
-    from seal_assess.output.writing.workbook import xlsx_bytes
-
-    advice = assessment.advice
-    rerun = rerun_of(assessment)
-    if rerun.obstacle:
-        logging.getLogger("seal_assess").warning("Warning: the folder %s is not written. %s", RERUN, rerun.obstacle)
-    figures = _figures(assessment)
-    report = full_report(assessment, figures, rerun)
-    documents = {"report": report, "advice_sheet": advice_sheet(assessment, figures)}
-    shown = {each.name: figures[each.name] for each in report.figures}
-    images = render(shown, ["svg", "png"] if "docx" in formats else ["svg"])
+def _document_files(documents: Mapping[str, Document], images: Images, formats: Collection[str]) -> dict[str, bytes]:
     files = {f"{name}.html": html_bytes(document, images) for name, document in documents.items()}
     if "docx" in formats:
         from seal_assess.output.writing.word import docx_bytes
 
         files |= {f"{name}.docx": docx_bytes(document, images) for name, document in documents.items()}
-    remarks = [report.title, report.subtitle, headline(advice), *filter(None, [scenario_of(advice.config)])]
-    files["tables.xlsx"] = xlsx_bytes({"Advice": documents["advice_sheet"], "Report": report}, remarks)
-    files[_ADVICE] = json_bytes(presenter_of(advice).whole_document())
-    for result in (advice, *assessment.studies.values()):
+    return files
+
+
+def _result_files(assessment: Assessment) -> dict[str, bytes]:
+    advice = assessment.advice
+    of_fit = presenter_of(assessment.fit)
+    files = {
+        REPORT_ADVICE: json_bytes(presenter_of(advice).whole_document()),
+        REPORT_RESULT: json_bytes(of_fit.whole_document()),
+        REPORT_TRAJECTORY: csv_bytes(of_fit.tables()["trajectory"]),
+    }
+    if assessment.changes and assessment.changes.steps:
+        files["changes.csv"] = csv_bytes(each.cells() for each in assessment.changes.steps)
+    # An ensemble that gives the advice is among the studies, and has its draws there.
+    for result in (*([] if advice.members else [advice]), *assessment.studies.values()):
         files |= {f"report_{name}": content for name, content in presenter_of(result).other_files(False).items()}
+    return files
+
+
+def write_report(assessment: Assessment, folder: Path, formats: Collection[str]) -> tuple[list[Path], Sheet]:
+    from seal_assess.output.plots.render import render
+    from seal_assess.output.writing.workbook import xlsx_bytes
+
+    advice = assessment.advice
+    rerun = rerun_of(assessment.fit, assessment.wanted)
+    if rerun.obstacle:
+        logging.getLogger("seal_assess").warning("Warning: the folder %s is not written. %s", RERUN, rerun.obstacle)
+    figures = _figures(assessment)
+    report = full_report(assessment, figures, rerun)
+    sheet = advice_sheet(assessment, figures)
+    shown = {each.name: figures[each.name] for each in report.figures}
+    images = render(shown, ["svg", "png"] if "docx" in formats else ["svg"])
+    files = _document_files({"report": report, "advice_sheet": sheet}, images, formats)
+    remarks = [report.title, report.subtitle, headline(advice), *advice.scenarios]
+    files["tables.xlsx"] = xlsx_bytes({"Advice": sheet, "Report": report}, remarks)
+    files |= _result_files(assessment) | rerun.files
     config = assessment.fit.config
     configs = [config, *advice.changed_configs, *(assessment.ensemble.changed if assessment.ensemble else ())]
-    inputs = [path for each in configs for path in each.input_paths()]
-    return write_results(
-        folder, "report", files | rerun.files, inputs=inputs, fingerprint=config.fingerprint(), valid=True
-    )
+    inputs = [*(path for each in configs for path in each.input_paths()), *advice.sources]
+    paths = write_results(folder, "report", files, inputs=inputs, fingerprint=config.fingerprint(), valid=True)
+    return paths, Sheet(advice, sheet, images)
+
+
+def write_meeting(parts: Mapping[str, Sheet | Missing], folder: Path, formats: Collection[str]) -> list[Path]:
+    document, images = meeting_document(parts)
+    files = _document_files({"advice_sheet": document}, images, formats)
+    return write_results(folder, "report", files, inputs=(), fingerprint=None, valid=True)
 
 
 def report(
@@ -86,16 +115,24 @@ def report(
     posterior: bool | None = False,
     formats: Iterable[str] = ("html",),
     previous: str | os.PathLike[str] | None = None,
+    procedure: str | None = None,
+    tested: str | os.PathLike[str] | None = None,
+    last_quota: float | None = None,
+    ensemble: bool = False,
     runner: Runner | None = None,
 ) -> Path:
     """Check a fit, advise on it, run its diagnostics and any ensemble, and write the documents.
 
-    Returns the path of report.html. With "docx" in `formats`, Word files are written too. `previous` is an earlier
-    advice.json. With `posterior=None` the method of the advice is the config's `advice.method`, as for the command.
+    Returns the path of report.html. With "docx" in `formats`, Word files are written too. With `posterior=None` the
+    method of the advice is the config's `advice.method`. The other arguments are as the flags of the command.
     """
     formats = {formats} if isinstance(formats, str) else set(formats)
     if unknown := formats - set(_FORMATS):
         raise InputError(f"'{unknown.pop()}' is not a format of the report. Choose from: {', '.join(_FORMATS)}.")
-    earlier = read_previous(previous, Path(folder))
+    if procedure is None and (tested is not None or last_quota is not None):
+        raise InputError("`tested` and `last_quota` apply to a procedure. Name it with `procedure`.")
+    request = None if procedure is None else Request.checked(procedure, tested=tested, last_quota=last_quota)
+    wanted = Wanted(jitter_count, posterior, request, ensemble, read_previous(previous, Path(folder)))
     resources = Resources(runner.jobs if runner else 1, stored=StoredDraws(Path(folder)))
-    return write_report(assess(fit, jitter_count, posterior, runner, resources, earlier), Path(folder), formats)[0]
+    paths, _ = write_report(assess(fit, wanted, runner, resources), Path(folder), formats)
+    return paths[0]

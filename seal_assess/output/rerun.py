@@ -1,24 +1,32 @@
 """The folder `rerun`: a config with every setting written out, and copies of the files that it read."""
 
 import hashlib
+import json
 import os
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import yaml
 
 from seal_assess.advice.alternatives.variations import named_variations
-from seal_assess.advice.basis import with_method
+from seal_assess.advice.estimation import with_method
 from seal_assess.errors import InputError
+from seal_assess.inference.fitting.fit import Fit
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import OTHER_STUDIES
 from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.stock import Stock
 from seal_assess.output.folder import RERUN
 from seal_assess.reading.formats.text import relative_path
-from seal_assess.studies.assessment import Assessment
+from seal_assess.studies.applied.apply import chosen_candidate
+from seal_assess.studies.assessment import Wanted
 from seal_assess.studies.members import member_config
+from seal_assess.studies.mse.operating import mse_settings, operating_models
+from seal_assess.studies.mse.tested import read_tested
 
 _SPLIT_BLOCKS = ("forecast", "advice", "checks", "sample")
 
@@ -114,14 +122,60 @@ def _changes(base: Mapping[str, Any], member: Mapping[str, Any]) -> dict[str, An
     return changes
 
 
-def rerun_of(assessment: Assessment) -> Rerun:
-    fit = assessment.fit
-    config = with_method(fit.config, assessment.posterior)
+def _loop_changes(config: Config) -> dict[tuple[str, ...], Mapping[str, Any]]:
+    """Each set of changes in the block `mse`, by its path there."""
+    settings = mse_settings(config)
+    found: dict[tuple[str, ...], Mapping[str, Any]] = {
+        (key, name): changes
+        for key in ("operating_models", "robustness")
+        for name, changes in getattr(settings, key).items()
+        if changes
+    }
+    return found | {("procedures", name, "changes"): each.changes for name, each in settings.procedures.items() if each}
+
+
+def _flags(fit: Fit, wanted: Wanted) -> tuple[list[str], dict[str, Path]]:
+    """Those of the command, and the files that they name."""
+    flags = [f"--starts {fit.starts} --seed {fit.seed} -n {wanted.jitter_count}"]
+    named = {}
+    if wanted.ensemble:
+        flags.append("--ensemble")
+    if request := wanted.procedure:
+        flags.append(
+            f"--procedure {request.name}"
+            if request.name.isidentifier()
+            else f"--procedure {json.dumps(request.name, ensure_ascii=False)}"
+        )
+        if request.tested:
+            named["tested_mse.json"] = request.tested
+            flags.append(f"--tested {RERUN}/tested_mse.json")
+        if request.last_quota is not None:
+            flags.append(f"--last-quota {request.last_quota:.15g}")
+    if wanted.previous:
+        named["previous_advice.json"] = wanted.previous.path
+        flags.append(f"--previous {RERUN}/previous_advice.json")
+    return flags, named
+
+
+def rerun_of(fit: Fit, wanted: Wanted) -> Rerun:
+    config = with_method(fit.config, wanted.posterior)
     ensemble = config.require(SurveyedSettings, "A report").ensemble
-    members = {name: member_config(config, changes, assessment.posterior) for name, changes in ensemble.listed.items()}
+    members = {name: member_config(config, changes, wanted.posterior) for name, changes in ensemble.listed.items()}
     alternatives = {each.name: each.configs[""] for each in named_variations(config)[0]}
+    of_loop = _loop_changes(config) if wanted.procedure else {}
+    other_stocks = {path: config.with_changes(changes) for path, changes in of_loop.items() if "stock" in changes}
+    # The loop's models and its procedures may read tables that the config's own model does not.
+    readers = []
+    if request := wanted.procedure:
+        candidate, _ = chosen_candidate(config, request, read_tested(request.tested) if request.tested else None)
+        readers = [
+            replace(candidate.config, swapped=config.swapped),
+            *(each.config for each in operating_models(config).values()),
+        ]
     try:
-        places, files = _copy_stocks([config, *members.values(), *alternatives.values()])
+        places, files = _copy_stocks(
+            [config, *members.values(), *alternatives.values(), *other_stocks.values(), *readers]
+        )
     except InputError as error:
         return Rerun({}, "", str(error))
 
@@ -139,13 +193,13 @@ def rerun_of(assessment: Assessment) -> Rerun:
     settings["advice"]["alternatives"] = {
         name: _changes(resolved(config), resolved(each)) for name, each in alternatives.items()
     }
-    command = (
-        f"seal-assess report {RERUN}/config.yaml --starts {fit.starts} --seed {fit.seed} -n {assessment.jitter_count}"
-    )
-    if assessment.changes:
-        files["previous_advice.json"] = assessment.changes.previous.path.read_bytes()
-        command += f" --previous {RERUN}/previous_advice.json"
-    command += " --out repeated"
+    if wanted.procedure:
+        settings["mse"] = mse_settings(config).model_dump(mode="json", exclude_unset=True)
+        for path, each in other_stocks.items():
+            reduce(getitem, path, settings["mse"])["stock"] = places[each.stock.folder]
+    flags, named = _flags(fit, wanted)
+    files |= {name: path.read_bytes() for name, path in named.items()}
+    command = " ".join([f"seal-assess report {RERUN}/config.yaml", *flags, "--out repeated"])
     comment = f"# Every setting of one report. To repeat it, run this from the folder above:\n#   {command}\n"
     files = {"config.yaml": comment.encode() + _yaml_bytes(settings), **files}
     return Rerun({f"{RERUN}/{name}": content for name, content in files.items()}, command)

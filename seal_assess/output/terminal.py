@@ -38,11 +38,11 @@ class Screen:
         self.console.print(Text(printable(text), style), soft_wrap=not self.console.is_terminal)
 
     def table(self, listing: Listing) -> None:
-        """One that is too wide for the screen comes in several pieces, each with the first column."""
+        """One that is too wide for the screen comes in several pieces, each with the columns that identify a row."""
         widths = [_least_width(listing, i) for i in range(len(listing.headings))]
         # Two spaces follow each column but the last.
         spaced = [width + 2 for width in widths]
-        pieces = column_pieces(([i] for i in range(1, len(widths))), spaced, self.console.width + 2)
+        pieces = column_pieces(listing, spaced, self.console.width + 2)
         self.say(f"\n{listing.title}", "bold")
         for number, piece in enumerate(pieces):
             table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
@@ -83,5 +83,6 @@ def show(blocks: Iterable[Block], after: Block | None = None) -> None:
             screen.checks(block.checks)
         else:
             runs_on = isinstance(after, Line) and (after.tone, block.tone) in _RUNNING_ON
-            screen.say(("\n" if after is not None and not runs_on else "") + block.text, _STYLES[block.tone])
+            text = f"{block.lead}: {block.text}" if block.lead else block.text
+            screen.say(("\n" if after is not None and not runs_on else "") + text, _STYLES[block.tone])
         after = block

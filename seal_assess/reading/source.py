@@ -8,7 +8,9 @@ from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, model_
 
 from seal_assess.reading.validation import NUMERIC, Number, Positive, Section, Share, Texts, as_list
 
-UNIT_HINT = "If so, give the table's `unit` in stock.yaml; `unit: 1` says that they are right."
+_UNIT_HINT = "If so, give the {owner}'s `unit` in stock.yaml; `unit: 1` says that they are right."
+UNIT_HINT = _UNIT_HINT.format(owner="table")
+SOURCE_UNIT_HINT = _UNIT_HINT.format(owner="source")
 LEAST_RECOVERED = 1e-6
 _UNITS = {"one": 1.0, "thousand": 1e3, "million": 1e6, "percent": 0.01, "%": 0.01}
 

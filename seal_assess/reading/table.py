@@ -13,8 +13,12 @@ from seal_assess.years import list_years
 
 _TYPES: dict[str, type] = {
     **dict.fromkeys(("year", "first_year", "last_year", "age", "plus_age"), np.int64),
-    **dict.fromkeys(("method", "source", "series"), str),
+    **dict.fromkeys(("method", "source", "series", "advice"), str),
 }
+
+
+def _type_of(name: str, own_names: bool) -> type:
+    return np.float64 if own_names and name != "year" else _TYPES.get(name, np.float64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,11 +42,21 @@ class Table:
         With `own_names`, the columns after the year have names that a user chose, and all hold numbers.
         """
         rows = sorted(rows)
-        kinds = [np.float64 if own_names and name != "year" else _TYPES.get(name, np.float64) for name in names]
+        kinds = [_type_of(name, own_names) for name in names]
         columns: dict[str, NDArray[Any]] = {
             name: np.array([row[i] for row in rows], dtype=kinds[i]) for i, name in enumerate(names)
         }
         return cls(columns, np.array([row[-1] for row in rows], dtype=np.int64), source)
+
+    @classmethod
+    def of_columns(cls, columns: Mapping[str, Sequence[Any]], source: str, own_names: bool = False) -> Self:
+        """From plain values, with None for a blank. Raises ValueError or TypeError if they make no table."""
+        arrays: dict[str, NDArray[Any]] = {
+            name: np.array(values, dtype=_type_of(name, own_names)) for name, values in columns.items()
+        }
+        (shape,) = {each.shape for each in arrays.values()}
+        (length,) = shape
+        return cls(arrays, np.zeros(length, dtype=np.int64), source)
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:

@@ -129,9 +129,8 @@ def hindcast(fit: Fit, *, surveys: int = DEFAULT_SURVEYS, runner: Runner | None 
     require_valid(fit)
     check_counts(surveys=surveys)
     if not (places := predictable(fit.config, surveys)):
-        raise NotApplicableError(
-            f"{fit.config.path}: has surveys of one year only, so none can be predicted. Add surveys."
-        )
+        reason = "There are surveys of one year only, so none can be predicted."
+        raise NotApplicableError(f"{fit.config.path}: {reason} Add surveys.", reason)
     fits = run_jobs(runner, [Job(predict_survey, fit.config, place, fit.starts, fit.seed) for place in places])
     targets = targets_of(fit.config, dict(zip(places, fits, strict=True)))
     skill = skill_of(targets)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from seal_assess.advice.basis import with_method
+from seal_assess.advice.estimation import with_method
 from seal_assess.advice.timing import advice_settings
 from seal_assess.errors import InputError, NotApplicableError
 from seal_assess.inference.checks.check import check_limits
@@ -47,7 +47,8 @@ def member_configs(config: Config, posterior: bool | None) -> dict[str, Config]:
                 raise InputError(f"differs from '{first}' in {joined(differing)}. All members must share that.")
         if fitted and not fittable:
             message = "is a Leslie model, which has no fit. Use `seal-assess ensemble --posterior`."
-            raise NotApplicableError(config.origins.fault(("ensemble", "members", name), message))
+            reason = f"The member {name} is a Leslie model, which has no fit."
+            raise NotApplicableError(config.origins.fault(("ensemble", "members", name), message), reason)
     return found
 
 
@@ -84,4 +85,4 @@ def member_notes(config: Config, members: Mapping[str, Config], notes: Mapping[s
             yield note
         else:
             inherited = all(is_inherited(note, listed[name]) for name in names)
-            yield Note(f"In {joined(names)}: {note}", "note" if inherited else note.level)
+            yield note.within(joined(names), "note" if inherited else None)

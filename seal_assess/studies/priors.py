@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from seal_assess.advice.advise import advise_fit
+from seal_assess.advice.assemble import advise_fit
 from seal_assess.errors import NotApplicableError
 from seal_assess.inference.checks.check import check_limits
 from seal_assess.inference.fitting.fit import Fit, estimates_of, refit, require_valid
@@ -165,7 +165,8 @@ def prior_sensitivity(fit: Fit, *, runner: Runner | None = None) -> PriorSensiti
         for words, (shift, factor) in _CHANGES.items()
     ]
     if not changes:
-        raise NotApplicableError(f"{fit.config.path}: no estimated parameter has a prior, so there is none to change.")
+        reason = "No estimated parameter has a prior, so there is none to change."
+        raise NotApplicableError(f"{fit.config.path}: {reason}", reason)
     jobs = [Job(_with_prior, fit.config, change, fit.starts, fit.seed, estimates_of(fit)) for change in changes]
     base = _with_advice(fit)
     fits = dict(zip(changes, run_jobs(runner, jobs), strict=True))

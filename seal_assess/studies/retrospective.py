@@ -103,7 +103,8 @@ def retrospective(
     data = fit.config.data
     years = [data.last_year, *_last_years(data, by, peels)]
     if peels and len(years) == 1:
-        raise NotApplicableError(f"{fit.config.path}: any peel would leave fewer than two survey years. Add surveys.")
+        reason = "Any peel would leave fewer than two survey years."
+        raise NotApplicableError(f"{fit.config.path}: {reason} Add surveys.", reason)
     fits = run_jobs(runner, [Job(_peel, fit.config, year, fit.starts, fit.seed) for year in years])
     rows = [
         Peel(year, _dropped(data, year), each, {name: fit.at(name, year).estimate for name in _QUANTITIES})

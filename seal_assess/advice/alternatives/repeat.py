@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from seal_assess.advice.advised import too_imprecise
 from seal_assess.advice.alternatives.record import Alternative
 from seal_assess.advice.alternatives.variations import Variation
-from seal_assess.advice.basis import forecaster_of
+from seal_assess.advice.decision import too_imprecise
+from seal_assess.advice.estimation import forecaster_of, why_failed
 from seal_assess.advice.mixture import MixedForecaster
 from seal_assess.advice.options import CatchOption, Unmet, split
 from seal_assess.advice.planner import Planner
@@ -15,12 +15,12 @@ from seal_assess.advice.rule import SHARES, DataStatus
 from seal_assess.advice.timing import sustained_year
 from seal_assess.errors import FitError
 from seal_assess.inference.derived import NO_CAPACITY
-from seal_assess.inference.fitting.fit import Fit, estimates_of, failure_reason, refit
+from seal_assess.inference.fitting.fit import Fit, estimates_of, refit
 from seal_assess.inference.n_max import NoCapacityError
 from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inference.sampling.effort import Effort
 from seal_assess.inference.sampling.hmc import Tuning
-from seal_assess.inference.sampling.posterior import Posterior, Sampling, why_not_converged
+from seal_assess.inference.sampling.posterior import Posterior, Sampling
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import SurveyedSettings
@@ -80,13 +80,6 @@ class _Estimate:
         return True
 
 
-def _why_failed(model: str, result: Fit | Posterior) -> str:
-    where = f" of {model}" if model else ""
-    if isinstance(result, Fit):
-        return f"The fit{where} did not converge. {failure_reason(result)}"
-    return f"The sampler{where} did not converge. {why_not_converged(result)}"
-
-
 class Repeat:
     """`alternative` has what was found from the draws so far."""
 
@@ -128,7 +121,7 @@ class Repeat:
     def _measured(self) -> Alternative:
         for model, each in self._estimates.items():
             if not each.result.converged:
-                return replace(self._blank, failure=_why_failed(model, each.result))
+                return replace(self._blank, failure=why_failed(each.result, model))
         try:
             planner = self._planner()
         except NoCapacityError:

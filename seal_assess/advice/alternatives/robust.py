@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 from seal_assess.advice.alternatives.record import Alternative
 from seal_assess.advice.alternatives.repeat import Subject
+from seal_assess.advice.meanings import meaning_of
 from seal_assess.advice.planner import CLOSE
 from seal_assess.advice.rule import SHARES
 from seal_assess.advice.timing import sustained_year
 from seal_assess.inference.checks.check import Check, check_limits, disabled, not_made
 from seal_assess.inputs.config import Config
+from seal_assess.inputs.settings.parameter_words import parameter_in_words
 from seal_assess.notes import Note
 from seal_assess.prose import joined, probability_down
 
@@ -137,10 +139,15 @@ def excused_warnings(subject: Subject, alternatives: Sequence[Alternative]) -> I
         measured = [each for each in failing if not each.failure]
         if measured and not any(each.decides for each in failing):
             parameters = joined(each.parameter or each.name for each in measured)
+            in_words = joined(parameter_in_words(each.parameter or each.name) for each in measured)
             what = "status" if name == STATUS else "safety of the advised catch"
             figures = _FIGURES[name](subject, measured, True)
             yield Note(
-                f"The {what} rests on what is assumed about {parameters}, and on its source. {figures}", "warning"
+                f"The {what} rests on what is assumed about {parameters}, and on its source. {figures}",
+                "warning",
+                "result",
+                f"The check {meaning_of(name).subject} would fail without what is assumed about {in_words}. That "
+                "assumption has a source, and the result is only as good as that source.",
             )
 
 

@@ -1,6 +1,6 @@
 """Runs the alternatives side by side, until the checks and the range of the quotas are precise enough."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from seal_assess.advice.alternatives.record import Alternative
@@ -16,12 +16,13 @@ from seal_assess.advice.alternatives.robust import (
 )
 from seal_assess.advice.alternatives.variations import Variation
 from seal_assess.advice.planner import ERROR_OF_STOCK
+from seal_assess.advice.remarks import MORE_DRAWS
 from seal_assess.inference.checks.check import Check, check_limits
 from seal_assess.inference.fitting.solutions import solutions_in_words
 from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inference.side_by_side import side_by_side
 from seal_assess.inputs.config import Config
-from seal_assess.notes import Note
+from seal_assess.notes import Note, result_warning
 
 _ERROR_OF_RANGE = 0.1  # Of the largest quota.
 
@@ -35,19 +36,21 @@ def _rough_ends(subject: Subject, alternatives: Sequence[Alternative]) -> set[Al
     return {each for each in alternatives if each.quota in ends and (each.quota_error or 0.0) > allowed}
 
 
-def _warnings(subject: Subject, alternatives: Sequence[Alternative]) -> list[Note]:
-    texts = [f"The alternative {each.name} has no result. {each.failure}" for each in alternatives if each.failure]
-    texts += [
-        f"In the alternative {each.name}: {solutions_in_words(subject.planner.config, each.solutions)}"
-        for each in alternatives
-        if each.solutions
-    ]
+def _warnings(subject: Subject, alternatives: Sequence[Alternative]) -> Iterator[Note]:
+    for each in (each for each in alternatives if each.failure):
+        plain = f"There is no result under the alternative \u201c{each.change}\u201d."
+        yield Note(f"The alternative {each.name} has no result. {each.failure}", "warning", "result", plain)
+    for each in (each for each in alternatives if each.solutions):
+        found = solutions_in_words(subject.planner.config, each.solutions)
+        plain = f"Under the alternative \u201c{each.change}\u201d: {found}"
+        yield Note(f"In the alternative {each.name}: {found}", "warning", "result", plain)
     if _rough_ends(subject, alternatives):
-        texts.append(
+        yield result_warning(
             f"An end of the range of quotas has a Monte Carlo error of over {_ERROR_OF_RANGE:.0%} of the largest "
-            "quota. For more draws, raise sample.draws or sample.max_draws."
+            "quota.",
+            MORE_DRAWS,
         )
-    return [*(Note(text, "warning") for text in texts), *excused_warnings(subject, alternatives)]
+    yield from excused_warnings(subject, alternatives)
 
 
 def without_status(config: Config, no_catch: bool) -> tuple[Check, ...]:
@@ -69,5 +72,5 @@ def run_alternatives(
         alternatives = tuple(each.alternative for each in repeats)
         wanted = undecided(subject, alternatives) | _rough_ends(subject, alternatives)
         if not (longer := [each.lengthen for each in repeats if each.alternative in wanted and each.can_lengthen]):
-            return alternatives, check_robustness(subject, alternatives), _warnings(subject, alternatives)
+            return alternatives, check_robustness(subject, alternatives), list(_warnings(subject, alternatives))
         side_by_side(longer, resources.workers, resources.progress)

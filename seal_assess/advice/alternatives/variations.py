@@ -11,6 +11,7 @@ from seal_assess.inputs.config import Config
 from seal_assess.inputs.differences import differences, is_within
 from seal_assess.inputs.settings.age_structured import OTHER_STUDIES, AgeStructuredSettings
 from seal_assess.inputs.settings.leslie import LeslieSettings
+from seal_assess.inputs.settings.parameter_words import parameter_in_words
 from seal_assess.inputs.settings.parameters import FAMILIES
 from seal_assess.models.catalogue import fitted_model, model_notes, sampled_model
 from seal_assess.notes import Note, warnings_among
@@ -27,7 +28,8 @@ _DEFAULT_AR_START = "default_ar_start"
 _NO_EFFECT = (
     *OTHER_STUDIES,
     *("checks", "intervals", "forecast.years", "forecast.catch"),
-    *(f"advice.{key}" for key in ("method", "alternatives", "options", "base_year", "trend_surveys", "pups_per_adult")),
+    *(f"advice.{key}" for key in ("method", "alternatives", "options", "adopted", "base_year")),
+    *(f"advice.{key}" for key in ("trend_surveys", "pups_per_adult")),
     *(f"advice.{key}" for key in ("year", "accurate_cv", "recent_years", "surveys_needed")),
 )
 
@@ -81,7 +83,8 @@ def first_stock_variations(configs: Mapping[str, Config]) -> list[Variation]:
 def _of_assumptions(config: Config) -> Iterator[Variation]:
     for each in stated_assumptions(config):
         changed = {"": _changed(config, each.removal)}
-        yield Variation(f"without_{each.name}", f"no assumption about {each.name}", not each.source, changed, each.name)
+        change = f"no assumption about {parameter_in_words(each.name)}"
+        yield Variation(f"without_{each.name}", change, not each.source, changed, each.name)
     settings = config.settings
     if isinstance(settings, AgeStructuredSettings) and settings.submodel.latent:
         default = config.data.first_year - 1
@@ -116,8 +119,8 @@ def _named(config: Config, name: str, changes: Mapping[str, Any]) -> tuple[Confi
         text = f"The alternative {name} is left out, since it changes nothing that an alternative uses."
         return None, [Note(text, "warning")]
     known = {*config.data.notes, *model_notes(config)}
-    texts = [each for each in warnings_among((*changed.data.notes, *model_notes(changed))) if each not in known]
-    notes = [Note(f"In the alternative {name}: {text}", "warning") for text in texts]
+    own = [each for each in warnings_among((*changed.data.notes, *model_notes(changed))) if each not in known]
+    notes = [each.within(f"the alternative {name}") for each in own]
     if unused:
         notes.append(Note(f"In the alternative {name}: {joined(unused)} has no effect there.", "warning"))
     return changed, notes

@@ -17,11 +17,45 @@ class Check(NamedTuple):
     def status(self) -> Literal["passed", "failed", "not_made"]:
         return "passed" if self.passed else "failed"
 
+    @property
+    def kind(self) -> str:
+        """What is checked. It differs from the name only for a member of an ensemble."""
+        return self.name
+
+    @property
+    def member(self) -> str | None:
+        return None
+
 
 class _NotMade(Check):
     @property
     def status(self) -> Literal["not_made"]:
         return "not_made"
+
+
+class _OfMember(Check):
+    own: Check
+    member_name: str
+
+    @property
+    def status(self) -> Literal["passed", "failed", "not_made"]:
+        return self.own.status
+
+    @property
+    def kind(self) -> str:
+        return self.own.name
+
+    @property
+    def member(self) -> str:
+        return self.member_name
+
+
+def of_member(member: str, check: Check) -> Check:
+    """A member's check, as its ensemble lists it."""
+    listed = _OfMember(f"{member}.{check.name}", check.passed, check.message)
+    listed.own = check
+    listed.member_name = member
+    return listed
 
 
 def not_made(name: str, why: str) -> Check:

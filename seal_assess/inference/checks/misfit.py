@@ -30,7 +30,8 @@ def _runs_test(kind: type[Kind], what: str, residuals: Residuals, level: float) 
     signs = residuals.standardised > 0
     above, below = int(signs.sum()), int((~signs).sum())
     runs = 1 + int((signs[1:] != signs[:-1]).sum())
-    scaled = f"the errors of the {what} are scaled by an estimated {residuals.scale:.2f}, so chi-square cannot fail"
+    estimated = "have an estimated standard deviation of" if residuals.scale_is_sd else "are scaled by an estimated"
+    scaled = f"the errors of the {what} {estimated} {residuals.scale:.2f}, so chi-square cannot fail"
     if probability_of_runs(2, above, below) > level:
         return not_made(
             name,

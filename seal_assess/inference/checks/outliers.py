@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 
 from seal_assess.inputs.config import Config
-from seal_assess.notes import Note
+from seal_assess.notes import Note, result_warning
 from seal_assess.observations.residuals import Residuals
 
 _LEAST_COUNT = 6
@@ -25,9 +25,9 @@ def outlier_warnings(config: Config, residuals: Mapping[str, Residuals]) -> Iter
                 and squares[worst] > _SHARE_OF_SQUARES * squares.sum()
             ):
                 name = f"{kind.label} of {series}" if series else kind.label
-                yield Note(
+                yield result_warning(
                     f"The {name} in {each.years[worst]} is {each.observed[worst]:,.6g}, and the model expects "
                     f"{each.fitted[worst]:,.6g}. This value alone sets the estimated error of the series, since it has "
-                    f"{squares[worst] / squares.sum():.0%} of the squared residuals. Check it.",
-                    "warning",
+                    f"{squares[worst] / squares.sum():.0%} of the squared residuals.",
+                    "Check it.",
                 )

@@ -11,7 +11,7 @@ from seal_assess.inference.fitting.uncertainty import Gaussian
 from seal_assess.inference.n_max import n_max_at
 from seal_assess.inputs.settings.parameters import FAMILIES
 from seal_assess.models.catalogue import fitted_model
-from seal_assess.prose import about
+from seal_assess.prose import about, capitalised
 
 NAME = "prior_dependence"
 _WIDENING = 10
@@ -41,7 +41,7 @@ def _trial(fit: Fit, other: Fit, change: str, limit: float, with_n_max: bool) ->
         else:
             moves += ", and leaves no K to serve as Nmax"
             passed = False
-    return _Trial(passed, f"{change[0].upper()}{change[1:]} moves the {fit.config.data.last_year} stock {moves}.")
+    return _Trial(passed, f"{capitalised(change)} moves the {fit.config.data.last_year} stock {moves}.")
 
 
 def widened(prior: Normal) -> dict[str, float]:

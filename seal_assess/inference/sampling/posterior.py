@@ -30,11 +30,11 @@ from seal_assess.inference.side_by_side import begun
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import SurveyedSettings
-from seal_assess.machine import available_cores
+from seal_assess.machine import workers_for
 from seal_assess.models.catalogue import sampled_model
 from seal_assess.models.interface import Projection
 from seal_assess.models.observing import population_at
-from seal_assess.notes import Note
+from seal_assess.notes import Note, result_warning
 from seal_assess.observations.residuals import Residuals
 from seal_assess.result import Result
 
@@ -217,7 +217,7 @@ class Sampling:
             text = (
                 f"{solutions_in_words(self._config, drawn.solutions)} The results combine them by these probabilities."
             )
-            posterior = replace(posterior, solutions=drawn.solutions, notes=(*notes, Note(text, "warning")))
+            posterior = replace(posterior, solutions=drawn.solutions, notes=(*notes, result_warning(text)))
         posterior = replace(
             posterior, converged=True, years=years, draws=draws, summary=summary, chains=chains, points=points
         )
@@ -285,5 +285,5 @@ def sample(
     progress: Callable[[int, int], None] | None = None,
 ) -> Posterior:
     """Draw from the posterior of a Leslie or age-structured config. `progress` is told the draws done and in all."""
-    resources = Resources(available_cores() if jobs is None else jobs, progress)
+    resources = Resources(workers_for(jobs), progress)
     return Sampling(config, starts, seed, resources, all_years=True).posterior()

@@ -4,17 +4,18 @@ from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar, TypeVar, cast
+from typing import TYPE_CHECKING, ClassVar, NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from seal_assess.arrays import Flags
+from seal_assess.arrays import Flags, Integers
 from seal_assess.errors import InputError
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.stock import Stock
 from seal_assess.inputs.stock_files import WORKBOOKS, table_like
 from seal_assess.inputs.tables.kinds import TABLES
+from seal_assess.inputs.tables.removals import CLASSES
 from seal_assess.notes import Note
 from seal_assess.observations.kind import Kind, Options
 from seal_assess.observations.kinds import all_kinds
@@ -24,6 +25,14 @@ from seal_assess.years import list_years
 
 NO_ROWS = Table.of(["year", "age"])
 KindType = TypeVar("KindType", bound=Kind)
+
+
+class LeftOut(NamedTuple):
+    """Data that the stock has, but that lie outside a config's years."""
+
+    what: str  # In words, in the plural.
+    years: tuple[int, ...]
+    later: bool  # After the last data year, and not before the first.
 
 
 def _nothing_observed() -> dict[str, Kind]:
@@ -43,6 +52,7 @@ class Data:
     removals: Table = NO_ROWS  # By source. `catches` then holds all the deaths that they cause.
     catch_ages: Table = NO_ROWS  # The pooled ages in which the adults are caught.
     notes: tuple[Note, ...] = ()
+    left_out: tuple[LeftOut, ...] = ()
 
     if TYPE_CHECKING:
         # The models and the control rule need these two by name.
@@ -77,6 +87,18 @@ class Data:
         return int(self.catches["year"][-1])
 
     @property
+    def has_losses(self) -> bool:
+        """Whether any seals count as struck and lost."""
+        removals = self.removals
+        return bool(removals) and any((removals[name] * (1 - removals[f"{name}_recovered"])).any() for name in CLASSES)
+
+    @property
+    def has_other_deaths(self) -> bool:
+        """Whether any seals are killed outside the quota."""
+        removals = self.removals
+        return bool(removals) and any(removals[name][removals["quota"] == 0].any() for name in CLASSES)
+
+    @property
     def in_aic(self) -> list[Kind]:
         """The benchmark's AIC counts the pup surveys alone. Where there are none, the indices take their place."""
         return self.surveys[:1] if len(self.pup_surveys) else self.surveys
@@ -94,6 +116,7 @@ class Selection:
         self.tables = {**stock.tables, **swapped}
         self.faults: list[str] = []
         self.notes: list[str] = [*origins.notes, *stock.notes]
+        self.left_out: list[LeftOut] = []
         self.first = self.last = 0
         self._cut_by: set[str] = set()  # The keys by which the config shortens the years.
 
@@ -146,11 +169,18 @@ class Selection:
             self.notes.append(Note(text) if pinned else Note(text + shorter, "warning"))
         if self.last < last:
             self.notes.append(f"last_year leaves out the catches of {list_years(range(self.last + 1, last + 1))}.")
+        self._record_cut(catches["year"], "catches")
         return catches.where(self.within(catches))
+
+    def _record_cut(self, years: Integers, what: str) -> None:
+        for later, cut in ((False, years < self.first), (True, years > self.last)):
+            if cut.any():
+                self.left_out.append(LeftOut(what, tuple(np.unique(years[cut]).tolist()), later))
 
     def name_cut(self, table: Table, what: str) -> None:
         """A year that has no catch at all may well be mistyped, so its loss is a warning."""
         years = table["year"]
+        self._record_cut(years, what)
         caught = self.required("catches")["year"]
         stray = (years < caught[0]) | (years > caught[-1])
         for key, cut in (("first_year", years < self.first), ("last_year", years > self.last)):

@@ -59,8 +59,10 @@ def _check_raw(selection: Selection, table: Table, used: list[str], given: Mappi
                 )
             elif not low <= value <= high:
                 text = f"forecast.drivers.{name} is {value:,.10g}, outside the range of that series"
+                span = f"({low:,.10g} to {high:,.10g})"
                 advice = "The forecast extrapolates beyond the data. Check the value and its unit."
-                selection.notes.append(Note(f"{text} ({low:,.10g} to {high:,.10g}). {advice}", "warning"))
+                plain = f"The forecast takes {name} as {value:,.10g}, which is outside the range of its data {span}."
+                selection.notes.append(Note(f"{text} {span}. {advice}", "warning", "result", plain))
         elif series_name(name) in series:
             text = f"forecast.drivers.{name} is not used, since no driver of this model has that series."
             selection.notes.append(unused_setting(text, f"forecast.drivers.{name}"))

@@ -13,6 +13,7 @@ from seal_assess.inputs.selection.drivers import select_drivers, select_pup_surv
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import BaseSettings, SurveyedSettings
 from seal_assess.inputs.stock import Stock
+from seal_assess.inputs.tables import history
 from seal_assess.notes import Note
 from seal_assess.observations.kind import Kind
 from seal_assess.observations.kinds import all_kinds
@@ -26,7 +27,7 @@ def tables_wanted(settings: BaseSettings, observed: Mapping[str, Kind] | None = 
     """Kinds that are already `observed` have their options, which are slow to find."""
     if not isinstance(settings, SurveyedSettings):
         return {"starting_stock"}
-    wanted = {"catches"}
+    wanted = {"catches", history.NAME}
     for kind in all_kinds():
         if kind.is_wanted(observed[kind.name].options if observed else settings.options_for(kind)):
             wanted.add(kind.name)
@@ -79,4 +80,4 @@ def select_data(settings: BaseSettings, stock: Stock, origins: Origins, swapped:
         each if isinstance(each, Note) else Note(each)
         for each in (*selection.notes, *_plausibility(stock, frozenset(wanted), series))
     )
-    return Data(**tables, notes=tuple(dict.fromkeys(notes)))
+    return Data(**tables, notes=tuple(dict.fromkeys(notes)), left_out=tuple(dict.fromkeys(selection.left_out)))

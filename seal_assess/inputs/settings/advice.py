@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, TypeAdapter, model_validator
+from pydantic import BeforeValidator, Field, TypeAdapter, field_validator, model_validator
 
 from seal_assess import limits
+from seal_assess.errors import suggest
 from seal_assess.inputs.settings.forecast import WrittenPlan
 from seal_assess.reading.validation import (
     NUMERIC,
@@ -21,6 +22,7 @@ from seal_assess.reading.validation import (
 )
 
 _STANDARD_OPTIONS = ("zero", "current", "equilibrium", "n70", "recovery", "rebuilding", "pbr")
+LARGEST_SUSTAINABLE = "n_lim"
 
 
 class ListedOption(Section):
@@ -36,6 +38,20 @@ class ListedOption(Section):
         if by_class == (self.total is not None) or (by_class and self.pup_share is not None):
             raise ValueError("give either pups and adults, or a total and a pup_share.")
         return self
+
+
+class Adopted(Section):
+    """The option that the group advises in place of the control rule's."""
+
+    option: str = Field(description="A standard catch option, or the name of one under `options`.")
+    reason: str = Field(description="Why the group chose it. The advice sheet prints this.")
+
+    @field_validator("reason")
+    @classmethod
+    def _not_blank(cls, reason: str) -> str:
+        if not reason.strip():
+            raise ValueError("is empty. Say why the group advises this option in place of the control rule's.")
+        return " ".join(reason.split())
 
 
 def _number_or_period(value: Any) -> Any:
@@ -94,6 +110,7 @@ class AdviceSettings(Section):
     rebuilding_years: Span = 10
     rebuilding_target: Literal["n_70", "n_50"] = "n_70"
     options: tuple[ListedOption, ...] = Field(default=(), max_length=50, description="Further catches to evaluate.")
+    adopted: Adopted | None = Field(default=None, description="The option to advise in place of the control rule's.")
     alternatives: dict[str, dict[str, Any] | None] = Field(
         default={}, max_length=50, description="Named changes, by key path, under which the advice is repeated."
     )
@@ -115,5 +132,11 @@ class AdviceSettings(Section):
         if len(self.named_options) < len(self.options) or set(self.named_options) & set(_STANDARD_OPTIONS):
             raise KeyFault(
                 "options", f"give each option a name of its own, and none of {', '.join(_STANDARD_OPTIONS)}."
+            )
+        known = (*_STANDARD_OPTIONS, LARGEST_SUSTAINABLE, *self.named_options)
+        if self.adopted and self.adopted.option not in known:
+            raise KeyFault(
+                "adopted.option",
+                f"'{self.adopted.option}' is not a catch option. {suggest(self.adopted.option, known)}",
             )
         return self

@@ -29,6 +29,7 @@ from seal_assess.reading.validation import (
 
 # Blocks that only their own study reads.
 OTHER_STUDIES = ("ensemble", "mse", "sweep", "sensitivity")
+_OLD_AGE = 7  # As in the benchmark.
 _LISTED = {"enum": list(NAMES)}
 _CHOSEN = "|".join(name.removesuffix("<name>") for name in FAMILIES if name.endswith("<name>"))
 # The first choice gives an editor its completions. The second admits the parameters that a user names.
@@ -107,6 +108,10 @@ class AgeStructuredSettings(Blocks, SurveyedSettings):
     def two_levels(self) -> bool:
         """Whether old seals have a mortality of their own."""
         return self.submodel.M1 >= 5 or self.old_age is not None
+
+    @property
+    def first_old_age(self) -> int:
+        return self.old_age or _OLD_AGE
 
     @property
     def estimates_maturity(self) -> bool:

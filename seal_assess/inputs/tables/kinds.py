@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from seal_assess.inputs.tables import by_age, catches, drivers
+from seal_assess.inputs.tables import by_age, catches, drivers, history
 from seal_assess.notes import Note
 from seal_assess.observations.kinds import all_kinds
 from seal_assess.reading.columns import Rows
@@ -26,6 +26,7 @@ TABLES = {
     "maturity": _Reader(by_age.MATURITY, by_age.read_maturity),
     "drivers": _Reader(drivers.DRIVERS, drivers.read_drivers),
     "starting_stock": _Reader(by_age.STARTING_STOCK, by_age.read_starting_stock),
+    history.NAME: _Reader(history.HISTORY, history.read_history),
 }
 
 

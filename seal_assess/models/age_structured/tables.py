@@ -21,13 +21,12 @@ from seal_assess.observations.population import known_maturity
 from seal_assess.observations.pregnancy import PregnancyCounts
 from seal_assess.observations.yearly import YearlyKind
 
-_OLD_AGE = 7
 _AGES = np.arange(1, at.AGES + 1)
 
 
 def old_weights(settings: AgeStructuredSettings) -> Floats:
     """The share of the old seals' survival in that of each age."""
-    old_age = settings.old_age or _OLD_AGE
+    old_age = settings.first_old_age
     if settings.submodel.M1 == 6:
         return np.minimum((_AGES - 1) / (old_age - 1), 1)
     return np.where(old_age <= _AGES, float(settings.two_levels), 0.0)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from seal_assess.advice.advise import reference_points_of
+from seal_assess.advice.assemble import reference_points_of
 from seal_assess.advice.remarks import scenario_of
 from seal_assess.family import Normal
 from seal_assess.inference.fitting.fit import Fit

@@ -12,6 +12,7 @@ from seal_assess.family import Normal
 from seal_assess.inference.fitting.uncertainty import Z_95
 from seal_assess.inputs.config import Config
 from seal_assess.output.formats import printable
+from seal_assess.prose import capitalised
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes as Axes
@@ -71,7 +72,7 @@ def page(config: Config | None, title: str, height: float) -> Figure:
     from matplotlib.figure import Figure
 
     source = f"{label(config.stock.name, 60)}, {config.settings.model}: " if config else ""
-    lines = textwrap.wrap(printable(source + title if source else title[:1].upper() + title[1:]), 95, max_lines=5)
+    lines = textwrap.wrap(printable(source + title if source else capitalised(title)), 95, max_lines=5)
     figure = Figure(figsize=(7.5, height + 0.17 * max(len(lines) - 1, 0)), layout="constrained")
     if lines:
         figure.suptitle("\n".join(lines), x=0.01, ha="left", fontsize=10)

@@ -3,21 +3,17 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from typing import Any
 
-from seal_assess.advice.advise import Advice
 from seal_assess.advice.alternatives.robust import NAMES
 from seal_assess.advice.assumptions import ALL, Assumption
-from seal_assess.advice.checked import RECENT_YEARS
-from seal_assess.advice.options import CatchOption
+from seal_assess.advice.cells import advice_cells, assumption_records, core_cells, member_cells, option_records
+from seal_assess.advice.record import Advice
 from seal_assess.advice.remarks import scenario_of
 from seal_assess.advice.rule import LABELS
-from seal_assess.advice.standing import standing_cells
-from seal_assess.advice.timing import advice_settings, base_year, first_catch_year, year_after
+from seal_assess.advice.timing import advice_settings
 from seal_assess.advice.trend import PupTrend
 from seal_assess.inference.checks.check import Check, failed_among
 from seal_assess.inference.fitting.uncertainty import Z_95, Estimate
-from seal_assess.inputs.config import Config
 from seal_assess.notes import warnings_among
 from seal_assess.output.alternatives import alternative_figure, alternative_listing
 from seal_assess.output.documents import check_records, data_document, provenance
@@ -35,48 +31,11 @@ from seal_assess.output.listings import (
     note_lines,
     whole,
 )
+from seal_assess.output.options import option_listing
 from seal_assess.output.plots import advice as plots
 from seal_assess.output.presenters.base import Figures, Filing, Presenter
-from seal_assess.prose import about, joined, two_digits, whole_seals
+from seal_assess.prose import about, as_sentence, joined
 from seal_assess.result import Cells
-
-_RATIO = formatted(".2f")
-METHOD_NOTES = {
-    "posterior": "A solved catch is rounded down to the precision of its Monte Carlo (MC) error.",
-    "fit": "These figures are approximate, since they come from the fit and not from the posterior.",
-}
-
-
-def _advice_core(advice: Advice) -> dict[str, Any]:
-    return {
-        "advised": advice.advised._asdict(),
-        "reference_points": advice.reference_points._asdict(),
-        "status": {
-            "year": advice.config.data.last_year,
-            "total": advice.stock._asdict(),
-            "relative": advice.relative._asdict(),
-            "n_max": advice.n_max._asdict(),
-            "pup_trend": advice.pup_trend and advice.pup_trend._asdict(),
-            **standing_cells(advice.standing),
-            **{name: each and each._asdict() for name, each in advice.derived.items()},
-            **{f"p_above_{name}": probability for name, probability in advice.probabilities.items()},
-            **advice.data_status._asdict(),
-        },
-        "options": {name: option and option.cells() for name, option in advice.options.items()},
-        "unmet": advice.unmet,
-    }
-
-
-def _option_rows(advice: Advice) -> list[Cells]:
-    rows = [
-        {"option": name, "advised": name == advice.advised.option}
-        | (option.cells() if option else {"note": advice.unmet[name]})
-        for name, option in advice.options.items()
-    ]
-    for row in rows if advice.wider_prior else ():
-        wider = advice.wider_prior and advice.wider_prior.options.get(str(row["option"]))
-        row["total_under_wider_prior"] = wider.total if wider else None
-    return rows
 
 
 def _status_rows(advice: Advice) -> list[Cells]:
@@ -84,6 +43,22 @@ def _status_rows(advice: Advice) -> list[Cells]:
     past = advice.years[advice.years <= advice.config.data.last_year].tolist()
     assert zero
     return [{"year": year, **zero.relative.at(row)._asdict()} for row, year in enumerate(past)]
+
+
+def member_documents(advice: Advice) -> dict[str, Cells]:
+    """With all that it takes to run each member again."""
+    return {
+        name: member_cells(member)
+        | {
+            "checks": check_records(member.advice.checks),
+            "verdict": member.advice.verdict,
+            "assumptions": assumption_records(member.advice),
+            "scenario": scenario_of(member.advice.config),
+            "config": member.advice.config.resolved(),
+            "data": data_document(member.advice.config),
+        }
+        for name, member in advice.members.items()
+    }
 
 
 def seals_in_words(estimate: Estimate) -> str:
@@ -109,8 +84,9 @@ def status_sentence(advice: Advice) -> str:
         n_max = f"Nmax is taken as K, {seals_in_words(advice.n_max)}."
     elif capacity := advice.derived.get("K"):
         n_max += f" K is {seals_in_words(capacity)}."
+    subject = "Over all members, the stock" if advice.members else "The stock"
     first = (
-        f"The stock in {advice.config.data.last_year} is at {share_in_words(advice.relative)}, which is "
+        f"{subject} in {advice.config.data.last_year} is at {share_in_words(advice.relative)}, which is "
         f"{advice.standing.qualified()}."
     )
     return " ".join([first, f"It is {seals_in_words(advice.stock)}.", n_max, *advice.standing.meaning])
@@ -137,63 +113,6 @@ def _reference_sentence(advice: Advice) -> str:
     return f"Reference points, with the probability of being above each now: {', '.join(points)}."
 
 
-def option_cells(option: CatchOption, sampled: bool) -> Cells:
-    depletion = option.depletion
-    error = option.monte_carlo_se
-    total, pups, adults = option.printed
-    shown = f"{depletion.estimate:.2f} ({depletion.lower:.2f}-{min(depletion.upper or 0, 99):.2f})"
-    rounding = total / option.total if error and option.total else 1.0
-    return {
-        "total": whole(total),
-        **({"MC error": "" if error is None else Numeral(two_digits(error), error)} if sampled else {}),
-        "pups": whole(pups),
-        "adults": whole(adults),
-        "adult eq.": whole(whole_seals(rounding * option.adult_equivalents)),
-        "D (95%)": Numeral(shown, depletion.estimate, lower=depletion.lower, upper=depletion.upper),
-        **({"D, recent drivers": _RATIO(option.recent_depletion.estimate)} if option.recent_depletion else {}),
-        **{f"P({LABELS[name]})": _RATIO(probability) for name, probability in option.probabilities.items()},
-    }
-
-
-def option_title(config: Config, method: str) -> str:
-    return f"Yearly catch from {first_catch_year(config)}" + (" (approximate)" if method == "fit" else "")
-
-
-def option_listing(advice: Advice) -> Listing:
-    config = advice.config
-    rows = []
-    for name, option in advice.options.items():
-        row = {"option": name + (" *" if name == advice.advised.option else "")} | (
-            option_cells(option, advice.method == "posterior") if option else {"total": "none"}
-        )
-        rows.append(row)
-    settings = advice_settings(config)
-    base = base_year(config)
-    headings = list(rows[0])
-    sentences = [
-        "* advised." if advice.advised.option else "No quota can be given, so none of these is advised.",
-        METHOD_NOTES[advice.method],
-        f"D is the number of adults in {base + settings.horizon} divided by the number in {base}.",
-        (
-            "P is the probability that the stock is above that reference point in "
-            f"{year_after(config, settings.horizon)}. Nmax is the reference size of the stock, and N70, N50 and "
-            "Nlim are 70%, 50% and 30% of it. PBR is the potential biological removal."
-        ),
-        f"In adult equivalents, {settings.pups_per_adult:g} pups are one adult.",
-    ]
-    if "D, recent drivers" in headings:
-        sentences.append(f"Recent drivers stay at their mean of the last {RECENT_YEARS} years.")
-    sentences += [
-        f"The option {name} has no solution: {reason[0].lower()}{reason[1:]}" for name, reason in advice.unmet.items()
-    ]
-    cells = [[row.get(name, "") for name in headings] for row in rows]
-    return Listing(option_title(config, advice.method), headings, cells, footnote=" ".join(sentences))
-
-
-def assumption_records(advice: Advice) -> list[Cells]:
-    return [each._asdict() | {"change": each.change, "tried": each.tried} for each in advice.assumptions]
-
-
 def _stock_without(assumption: Assumption) -> str:
     if (total := assumption.total_without) is None:
         return "no valid result" if assumption.tried else "not tried"
@@ -206,7 +125,7 @@ def _assumptions_in_words(advice: Advice) -> str:
     for each in (each for each in advice.assumptions if each.name != ALL):
         by_source.setdefault(each.source, []).append(f"{each.name} ({each.statement})")
     sentences = [
-        f"Assumed: {joined(items)}. " + (f"Source: {source.rstrip('.')}." if source else "No source is given.")
+        f"Assumed: {joined(items)}. " + (f"Source: {as_sentence(source)}" if source else "No source is given.")
         for source, items in by_source.items()
     ]
     for each in (each for each in advice.assumptions if each.name == ALL):
@@ -251,9 +170,9 @@ def assumption_listing(advice: Advice) -> Listing:
 
 def advice_lines(verdict: str, checks: Iterable[Check], reason: str, scenarios: Iterable[str]) -> list[Block]:
     return [
-        Line(f"Verdict: {verdict}", "alarm" if failed_among(checks) else "strong"),
-        *(Line(f"Scenario: {scenario}", "strong") for scenario in scenarios),
-        Line(f"Advice: {reason}", "strong"),
+        Line(verdict, "alarm" if failed_among(checks) else "strong", "Verdict"),
+        *(Line(scenario, "strong", "Scenario") for scenario in scenarios),
+        Line(reason, "strong", "Advice"),
     ]
 
 
@@ -269,7 +188,7 @@ class AdvicePresenter(Presenter[Advice], of=Advice):
         return Filing(
             "advice",
             "advice",
-            advice.config,
+            advice.own_config,
             not failed_among(advice.checks),
             sources=advice.sources,
             changed=advice.changed_configs,
@@ -278,30 +197,23 @@ class AdvicePresenter(Presenter[Advice], of=Advice):
     def document(self) -> Cells:
         advice = self.result
         return {
-            "verdict": advice.verdict,
+            **advice_cells(advice),
             "notes": advice.notes,
-            "method": advice.method,
-            "basis": "posterior" if advice.method == "posterior" else "laplace",
-            "scenario": scenario_of(advice.config),
-            "procedure": advice.procedure,
-            "by_rule": advice.by_rule and advice.by_rule._asdict(),
-            "year": advice.year,
-            "first_catch_year": first_catch_year(advice.config),
-            **_advice_core(advice),
-            "wider_prior": advice.wider_prior and _advice_core(advice.wider_prior),
+            "procedure": advice.procedure and advice.procedure.cells,
+            **({"members": member_documents(advice)} if advice.members else {}),
+            "wider_prior": advice.wider_prior and core_cells(advice.wider_prior),
             "assumptions": assumption_records(advice),
-            "alternatives": [each.cells() for each in advice.alternatives],
             "solutions": [each._asdict() for each in advice.solutions],
             "draws": advice.posterior and advice.posterior.chains and advice.posterior.chains.diverging.size,
             "checks": check_records(advice.checks),
             "starts": advice.starts,
             "seed": advice.seed,
-            **provenance(advice.config, advice.changed_configs),
-            "data": data_document(advice.config),
+            **provenance(advice.own_config, advice.changed_configs),
+            "data": data_document(advice.own_config),
         }
 
     def tables(self) -> dict[str, list[Cells]]:
-        tables = {"catch_options": _option_rows(self.result), "status": _status_rows(self.result)}
+        tables = {"catch_options": option_records(self.result), "status": _status_rows(self.result)}
         if self.result.alternatives:
             tables["alternatives"] = [each.cells() for each in self.result.alternatives]
         return tables
@@ -312,10 +224,8 @@ class AdvicePresenter(Presenter[Advice], of=Advice):
 
     def figures(self) -> Figures:
         status: Figures = {"advice_status": partial(plots.status, self.result)} if self.result.place else {}
-        if (advice := self.result).alternatives:
-            status["advice_alternatives"] = partial(
-                alternative_figure, advice.config, advice.alternative_rows, advice.method == "fit"
-            )
+        if self.result.alternatives:
+            status["advice_alternatives"] = partial(alternative_figure, self.result)
         return status | {
             "advice_forecasts": partial(plots.forecasts, self.result),
             "advice_probability": partial(plots.probability, self.result),
@@ -329,7 +239,7 @@ class AdvicePresenter(Presenter[Advice], of=Advice):
         yield brief_checklist(advice.checks, self.document_name)
         yield option_listing(advice)
         if advice.alternatives:
-            listing = alternative_listing(advice.config, advice.alternative_rows)
+            listing = alternative_listing(advice)
             yield listing._replace(footnote=f"{listing.footnote} {_assumptions_in_words(advice)}".strip())
         elif advice.assumptions:
             yield assumption_listing(advice)
@@ -341,8 +251,7 @@ class AdvicePresenter(Presenter[Advice], of=Advice):
 
     def conclusion(self) -> list[Block]:
         advice = self.result
-        scenarios = filter(None, [scenario_of(advice.config)])
-        return advice_lines(advice.verdict, advice.checks, advice.advised.reason, scenarios)
+        return advice_lines(advice.verdict, advice.checks, advice.advised.reason, advice.scenarios)
 
     def warnings(self) -> list[str]:
         return list(self.result.warnings)

@@ -9,9 +9,8 @@ from seal_assess.notes import warnings_among
 from seal_assess.output.documents import provenance
 from seal_assess.output.listings import Listing
 from seal_assess.output.pages import written_settings
-from seal_assess.output.terms import with_check_titles
-from seal_assess.output.writing.advice_parts import subtitle
 from seal_assess.output.writing.elements import Code, Document, Paragraph
+from seal_assess.output.writing.words import subtitle
 from seal_assess.prose import joined
 from seal_assess.studies.mse import findings
 from seal_assess.studies.mse.evaluation import Evaluation
@@ -120,8 +119,7 @@ def closed_loop_page(study: Evaluation, listings: Sequence[Listing], figures: It
     page.figure("mse_catch", "The catch under each procedure in each reference operating model.")
     for listing in listings:
         page.table(listing._replace(footnote=""))
-    # The notes on failed checks give the checks' own names.
-    if notes := [with_check_titles(each) for each in study.notes if each.level != "warning"]:
+    if notes := [each.plain or each for each in study.notes if each.level != "warning"]:
         page.heading("Notes")
         page.bullets(notes)
     page.heading("How to repeat these tests")

@@ -1,14 +1,12 @@
 """The description of a document, whatever its file format."""
 
 import datetime
-import re
 from collections.abc import Iterable, Mapping
-from itertools import groupby
 from typing import Literal, NamedTuple
 
 from seal_assess.output.listings import Listing, column_pieces
+from seal_assess.prose import capitalised
 
-INTERVAL = ", 95% interval"  # It ends the heading of an estimate's interval.
 # These are in characters of a table's text.
 PAGE_WIDTH = 103
 CELL_MARGINS = 2.4
@@ -49,16 +47,21 @@ class Code(NamedTuple):
     text: str
 
 
-Element = Heading | Paragraph | Bullets | NumberedTable | NumberedFigure | Code
+class NewPart(NamedTuple):
+    """The title of a document that has been joined to another. It begins on a new page."""
+
+    title: str
+    subtitle: str
+
+
+Element = NewPart | Heading | Paragraph | Bullets | NumberedTable | NumberedFigure | Code
 # The figures' files, by names such as stock.svg.
 Images = Mapping[str, bytes]
 
 
 def _heading_of_column(text: str) -> str:
     """A name with an underscore is a user's own, and stays as it is."""
-    text = re.sub(r"\bn max\b", "Nmax", text)
-    text = re.sub(r"\bn 70\b", "N70", text)
-    return {"pbr": "PBR", "se": "se"}.get(text, text if "_" in text else text[:1].upper() + text[1:])
+    return {"pbr": "PBR", "se": "se"}.get(text, text if "_" in text else capitalised(text))
 
 
 def _width(text: str) -> float:
@@ -76,17 +79,11 @@ def least_widths(listing: Listing) -> list[float]:
     return widths
 
 
-def _pieces(listing: Listing) -> list[list[int]]:
-    """An estimate's interval stays beside it."""
-    groups = groupby(range(1, len(listing.headings)), lambda place: listing.headings[place].removesuffix(INTERVAL))
-    return column_pieces((list(group) for _, group in groups), least_widths(listing), PAGE_WIDTH)
-
-
 class Document:
     """It numbers its tables and figures as they are added. A long document also has numbered sections and contents."""
 
     def __init__(self, title: str, subtitle: str, figures: Iterable[str], *, long: bool) -> None:
-        today = datetime.date.today()
+        self.date = today = datetime.date.today()
         self.title = title
         self.subtitle = f"{today.day} {today:%B %Y}. {subtitle}"
         self.long = long
@@ -125,9 +122,22 @@ class Document:
             return
         caption = caption or f"{listing.title}."
         listing = listing._replace(headings=[_heading_of_column(each) for each in listing.headings])
-        for number, places in enumerate(_pieces(listing)):
+        for number, places in enumerate(column_pieces(listing, least_widths(listing), PAGE_WIDTH)):
             piece = listing.with_columns(places)._replace(title=f"{caption} (Continued.)" if number else caption)
             self.elements.append(NumberedTable(len(self.tables) + 1, piece, marked_row))
+
+    def join(self, other: "Document", prefix: str) -> None:
+        """Add a whole document. Its figures get the prefix before their names, and the numbers run on."""
+        self.elements.append(NewPart(other.title, other.subtitle))
+        for each in other.elements:
+            if isinstance(each, Heading):
+                self.heading(each.text, each.level)
+            elif isinstance(each, NumberedTable):
+                self.elements.append(each._replace(number=len(self.tables) + 1))
+            elif isinstance(each, NumberedFigure):
+                self.elements.append(each._replace(number=len(self.figures) + 1, name=prefix + each.name))
+            else:
+                self.elements.append(each)
 
     def figure(self, name: str, caption: str) -> None:
         """A figure that this result does not have is left out."""

@@ -21,6 +21,7 @@ from seal_assess.output.writing.elements import (
     Document,
     Heading,
     Images,
+    NewPart,
     NumberedFigure,
     NumberedTable,
     Paragraph,
@@ -28,6 +29,7 @@ from seal_assess.output.writing.elements import (
 )
 
 _TEXT_WIDTH = 170  # In millimetres, on A4 paper.
+_SHEET_SCALE = 0.94  # Of the size of the type, for a short document.
 _LONGEST_HEADING = 18
 _LONGEST_CELL = 70  # A cell with more characters is wrapped.
 _ROWS_KEPT_TOGETHER = 16
@@ -62,14 +64,14 @@ def _text(text: str) -> str:
     return re.sub("[\ufffe\uffff]", "\ufffd", printable(text))
 
 
-def _set_styles(file: Any) -> None:
+def _set_styles(file: Any, scale: float) -> None:
     for name, (size, before, after) in _STYLES.items():
         if name not in file.styles:
             file.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH).base_style = file.styles["Normal"]
         style = file.styles[name]
         if name in _FILLS:
             style.element.get_or_add_pPr().append(_element("shd", val="clear", color="auto", fill=_FILLS[name]))
-        style.font.size = Pt(size)
+        style.font.size = Pt(round(2 * scale * size) / 2)
         style.paragraph_format.space_before = Pt(before)
         style.paragraph_format.space_after = Pt(after)
         style.paragraph_format.line_spacing = 1.0
@@ -174,7 +176,11 @@ def _table(file: Any, numbered: NumberedTable) -> None:
                 run.bold = True
                 fill = "EEEEEE" if number < 0 else _FILLS["Advice"]
                 cell._tc.get_or_add_tcPr().append(_element("shd", val="clear", color="auto", fill=fill))
-    file.add_paragraph(_text(listing.footnote), "Note")
+    after = file.add_paragraph(_text(listing.footnote), "Note").paragraph_format
+    if not listing.footnote:
+        # Word joins two tables unless a paragraph parts them.
+        after.space_before = after.space_after = Pt(0)
+        after.line_spacing = Pt(5)
 
 
 def _figure(file: Any, figure: NumberedFigure, images: Images) -> None:
@@ -187,10 +193,12 @@ def _figure(file: Any, figure: NumberedFigure, images: Images) -> None:
 
 def docx_bytes(document: Document, images: Images) -> bytes:
     file = docx.Document()
-    _set_styles(file)
+    _set_styles(file, 1.0 if document.long else _SHEET_SCALE)
     section = file.sections[0]
     section.page_width, section.page_height = Mm(210), Mm(297)
-    section.left_margin = section.right_margin = section.top_margin = section.bottom_margin = Mm(20)
+    section.left_margin = section.right_margin = Mm(20)
+    section.top_margin = section.bottom_margin = Mm(20 if document.long else 14)
+    section.footer_distance = Mm(7)
     footer = section.footer.paragraphs[0]
     footer.alignment = WD_ALIGN_PARAGRAPH.CENTER
     _field(footer, "PAGE", "1")
@@ -205,7 +213,10 @@ def docx_bytes(document: Document, images: Images) -> bytes:
     if document.long:
         _contents(file, document.headings)
     for number, element in enumerate(document.elements):
-        if isinstance(element, Heading):
+        if isinstance(element, NewPart):
+            file.add_paragraph(_text(element.title), "Title").paragraph_format.page_break_before = True
+            file.add_paragraph(_text(element.subtitle), "Note")
+        elif isinstance(element, Heading):
             _heading(file, element, number)
         elif isinstance(element, Paragraph):
             _paragraph(file, element, _TONES[element.tone])

@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 
 from seal_assess import limits
-from seal_assess.errors import InputError
+from seal_assess.errors import Fault, InputError
 from seal_assess.notes import Note
 from seal_assess.reading.formats.text import decode
 
@@ -33,7 +33,7 @@ class Origins:
         known = next((path[:length] for length in range(len(path), 0, -1) if path[:length] in self.places), None)
         place = self.places[known] if known else self.source
         key = ".".join(map(str, path))
-        return f"{place}: {key}: {message}" if key else f"{place}: {message}"
+        return Fault(place, f"{key}: {message}" if key else message)
 
 
 class _Whole(int):

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from seal_assess.advice.basis import with_method
+from seal_assess.advice.estimation import with_method
 from seal_assess.errors import InputError, suggest
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.differences import differences

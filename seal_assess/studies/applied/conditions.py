@@ -5,11 +5,12 @@ from typing import Literal, NamedTuple
 
 from seal_assess.advice.standing import Standing
 from seal_assess.advice.timing import advice_settings
+from seal_assess.advice.verdict import AS_TESTED
 from seal_assess.inference.checks.check import Check
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.differences import differences
 from seal_assess.inputs.settings.mse import MseSettings
-from seal_assess.notes import Note
+from seal_assess.notes import Note, result_warning
 from seal_assess.prose import joined, some_of
 from seal_assess.result import Cells
 from seal_assess.studies.mse.design import Candidate
@@ -22,12 +23,12 @@ from seal_assess.studies.mse.words import reservations, rising_risk, scope_in_wo
 from seal_assess.studies.prediction import surveys_of
 from seal_assess.years import list_years
 
-NAME = "as_tested"
 _REVISED_CATCHES = 0.02  # Of the stock.
 _OVERCATCH = 0.1  # Of the simulated sum.
 _OVERCATCH_OF_STOCK = 0.001
 _YEARS_LATE = 2
 _LESS_PRECISE = 1.5  # Times the tested CV.
+_TOO_LITTLE = "The test is from an earlier version, which stored too little for this check."
 _AGAIN = "Run `seal-assess mse` again."
 
 
@@ -275,15 +276,25 @@ def check_as_tested(case: Case) -> tuple[Check, list[Condition]]:
     ]
     passed = all(each.status == "passed" for each in conditions)
     if any(each.status == "unanswered" for each in conditions):
-        sentences.append(f"The test is from an earlier version, which stored too little for this check. {_AGAIN}")
+        sentences.append(f"{_TOO_LITTLE} {_AGAIN}")
     elif not passed:
         sentences.append(f"The procedure must be reviewed. {_AGAIN}")
-    if case.procedure.verdict == "safe":
-        sentences += [
-            f"In its test the procedure was safe {scope_in_words(case.tested)}.",
-            reservations(case.tested, case.name),
-        ]
-    return Check(NAME, passed, " ".join(sentences)), conditions
+    if outcome := outcome_of_test(case.tested, case.name):
+        sentences.append(outcome)
+    return Check(AS_TESTED, passed, " ".join(sentences)), conditions
+
+
+def outcome_of_test(tested: Tested, name: str) -> str:
+    if tested.procedures[name].verdict != "safe":
+        return ""
+    return f"In its test the procedure was safe {scope_in_words(tested)}. {reservations(tested, name)}"
+
+
+def faults_among(conditions: list[Condition]) -> tuple[str, ...]:
+    faults = [fault for each in conditions for fault in each.faults]
+    if any(each.status == "unanswered" for each in conditions):
+        faults.append(_TOO_LITTLE)
+    return tuple(faults)
 
 
 def warnings_of(case: Case, conditions: list[Condition]) -> Iterator[Note]:
@@ -302,10 +313,11 @@ def warnings_of(case: Case, conditions: list[Condition]) -> Iterator[Note]:
     if (taken := max((each.settings["mse"]["implementation"]["factor"] for each in models), default=1.0)) < 1:
         texts.append(f"In the test at most {taken:.0%} of the quota was taken, so the whole quota has not been tested.")
     if advice_settings(case.config).year is None:
-        texts.append(f"advice.year is not set, so the monitoring was judged as of the last data year, {case.year}.")
+        judged = f"the monitoring was judged as of the last data year, {case.year}."
+        yield Note(f"advice.year is not set, so {judged}", "warning", "result", f"For the procedure, {judged}")
     function = case.candidate.function
     if function and not (case.procedure.function and function_digest(function)):
         texts.append("The source of the function cannot be read, so nothing shows that it is the one that was tested.")
+    yield from map(result_warning, texts)
     if rising := rising_risk(case.tested, case.name):
-        texts.append(rising)
-    return (Note(text, "warning") for text in texts)
+        yield rising

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seal_assess.advice.advised import too_imprecise
-from seal_assess.advice.basis import Basis
+from seal_assess.advice.decision import too_imprecise
+from seal_assess.advice.estimation import Estimation
 from seal_assess.advice.timing import first_catch_year
 from seal_assess.errors import InputError
 from seal_assess.inference.checks.check import failed_among
 from seal_assess.inference.fitting.fit import Fit
 from seal_assess.inference.n_max import NoCapacityError
 from seal_assess.inputs.config import Config
-from seal_assess.notes import Note
+from seal_assess.notes import Note, result_warning
 from seal_assess.observations.estimates import one_for_each_year
 from seal_assess.studies.applied.remembered import Remembered
 from seal_assess.studies.mse.design import Candidate
@@ -41,6 +41,14 @@ class Quota(NamedTuple):
     decided: Decided | None  # None where no decision was due.
     notes: list[Note]
 
+    @property
+    def error(self) -> float | None:
+        return self.decided.error if self.decided and self.decided.decision.quota else None
+
+    @property
+    def approximate(self) -> bool:
+        return bool(self.decided and self.decided.decision.quota and self.decided.approximate)
+
 
 def _simple(candidate: Candidate) -> Decided:
     config, settings = candidate.config, candidate.settings
@@ -59,9 +67,9 @@ def _simple(candidate: Candidate) -> Decided:
     return Decided(decision, grounds, False)
 
 
-def _assessed(candidate: Candidate, basis: Basis) -> Decided:
+def _assessed(candidate: Candidate, estimation: Estimation) -> Decided:
     settings = candidate.settings
-    result = basis.result
+    result = estimation.result
     failed = tuple(check.name for check in failed_among(result.checks))
     option = "the control rule's catch" if settings.option == "advised" else f"the option {settings.option}"
     factor = "" if settings.factor == 1 else f"{settings.factor:g} times "
@@ -70,7 +78,7 @@ def _assessed(candidate: Candidate, basis: Basis) -> Decided:
         return Decided(assess_today(result, settings).decision, grounds, True, None, True, failed)
     if not result.converged:
         return Decided(Decision(None), grounds, True, failed_checks=failed)
-    planner = basis.planner
+    planner = estimation.planner
     decision = decide(planner, too_imprecise(result.checks), settings)
     error = None
     if decision.quota:
@@ -79,7 +87,7 @@ def _assessed(candidate: Candidate, basis: Basis) -> Decided:
     return Decided(decision, grounds, True, error, False, failed)
 
 
-def decide_now(candidate: Candidate, in_force: float, basis_of: Callable[[Config], Basis]) -> Decided:
+def decide_now(candidate: Candidate, in_force: float, estimation_of: Callable[[Config], Estimation]) -> Decided:
     if candidate.function:
         seen = Observations(candidate.config.data.last_year, in_force, candidate.config, {})
         decision = own_decider(candidate.function, candidate.pup_share)(seen)
@@ -88,7 +96,7 @@ def decide_now(candidate: Candidate, in_force: float, basis_of: Callable[[Config
     if not candidate.refits:
         return _simple(candidate)
     try:
-        return _assessed(candidate, basis_of(candidate.config))
+        return _assessed(candidate, estimation_of(candidate.config))
     except NoCapacityError:
         return Decided(Decision(None), "", True)
 
@@ -100,17 +108,19 @@ def _first_memory(
     known = memory.last_positive.item()
     if last_quota and known and abs(last_quota - known) >= 1:
         raise InputError(f"--last-quota is {last_quota:g}, but the previous advice has {known:,.0f}. Leave it out.")
-    texts = []
+    notes = []
     if max_change is None and last_quota is not None:
-        texts.append("--last-quota is not used, since the procedure has no max_change.")
+        notes.append(Note("--last-quota is not used, since the procedure has no max_change.", "warning"))
     elif max_change is not None and not (known or last_quota) and (remembered is None or last_quota is not None):
-        texts.append(
+        text = (
             "max_change is not applied, since the last quota above zero is not known. A closed year does not lift the "
             "limit. Unless this is the procedure's first quota, give --previous, or the last quota above zero with "
             "--last-quota."
         )
+        plain = "The procedure's limit on a rise in the quota was not applied, because no earlier quota was given."
+        notes.append(Note(text, "warning", "result", plain))
     memory = memory._replace(last_positive=np.array([known or last_quota or 0.0]))
-    return memory, [Note(text, "warning") for text in texts]
+    return memory, notes
 
 
 def _is_due(remembered: Remembered, config: Config, review: int) -> bool:
@@ -125,9 +135,13 @@ def quota_of(
     remembered: Remembered | None,
     last_quota: float | None,
     review: int,
-    basis_of: Callable[[Config], Basis],
+    estimation_of: Callable[[Config], Estimation],
 ) -> Quota:
     """With a `review` of zero, a decision is always due."""
+    if remembered and review and candidate.settings.rule == "pup_index" and candidate.settings.reference is None:
+        candidate = candidate._replace(
+            settings=candidate.settings.model_copy(update={"reference": remembered.reference})
+        )
     config, settings = candidate.config, candidate.settings
     year = config.data.last_year
     before, notes = _first_memory(remembered, year, last_quota, settings.max_change)
@@ -138,11 +152,11 @@ def quota_of(
         )
         if not set(remembered.surveys) <= set(real_surveys(config)):
             notes.append(
-                Note("A survey has been revised since the last decision. That calls for no new one.", "warning")
+                result_warning("A survey has been revised since the last decision. That calls for no new one.")
             )
         return Quota(remembered.quota, remembered.pup_share, grounds, remembered, None, notes)
 
-    decided = decide_now(candidate, before.quota.item(), basis_of)
+    decided = decide_now(candidate, before.quota.item(), estimation_of)
     wanted = decided.decision.quota
     after = before.after(
         Decisions(np.nan if wanted is None else wanted, decided.decision.pup_share), settings.max_change
@@ -158,6 +172,7 @@ def quota_of(
         grounds = "Its assessment failed or gives no quota, so the last quota holds once more."
     elif after.quota.item() < wanted:
         notes.append(Note(f"max_change limits the quota, which would be {wanted:,.0f}."))
+        grounds += " The rise from the last quota is limited."
         decided = decided._replace(error=None, approximate=False)
     stored = Remembered(
         quota=after.quota.item(),

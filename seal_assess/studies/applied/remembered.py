@@ -39,6 +39,11 @@ def settings_cells(procedure: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in procedure.items() if key not in _NOT_SETTINGS}
 
 
+def has_settings(earlier: dict[str, Any], procedure: dict[str, Any]) -> bool:
+    """Whether a procedure has the settings that it had earlier."""
+    return all(earlier.get(key, value) == value for key, value in settings_cells(procedure).items())
+
+
 def _of_version_0_3(document: dict[str, Any]) -> dict[str, Any]:
     """That version made a decision in every run, and stored no memory."""
     option = document["options"].get("procedure") or {"total": 0.0}
@@ -66,7 +71,7 @@ def read_remembered(path: Path, config: Config, name: str) -> tuple[Remembered |
     """The memory, the settings that the procedure then had, and any warning."""
     suggestion = "Give the advice.json of an earlier `seal-assess advice --procedure`."
     document = read_document(path, suggestion)
-    if "advised" not in document or "study" in document:
+    if "advised" not in document:
         raise InputError(f"{path}: is not the advice of one model. {suggestion}")
     if not (procedure := document.get("procedure")):
         text = f"The advice in {path} was not set by a procedure, so {name} has no memory, and decides now."

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from seal_assess.advice.meanings import meaning_of
 from seal_assess.notes import Note
 from seal_assess.prose import about, joined
 from seal_assess.studies.mse.risks import Outcome
@@ -62,7 +63,7 @@ def safety_findings(outcomes: Outcomes, tested: Tested) -> Iterator[Note]:
     yield Note(opening + meaning_of_safe(tested))
     yield from (Note(_of_procedure(name, found, tested)) for name, found in hunts.items())
     yield ices_finding(tested)
-    yield from (Note(text, "warning") for name in hunts if (text := rising_risk(tested, name)))
+    yield from (note for name in hunts if (note := rising_risk(tested, name)))
 
 
 def tuning_finding(tuned: Tuned) -> Note:
@@ -104,12 +105,15 @@ def limitations(outcomes: Outcomes, prepared: Mapping[str, Prepared], replicates
 
 
 def failed_check_notes(prepared: Mapping[str, Prepared]) -> Iterator[Note]:
-    failures: dict[str, list[str]] = {}
+    failures: dict[tuple[str, ...], list[str]] = {}
     for model, each in prepared.items():
         if each.draws.failed_checks:
-            failures.setdefault(joined(each.draws.failed_checks), []).append(model)
-    for checks, models in failures.items():
-        yield Note(
-            f"As an assessment, the model behind {joined(models)} fails {checks}. It is used here only as "
-            "one possible description of the stock."
+            failures.setdefault(tuple(each.draws.failed_checks), []).append(model)
+    for names, models in failures.items():
+        titles = f"the check{'s' if names[1:] else ''} {joined(meaning_of(name).subject for name in names)}"
+        text, plain = (
+            f"As an assessment, the model behind {joined(models)} fails {checks}. It is used here only as one possible "
+            "description of the stock."
+            for checks in (joined(names), titles)
         )
+        yield Note(text, plain=plain)

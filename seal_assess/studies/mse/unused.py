@@ -22,7 +22,9 @@ from seal_assess.studies.mse.operating import OperatingModel, mse_settings
 from seal_assess.years import list_years
 
 _OF_OTHER_COMMANDS = ("sweep", "ensemble", "sensitivity", "intervals", "forecast.catch", "forecast.years")
-_OF_ADVICE_ALONE = ("advice.options", "advice.trend_surveys", "advice.pups_per_adult", "advice.alternatives")
+_OF_ADVICE_ALONE = tuple(
+    f"advice.{key}" for key in ("options", "trend_surveys", "pups_per_adult", "alternatives", "adopted")
+)
 _OF_EVERY_LOOP = ("n_max", "pup_share", "first_catch_year", "interim_catch", "current_years", "method")
 _OF_PUP_INDEX = ("year", "recent_years")
 _LIKE_A_SHARE = 0.5  # A smaller factor was probably meant as a share to add.

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from seal_assess.inputs.settings.mse import ProcedureSettings
+from seal_assess.notes import Note, result_warning
 from seal_assess.prose import joined
 from seal_assess.studies.mse.tested import Tested
 from seal_assess.studies.mse.verdicts import ICES_RISK
@@ -89,11 +90,12 @@ def reservations(tested: Tested, name: str) -> str:
     return " ".join(sentences)
 
 
-def rising_risk(tested: Tested, name: str) -> str | None:
+def rising_risk(tested: Tested, name: str) -> Note | None:
     procedure = tested.procedures[name]
     if procedure.verdict == "unsafe" or not procedure.still_rising:
         return None
-    return (
+    return result_warning(
         f"The added risk of {name} is still rising after {years_text(tested.years)} in "
-        f"{joined(procedure.still_rising)}, so it may not be safe over a longer run. To test that, raise mse.years."
+        f"{joined(procedure.still_rising)}, so it may not be safe over a longer run.",
+        "To test that, raise mse.years.",
     )

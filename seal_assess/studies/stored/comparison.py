@@ -110,7 +110,7 @@ def _settings(old: StoredResult, new: StoredResult, later: str | None) -> Iterat
             yield Difference("setting", key, None, before.get(key), after.get(key), False, side, added)
 
 
-def rows_by_year(table: Mapping[str, list[Any]]) -> dict[Any, list[tuple[Any, ...]]]:
+def _rows_by_year(table: Mapping[str, list[Any]]) -> dict[Any, list[tuple[Any, ...]]]:
     rows: dict[Any, list[tuple[Any, ...]]] = {}
     for row in zip(*table.values(), strict=False):
         rows.setdefault(row[0] if isinstance(row[0], int) else 0, []).append(row[1:])
@@ -131,8 +131,8 @@ def _inputs(old: StoredResult, new: StoredResult, later: str | None) -> Iterator
                     kind, key, None, before.get(key), after.get(key), False, _side_with(key, before, after)
                 )
     for name in {**old.data, **new.data}:
-        first = rows_by_year(old.data.get(name, {}))
-        second = rows_by_year(new.data.get(name, {}))
+        first = _rows_by_year(old.data.get(name, {}))
+        second = _rows_by_year(new.data.get(name, {}))
         for year in sorted({*first, *second}):
             if first.get(year) != second.get(year):
                 sides = first.get(year, []), second.get(year, [])
@@ -232,7 +232,7 @@ def compare(
     se_tolerance: float = 1e-2,
     objective_tolerance: float = 1e-3,
 ) -> Comparison:
-    """Compare two result.json files. `passed` is false where the results differ beyond a tolerance."""
+    """Compare two stored fits. `passed` is false where the results differ beyond a tolerance."""
     if not all(0 <= each < float("inf") for each in (tolerance, se_tolerance, objective_tolerance)):
         raise InputError("A tolerance must be a number from 0 up.")
     first = read_result(old)

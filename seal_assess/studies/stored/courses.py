@@ -12,7 +12,14 @@ from seal_assess.inference.checks.check import failed_among
 from seal_assess.inference.fitting.fit import Fit, require_valid
 from seal_assess.inference.fitting.uncertainty import Curve
 from seal_assess.inference.sampling.posterior import Posterior, require_draws
-from seal_assess.inputs.results import StoredPosterior, StoredResult, read_columns, read_estimate
+from seal_assess.inputs.results import (
+    REPORT_RESULT,
+    REPORT_TRAJECTORY,
+    StoredPosterior,
+    StoredResult,
+    read_columns,
+    read_estimate,
+)
 from seal_assess.inputs.settings.codes import RATES
 
 STOCK = ("total", "adults", "pups")
@@ -114,7 +121,8 @@ def stored_course(path: Path, stored: StoredResult | StoredPosterior | None = No
         raise FitError(f"{path}: did not converge, so it has nothing to draw. Leave it out.")
     if isinstance(stored, StoredResult):
         years = list(stored.abundance)
-        (curves, lacks) = _curves_of_fit(stored, path.with_name("trajectory.csv"))
+        table = path.with_name(REPORT_TRAJECTORY if path.name == REPORT_RESULT else "trajectory.csv")
+        (curves, lacks) = _curves_of_fit(stored, table)
     else:
         summary = read_columns(path.with_suffix(".csv"), ("year", "median", "lower", "upper"), ("quantity",))
         (years, curves) = _with_constants(summary)

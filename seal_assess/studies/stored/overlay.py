@@ -8,7 +8,7 @@ from pathlib import Path
 from seal_assess.errors import InputError
 from seal_assess.inference.fitting.fit import Fit
 from seal_assess.inference.sampling.posterior import Posterior
-from seal_assess.inputs.results import later_failure
+from seal_assess.inputs.results import later_failure, result_file
 from seal_assess.notes import Note
 from seal_assess.prose import joined
 from seal_assess.result import Cells
@@ -46,7 +46,11 @@ def _files(path: Path) -> list[Path]:
         return [path]
     if found := [path / name for name in ("result.json", "posterior.json") if (path / name).exists()]:
         return found
-    raise InputError(f"{path}: holds no result.json or posterior.json. Give the folder of a `fit` or a `sample`.")
+    if (of_report := result_file(path)).exists():
+        return [of_report]
+    raise InputError(
+        f"{path}: holds no result.json or posterior.json. Give the folder of a `fit`, a `sample` or a `report`."
+    )
 
 
 def _findings(courses: dict[str, Trajectories]) -> Iterator[Note]:

@@ -1,9 +1,10 @@
-"""The fit or the draws on which advice rests, as a config's `advice.method` asks."""
+"""Estimates a config by its `advice.method`: one fit, or as many draws as the advice needs."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
-from seal_assess.advice.advised import too_imprecise
 from seal_assess.advice.alternatives.variations import named_variations
+from seal_assess.advice.decision import too_imprecise
 from seal_assess.advice.forecaster import ModelForecaster
 from seal_assess.advice.from_draws import SampledForecaster
 from seal_assess.advice.from_fit import FitForecaster
@@ -11,10 +12,10 @@ from seal_assess.advice.planner import Planner
 from seal_assess.advice.rule import DataStatus
 from seal_assess.advice.timing import advice_settings
 from seal_assess.inference.checks.prior_dependence import check_fit
-from seal_assess.inference.fitting.fit import Fit, fit, require_valid
+from seal_assess.inference.fitting.fit import Fit, failure_reason, fit, require_valid
 from seal_assess.inference.fitting.solutions import LEAST_SHARE, Solution, find_solutions
 from seal_assess.inference.sampling.chains import Resources
-from seal_assess.inference.sampling.posterior import Posterior, Sampling, require_draws
+from seal_assess.inference.sampling.posterior import Posterior, Sampling, require_draws, why_not_converged
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.models.catalogue import fitted_model, sampled_model
@@ -34,6 +35,13 @@ def forecaster_of(result: Fit | Posterior, config: Config) -> ModelForecaster:
     if isinstance(result, Fit):
         return FitForecaster(config, fitted_model(config), require_valid(result))
     return SampledForecaster(config, sampled_model(config), require_draws(result), result.seed)
+
+
+def why_failed(result: Fit | Posterior, model: str = "") -> str:
+    where = f" of {model}" if model else ""
+    if isinstance(result, Fit):
+        return f"The fit{where} did not converge. {failure_reason(result)}"
+    return f"The sampler{where} did not converge. {why_not_converged(result)}"
 
 
 def solutions_beside(result: Fit | Posterior) -> tuple[Solution, ...]:
@@ -58,7 +66,7 @@ def draw_until_precise(planner: Callable[[], Planner], status: DataStatus, lengt
             return
 
 
-class Basis:
+class Estimation:
     """From the posterior, it has as many draws as make the solved catches precise. Its result may have failed."""
 
     result: Fit | Posterior
@@ -76,9 +84,6 @@ class Basis:
         if self.result.converged and not too_imprecise(self.result.checks):
             status = self.forecaster.status
             draw_until_precise(lambda: self.planner, status, self.lengthen)
-
-    def require_valid(self) -> None:
-        self._plan()
 
     def _plan(self) -> tuple[ModelForecaster, Planner]:
         if self._planned is None:
@@ -101,3 +106,24 @@ class Basis:
         self.result = self._sampling.posterior()
         self._planned = None
         return self.result.converged
+
+
+class Estimations:
+    """Estimates each config once. A procedure often fits the very config that is assessed."""
+
+    def __init__(self, starts: int, seed: int, resources: Resources, fitted: Fit | None = None) -> None:
+        """`fitted` is a fit that is at hand already."""
+        self.starts = starts
+        self.seed = seed
+        self.resources = resources
+        self._fits = {fitted.config.fingerprint(): fitted} if fitted else {}
+        self._found: dict[tuple[str, str], Estimation] = {}
+
+    def __call__(self, config: Config) -> Estimation:
+        fingerprint = config.fingerprint()
+        key = fingerprint, advice_settings(config).method
+        if key not in self._found:
+            fitted = self._fits.get(fingerprint)
+            own = fitted and replace(fitted, config=config)
+            self._found[key] = Estimation(config, self.starts, self.seed, self.resources, own)
+        return self._found[key]

@@ -1,16 +1,18 @@
-"""Advice from a fit or from draws, with the checks and the notes behind it."""
+"""The whole advice of one model: the catch options, with all their checks, assumptions and alternatives."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 
-from seal_assess.advice.advise import Advice, advise_fit, advise_on
 from seal_assess.advice.alternatives.repeat import Subject
 from seal_assess.advice.alternatives.robust import NAMES, are_wanted, skipped
 from seal_assess.advice.alternatives.run import run_alternatives, without_status
 from seal_assess.advice.alternatives.variations import variations_of
+from seal_assess.advice.assemble import advise_fit, advise_on
 from seal_assess.advice.assumptions import assumption_warnings, assumptions_of
-from seal_assess.advice.basis import Basis, forecaster_of, solutions_beside, with_method
+from seal_assess.advice.estimation import Estimation, forecaster_of, solutions_beside, with_method
 from seal_assess.advice.planner import Planner
+from seal_assess.advice.record import Advice
+from seal_assess.advice.remarks import age_notes, setting_notes
 from seal_assess.advice.standing import capacity_warnings
 from seal_assess.advice.timing import advice_settings
 from seal_assess.advice.verdict import check_posterior
@@ -24,8 +26,8 @@ from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inference.sampling.posterior import Posterior, why_not_converged
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
-from seal_assess.machine import available_cores
-from seal_assess.notes import Note
+from seal_assess.machine import workers_for
+from seal_assess.notes import Note, result_warning
 from seal_assess.prose import joined
 
 RECENT_YEARS = 5
@@ -43,10 +45,11 @@ def _growth_warnings(assumed: float, fitted: Estimate | None) -> list[Note]:
     if fitted is None or assumed <= _WELL_ABOVE * fitted.estimate:
         return []
     text = (
-        f"PBR takes r_max as {assumed:g}, but the model gives {fitted.estimate:.3f}. PBR may be too high for "
-        "this stock."
+        f"PBR takes r_max as {assumed:g} for the highest growth rate, but the model gives {fitted.estimate:.3f}. PBR "
+        "may "
+        "be too high for this stock."
     )
-    return [Note(f"{text} Consider a lower advice.r_max.", "warning")]
+    return [result_warning(text, "Consider a lower advice.r_max.")]
 
 
 def _with_recent_drivers(advice: Advice, result: Fit | Posterior) -> Advice:
@@ -68,11 +71,11 @@ def _with_recent_drivers(advice: Advice, result: Fit | Posterior) -> Advice:
         )
         return replace(advice, notes=(*advice.notes, note))
     forecaster = forecaster_of(result, config)
-    options = dict(advice.options)
+    solved = dict(advice.solved)
     for name, option in advice.options.items():
         if option:
-            options[name] = replace(option, recent_depletion=forecaster.under(option.catch).depletion)
-    return replace(advice, options=options)
+            solved[name] = replace(option, recent_depletion=forecaster.under(option.catch).depletion)
+    return replace(advice, solved=solved)
 
 
 def _with_wider_prior(advice: Advice, fit: Fit | None) -> Advice:
@@ -99,7 +102,8 @@ def checked_advice(
     sampled = isinstance(result, Posterior)
     fit = result if isinstance(result, Fit) else result.laplace
     derived = _derived(result)
-    advice = advise_on(planner, result.checks, result.solutions if isinstance(result, Posterior) else solutions)
+    found = result.solutions if isinstance(result, Posterior) else solutions
+    advice = advise_on(planner, result.checks, several_solutions=bool(found))
     advice = _with_wider_prior(_with_recent_drivers(advice, result), fit)
     assumptions = assumptions_of(result, resources)
     capacity = derived.get("K") or (fit.derived.get("K") if fit else None)
@@ -116,6 +120,8 @@ def checked_advice(
         ),
         notes=(
             *advice.notes,
+            *setting_notes(config, sampled),
+            *age_notes(config, advice.data_status),
             *(capacity_warnings(planner, capacity) if advice.standing else ()),
             *assumption_warnings(config, assumptions),
             *_growth_warnings(advice_settings(config).r_max, derived.get("r_max")),
@@ -124,6 +130,8 @@ def checked_advice(
         starts=result.starts,
         seed=result.seed,
         assumptions=assumptions,
+        solutions=found,
+        fit=fit,
         posterior=result if isinstance(result, Posterior) else None,
     )
 
@@ -149,13 +157,12 @@ def advise(result: Fit | Posterior, *, alternatives: bool = False, jobs: int | N
 
     With `alternatives`, the advice is repeated under other priors and assumptions, on `jobs` cores or on all.
     """
-    workers = available_cores() if jobs is None else jobs
-    check_counts(jobs=workers)
+    resources = Resources(workers_for(jobs))
+    check_counts(jobs=resources.workers)
     result = check_fit(result) if isinstance(result, Fit) else result
     planner = Planner(forecaster_of(result, result.config))
     if not alternatives:
         return checked_advice(result, planner, Resources())
-    resources = Resources(workers)
     advice = checked_advice(result, planner, resources, solutions_beside(result))
     return with_alternatives(advice, result, planner, resources)
 
@@ -171,17 +178,17 @@ def _without_quota(failed: Posterior, fit: Fit, resources: Resources) -> Advice:
     sustainable = [each for each in advice.checks if each.name == "sustainable"]
     return replace(
         advice,
-        checks=(*checks, *sustainable, *without_status(fit.config, no_catch=False)),
+        checks=(*checks, *sustainable, *without_status(fit.config, advice.advised.total == 0)),
         wider_prior=None,
         solutions=failed.solutions,
     )
 
 
-def advice_from(basis: Basis, resources: Resources, *, alternatives: bool = True) -> Advice:
+def advice_from(estimation: Estimation, resources: Resources, *, alternatives: bool = True) -> Advice:
     """Raises FitError if there are neither draws nor a fit."""
-    result = basis.result
+    result = estimation.result
     if isinstance(result, Posterior) and not result.converged and result.laplace and result.laplace.converged:
         return _without_quota(result, result.laplace, resources)
-    planner = basis.planner
+    planner = estimation.planner
     advice = checked_advice(result, planner, resources, solutions_beside(result))
     return with_alternatives(advice, result, planner, resources) if alternatives else advice

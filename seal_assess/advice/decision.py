@@ -1,4 +1,4 @@
-"""The catch that the control rule picks, and why, in short sentences."""
+"""Which catch is advised, and why: the one that the control rule picks, or the one that the group has adopted."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple
@@ -10,12 +10,13 @@ from seal_assess.advice.standing import Standing, standing_of
 from seal_assess.advice.timing import advice_settings, first_catch_year
 from seal_assess.inference.checks.check import Check, check_named, failed_among
 from seal_assess.inputs.config import Config
-from seal_assess.prose import two_digits
+from seal_assess.notes import Note, result_warning
+from seal_assess.prose import seals_in_two_digits
 from seal_assess.years import years_text
 
 
 class Advised(NamedTuple):
-    rule: Rule | Literal["undetermined", "procedure"]
+    rule: Rule | Literal["undetermined", "adopted", "procedure"]
     option: str | None  # None where there is no quota.
     total: float | None
     reason: str
@@ -57,15 +58,14 @@ def quota_sentence(config: Config, chosen: CatchOption, exact: bool = False) -> 
         return quota
     if chosen.monte_carlo_se is None:
         return f"{quota} This figure is approximate."
-    return f"{quota} The Monte Carlo error is {two_digits(chosen.monte_carlo_se)} seals."
+    return f"{quota} The Monte Carlo error is {seals_in_two_digits(chosen.monte_carlo_se)}."
 
 
 def too_imprecise(checks: Iterable[Check]) -> bool:
-    """In an ensemble, a member's name comes before that of its check."""
-    return any(check.name.rpartition(".")[2] == "precision" for check in failed_among(checks))
+    return any(check.kind == "precision" for check in failed_among(checks))
 
 
-def advised_catch(
+def catch_by_rule(
     planner: Planner,
     options: Mapping[str, CatchOption | Unmet],
     status: DataStatus,
@@ -94,3 +94,37 @@ def advised_catch(
     if chosen.unlimited:
         return Advised(rule, None, None, f"No quota can be given. {grounds} {chosen.reason} {dates}"), standing
     return Advised(rule, "zero", 0.0, f"No catch. {grounds} {chosen.reason} {dates}"), standing
+
+
+def rule_beside(by_rule: Advised, option: CatchOption | Unmet | None) -> str:
+    """For an advice that does not follow the control rule. `option` is the one that the rule picks."""
+    if by_rule.total is None or not isinstance(option, CatchOption):
+        return "The control rule itself gives no quota."
+    return f"The control rule itself gives {f'{option.printed[0]:,} seals' if option.total else 'no catch'}."
+
+
+def adopted_catch(
+    planner: Planner, options: Mapping[str, CatchOption | Unmet], by_rule: Advised, standing: Standing | None
+) -> Advised | Note | None:
+    """The group's own choice, if it has made one. Where that cannot be advised, a warning says why."""
+    if (adopted := planner.settings.adopted) is None:
+        return None
+    name = adopted.option
+    chosen = options[name]
+    obstacle = None
+    if name != "zero" and standing is None:
+        obstacle = "the stock has no status"
+    elif name != "zero" and by_rule.total is None:
+        obstacle = "no quota can be given"
+    elif isinstance(chosen, Unmet) and chosen.unlimited:
+        obstacle = "its goal sets no limit on the catch"
+    if obstacle:
+        return result_warning(f"The option that the group adopted ({name}) is not advised, because {obstacle}.")
+    grounds = (
+        f"The group has adopted the option {name}. Its reason is: \u201c{adopted.reason}\u201d "
+        f"{rule_beside(by_rule, options.get(by_rule.option or ''))}"
+    )
+    if isinstance(chosen, Unmet):
+        return Advised("adopted", "zero", 0.0, f"No catch. {chosen.reason} {grounds}")
+    opening = quota_sentence(planner.config, chosen, name in planner.given_catches) if chosen.total else "No catch."
+    return Advised("adopted", name, chosen.total, f"{opening} {grounds}")

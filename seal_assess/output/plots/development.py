@@ -1,0 +1,144 @@
+"""The figures of a report: the development of the stock, and the stock beside that of the previous advice."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from seal_assess.advice.record import Advice
+from seal_assess.inference.fitting.uncertainty import Z_95
+from seal_assess.observations.residuals import Residuals
+from seal_assess.output.plots import style
+from seal_assess.output.plots.advice import catch_in_words, draw_points
+from seal_assess.output.plots.style import Axes, Figure
+from seal_assess.studies.assessment import Assessment
+from seal_assess.studies.changes.since import Changes
+
+_MOST_INDICES = 4
+_IN_A_ROW = 3
+_TOTAL_HEIGHT = 2.5  # Inches.
+_ROW_HEIGHT = 1.65
+
+
+def fitted_indices(advice: Advice) -> dict[str, list[Residuals]]:
+    """For each index: its fit in each model that has it."""
+    found: dict[str, list[Residuals]] = {}
+    for model in advice.models.values():
+        result = model.posterior or model.fit
+        assert result
+        for kind in model.config.data.surveys:
+            if kind.figure:
+                for series, each in result.residuals[kind.key].by_series().items():
+                    found.setdefault(series or kind.title, []).append(each)
+    return found
+
+
+def drawn_indices(advice: Advice) -> list[str]:
+    return list(fitted_indices(advice))[:_MOST_INDICES]
+
+
+def shows_pups(advice: Advice) -> bool:
+    """A stock that has only indices has nothing to set its pups against."""
+    return bool(len(advice.config.data.pup_surveys)) or not fitted_indices(advice)
+
+
+def _small_rows(advice: Advice) -> int:
+    return math.ceil((1 + shows_pups(advice) + len(drawn_indices(advice))) / _IN_A_ROW)
+
+
+def development_height(advice: Advice) -> float:
+    return _TOTAL_HEIGHT + _ROW_HEIGHT * _small_rows(advice)
+
+
+def _catches(axes: Axes, advice: Advice) -> None:
+    data = advice.config.data
+    catches = data.catches
+    axes.bar(catches["year"], catches["adults"], 0.9, color=style.BLUE, label="Adults")
+    axes.bar(catches["year"], catches["pups"], 0.9, catches["adults"], color=style.AMBER, label="Pups")
+    axes.set_title("All seals killed" if data.has_losses or data.has_other_deaths else "Catches")
+    style.count_axis(axes, "Seals", 1.25 * (catches["adults"] + catches["pups"]).max())
+
+
+def _pups(axes: Axes, assessment: Assessment) -> None:
+    config = assessment.advice.config
+    style.draw_band(axes, assessment.years, assessment.yearly["pups"], "Estimate")
+    surveys = config.data.pup_surveys
+    if len(surveys):
+        reach = Z_95 * surveys["cv"] * surveys["estimate"]
+        look: dict[str, Any] = {"fmt": "o", "color": style.BLACK, "markersize": 3, "elinewidth": 0.7}
+        axes.errorbar(surveys["year"], surveys["estimate"], reach, label="Survey", **look)
+    axes.set_title("Pups born")
+    style.count_axis(axes, "Pups", 1.2 * style.sensible_top([assessment.yearly["pups"]], config))
+
+
+def _index(axes: Axes, name: str, fits: Sequence[Residuals]) -> None:
+    for number, each in enumerate(fits):
+        marker = "_" if len(np.unique(each.years)) == 1 else None
+        axes.plot(
+            each.years, each.fitted, color=style.BLUE, marker=marker, markersize=14, label=None if number else "Fit"
+        )
+    first = fits[0]
+    axes.plot(first.years, first.observed, "o", color=style.BLACK, markersize=3, label="Observed")
+    axes.yaxis.set_major_formatter("{x:,.10g}")
+    top = 1.3 * max(first.observed.max(), *(each.fitted.max() for each in fits))
+    axes.set(
+        title=f"Index: {style.label(name, 24)}", ylim=(0, top), xlim=(first.years.min() - 1, first.years.max() + 1)
+    )
+
+
+def _total(axes: Axes, assessment: Assessment) -> None:
+    advice = assessment.advice
+    style.draw_band(axes, assessment.years, assessment.yearly["total"], "Estimate")
+    bands: list[Sequence[Any]] = [assessment.yearly["total"]]
+    if advice.place and (option := advice.advised_option):
+        ahead = advice.years >= assessment.years[-1]
+        bands.append([column[ahead] for column in option.stock])
+        words = f"Forecast with {catch_in_words(advice, option)}" + (
+            ", in the scenario above" if advice.scenarios else ""
+        )
+        style.draw_band(axes, advice.years[ahead], bands[-1], words, alpha=0.12, color=style.ORANGE, linestyle="--")
+    if advice.place:
+        draw_points(axes, advice.reference_points._asdict())
+        bands.append([[advice.reference_points.n_max]])
+    axes.set_title("Total stock")
+    # A wide interval is cut, so that the reference points stay apart.
+    highest = max(np.max(band[0]) for band in bands)
+    style.count_axis(axes, "Seals", 1.15 * min(style.sensible_top(bands), 2 * highest))
+
+
+def development(assessment: Assessment) -> Figure:
+    advice = assessment.advice
+    indices = drawn_indices(advice)
+    count = 1 + shows_pups(advice) + len(indices)
+    rows = _small_rows(advice)
+    columns = math.ceil(count / rows)
+    figure = style.page(None, "", development_height(advice))
+    grid = figure.add_gridspec(rows + 1, columns, height_ratios=(*[_ROW_HEIGHT - 0.45] * rows, _TOTAL_HEIGHT - 0.45))
+    small = [figure.add_subplot(grid[divmod(place, columns)]) for place in range(count)]
+    _catches(small[0], advice)
+    if shows_pups(advice):
+        _pups(small[1], assessment)
+    fits = fitted_indices(advice)
+    for axes, name in zip(small[count - len(indices) :], indices, strict=True):
+        _index(axes, name, fits[name])
+    _total(figure.add_subplot(grid[rows, :]), assessment)
+    for axes in small:
+        axes.locator_params("x", nbins=9 // columns + 1, integer=True, steps=[1, 2, 5, 10])
+    for axes in figure.axes:
+        axes.legend(loc="upper right", ncols=2, borderaxespad=0, handlelength=1.5, columnspacing=1)
+    return figure
+
+
+def old_and_new(advice: Advice, changes: Changes) -> Figure:
+    title = f"{style.label(advice.config.stock.name, 60)}: the previous and the present estimate, with 95% intervals"
+    figure, (axes,) = style.panels(None, title, height=3.2)
+    earlier, present = changes.steps[0].course, changes.present.course
+    assert earlier
+    assert present
+    look: dict[str, Any] = {"color": style.ORANGE, "linestyle": "--", "alpha": 0.12}
+    style.draw_band(axes, *earlier, f"Previous inputs, with data up to {earlier[0][-1]}", **look)
+    style.draw_band(axes, *present, f"Present inputs, with data up to {present[0][-1]}")
+    style.count_axis(axes, "Seals", style.sensible_top([earlier[1], present[1]]))
+    style.legend_below(figure)
+    return figure

@@ -1,0 +1,1 @@
+"""What has changed since an earlier advice, and how much each change mattered."""

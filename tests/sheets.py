@@ -1,0 +1,44 @@
+"""Advice sheets without the diagnostic studies and the drawing, which take most of a report's time."""
+
+from seal_assess.advice.yearly import yearly_stock
+from seal_assess.inference.sampling.chains import Resources
+from seal_assess.output.formats import json_bytes
+from seal_assess.output.presenters import presenter_of
+from seal_assess.output.report import read_previous
+from seal_assess.output.writing import elements
+from seal_assess.output.writing.advice_sheet import advice_sheet
+from seal_assess.studies.assessment import Assessment, Wanted
+from seal_assess.studies.changes.since import changes_since
+
+
+def assessment_of(advice, changes=None):
+    return Assessment(Wanted(1, None), advice.fit, advice, {}, {}, *yearly_stock(advice), changes)
+
+
+def sheet_of(advice, changes=None):
+    return advice_sheet(assessment_of(advice, changes), ["development"])
+
+
+def words_of(document):
+    texts = []
+    for each in document.elements:
+        if isinstance(each, elements.Paragraph | elements.Bullets):
+            texts += [f"{item.lead} {item.text}" for item in getattr(each, "items", [each])]
+        elif isinstance(each, elements.NumberedTable):
+            texts += [each.listing.title, *map(" | ".join, each.listing.rows), each.listing.footnote]
+        elif isinstance(each, elements.NumberedFigure):
+            texts.append(each.caption)
+    return " ".join(" ".join(texts).split())
+
+
+def headline_of(document):
+    return next(each.lead for each in document.elements if getattr(each, "tone", None) == "box")
+
+
+def stored(advice, path):
+    path.write_bytes(json_bytes(presenter_of(advice).whole_document()))
+    return path
+
+
+def changes_from(path, advice, request=None):
+    return changes_since(read_previous(path, path.parent / "elsewhere"), advice, request, Resources(2))

@@ -1,0 +1,348 @@
+"""Each claim that an advice sheet can make appears when it is true, and only then. The small stocks are SIMULATED."""
+
+import datetime
+import re
+from dataclasses import replace
+from functools import cache
+
+import pytest
+from helpers import ROOT, checks, cli, config, own_stock, read_json
+from sheets import assessment_of, headline_of, sheet_of, words_of
+from test_applied import CONFIG as WITH_PROCEDURES
+
+import seal_assess
+from seal_assess.advice import meanings
+from seal_assess.inference.checks.check import Check
+from seal_assess.output.plots.development import development
+from seal_assess.output.writing.length import printed_pages
+from seal_assess.output.writing.model import model_parts
+from seal_assess.output.writing.words import share, size
+from seal_assess.prose import probability_down
+from seal_assess.studies.applied.apply import with_checks
+
+SOUND = {"advice.method": "fit", "checks.survey_fit": None}
+PBR = {"advice.adopted": {"option": "pbr", "reason": "The model is in doubt"}}
+TWINS = {"ensemble.members": {"one": {}, "two": {"priors.M0.sd": 0.1}}}
+THIS_YEAR = datetime.date.today().year
+
+CLAIMS = {
+    "quota": "the catch should be no more than",
+    "no catch": "no catch is advised from",
+    "no quota": "the assessment supports no quota",
+    "withheld": "This figure is not advice",
+    "no figure": "No quota can be given, because",
+    "rule": "On the basis of the ICES control rule",
+    "modified": "On the basis of a modified ICES control rule",
+    "adopted": "that the working group adopted",
+    "procedure": "On the basis of the management procedure",
+    "ensemble": "with an ensemble of 2 models",
+    "beside": "The control rule itself gives",
+    "not adopted": "that the group adopted (pbr) is not advised",
+    "untested": "The procedure has not been tested",
+    "outside test": "does not cover the present situation",
+    "safe": "the procedure was safe over 40 years",
+    "below Nlim": "The stock is below Nlim, where",
+    "no survey": "Without a recent and accurate survey",
+    "scarce": "its data are scarce, so the rule",
+    "above N70": "For a stock above N70",
+    "recovery": "For a stock between N50 and N70",
+    "rebuilding": "For a stock between Nlim and N50",
+    "no status": "not reliable enough to give the stock a status",
+    "out of reach": "even without hunting the probability",
+    "poor": "Data-poor in",
+    "failed": "Failed: ",
+    "losses": "Struck and lost seals are allowed for",
+    "outside": "Deaths outside the quota are allowed for",
+    "split": "Pups are assumed to be",
+    "cut": "Newer data were left out",
+    "cut early": "Left out are",
+    "ahead": None,  # The first catch year is not in the past.
+    "interim": "is taken to be 2,839 seals a year, the recent average",
+    "scenario": "This advice is for a scenario",
+    "drivers": "After its data, ",
+    "index": "against its fit",
+    "only index": "This stock has only an index",
+    "constant": "Assumption about the fecundity. It is fixed at 0.9",
+    "history": "Earlier advice, quotas and catches",
+    "inputs": "about the input files or the settings",
+}
+# The config, the changes to it, and every claim that is true.
+OFFICIAL = "westice_harp_2019"
+GRID = {
+    "n70": (OFFICIAL, SOUND, "quota, rule, above N70"),
+    "recovery": (OFFICIAL, SOUND | {"advice.n_max": 6.2e5}, "quota, modified, recovery"),
+    "rebuilding": (OFFICIAL, SOUND | {"advice.n_max": 1.1e6}, "no catch, modified, rebuilding, out of reach"),
+    "pbr": (OFFICIAL, SOUND | {"advice.year": 2020, "checks.sustainable": None}, "quota, rule, scarce, poor"),
+    "old survey": (OFFICIAL, SOUND | {"advice.year": 2025}, "no catch, rule, no survey, poor"),
+    "below": ("westice_hooded_2019", SOUND, "no catch, rule, below Nlim"),
+    "misfit": (OFFICIAL, {}, "no quota, withheld, rule, above N70, failed"),
+    "imprecise": (OFFICIAL, SOUND | {"checks.precision": 1.01}, "no quota, no figure, rule, no status, failed"),
+    "adopted": (OFFICIAL, PBR | {"checks.sustainable": 0.5}, "quota, adopted, beside, above N70, failed"),
+    "adopted too much": (
+        OFFICIAL,
+        SOUND | {"advice.options": [{"name": "all", "total": 4e4}], "advice.adopted": {"option": "all", "reason": "x"}},
+        "no quota, withheld, adopted, beside, above N70, failed",
+    ),
+    "adopted in vain": (
+        OFFICIAL,
+        SOUND | PBR | {"checks.precision": 1.01},
+        "no quota, no figure, rule, not adopted, no status, failed",
+    ),
+    "adopted zero": (
+        OFFICIAL,
+        SOUND | {"checks.precision": 1.01, "advice.adopted": {"option": "zero", "reason": "Caution"}},
+        "no catch, adopted, beside, no status, failed",
+    ),
+    "ensemble": (OFFICIAL, SOUND | TWINS, "quota, rule, ensemble, above N70"),
+    "adopted ensemble": (
+        OFFICIAL,
+        PBR | TWINS | {"checks.sustainable": 0.5, "checks.quota_robust": 0.5},
+        "quota, adopted, ensemble, beside, above N70, failed",
+    ),
+    "cut": (OFFICIAL, SOUND | {"last_year": 2014}, "quota, rule, above N70, cut"),
+    "cut early": (OFFICIAL, SOUND | {"first_year": 1947}, "quota, rule, above N70, cut early, inputs"),
+    "ahead": (OFFICIAL, SOUND | {"advice.first_catch_year": THIS_YEAR}, "quota, rule, above N70, ahead, interim"),
+    "scenario": (OFFICIAL, SOUND | {"forecast.fecundity": 0.8}, "quota, rule, above N70, scenario"),
+    "drivers": ("westice_harp_informed", SOUND, "no catch, rule, recovery, out of reach, drivers"),
+}
+# For a small stock: how its hunt is described, and the claims that follow.
+HUNTS = {
+    "landed": ("{hunt: {total: shot, pup_share: 0.2}}", "split"),
+    "lost": ("{hunt: {adults: shot, recovered: 0.8}, nets: {adults: none}}", "losses"),
+    "bycatch": ("{hunt: {adults: shot}, nets: {adults: nets, quota: false}}", "outside"),
+    "no bycatch": ("{hunt: {adults: shot}, nets: {adults: none, quota: false, recovered: 0.5}}", "history"),
+}
+# The procedure, whether its test is given, the changes since, and the claims.
+APPLIED = {
+    "tested": ("small", True, {}, "quota, procedure, beside, safe, above N70"),
+    "untested": ("small", False, {}, "no quota, withheld, procedure, beside, untested, above N70"),
+    "unsafe": ("greedy", True, {}, "no quota, withheld, procedure, beside, outside test, above N70, failed"),
+    "overdue": (
+        "small",
+        True,
+        {"advice.year": 2030},
+        "no quota, withheld, procedure, beside, outside test, safe, no survey, poor, failed",
+    ),
+    "closed": ("zero", False, {}, "no catch, procedure, beside, above N70"),
+}
+
+
+@cache
+def grid_advice(name):
+    case = config(*GRID[name][:2])
+    if "ensemble.members" in GRID[name][1]:
+        return seal_assess.ensemble(case, starts=2).advice
+    return seal_assess.advise(seal_assess.fit(case, starts=2))
+
+
+def assert_claims(advice, expected):
+    sheet = sheet_of(advice)
+    text = words_of(sheet)
+    made = {name for name, words in CLAIMS.items() if words and words in text}
+    made |= set() if "This advice begins in the past" in text else {"ahead"}
+    assert made == set(expected.split(", "))
+    for claim, opposite in (
+        ("losses", "Struck and lost seals are not included"),
+        ("outside", "other deaths outside the quota are not included"),
+        ("poor", "Data-rich in"),
+    ):
+        assert (opposite in text) == (claim not in made)
+    skipped = [each for each in advice.checks if each.status == "not_made" and each.kind != "posterior"]
+    assert ("The figure has not been through" in text) == bool("quota" in made and skipped)
+    assert ("(advised)" in text or "(advised; " in text) == bool(made & {"quota", "no catch"} and advice.place)
+    assert bool(re.search("[0-9] adult equivalents", headline_of(sheet))) == ("quota" in made)
+    assert not re.search(r"`|--[a-z]|\b(advice|checks|sample|forecast|mse|priors)\.[a-z]|last_year|first_year", text)
+    assert printed_pages(sheet, {"development": 4.15}) <= 3
+    return text
+
+
+@pytest.mark.parametrize("name", GRID)
+def test_the_claims_of_one_config(name):
+    assert_claims(grid_advice(name), GRID[name][2])
+
+
+def small_stock(folder, sources):
+    (folder / "stock").mkdir()
+    years = range(1995, 2020)
+    counts = (round(4000 * 1.03 ** (year - 1995) * (1 + 0.04 * (-1) ** year)) for year in years)
+    files = {
+        "catches.csv": "year,shot,nets,none\n" + "".join(f"{year},100,30,0\n" for year in years),
+        "indices.csv": "year,estimate,cv\n"
+        + "".join(f"{y},{count},0.1\n" for y, count in zip(years, counts, strict=True)),
+        "maturity.csv": "age,proportion\n" + "".join(f"{age},{int(age > 4)}\n" for age in range(1, 21)),
+        "stock.yaml": f"tables: {{catches: {{sources: {sources}, ignore: [nets, none]}}}}",
+    }
+    for name, content in files.items():
+        (folder / "stock" / name).write_text(content, encoding="utf-8")
+    (folder / "config.yaml").write_text(
+        "stock: stock\nmodel: M01-M11-F0-A0\nindices: {moult: {of: total}}\nfecundity: 0.9\n"
+        "priors: {N_init: {mean: 5000, sd: 5000}, q_moult: {mean: 0.65, sd: 0.07, source: A guess}}\n",
+        encoding="utf-8",
+    )
+    return folder / "config.yaml"
+
+
+@pytest.mark.parametrize("name", HUNTS)
+def test_the_claims_of_a_stock_with_only_an_index(name, tmp_path):
+    sources, claims = HUNTS[name]
+    path = small_stock(tmp_path, sources)
+    if claims == "history":
+        history = "year;advice;TAC\n2018;No catch;\n2019;1200;1500\n2020;1300;1300\n"
+        (tmp_path / "stock/advice_history.csv").write_text(history, encoding="utf-8")
+    advice = seal_assess.advise(seal_assess.fit(seal_assess.load_config(path), starts=2))
+    text = assert_claims(advice, f"quota, rule, scarce, poor, index, only index, constant, {claims}")
+    assert ("2018 | No catch | | 100 2019 | 1,200 | 1,500 | 100 2020 | 1,300 | 1,300 |" in text) == (
+        claims == "history"
+    )
+    figure = development(assessment_of(advice))
+    first = "All seals killed" if claims in ("losses", "outside") else "Catches"
+    assert [axes.get_title() for axes in figure.axes] == [first, "Index: moult", "Total stock"]
+    assert list(figure.axes[1].lines[-1].get_ydata()) == list(advice.config.data.indices["estimate"])
+
+
+@pytest.fixture(scope="module")
+def tested(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("tested")
+    path = own_stock(folder, WITH_PROCEDURES)
+    unused = [f"--set=mse.procedures.{name}=null" for name in ("index", "slow", "refit")]
+    cli("mse", path, *unused, "--jobs", 1, "--no-plots", "--out", folder / "test")
+    return folder
+
+
+def applied(folder, name, with_test, changes):
+    case = seal_assess.load_config(folder / "config.yaml", changes)
+    return seal_assess.apply_procedure(case, name, tested=folder / "test" if with_test else None, starts=2, jobs=1)
+
+
+@cache
+def advice_as_tested(folder):
+    return applied(folder, "small", True, {})
+
+
+@pytest.mark.parametrize("name", APPLIED)
+def test_the_claims_of_a_procedure(name, tested):
+    assert_claims(applied(tested, *APPLIED[name][:3]), APPLIED[name][3])
+
+
+def test_every_claim_is_true_somewhere_in_the_grid():
+    listed = [each[-1] for cases in (GRID, HUNTS, APPLIED) for each in cases.values()]
+    assert {claim for each in listed for claim in each.split(", ")} | {"index", "only index", "constant"} == set(CLAIMS)
+
+
+@pytest.mark.parametrize("kind", [kind for kind in meanings._MEANINGS if kind != "as_tested"])
+def test_each_failed_check_is_named_and_keeps_a_figure_out_of_the_headline_where_it_should(kind, tested):
+    meaning = meanings.meaning_of(kind)
+    stays = {
+        "n70": False,
+        "adopted": kind not in ("precision", "posterior", "sustainable", "quota_robust"),
+        "below": True,
+        "procedure": True,
+    }
+    for name, expected in stays.items():
+        advice = advice_as_tested(tested) if name == "procedure" else grid_advice(name)
+        sound = replace(advice, checks=tuple(each for each in advice.checks if each.passed and each.name != kind))
+        assert meaning.subject not in words_of(sheet_of(sound))
+        failing = with_checks(sound, Check(kind, False, "Set `this.key`."))
+        sheet = sheet_of(failing)
+        assert ("supports no quota" not in headline_of(sheet)) == expected == failing.supported
+        assert ("Do not use the quota" not in failing.verdict) == expected
+        text = words_of(sheet)
+        assert meaning.subject in text.partition("The catches, the pups born")[0]
+        assert f"Failed: {meaning.subject}. {meaning.failure}" in text
+        assert f"passed {len(sound.checks)} of its {len(sound.checks) + 1} quality checks" in text
+        assert "this.key" not in text
+
+
+def test_the_headline_has_the_basis_the_years_the_goal_and_the_rate_for_pups():
+    advice = grid_advice("n70")
+    assert headline_of(sheet_of(advice)) == (
+        "On the basis of the ICES control rule, and of the data up to 2019, the catch should be no more than "
+        f"{int(advice.advised.total):,} adult equivalents a year from 2020, where 2 pups count as one adult. This is "
+        "the "
+        "largest catch with a probability of 80% that the stock is above 70% of its reference size (N70) in 2034."
+    )
+    assert advice.advised.total == pytest.approx(8944, rel=0.005)
+
+
+def test_an_adopted_option_is_advised_and_judged_with_the_rule_beside_it(tmp_path):
+    advice = grid_advice("adopted")
+    pbr, by_rule = advice.options["pbr"], grid_advice("n70").advised
+    assert advice.advised[:3] == ("adopted", "pbr", pytest.approx(11_430, rel=0.01))
+    assert advice.by_rule[:3] == (*by_rule[:2], pytest.approx(by_rule.total))
+    assert probability_down(pbr.sustained) in checks(advice)["sustainable"].message
+    text = words_of(sheet_of(advice))
+    assert f"no more than {int(pbr.printed[2] + pbr.printed[1] / 2):,} adult equivalents" in text
+    assert f"reason: The model is in doubt. The control rule itself gives {int(by_rule.total):,} seals a year" in text
+    seal_assess.save(advice, "out", plots=())
+    assert read_json(tmp_path / "out/advice.json")["by_rule"]["option"] == "n70"
+
+
+@pytest.mark.parametrize("option", ["current", "equilibrium", "recovery", "rebuilding", "n_lim"])
+def test_any_standard_option_can_be_adopted(option):
+    changes = SOUND | {"advice.adopted": {"option": option, "reason": "x"}}
+    advice = seal_assess.advise(seal_assess.fit(config(OFFICIAL, changes), starts=1))
+    assert advice.advised.total == advice.options[option].total > 0
+    assert " This is the " in headline_of(sheet_of(advice))
+
+
+@pytest.mark.parametrize(
+    ("adopted", "message"),
+    [
+        ("{option: pbr}", "advice.adopted.reason"),
+        ("{option: pbr, reason: ' '}", "is empty"),
+        ("{option: PRB, reason: x}", "'PRB' is not a catch option"),
+    ],
+)
+def test_an_adopted_option_must_exist_and_have_a_reason(adopted, message):
+    path = ROOT / "configs" / f"{OFFICIAL}.yaml"
+    assert message in cli("validate", path, "--set", f"advice.adopted={adopted}", status=2).stderr
+
+
+def test_a_procedure_and_an_adopted_option_are_not_both_used(tested):
+    with pytest.raises(seal_assess.InputError, match="cannot both set the quota"):
+        applied(tested, "small", False, PBR)
+
+
+def test_the_cut_survey_the_intervals_and_the_caveats_are_on_the_sheet():
+    assert "does not use the catches of 2015-2019 and the surveys of 2018" in words_of(sheet_of(grid_advice("cut")))
+    advice = grid_advice("below")
+    text = words_of(sheet_of(advice))
+    assert f"{size(advice.n_max.lower)} to {size(advice.n_max.upper)}" in text
+    assert f"(95% interval {share(advice.relative.lower)} to {share(advice.relative.upper)})" in text
+    assert "its newest data on reproduction are dated 2014" in text
+    assert "the samples are from 1990-94 and 2008-10" in text
+
+
+def test_a_sheet_says_if_an_alternative_puts_the_stock_below_nlim():
+    for name, below in (("eastice_harp_2019", True), (OFFICIAL, False)):
+        advice = seal_assess.advise(seal_assess.fit(config(name, SOUND), starts=2), alternatives=True, jobs=1)
+        assert (min(each.relative for each in advice.alternatives) < 0.3) == below
+        assert ("could be below Nlim" in words_of(sheet_of(advice))) == below
+
+
+def test_rounding():
+    assert [size(share * 1_543_210, like=1_543_210) for share in (1, 0.7, 0.3)] == ["1,540,000", "1,080,000", "460,000"]
+    assert [share(each) for each in (0.2996, 0.3, 0.4996, 0.996, 0.304)] == ["29%", "30%", "49%", "100%", "30%"]
+
+
+def test_a_crowded_sheet_leaves_items_to_the_report(tmp_path):
+    path = own_stock(tmp_path, "model: M01-M11-F0-A0\n")
+    caveats = [f"Caveat number {number}. {'Many words follow. ' * 20}" for number in range(30)]
+    (tmp_path / "stock/stock.yaml").write_text(f"caveats: {caveats}", encoding="utf-8")
+    options = [{"total": 100 * number} for number in range(1, 41)]
+    changes = {"advice.options": options, "advice.adopted": {"option": "option_40", "reason": "x"}}
+    sheet = sheet_of(seal_assess.advise(seal_assess.fit(seal_assess.load_config(path, changes), starts=1)))
+    assert printed_pages(sheet, {"development": 4.15}) == 3
+    text = words_of(sheet)
+    assert f"has {30 - text.count('Caveat number')} more caveats" in text
+    assert "option_40 (advised)" in text
+
+
+@pytest.mark.parametrize(
+    ("code", "old_age", "expected"),
+    [("M15", 12, "below age 12"), ("M15", None, "below age 7"), ("M16", 12, "to age 12"), ("M11", 12, "below age 12")],
+)
+def test_the_report_gives_one_age_for_old_seals(code, old_age, expected):
+    text = " ".join(model_parts(config("westice_harp", {"model": f"M01-{code}-F0-A2", "old_age": old_age})))
+    assert expected in text
+    assert len(re.findall("age (?:7|12)", text)) == 1
