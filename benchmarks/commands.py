@@ -27,16 +27,30 @@ COMMANDS = {
 }
 
 
-def seconds(command, *options):
+def seconds(command, *options, config=MAIN):
     # Each run gets a new folder, so that no stored draws are used again.
     with tempfile.TemporaryDirectory() as out:
         began = time.perf_counter()
-        arguments = [sys.executable, "-m", "seal_assess", command, MAIN, *options, "--quiet", "--out", out]
+        arguments = [sys.executable, "-m", "seal_assess", command, config, *options, "--quiet", "--out", out]
         subprocess.run(arguments, check=True, capture_output=True)
         return time.perf_counter() - began
 
 
+def report_with_steps():
+    """The earlier advice has fewer catches, surveys and other data, another prior and another setting."""
+    informed = str(Path(MAIN).with_name("westice_harp_informed.yaml"))
+    with tempfile.TemporaryDirectory() as earlier:
+        changes = ["--set=last_year=2013", "--set=priors.A.mean=0.25", "--set=advice.probability=0.85"]
+        arguments = [sys.executable, "-m", "seal_assess", "advice", informed, *changes, "--no-plots", "--out", earlier]
+        subprocess.run(arguments, check=True, capture_output=True)
+        return min(seconds("report", "--previous", earlier, config=informed) for _ in range(2))
+
+
 if __name__ == "__main__":
     compileall.compile_dir(Path(MAIN).parent.parent / "seal_assess", quiet=1)  # As an installed package is.
+    print(
+        f"| `report --previous`, with five steps, on `westice_harp_informed` | {report_with_steps():.3g} s |",
+        flush=True,
+    )
     for name, (command, runs) in COMMANDS.items():
         print(f"| {name} | {min(seconds(*command) for _ in range(runs)):.3g} s |", flush=True)

@@ -92,6 +92,7 @@ def test_the_tutorial_from_an_installed_wheel(installed):
     folder = installed / "outputs/tutorial"
     assert read_json(folder / "last_year/advice.json")["advised"]["total"] == 0
     assert "Pup surveys: 2020 added" in (folder / "this_year/advice_sheet.html").read_text(encoding="utf-8")
+    assert len(read_csv(folder / "this_year/changes.csv")) == 4
     assert (folder / "this_year/report.docx").exists()
 
 
@@ -109,6 +110,7 @@ def test_the_recipes_from_an_installed_wheel(installed, tmp_path):
     assert read_json(tmp_path / "outputs/my_stock/result.json")["converged"]
     assert "fecundity stays at 0.7" in read_json(tmp_path / "scenarios/fewer_births/advice.json")["scenario"]
     assert (tmp_path / "meeting/advice_sheet.docx").exists()
+    assert read_json(tmp_path / "meeting/westice_hooded/report_advice.json")["advised"]["total"] == 0
     applied = read_json(tmp_path / "next_year/advice.json")
     assert applied["procedure"]["rate"] == read_json(tmp_path / "tested/mse.json")["tuned"]["value"]
     assert applied["advised"]["total"] > 0

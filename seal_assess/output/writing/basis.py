@@ -98,7 +98,8 @@ def _state_of_data(advice: Advice) -> Iterator[str]:
     yield f"Data-{'rich' if status.data_rich else 'poor'} in {advice.year}: the stock has {surveys}, and {births}."
     if not status.data_rich:
         yield (
-            f"A data-rich stock has {settings.surveys_needed} accurate surveys, and both such a survey and data on "
+            f"A data-rich stock has at least {settings.surveys_needed} accurate surveys, and both such a survey and "
+            "data on "
             f"reproduction from {advice.year - settings.recent_years} or later."
         )
     if status.recent_accurate_survey and newest:

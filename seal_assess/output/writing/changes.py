@@ -191,8 +191,8 @@ def _about_the_earlier(changes: Changes) -> Iterator[str]:
 
 def _table_change(change: TableChange) -> str:
     parts = []
-    for what in ("added", "revised", "removed"):
-        if years := getattr(change, what):
+    for years, what in ((change.added, "added"), (change.revised, "revised"), (change.removed, "no longer used")):
+        if years:
             # An ogive with no period, and the pooled ages, have only a stand-in for a year.
             dated = [year for year in years if year > ALL_YEARS[0]]
             values = f" ({_values(change)})" if what == "added" and change.new_values else ""

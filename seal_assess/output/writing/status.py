@@ -13,6 +13,7 @@ from seal_assess.output.options import probability
 from seal_assess.output.presenters.advice import trend_sentence
 from seal_assess.output.writing.words import share, size
 
+_VISIBLY = 0.02  # Of Nmax.
 _POINTS = {
     "n_max": "The reference size",
     "n_70": "70% of Nmax: the hunt should keep the stock above it",
@@ -75,6 +76,8 @@ def _sentences(advice: Advice) -> Iterator[str]:
     yield from advice.standing.meaning
     yield from _of_alternatives(advice)
     yield f"Nmax is {n_max_meaning(advice)}: {seals_in_words(advice.n_max)}."
+    if abs(advice.stock.estimate / advice.n_max.estimate - advice.relative.estimate) > _VISIBLY:
+        yield "The share is the median of all the plausible shares, so it differs from the ratio of the two estimates."
 
 
 def status_text(advice: Advice) -> str:

@@ -77,10 +77,13 @@ def _changed_settings(previous: Previous, advice: Advice) -> dict[str, tuple[Any
 
 
 def _changed_tables(earlier: Models, advice: Advice) -> list[TableChange]:
-    """A member that has come or gone is a change of model, and not of the data."""
-    names = [name for name in earlier if name in advice.models] or list(earlier)[:1]
-    pairs = ((earlier[name].tables, counterpart(name, advice.models).config.data.tables) for name in names)
-    return list(dict.fromkeys(change for pair in pairs for change in table_changes(*pair)))
+    """A model that has come or gone is no change in the data, so each earlier one is set beside the most like it."""
+    found = []
+    for name in [name for name in earlier if name in advice.models] or list(earlier)[:1]:
+        models = [advice.models[name]] if name in advice.models else advice.models.values()
+        changes = [list(table_changes(earlier[name].tables, each.config.data.tables)) for each in models]
+        found.extend(sorted(changes, key=len)[0])
+    return list(dict.fromkeys(found))
 
 
 def _obstacle(previous: Previous, earlier: Models, advice: Advice) -> Obstacle | None:
