@@ -51,7 +51,7 @@ def test_the_2014_model_passes_every_check(tmp_path):
     ):
         assert name in passed
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
-    assert page.index("adult equivalents a year from 2014") < page.index("passed all its") < page.index("<table>")
+    assert page.index("adult equivalents a year from 2014") < page.index("<table>") < page.index("passed all its")
     assert "95% interval, by profile" in page
 
 
