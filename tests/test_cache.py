@@ -104,13 +104,13 @@ def test_the_digest_covers_the_versions_and_the_processor(monkeypatch, owner, na
 
 KERNEL = """
 from seal_assess.compiled.compiling import kernel
-from seal_assess.models.age_structured.layout import AGES
+from seal_assess.models.age_structured.layout import ABORTION
 
 @kernel
-def ages():
-    return AGES
+def row():
+    return ABORTION
 
-print(ages(), sum(ages.stats.cache_hits.values()))
+print(row(), sum(row.stats.cache_hits.values()))
 """
 
 
@@ -121,9 +121,9 @@ def test_a_changed_constant_in_another_file_reaches_a_cached_kernel(tmp_path, pa
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
         return subprocess.run([sys.executable, "user.py"], env=environment, capture_output=True, text=True).stdout
 
-    assert (run(), run()) == ("20 0\n", "20 1\n")
+    assert (run(), run()) == ("3 0\n", "3 1\n")
     with (package / "models/age_structured/layout.py").open("a") as file:
-        file.write("AGES = 21\n")
+        file.write("ABORTION = 21\n")
     assert run() == "21 0\n"
 
 
@@ -136,8 +136,8 @@ def test_two_installations_share_a_kernel_only_while_their_code_is_the_same(tmp_
         command = [sys.executable, "-c", "import seal_assess.compiled.trial"]
         return subprocess.run(command, cwd=installation.parent, env=environment, capture_output=True, text=True).stdout
 
-    assert (run(package), run(other)) == ("20 0\n", "20 1\n")
-    edit(other / "compiled/trial.py", "return AGES", "return AGES + 1")
+    assert (run(package), run(other)) == ("3 0\n", "3 1\n")
+    edit(other / "compiled/trial.py", "return ABORTION", "return ABORTION + 1")
     assert run(other) == "21 0\n"
 
 

@@ -29,8 +29,9 @@ _PACKAGE = Path(__file__).parent.parent
 KERNEL_SOURCES = (
     "compiled/*.py",
     "models/leslie/kernel.py",
-    *(f"models/age_structured/{name}.py" for name in ("density_dependence", "dynamics", "kernel", "layout")),
-    *(f"models/age_structured/{name}.py" for name in ("likelihood", "rates", "step_kernel", "year")),
+    *(f"models/age_structured/{name}.py" for name in ("density_dependence", "dynamics", "hunt", "kernel", "layout")),
+    *(f"models/age_structured/{name}.py" for name in ("likelihood", "rates", "steady_kernel", "step_kernel")),
+    *(f"models/age_structured/{name}.py" for name in ("survival", "year")),
     *(f"inference/{name}.py" for name in ("fitting/laplace", "fitting/step", "sampling/potential", "sampling/hmc")),
 )
 _MOST_FOLDERS = 8

@@ -98,7 +98,7 @@ class Resumed(NamedTuple):
     """Many forecasts from the same draws need to run the data years only once."""
 
     past: dict[str, Floats]  # The counts, draws by years, up to and including the last data year.
-    projection: Projection  # It gives the counts at least, from the last data year on.
+    projection: Projection  # It gives the counts at least, from the year after the data at the latest.
     points: Floats  # For that projection.
 
 

@@ -19,6 +19,7 @@ from seal_assess.inputs.tables.removals import CLASSES
 from seal_assess.notes import Note
 from seal_assess.observations.kind import Kind, Options
 from seal_assess.observations.kinds import all_kinds
+from seal_assess.reading.columns import PLUS_AGE
 from seal_assess.reading.formats.yaml_file import KeyPath, Origins
 from seal_assess.reading.table import Table
 from seal_assess.years import list_years
@@ -51,6 +52,7 @@ class Data:
     starting_stock: Table = NO_ROWS
     removals: Table = NO_ROWS  # By source. `catches` then holds all the deaths that they cause.
     catch_ages: Table = NO_ROWS  # The pooled ages in which the adults are caught.
+    ages: int = PLUS_AGE  # The age of the model's plus group.
     notes: tuple[Note, ...] = ()
     left_out: tuple[LeftOut, ...] = ()
 

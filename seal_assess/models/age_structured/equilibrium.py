@@ -1,26 +1,16 @@
 """The carrying capacity and the highest rate of growth, with no catch and average conditions."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import numpy as np
 
 from seal_assess.arrays import Floats
-from seal_assess.inputs.selection.data import Data
-from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
-from seal_assess.models.age_structured import series
-from seal_assess.models.age_structured.tables import old_weights
-from seal_assess.observations.population import logistic, maturity_in
+from seal_assess.models.age_structured import steady_kernel
+from seal_assess.models.age_structured.functions import Functions, Parts
 
 _HALVINGS = 60
 _HIGHEST_DENSITY = 1e6  # Times N_init, to the power of theta. A stock that still grows there has no K.
-
-
-def density_dependent_rate(rate: str, level: Floats, coefficient: Floats, density: Floats) -> Floats:
-    """`density` is (adults / N_init) ^ theta."""
-    effect = coefficient * (density - 1) * (-1 if rate == "F" else 1)
-    if rate in ("F", "A"):
-        return logistic(np.log(level / (1 - level)) + effect)
-    return np.asarray(level * np.exp(np.minimum(effect, 50)))
+_FASTEST_GROWTH = 3.0
 
 
 def _falling_root(excess: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
@@ -33,61 +23,52 @@ def _falling_root(excess: Callable[[Floats], Floats], low: Floats, high: Floats)
 
 
 class Equilibrium:
-    """Each value is a column, with a row for each point. Maturity and known fecundity are the forecast's."""
+    """Of rows of the parameters' coordinates. Maturity and known fecundity are the forecast's."""
 
-    def __init__(self, settings: AgeStructuredSettings, data: Data, values: Mapping[str, Floats]) -> None:
-        assert settings.density
-        self._settings = settings
-        self._density = settings.density
-        self._values = values
-        ahead = np.array([max(data.last_year + 1, settings.forecast.first_year_ahead(data.last_year))])
-        self._maturity = maturity_in(data.maturity, ahead, values)
-        self._pup_survival = series.pup_survival(data, ahead)[0]
-        self._known = {"A": 0.0, "F": 0.0 if settings.submodel.F else series.known_fecundity(settings, data, ahead)[0]}
+    def __init__(self, functions: Functions, coordinates: Floats, n_init: Floats) -> None:
+        settings = functions.settings
+        self._n_init = n_init
+        self._theta = settings.density.theta if settings.density else 1.0
+        self._inputs = Parts(**dict.fromkeys(steady_kernel.INPUTS, 1), parameters=coordinates.shape[1])
+        self._outputs = Parts(**dict.fromkeys(steady_kernel.OUTPUTS, 1), survival=functions.ages + 1)
+        self._points = self._inputs.joined(len(coordinates), parameters=coordinates)
+        self._function = functions.steady(self._inputs, self._outputs)
 
-    def _rate(self, name: str, density: Floats) -> Floats:
-        rate = "M1" if name == "M_old" else name
-        level = self._values.get(name)
-        if level is None:
-            return self._rate("M1", density) if name == "M_old" else np.full_like(density, self._known[name])
-        return (
-            density_dependent_rate(rate, level, self._values[f"beta_dens_{rate}"], density)
-            if rate in self._density.rates
-            else level
-        )
+    def _at(self, density: Floats | float, growth: Floats | float = 1.0) -> Floats:
+        self._inputs.column(self._points, "density")[...] = density
+        self._inputs.column(self._points, "growth")[...] = growth
+        return self._function(self._points)
 
-    def _per_pup(self, density: Floats, growth: Floats | float = 1.0) -> tuple[Floats, Floats]:
-        """The adults and their pups for each pup of a stock that grows by a steady factor."""
-        old = old_weights(self._settings)
-        survival = (
-            (1 - old) * np.exp(-self._rate("M1", density)) + old * np.exp(-self._rate("M_old", density))
-        ) / growth
-        numbers = np.cumprod(
-            np.hstack((self._pup_survival * np.exp(-self._rate("M0", density)) / growth, survival[:, :-1])), axis=1
-        )
-        numbers[:, -1] = numbers[:, -1] / np.maximum(1 - survival[:, -1], 1e-12)
-        births = (1 - self._rate("A", density)) * self._rate("F", density) * self._settings.female_share
-        return numbers.sum(axis=1, keepdims=True), births * (self._maturity * numbers).sum(axis=1, keepdims=True)
+    def _excess(self, density: Floats | float, growth: Floats | float = 1.0) -> Floats:
+        """Zero where the stock bears just the pups that keep it growing by that factor."""
+        return self._outputs.column(self._at(density, growth), "births") - 1
 
     def capacity(self) -> Floats:
         """K, or NaN for a stock that cannot grow or never stops."""
 
         def excess(log_density: Floats) -> Floats:
-            return self._per_pup(np.exp(log_density))[1] - 1
+            # With no deaths at all the plus group is infinite, and so the stock grows.
+            return np.nan_to_num(self._excess(np.exp(log_density)), nan=1.0)
 
-        high = np.full_like(self._values["N_init"], np.log(_HIGHEST_DENSITY))
+        high = np.full(len(self._points), np.log(_HIGHEST_DENSITY))
         density = np.exp(_falling_root(excess, -high, high))
+        adults_per_pup = self._outputs.column(self._at(density), "adults")
         with np.errstate(all="ignore"):
-            total = self._values["N_init"] * density ** (1 / self._density.theta) * (1 + 1 / self._per_pup(density)[0])
-        return np.where((excess(-high) > 0) & (excess(high) < 0) & np.isfinite(total), total, np.nan).ravel()
+            total = self._n_init * density ** (1 / self._theta) * (1 + 1 / adults_per_pup)
+        return np.where((excess(-high) > 0) & (excess(high) < 0) & np.isfinite(total), total, np.nan)
 
     def r_max(self) -> Floats:
         """The yearly growth, less one, as the adults go to zero."""
-        empty = np.zeros_like(self._values["N_init"])
         # The stock cannot shrink faster than its plus group does.
-        slowest = np.exp(-self._rate("M_old", empty))
-        return _falling_root(lambda growth: self._per_pup(empty, growth)[1] - 1, slowest, empty + 3).ravel() - 1
+        slowest = self.survival(0.0)[:, -1]
+        fastest = np.full_like(slowest, _FASTEST_GROWTH)
+        return _falling_root(lambda growth: self._excess(0.0, growth), slowest, fastest) - 1
 
-    def rates_at(self, adults: Floats) -> dict[str, Floats]:
-        density = (adults / self._values["N_init"]) ** self._density.theta
-        return {rate: self._rate(rate, density) for rate in self._density.rates}
+    def survival(self, density: float = 1.0) -> Floats:
+        """Rows by ages from 0."""
+        return self._at(density)[:, self._outputs["survival"]]
+
+    def rates_at(self, adults: Floats, rates: tuple[str, ...]) -> dict[str, Floats]:
+        """Rows by numbers of adults."""
+        outputs = np.stack([self._at((each / self._n_init) ** self._theta) for each in adults.tolist()], axis=1)
+        return {rate: self._outputs.column(outputs, rate) for rate in rates}

@@ -5,7 +5,8 @@ from seal_assess.compiled.handles import OUTPUT, POINT, view_lanes
 from seal_assess.compiled.lanes import broadcast
 from seal_assess.models.age_structured import layout as at
 from seal_assess.models.age_structured import likelihood, rates
-from seal_assess.models.age_structured.dynamics import reverse_stock, run_stock
+from seal_assess.models.age_structured.dynamics import give_state, reverse_stock, run_stock
+from seal_assess.models.age_structured.survival import old_mortality
 
 # What a projection gives for each year, and the parts of the objective, in the order in which they are written below.
 QUANTITIES = ("pups", "adults", "total", "mature", "breeding", "M0", "M1", "M_old", "F", "A")
@@ -14,47 +15,27 @@ LAST_PARTS = ("priors", "innovations", "catch_guard")  # One part for each kind 
 
 @inlined
 def _report(handle: int) -> None:
+    settings = at.view_settings(handle)[0]
     stock = at.view_stock(handle)
     output = view_lanes(handle, OUTPUT)
-    years = len(stock) - 1
-    count = at.view_settings(handle)[0].quantities
-    for t in range(years):
+    for t in range(len(stock)):
         now = stock[t]
-        seals = (
-            now.pups,
-            now.adults,
-            now.pups + now.adults,
-            now.mature,
-            now.mature * at.view_settings(handle)[0].female_share,
-        )
-        mortalities = now.pup_mortality, now.adult_mortality, now.old_mortality
+        seals = now.pups, now.adults, now.pups + now.adults, now.mature, now.mature * settings.female_share
+        mortalities = now.pup_mortality, now.adult_mortality, old_mortality(handle, now.adult_mortality)
         for i, quantity in enumerate((*seals, *mortalities, now.fecundity, now.abortion)):
-            if i < count:
-                output[i * years + t] = quantity
-    if len(output) > count * years:
-        last = stock[years - 1]
-        state = output[count * years :]
-        state[0] = last.pups
-        for age in range(at.AGES):
-            state[age + 1] = last.numbers[age]
-        for which in range(4):
-            state[at.FIRST_OMEGA + which] = last.omega[which]
-        for age in range(len(state) - at.STATE_SIZE):
-            state[at.STATE_SIZE + age] = stock[years].numbers[age]
+            if i < settings.quantities:
+                output[i * len(stock) + t] = quantity
+    if settings.numbers_out >= 0:
+        give_state(handle)
 
 
 def entry(handle: int) -> None:
     """Give either the yearly quantities, or the gradient, the objective and its parts."""
     settings = at.view_settings(handle)[0]
     priors = rates.fill_parameters(handle)
-    innovations = broadcast(0.0)
-    for which in range(4):
-        innovations += rates.fill_rate(handle, which)
-    rates.complete_rates(handle)
-    if settings.maturity_estimated:
-        rates.fill_maturity(handle)
-    guard, pull = run_stock(handle)
-    if settings.projecting:
+    innovations = rates.fill_rates(handle, at.view_covariates(handle))
+    guard = run_stock(handle)
+    if settings.quantities:
         _report(handle)
         return
 
@@ -68,17 +49,12 @@ def entry(handle: int) -> None:
         parts[settings.age_part] = likelihood.age_part(handle)
     if len(at.view_counts(handle)):
         parts[settings.pregnancy_part] = likelihood.pregnancy_part(handle)
-    for i, part in enumerate((priors, innovations, guard + pull)):
+    for i, part in enumerate((priors, innovations, guard)):
         parts[len(parts) - len(LAST_PARTS) + i] = part
     output[size] = broadcast(0.0)
     for i in range(len(parts)):
         output[size] += parts[i]
 
     reverse_stock(handle)
-    if settings.maturity_estimated:
-        rates.reverse_maturity(handle)
-    if settings.two_levels:
-        rates.reverse_old_mortality(handle)
-    for which in range(4):
-        rates.reverse_rate(handle, which)
+    rates.reverse_rates(handle)
     rates.reverse_parameters(handle)

@@ -6,14 +6,6 @@ from seal_assess.compiled.handles import FLOAT, Arrays
 from seal_assess.compiled.lanes import LANES
 from seal_assess.compiled.records import LanesRecord
 
-AGES = 20
-PLUS_GROUP = AGES - 1
-# A state is all that a year passes on: the seals from age 0 on, and then each rate's AR(1) term.
-FIRST_OMEGA = AGES + 1
-STATE_SIZE = FIRST_OMEGA + 4
-# A closed loop goes one year at a time, and carries the seals of ages 1 to 20 that arrive, and last year's AR(1) terms.
-CARRIED = AGES + 4
-
 # The rows of the table of rates.
 PUP_MORTALITY, ADULT_MORTALITY, FECUNDITY, ABORTION = range(4)
 # The parameters that the kernel knows by name. It finds all others through its tables.
@@ -45,14 +37,12 @@ YOUNG_EXCESS = 2
 
 SETTINGS = np.dtype(
     [
-        ("projecting", "i8"),
-        ("quantities", "i8"),  # How many of them a projection gives. Any further outputs get the last year's state.
-        ("relaxed", "i8"),  # See `year.catch`.
+        ("quantities", "i8"),  # How many of them a projection gives. With none, the kernel gives the objective.
+        ("relaxed", "i8"),  # See `hunt.catch_pups`.
         ("onset", "f8"),  # The share of the catch over which a relaxed run's pull reaches its full curvature.
         ("data_years", "i8"),  # Rows up to and including the last data year.
         ("fecundity_known", "i8"),
         ("two_levels", "i8"),  # Whether old seals have a mortality of their own.
-        ("old_weight", "f8", AGES),  # The share of the old seals' survival in that of each age.
         ("first_sampled_age", "i8"),
         ("selectivity", "i8"),
         ("overdispersed", "i8"),
@@ -63,11 +53,24 @@ SETTINGS = np.dtype(
         ("female_share", "f8"),
         ("maturity_estimated", "i8"),
         ("late_stage", "i8"),  # Whether the pregnancy counts come after abortion.
-        ("aged_catch", "i8"),  # Whether the adults are caught in the shares below, and not pro rata.
-        ("catch_shares", "f8", AGES),
-        ("restart_year", "i8"),  # A row at which a projection takes the given stock, or -1.
-        ("restart_stock", "f8", AGES + 1),
-        ("restart_position", "i8"),  # Where the point has a state for that row, in place of the given stock, or -1.
+        ("aged_catch", "i8"),  # Whether the adults are caught in given shares by age, and not pro rata.
+        ("restart_year", "i8"),  # A row at which a projection takes a given stock, or -1.
+        ("restart_pups", "f8"),
+        # A state is all that a year passes on: the adults of each age, and each rate's AR(1) term.
+        # These are the places of its two parts in the point and in the output, or -1.
+        ("numbers_in", "i8"),
+        ("omega_in", "i8"),
+        ("numbers_out", "i8"),
+        ("omega_out", "i8"),
+    ],
+    align=True,
+)
+# One for each age from 1. The last is the plus group.
+KNOWN_AGE = np.dtype(
+    [
+        ("old_weight", "f8"),  # The share of the old seals' survival in that of this age.
+        ("catch_share", "f8"),
+        ("restart_adults", "f8"),
     ],
     align=True,
 )
@@ -87,15 +90,17 @@ RATE = np.dtype(
         ("level", "i8"),  # A row of the parameters, as are phi and sigma.
         ("logit", "i8"),  # Or else the link is the logarithm.
         ("varies", "i8"),  # Whether it has any term, or an AR(1) process.
+        ("changes", "i8"),  # Whether it varies, or follows the density.
         ("first_term", "i8"),
         ("end_of_terms", "i8"),
         ("phi", "i8"),
         ("sigma", "i8"),
         ("density_coefficient", "i8"),  # The row of the coefficient of density, or -1.
+        ("density_sign", "f8"),
     ],
     align=True,
 )
-# A term adds its coefficient, a row of the parameters, times its row of the covariates to a rate's link.
+# A term adds its coefficient, a row of the parameters, times its covariate to a rate's link.
 TERM = np.dtype([("coefficient", "i8")], align=True)
 YEAR = np.dtype(
     [
@@ -103,7 +108,6 @@ YEAR = np.dtype(
         ("adult_catch", "f8"),
         ("fecundity", "f8"),
         ("pup_survival", "f8"),  # Known, and apart from M0.
-        ("maturity", "f8", AGES),
         ("innovation", "i8", 4),  # For each rate: a position in the point, or -1.
         ("sample", "i8"),  # Row of this year's age sample, or -1.
         ("pregnancy", "i8"),  # Likewise of the pregnancy counts of its plus group.
@@ -128,7 +132,7 @@ OBSERVATION = np.dtype(
 )
 # The ages of a sample end before the index `end`, and those from the index `plus` on are one class.
 SAMPLE = np.dtype(
-    [("year", "i8"), ("plus", "i8"), ("end", "i8"), ("size", "f8"), ("constant", "f8"), ("counts", "f8", AGES)],
+    [("year", "i8"), ("plus", "i8"), ("end", "i8"), ("size", "f8"), ("constant", "f8")],
     align=True,
 )
 # An age of -1 stands for the mature females of all ages.
@@ -142,26 +146,31 @@ VALUE = LanesRecord("value", "d_value", "slope")  # Of a parameter. The slope is
 STOCK = LanesRecord(
     *("pups", "adults", "mature", "d_pups", "d_adults", "d_mature"),
     *("recruits", "spared", "pup_guard_slope", "adult_guard_slope"),
-    *("old_mortality", "d_old_mortality", "pup_survival", "young_survival", "old_survival"),
+    *("pups_killed", "adults_killed", "pup_survival", "young_survival", "old_survival"),
     rates=("pup_mortality", "adult_mortality", "fecundity", "abortion"),
     d_rates=("d_pup_mortality", "d_adult_mortality", "d_fecundity", "d_abortion"),
     omega=4,
-    numbers=AGES,
 )
-AGE = LanesRecord("d_numbers", "selectivity", "d_log_selectivity", "d_share", "maturity", "d_maturity")
+AGE = LanesRecord("d_numbers", "d_survival", "selectivity", "d_log_selectivity", "d_share", "maturity", "d_maturity")
 
 ARRAYS = Arrays()
 view_settings = ARRAYS.declare("settings", SETTINGS)
 view_parameters = ARRAYS.declare("parameters", PARAMETER)
 view_rates = ARRAYS.declare("rates", RATE)
 view_terms = ARRAYS.declare("terms", TERM)
-view_covariates = ARRAYS.declare("covariates", FLOAT, 2)
+view_covariates = ARRAYS.declare("covariates", FLOAT)  # For each year, that of each term.
 view_years = ARRAYS.declare("years", YEAR)
+view_maturity = ARRAYS.declare("maturity", FLOAT, 2)  # Years by ages. Zeros, where it is estimated.
+view_known_ages = ARRAYS.declare("known_ages", KNOWN_AGE)
 view_observations = ARRAYS.declare("observations", OBSERVATION)
 view_samples = ARRAYS.declare("samples", SAMPLE)
+view_sampled = ARRAYS.declare("sampled", FLOAT, 2)  # The seals of each sample, by age.
 view_counts = ARRAYS.declare("counts", COUNT)
 view_values = ARRAYS.declare("values", VALUE)
 view_stock = ARRAYS.declare("stock", STOCK)
+view_numbers = ARRAYS.declare("numbers", LANES, 2)  # The adults by age, in each year and the one after the last.
+view_survival = ARRAYS.declare("survival", LANES, 2)
+view_left = ARRAYS.declare("left", LANES)  # The adults that a catch by age leaves.
 view_ages = ARRAYS.declare("ages", AGE)
 view_expected = ARRAYS.declare("expected", LANES)
 view_d_sampled = ARRAYS.declare("d_sampled", LANES, 2)

@@ -83,7 +83,7 @@ def _fill_selectivity(handle: int) -> None:
     kind = at.view_settings(handle)[0].selectivity
     values = at.view_values(handle)
     ages = at.view_ages(handle)
-    for age in range(at.AGES):
+    for age in range(len(ages)):
         selectivity = broadcast(1.0)
         if kind == at.LOGISTIC:
             selectivity /= 1.0 + exp(
@@ -100,7 +100,7 @@ def _reverse_selectivity(handle: int) -> None:
     kind = at.view_settings(handle)[0].selectivity
     values = at.view_values(handle)
     ages = at.view_ages(handle)
-    for age in range(at.AGES):
+    for age in range(len(ages)):
         if kind == at.LOGISTIC:
             d_logit = ages[age].d_log_selectivity * (1.0 - ages[age].selectivity)
             values[at.SELECTIVITY_AGE].d_value -= d_logit * values[at.SELECTIVITY_SLOPE].value
@@ -116,7 +116,7 @@ def age_part(handle: int) -> Lanes:
     """Age samples: multinomial or Dirichlet-multinomial on numbers at age times a selectivity."""
     settings = at.view_settings(handle)[0]
     samples = at.view_samples(handle)
-    stock = at.view_stock(handle)
+    sampled = at.view_sampled(handle)
     overdispersion = at.view_values(handle)[at.OVERDISPERSION]
     ages = at.view_ages(handle)
     d_sampled = at.view_d_sampled(handle)
@@ -125,7 +125,7 @@ def age_part(handle: int) -> Lanes:
     _fill_selectivity(handle)
     for row in range(len(samples)):
         sample = samples[row]
-        numbers = stock[sample.year].numbers
+        numbers = at.view_numbers(handle)[sample.year]
         pooled = broadcast(0.0)
         for age in range(sample.plus, sample.end):
             pooled += ages[age].selectivity * numbers[age]
@@ -140,7 +140,7 @@ def age_part(handle: int) -> Lanes:
         product = broadcast(1.0)
         twos = broadcast(0.0)
         for age in range(first, sample.plus + 1):
-            count = sample.counts[age]
+            count = sampled[row, age]
             d_share = broadcast(0.0)
             if count > 0:
                 share = (pooled if age == sample.plus else ages[age].selectivity * numbers[age]) * per_seal
@@ -184,14 +184,16 @@ def pregnancy_part(handle: int) -> Lanes:
         count = counts[i]
         now = stock[count.year]
         year = years[count.year]
+        numbers = at.view_numbers(handle)[count.year]
+        maturity = at.view_maturity(handle)[count.year]
         # Of the two maturities, the known and the estimated, one is zero.
-        mature = ages[count.age].maturity + year.maturity[count.age] if count.age >= 0 else broadcast(1.0)
+        mature = ages[count.age].maturity + maturity[count.age] if count.age >= 0 else broadcast(1.0)
         seals = broadcast(0.0)
         if count.pooled:
             mature = broadcast(0.0)
-            for age in range(count.age, at.AGES):
-                mature += (ages[age].maturity + year.maturity[age]) * now.numbers[age]
-                seals += now.numbers[age]
+            for age in range(count.age, len(ages)):
+                mature += (ages[age].maturity + maturity[age]) * numbers[age]
+                seals += numbers[age]
             mature /= seals
         carried = 1.0 - now.abortion if settings.late_stage else broadcast(1.0)
         probability = mature * now.fecundity * carried
@@ -210,9 +212,9 @@ def pregnancy_part(handle: int) -> Lanes:
         d_mature = d_probability * now.fecundity * carried
         if count.pooled:
             per_seal = d_mature / seals
-            for age in range(count.age, at.AGES):
-                d_counted[year.pregnancy, age] = per_seal * (ages[age].maturity + year.maturity[age] - mature)
-                ages[age].d_maturity += per_seal * now.numbers[age]
+            for age in range(count.age, len(ages)):
+                d_counted[year.pregnancy, age] = per_seal * (ages[age].maturity + maturity[age] - mature)
+                ages[age].d_maturity += per_seal * numbers[age]
         elif count.age >= 0:
             ages[count.age].d_maturity += d_mature
     return part

@@ -1,10 +1,11 @@
-"""From a point to parameters, yearly rates and survivals, each with its adjoint."""
+"""From a point to parameters, yearly rates and maturity, each with its adjoint."""
 
 import math
 
 from seal_assess.compiled.compiling import inlined, piece
 from seal_assess.compiled.handles import OUTPUT, POINT, view_lanes
 from seal_assess.compiled.lanes import Lanes, broadcast
+from seal_assess.compiled.records import Record
 from seal_assess.compiled.special import exp
 from seal_assess.models.age_structured import layout as at
 
@@ -55,22 +56,28 @@ def with_effect(level: Lanes, effect: Lanes, logit: bool) -> Lanes:
     return value / (1.0 - level + value) if logit else value
 
 
+@inlined
+def link_adjoint(now: Record, which: int, logit: bool) -> Lanes:
+    """The derivative in a rate's link."""
+    d_link = now.d_rates[which] * now.rates[which]
+    return d_link * (1.0 - now.rates[which]) if logit else d_link
+
+
 @piece
-def fill_rate(handle: int, which: int) -> Lanes:
+def _fill_rate(handle: int, which: int, covariates: Lanes) -> Lanes:
     """On its link scale a rate is a level, plus its terms, plus an AR(1) process. Returns the innovations' part."""
     point = view_lanes(handle, POINT)
     values = at.view_values(handle)
     years = at.view_years(handle)
     stock = at.view_stock(handle)
     terms = at.view_terms(handle)
-    covariates = at.view_covariates(handle)
     rate = at.view_rates(handle)[which]
     settings = at.view_settings(handle)[0]
     level = values[rate.level].value
     phi = values[rate.phi].value
     sigma = values[rate.sigma].value
     value = level
-    omega = broadcast(0.0)
+    omega = point[settings.omega_in + which] if settings.omega_in >= 0 else broadcast(0.0)
     innovations = broadcast(0.0)
     for t in range(len(years)):
         now = stock[t]
@@ -80,11 +87,9 @@ def fill_rate(handle: int, which: int) -> Lanes:
             if position >= 0:
                 omega += sigma * point[position]
                 innovations += 0.5 * point[position] * point[position] + HALF_LOG_TWO_PI
-            if t == settings.restart_year and settings.restart_position >= 0:
-                omega = point[settings.restart_position + at.FIRST_OMEGA + which]
             now.omega[which] = effect = omega
             for term in range(rate.first_term, rate.end_of_terms):
-                effect += values[terms[term].coefficient].value * covariates[term, t]
+                effect += values[terms[term].coefficient].value * covariates[t * len(terms) + term]
             value = with_effect(level, effect, rate.logit)
         now.rates[which] = value
         now.d_rates[which] = broadcast(0.0)
@@ -92,7 +97,7 @@ def fill_rate(handle: int, which: int) -> Lanes:
 
 
 @piece
-def reverse_rate(handle: int, which: int) -> None:
+def _reverse_rate(handle: int, which: int) -> None:
     point = view_lanes(handle, POINT)
     gradient = view_lanes(handle, OUTPUT)
     years = at.view_years(handle)
@@ -110,13 +115,11 @@ def reverse_rate(handle: int, which: int) -> None:
     for t in range(len(years) - 1, -1, -1):
         now = stock[t]
         position = years[t].innovation[which]
-        d_link = now.d_rates[which] * now.rates[which]
-        if rate.logit:
-            d_link *= 1.0 - now.rates[which]
+        d_link = link_adjoint(now, which, rate.logit)
         d_level += d_link
         if rate.varies:
             for term in range(rate.first_term, rate.end_of_terms):
-                values[terms[term].coefficient].d_value += d_link * covariates[term, t]
+                values[terms[term].coefficient].d_value += d_link * covariates[t * len(terms) + term]
             d_phi += d_omega * now.omega[which]
             d_omega = d_link + phi * d_omega
             if position >= 0:
@@ -128,64 +131,48 @@ def reverse_rate(handle: int, which: int) -> None:
 
 
 @piece
-def complete_rates(handle: int) -> None:
-    """What follows from the four rates: the old seals' mortality and the survivals. And any known fecundity."""
-    settings = at.view_settings(handle)[0]
-    years = at.view_years(handle)
-    stock = at.view_stock(handle)
-    values = at.view_values(handle)
-    rates = at.view_rates(handle)
-    old_to_young = values[at.M_OLD].value / values[at.M1].value if settings.two_levels else broadcast(1.0)
-    pup = young = old = broadcast(0.0)
-    for t in range(len(years)):
-        now = stock[t]
-        now.old_mortality = now.adult_mortality * old_to_young
-        if t == 0 or rates[at.PUP_MORTALITY].varies:
-            pup = exp(-now.pup_mortality)
-        if t == 0 or rates[at.ADULT_MORTALITY].varies:
-            young = exp(-now.adult_mortality)
-            old = exp(-now.old_mortality) if settings.two_levels else young
-        now.pup_survival = pup
-        now.young_survival = young
-        now.old_survival = old
-        if settings.fecundity_known:
-            now.fecundity = broadcast(years[t].fecundity)
-
-
-@piece
-def reverse_old_mortality(handle: int) -> None:
-    """Without two levels the old weigh nothing, so there is nothing to carry back."""
-    stock = at.view_stock(handle)
-    values = at.view_values(handle)
-    young, old = values[at.M1], values[at.M_OLD]
-    old_to_young = old.value / young.value
-    d_log_ratio = broadcast(0.0)
-    for t in range(len(stock) - 1):
-        now = stock[t]
-        now.d_adult_mortality += now.d_old_mortality * old_to_young
-        d_log_ratio += now.d_old_mortality * now.old_mortality
-    old.d_value += d_log_ratio / old.value
-    young.d_value -= d_log_ratio / young.value
-
-
-@piece
-def fill_maturity(handle: int) -> None:
+def _fill_maturity(handle: int) -> None:
     ages = at.view_ages(handle)
     values = at.view_values(handle)
     half_age = values[at.MATURITY_AGE].value
     slope = values[at.MATURITY_SLOPE].value
-    for age in range(at.AGES):
+    for age in range(len(ages)):
         ages[age].maturity = 1.0 / (1.0 + exp(slope * (half_age - (age + 1))))
         ages[age].d_maturity = broadcast(0.0)
 
 
 @piece
-def reverse_maturity(handle: int) -> None:
+def _reverse_maturity(handle: int) -> None:
     ages = at.view_ages(handle)
     values = at.view_values(handle)
     half_age = values[at.MATURITY_AGE]
     slope = values[at.MATURITY_SLOPE]
-    for age in range(at.AGES):
+    for age in range(len(ages)):
         d_logit = ages[age].d_maturity * ages[age].maturity * (1.0 - ages[age].maturity)
         half_age.d_value -= d_logit * slope.value
         slope.d_value += d_logit * ((age + 1) - half_age.value)
+
+
+@inlined
+def fill_rates(handle: int, covariates: Lanes) -> Lanes:
+    """All that does not depend on the stock. Returns the innovations' part of the objective."""
+    settings = at.view_settings(handle)[0]
+    innovations = broadcast(0.0)
+    for which in range(4):
+        innovations += _fill_rate(handle, which, covariates)
+    if settings.fecundity_known:
+        years = at.view_years(handle)
+        stock = at.view_stock(handle)
+        for t in range(len(years)):
+            stock[t].fecundity = broadcast(years[t].fecundity)
+    if settings.maturity_estimated:
+        _fill_maturity(handle)
+    return innovations
+
+
+@inlined
+def reverse_rates(handle: int) -> None:
+    if at.view_settings(handle)[0].maturity_estimated:
+        _reverse_maturity(handle)
+    for which in range(4):
+        _reverse_rate(handle, which)

@@ -17,29 +17,29 @@ from seal_assess.models.age_structured.rates import HALF_LOG_TWO_PI
 from seal_assess.models.age_structured.terms import Term
 from seal_assess.models.interface import Parameter
 from seal_assess.observations.age_samples import AgeSamples
-from seal_assess.observations.population import known_maturity
 from seal_assess.observations.pregnancy import PregnancyCounts
 from seal_assess.observations.yearly import YearlyKind
 
-_AGES = np.arange(1, at.AGES + 1)
 
-
-def old_weights(settings: AgeStructuredSettings) -> Floats:
-    """The share of the old seals' survival in that of each age."""
+def known_age_table(settings: AgeStructuredSettings, data: Data) -> Records:
+    table = np.zeros(data.ages, at.KNOWN_AGE)
+    ages = np.arange(1, data.ages + 1)
     old_age = settings.first_old_age
     if settings.submodel.M1 == 6:
-        return np.minimum((_AGES - 1) / (old_age - 1), 1)
-    return np.where(old_age <= _AGES, float(settings.two_levels), 0.0)
+        table["old_weight"] = np.minimum((ages - 1) / (old_age - 1), 1)
+    elif settings.two_levels:
+        table["old_weight"] = ages >= old_age
+    if len(data.catch_ages):
+        table["catch_share"] = data.catch_ages["share"]
+    return table
 
 
 def settings_table(settings: AgeStructuredSettings, data: Data) -> Records:
     table = np.zeros(1, at.SETTINGS)
     submodel = settings.submodel
-    table["data_years"] = len(data.catches) + 1
     table["female_share"] = settings.female_share
     table["fecundity_known"] = submodel.F == 0
     table["two_levels"] = settings.two_levels
-    table["old_weight"] = old_weights(settings)
     ages = data.of(AgeSamples).settings
     table["first_sampled_age"] = ages.first_age
     table["selectivity"] = at.SELECTIVITIES.index(ages.selectivity)
@@ -51,10 +51,8 @@ def settings_table(settings: AgeStructuredSettings, data: Data) -> Records:
     if settings.density:
         table["density_dependent"] = True
         table["theta"] = settings.density.theta
-    if len(data.catch_ages):
-        table["aged_catch"] = True
-        table["catch_shares"] = data.catch_ages["share"]
-    table["restart_year"] = table["restart_position"] = -1
+    table["aged_catch"] = len(data.catch_ages) > 0
+    table["restart_year"] = -1
     return table
 
 
@@ -86,7 +84,10 @@ def rate_tables(
         end += sum(term.rate == rate for term in terms)
         level, phi, sigma = (names.index(name) for name in (rate, f"phi_{rate}", f"sigma_{rate}"))
         density = names.index(f"beta_dens_{rate}") if settings.density and rate in settings.density.rates else -1
-        rates.append((level, rate in ("F", "A"), end > first or rate in latent, first, end, phi, sigma, density))
+        varies = end > first or rate in latent
+        # Crowding lowers fecundity, and raises the other rates.
+        sign = -1.0 if rate == "F" else 1.0
+        rates.append((level, rate in ("F", "A"), varies, varies or density >= 0, first, end, phi, sigma, density, sign))
     return np.array(rates, at.RATE), np.array([(names.index(term.coefficient),) for term in terms], at.TERM)
 
 
@@ -95,8 +96,6 @@ def year_table(settings: AgeStructuredSettings, data: Data, years: Integers) -> 
     table = np.zeros(len(years), at.YEAR)
     table["pup_catch"][1 : len(data.catches) + 1] = data.catches["pups"]
     table["adult_catch"][1 : len(data.catches) + 1] = data.catches["adults"]
-    if len(data.maturity):
-        table["maturity"] = known_maturity(data.maturity, years)
     if settings.submodel.F == 0:
         table["fecundity"] = series.known_fecundity(settings, data, years)
     table["pup_survival"] = series.pup_survival(data, years)
@@ -138,11 +137,11 @@ def observation_table(data: Data, parameters: Sequence[str]) -> Records:
     return np.array(rows, at.OBSERVATION)
 
 
-def sample_table(data: Data, year_table: Records) -> Records:
-    """The age samples. Each year's row is noted in the table of years."""
+def sample_tables(data: Data, year_table: Records) -> tuple[Records, Floats]:
+    """The age samples, and their seals by age. Each year's row is noted in the table of years."""
     samples = data.of(AgeSamples).table
     if not len(samples):
-        return np.zeros(0, at.SAMPLE)
+        return np.zeros(0, at.SAMPLE), np.zeros((0, data.ages))
     years, row = np.unique(samples["year"], return_inverse=True)
     table = np.zeros(len(years), at.SAMPLE)
     table["year"] = years - (data.first_year - 1)
@@ -150,12 +149,13 @@ def sample_table(data: Data, year_table: Records) -> Records:
     plus, last = data.of(AgeSamples).age_classes()
     table["plus"] = plus - 1
     table["end"] = last
-    table["counts"][row, samples["age"] - 1] = samples["count"]
-    table["size"] = table["counts"].sum(axis=1)
+    counts = np.zeros((len(years), data.ages))
+    counts[row, samples["age"] - 1] = samples["count"]
+    table["size"] = counts.sum(axis=1)
     # Minus the log of the multinomial coefficient.
     table["constant"] = np.bincount(row, [math.lgamma(count + 1) for count in samples["count"]])
     table["constant"] -= [math.lgamma(size + 1) for size in table["size"]]
-    return table
+    return table, counts
 
 
 def count_table(data: Data, year_table: Records) -> Records:

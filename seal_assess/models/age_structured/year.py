@@ -1,218 +1,212 @@
-"""The steps of a seal's year, each with its adjoint.
+"""The population's year: one step and its adjoint. The fit, the forecast and the closed loop all call it.
 
-`now` is the stock at whelping, and `year` holds that year's data. An adjoint takes the derivatives in what its step
-made, and gives those in what the step used. `ages[a].d_numbers` moves back a year with each `ageing_adjoint`.
+`now` is the stock at whelping, and `numbers` has its adults by age. An adjoint takes the derivatives in what its part
+made, and gives those in what the part used. `ages[a].d_numbers` moves back a year with each `step_adjoint`.
 """
 
+from typing import NamedTuple
+
 from seal_assess.compiled.compiling import inlined
-from seal_assess.compiled.lanes import Lanes, broadcast, select_less
+from seal_assess.compiled.lanes import Lanes, broadcast
 from seal_assess.compiled.records import Record, Records
-from seal_assess.models.age_structured.layout import AGES, PLUS_GROUP
-
-# The guard acts where a catch would leave fewer animals than this.
-GUARD_FLOOR = 1.0
-_GUARD_WEIGHT = 1e-4
-_RELAXED_WEIGHT = 50.0  # A shortfall of a tenth of the catch is one standard deviation.
+from seal_assess.models.age_structured import hunt
+from seal_assess.models.age_structured import layout as at
+from seal_assess.models.age_structured.density_dependence import apply_density, density_adjoint, relative_density
+from seal_assess.models.age_structured.survival import fill_survival, survival_adjoint, survival_in
 
 
-@inlined
-def first_year(now: Record, settings: Record, n_init: Lanes) -> None:
-    """The adults are spread by this year's survivorship, and the pups are those that would give its yearlings."""
-    young, older = now.young_survival, now.old_survival - now.young_survival
-    survivorship = broadcast(1.0)
-    total = broadcast(0.0)
-    for age in range(AGES):
-        survival = young + older * settings.old_weight[age]
-        now.numbers[age] = survivorship / (1.0 - survival) if age == PLUS_GROUP else survivorship
-        total += now.numbers[age]
-        survivorship *= survival
-    for age in range(AGES):
-        now.numbers[age] *= n_init / total
-    now.pups = now.numbers[0] / now.pup_survival
+class Impacts(NamedTuple):
+    """What acts on the stock from outside in one year. The last three are factors."""
+
+    pup_catch: Lanes
+    adult_catch: Lanes
+    births: Lanes
+    pups_spared: Lanes  # After the catch, as by poor ice or by a disease.
+    adults_spared: Lanes
 
 
 @inlined
-def first_year_adjoint(now: Record, settings: Record, n_init: Lanes, ages: Records) -> Lanes:
-    """Returns the derivative in N_init."""
-    ages[0].d_numbers += now.d_pups / now.pup_survival
-    now.d_pup_mortality += now.d_pups * now.pups
-    d_n_init = of_older_ages = broadcast(0.0)
-    for age in range(AGES):
-        d_n_init += ages[age].d_numbers * now.numbers[age]
-    d_n_init /= n_init
-    for age in range(PLUS_GROUP, -1, -1):
-        old = now.old_survival * settings.old_weight[age]
-        young = now.young_survival * (1.0 - settings.old_weight[age])
-        d_log_survivorship = now.numbers[age] * (ages[age].d_numbers - d_n_init)
-        d_survival = d_log_survivorship / (1.0 - young - old) if age == PLUS_GROUP else of_older_ages / (young + old)
-        of_older_ages += d_log_survivorship
-        now.d_adult_mortality -= d_survival * young
-        now.d_old_mortality -= d_survival * old
-    return d_n_init
+def step(handle: int, t: int, impacts: Impacts, whelps: bool) -> Lanes:
+    """From the adults that arrive in year t to those of the next. Returns the penalty of the catch's guard.
 
-
-@inlined
-def count(now: Record, year: Record) -> None:
-    # Two running sums each, so that an addition need not wait for the one before it.
-    adults = mature = other_adults = other_mature = broadcast(0.0)
-    for age in range(0, AGES, 2):
-        adults += now.numbers[age]
-        other_adults += now.numbers[age + 1]
-        mature += year.maturity[age] * now.numbers[age]
-        other_mature += year.maturity[age + 1] * now.numbers[age + 1]
-    now.adults = adults + other_adults
-    now.mature = mature + other_mature
-    now.d_mature = broadcast(0.0)
-
-
-@inlined
-def count_adjoint(year: Record, d_adults: Lanes, d_mature: Lanes, ages: Records) -> None:
-    for age in range(AGES):
-        ages[age].d_numbers += d_adults + d_mature * year.maturity[age]
-
-
-@inlined
-def count_estimated(now: Record, ages: Records) -> None:
-    """The mature seals, where maturity is estimated. The year's own is then zero."""
-    for age in range(AGES):
-        now.mature += ages[age].maturity * now.numbers[age]
-
-
-@inlined
-def count_estimated_adjoint(now: Record, d_mature: Lanes, ages: Records) -> None:
-    for age in range(AGES):
-        ages[age].d_numbers += d_mature * ages[age].maturity
-        ages[age].d_maturity += d_mature * now.numbers[age]
-
-
-@inlined
-def births(now: Record, female_share: float) -> None:
-    now.pups = (1.0 - now.abortion) * now.fecundity * female_share * now.mature
-
-
-@inlined
-def births_adjoint(now: Record, female_share: float) -> Lanes:
-    """Returns the derivative in the mature seals."""
-    now.d_fecundity += now.d_pups * (1.0 - now.abortion) * now.mature * female_share
-    now.d_abortion -= now.d_pups * now.fecundity * now.mature * female_share
-    return now.d_pups * (1.0 - now.abortion) * now.fecundity * female_share
-
-
-@inlined
-def _guard(left: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """What a catch leaves, bent smoothly to stay above zero; its slope; and how far it fell short of the floor."""
-    shortfall = select_less(left, GUARD_FLOOR, GUARD_FLOOR - left, 0.0)
-    bend = GUARD_FLOOR / (GUARD_FLOOR + shortfall)
-    return select_less(left, GUARD_FLOOR, GUARD_FLOOR * bend, left), bend * bend, shortfall
-
-
-@inlined
-def catch(now: Record, year: Record, adult_catch: float, settings: Record) -> tuple[Lanes, Lanes]:
-    """Leaves the pups that recruit, and the share of adults spared. Returns the guard's penalty, and a pull.
-
-    The guard on the pups is a wall to a sampler. A relaxed run lets a cohort go negative instead, against a gentle
-    pull, and the sampler rejects a trajectory that ends there. Where every catch is borne, the two are equal.
+    Without `whelps`, the year's pups are given.
     """
-    adults_left, now.adult_guard_slope, adult_shortfall = _guard(now.adults - adult_catch)
-    now.spared = adults_left / now.adults
-    now.d_adults = -2 * _GUARD_WEIGHT * adult_shortfall
-    penalty = _GUARD_WEIGHT * adult_shortfall * adult_shortfall
+    settings = at.view_settings(handle)[0]
+    now = at.view_stock(handle)[t]
+    numbers = at.view_numbers(handle)[t]
 
-    now.recruits, now.pup_guard_slope, pup_shortfall = _guard(now.pups - year.pup_catch)
-    if not settings.relaxed:
-        now.d_pups = -2 * _GUARD_WEIGHT * pup_shortfall
-        return penalty + _GUARD_WEIGHT * pup_shortfall * pup_shortfall, broadcast(0.0)
-    now.recruits = now.pups - year.pup_catch
-    now.pup_guard_slope = broadcast(1.0)
-    weight = _RELAXED_WEIGHT / (year.pup_catch + 100.0) ** 2
-    # A sampler follows the curvature, which must therefore set in gradually.
-    onset = pup_shortfall / (pup_shortfall + (settings.onset * (year.pup_catch + 100.0) + 1e-300))
-    now.d_pups = -weight * pup_shortfall * (onset * (3.0 - onset))
-    return penalty, weight * pup_shortfall * pup_shortfall * onset
+    count(handle, t)
+    if settings.density_dependent:
+        apply_density(handle, t, relative_density(handle, t))
+    fill_survival(handle, t)
+    if whelps:
+        now.pups = births(now, settings) * impacts.births
 
+    guarded = t < settings.data_years
+    penalty = hunt.catch_pups(now, impacts.pup_catch, guarded, settings)
+    if settings.aged_catch:
+        left = at.view_left(handle)
+        penalty += hunt.catch_by_age(now, numbers, impacts.adult_catch, guarded, at.view_known_ages(handle), left)
+        numbers = left
+    else:
+        penalty += hunt.catch_pro_rata(now, impacts.adult_catch, guarded)
+    now.recruits *= impacts.pups_spared
+    now.spared *= impacts.adults_spared
 
-@inlined
-def catch_adjoint(now: Record, d_recruits: Lanes, d_spared: Lanes) -> None:
-    now.d_pups += d_recruits * now.pup_guard_slope
-    now.d_adults += d_spared * ((now.adult_guard_slope - now.spared) / now.adults)
-
-
-@inlined
-def future_catch(now: Record, year: Record) -> None:
-    """No more is taken than there is. No fit looks this far, so there is no adjoint."""
-    now.recruits = select_less(year.pup_catch, now.pups, now.pups - year.pup_catch, 0.0)
-    now.spared = select_less(year.adult_catch, now.adults, 1.0 - year.adult_catch / now.adults, 0.0)
-
-
-@inlined
-def ageing(now: Record, settings: Record, later: Record) -> None:
-    young = now.spared * now.young_survival
-    older = now.spared * now.old_survival - young
-    later.numbers[0] = now.recruits * now.pup_survival
-    for age in range(PLUS_GROUP):
-        later.numbers[age + 1] = now.numbers[age] * (young + older * settings.old_weight[age])
-    later.numbers[PLUS_GROUP] += now.numbers[PLUS_GROUP] * (young + older * settings.old_weight[PLUS_GROUP])
-
-
-@inlined
-def ageing_adjoint(now: Record, settings: Record, ages: Records) -> tuple[Lanes, Lanes]:
-    """Returns the derivatives in the recruits and in the share spared."""
-    d_recruits = ages[0].d_numbers * now.pup_survival
-    young = now.spared * now.young_survival
-    older = now.spared * now.old_survival - young
-    of_all = of_old = broadcast(0.0)
-    for age in range(AGES):
-        d_survivors = ages[min(age + 1, PLUS_GROUP)].d_numbers
-        worth = d_survivors * now.numbers[age]
-        of_all += worth
-        of_old += worth * settings.old_weight[age]
-        ages[age].d_numbers = d_survivors * (young + older * settings.old_weight[age])
-    of_young = (of_all - of_old) * now.young_survival
-    of_old = of_old * now.old_survival
-    now.d_pup_mortality = -d_recruits * now.recruits
-    now.d_adult_mortality = -now.spared * of_young
-    now.d_old_mortality = -now.spared * of_old
-    return d_recruits, of_young + of_old
-
-
-@inlined
-def _left_at_age(now: Record, year: Record, settings: Record, age: int) -> tuple[Lanes, Lanes, Lanes]:
-    """As `_guard` gives it. An age that the hunt never takes needs no guard."""
-    taken = year.adult_catch * settings.catch_shares[age]
-    return _guard(now.numbers[age] - taken) if taken > 0 else (now.numbers[age], broadcast(1.0), broadcast(0.0))
-
-
-@inlined
-def ageing_after_aged_catch(now: Record, year: Record, settings: Record, later: Record, future: bool) -> Lanes:
-    """In place of `ageing`, where the adults are caught by age. Returns the guard's penalty."""
-    penalty = later.numbers[PLUS_GROUP] = broadcast(0.0)
-    for age in range(AGES):
-        if future:
-            taken = year.adult_catch * settings.catch_shares[age]
-            left = select_less(taken, now.numbers[age], now.numbers[age] - taken, 0.0)
-        else:
-            left, _, shortfall = _left_at_age(now, year, settings, age)
-            penalty += _GUARD_WEIGHT * shortfall * shortfall
-        survivors = left * (now.young_survival + (now.old_survival - now.young_survival) * settings.old_weight[age])
-        later.numbers[min(age + 1, PLUS_GROUP)] = (
-            survivors + later.numbers[PLUS_GROUP] if age == PLUS_GROUP else survivors
-        )
-    later.numbers[0] = now.recruits * now.pup_survival
+    ageing(now, numbers, survival_in(handle, t), at.view_numbers(handle)[t + 1])
     return penalty
 
 
 @inlined
-def ageing_after_aged_catch_adjoint(now: Record, year: Record, settings: Record, ages: Records) -> Lanes:
-    """Returns the derivative in the recruits."""
+def step_adjoint(handle: int, t: int, whelps: bool) -> None:
+    """Of a data year."""
+    settings = at.view_settings(handle)[0]
+    year = at.view_years(handle)[t]
+    now = at.view_stock(handle)[t]
+    numbers = at.view_numbers(handle)[t]
+    ages = at.view_ages(handle)
+
+    if settings.aged_catch:
+        known = at.view_known_ages(handle)
+        left = at.view_left(handle)
+        hunt.catch_by_age(now, numbers, year.adult_catch, True, known, left)  # The years share `left`.
+        d_recruits, _ = ageing_adjoint(now, left, survival_in(handle, t), ages)
+        hunt.catch_by_age_adjoint(numbers, year.adult_catch, known, ages)
+    else:
+        d_recruits, d_spared = ageing_adjoint(now, numbers, survival_in(handle, t), ages)
+        hunt.catch_pro_rata_adjoint(now, d_spared)
+    hunt.catch_pups_adjoint(now, d_recruits * year.pup_survival)
+
+    if whelps:
+        births_adjoint(now, settings)
+    survival_adjoint(handle, t)
+    if settings.density_dependent:
+        density_adjoint(handle, t)
+    count_adjoint(handle, t)
+
+
+@inlined
+def count(handle: int, t: int) -> None:
+    now = at.view_stock(handle)[t]
+    numbers = at.view_numbers(handle)[t]
+    adults = mature = broadcast(0.0)
+    if at.view_settings(handle)[0].maturity_estimated:
+        ages = at.view_ages(handle)
+        for age in range(len(numbers)):
+            adults += numbers[age]
+            mature += ages[age].maturity * numbers[age]
+    else:
+        maturity = at.view_maturity(handle)[t]
+        for age in range(len(numbers)):
+            adults += numbers[age]
+            mature += maturity[age] * numbers[age]
+    now.adults = adults
+    now.mature = mature
+    now.d_adults = now.d_mature = broadcast(0.0)
+
+
+@inlined
+def count_adjoint(handle: int, t: int) -> None:
+    now = at.view_stock(handle)[t]
+    ages = at.view_ages(handle)
+    d_adults, d_mature = now.d_adults, now.d_mature
+    if at.view_settings(handle)[0].maturity_estimated:
+        numbers = at.view_numbers(handle)[t]
+        for age in range(len(ages)):
+            ages[age].d_numbers += d_adults + d_mature * ages[age].maturity
+            ages[age].d_maturity += d_mature * numbers[age]
+    else:
+        maturity = at.view_maturity(handle)[t]
+        for age in range(len(ages)):
+            ages[age].d_numbers += d_adults + d_mature * maturity[age]
+
+
+@inlined
+def births(now: Record, settings: Record) -> Lanes:
+    return (1.0 - now.abortion) * now.fecundity * settings.female_share * now.mature
+
+
+@inlined
+def births_adjoint(now: Record, settings: Record) -> None:
+    d_litters = now.d_pups * settings.female_share
+    now.d_fecundity += d_litters * (1.0 - now.abortion) * now.mature
+    now.d_abortion -= d_litters * now.fecundity * now.mature
+    now.d_mature += d_litters * (1.0 - now.abortion) * now.fecundity
+
+
+@inlined
+def ageing(now: Record, numbers: Lanes, survival: Lanes, later: Lanes) -> None:
+    plus_group = len(numbers) - 1
+    spared = now.spared
+    later[0] = now.recruits * now.pup_survival
+    for age in range(plus_group):
+        later[age + 1] = numbers[age] * survival[age] * spared
+    later[plus_group] += numbers[plus_group] * survival[plus_group] * spared
+
+
+@inlined
+def ageing_adjoint(now: Record, numbers: Lanes, survival: Lanes, ages: Records) -> tuple[Lanes, Lanes]:
+    """Returns the derivatives in the recruits and in the share spared."""
+    plus_group = len(numbers) - 1
+    spared = now.spared
     d_recruits = ages[0].d_numbers * now.pup_survival
-    now.d_pup_mortality = -d_recruits * now.recruits
-    now.d_adult_mortality = broadcast(0.0)
-    now.d_old_mortality = broadcast(0.0)
-    for age in range(AGES):
-        left, slope, shortfall = _left_at_age(now, year, settings, age)
-        young, old = now.young_survival * (1.0 - settings.old_weight[age]), now.old_survival * settings.old_weight[age]
-        d_survivors = ages[min(age + 1, PLUS_GROUP)].d_numbers
-        now.d_adult_mortality -= d_survivors * left * young
-        now.d_old_mortality -= d_survivors * left * old
-        ages[age].d_numbers = d_survivors * (young + old) * slope - 2 * _GUARD_WEIGHT * shortfall
-    return d_recruits
+    now.d_pup_mortality -= d_recruits * now.recruits
+    d_spared = broadcast(0.0)
+    for age in range(len(numbers)):
+        d_survivors = ages[min(age + 1, plus_group)].d_numbers
+        worth = d_survivors * numbers[age]
+        d_spared += worth * survival[age]
+        ages[age].d_survival += worth * spared
+        ages[age].d_numbers = d_survivors * survival[age] * spared
+    return d_recruits, d_spared
+
+
+@inlined
+def survivorship(survival: Lanes, growth: Lanes, numbers: Lanes) -> Lanes:
+    """Fills the adults of each age for each yearling, in a stock that grows by a steady factor. Returns their sum."""
+    plus_group = len(numbers) - 1
+    alive = broadcast(1.0)
+    adults = broadcast(0.0)
+    for age in range(plus_group):
+        numbers[age] = alive
+        adults += alive
+        alive *= survival[age] / growth
+    numbers[plus_group] = alive / (1.0 - survival[plus_group] / growth)
+    return adults + numbers[plus_group]
+
+
+@inlined
+def first_year(handle: int) -> None:
+    """The adults are spread by this year's survivorship, and the pups are those that would give its yearlings."""
+    now = at.view_stock(handle)[0]
+    numbers = at.view_numbers(handle)[0]
+    fill_survival(handle, 0)
+    yearlings = at.view_values(handle)[at.N_INIT].value / survivorship(survival_in(handle, 0), 1.0, numbers)
+    for age in range(len(numbers)):
+        numbers[age] *= yearlings
+    now.pups = yearlings / now.pup_survival
+
+
+@inlined
+def first_year_adjoint(handle: int) -> None:
+    now = at.view_stock(handle)[0]
+    numbers = at.view_numbers(handle)[0]
+    survival = survival_in(handle, 0)
+    ages = at.view_ages(handle)
+    n_init = at.view_values(handle)[at.N_INIT]
+    plus_group = len(numbers) - 1
+    ages[0].d_numbers += now.d_pups / now.pup_survival
+    now.d_pup_mortality += now.d_pups * now.pups
+    d_n_init = of_older_ages = broadcast(0.0)
+    for age in range(len(numbers)):
+        d_n_init += ages[age].d_numbers * numbers[age]
+    d_n_init /= n_init.value
+    n_init.d_value += d_n_init
+    for age in range(plus_group, -1, -1):
+        d_log_survivorship = numbers[age] * (ages[age].d_numbers - d_n_init)
+        if age == plus_group:
+            ages[age].d_survival += d_log_survivorship / (1.0 - survival[age])
+        else:
+            ages[age].d_survival += of_older_ages / survival[age]
+        of_older_ages += d_log_survivorship
+    survival_adjoint(handle, 0)

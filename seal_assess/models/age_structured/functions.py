@@ -1,0 +1,207 @@
+"""One config's tables and the kernels, joined into functions of a point."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from seal_assess.arrays import Floats, Integers
+from seal_assess.compiled.function import CompiledFunction
+from seal_assess.compiled.records import Records, lanes_buffer
+from seal_assess.inputs.selection.data import Data
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.codes import RATES
+from seal_assess.models.age_structured import kernel, steady_kernel, step_kernel, tables
+from seal_assess.models.age_structured import layout as at
+from seal_assess.models.age_structured.terms import terms_of
+from seal_assess.models.interface import Parameter
+from seal_assess.observations.population import known_maturity
+
+_ONSET = 0.05
+
+
+class Parts:
+    """Names for consecutive runs of the columns of points or of outputs."""
+
+    def __init__(self, **widths: int) -> None:
+        self._places: dict[str, slice] = {}
+        self.width = 0
+        for name, width in widths.items():
+            self._places[name] = slice(self.width, self.width + width)
+            self.width += width
+
+    def __getitem__(self, name: str) -> slice:
+        return self._places[name]
+
+    def start(self, name: str) -> int:
+        """-1 if there is no such part."""
+        return int(self._places[name].start) if name in self._places else -1
+
+    def column(self, rows: Floats, name: str) -> Floats:
+        """A view of a part that is one number."""
+        return rows[..., self[name].start]
+
+    def joined(self, count: int, **parts: Floats) -> Floats:
+        """That many rows, with zeros in the parts that are not given."""
+        rows = np.zeros((count, self.width))
+        for name, values in parts.items():
+            rows[:, self[name]] = values
+        return rows
+
+
+class Function(CompiledFunction):
+    """With those of its arrays that Python reads or changes between calls."""
+
+    def __init__(self, entry: Callable[[int], None], inputs: Parts, outputs: Parts, **arrays: Any) -> None:
+        super().__init__(entry, inputs.width, outputs.width, at.ARRAYS, **arrays)
+        self.switches: Records = arrays["settings"]
+        self.years: Records = arrays["years"]
+        self.maturity: Floats = arrays["maturity"]
+        self.known_ages: Records = arrays["known_ages"]
+        self.observations: Records = arrays["observations"]
+        self.stock: Records = arrays["stock"]
+        self.numbers: Floats = arrays["numbers"]
+        self.expected: Floats = arrays["expected"]
+
+
+class Functions:
+    """A point has a part `parameters`. If it has `numbers` and `omega` too, the stock goes on from that state."""
+
+    def __init__(
+        self, settings: AgeStructuredSettings, data: Data, free: tuple[Parameter, ...], fixed: dict[str, float]
+    ) -> None:
+        self.settings = settings
+        self.data = data
+        self.ages = data.ages
+        self.terms = sorted(terms_of(settings, data), key=lambda term: RATES.index(term.rate))
+        self.first_year = data.first_year - 1
+        self.data_years = len(data.catches) + 1
+        self._free = free
+        self._fixed = fixed
+        self._rows = tables.parameter_rows([*(each.name for each in free), *fixed])
+        self._rates, self._terms = tables.rate_tables(self._rows, self.terms, settings)
+        self._switches = tables.settings_table(settings, data)
+        self._known_ages = tables.known_age_table(settings, data)
+        self._known_years = np.zeros(0, at.YEAR)
+        self._maturity = np.zeros((0, self.ages))
+        self.latent_count = 0
+        if settings.submodel.latent:
+            self.latent_count = int(tables.innovation_years(settings, data, self.calendar(0))[0].sum())
+
+    def calendar(self, forecast_years: int) -> Integers:
+        return np.arange(self.first_year, self.data.last_year + forecast_years + 1)
+
+    def years(self, forecast_years: int, *, with_future: bool = False) -> Records:
+        """From the first year. `with_future` gives the innovations that no data inform their places too."""
+        calendar = self.calendar(forecast_years)
+        if len(self._known_years) < len(calendar):
+            # Nearly every model is asked for its forecast too, so one table serves both.
+            longest = self.calendar(max(forecast_years, self.settings.forecast.years))
+            self._known_years = tables.year_table(self.settings, self.data, longest)
+            known = len(self.data.maturity) > 0
+            self._maturity = (
+                known_maturity(self.data.maturity, longest) if known else np.zeros((len(longest), self.ages))
+            )
+        table = self._known_years[: len(calendar)].copy()
+        if self.settings.submodel.latent:
+            informed, future = tables.innovation_years(self.settings, self.data, calendar)
+            table["innovation"][informed] = np.arange(informed.sum())
+            if with_future:
+                table["innovation"][future] = self.latent_count + len(self._free) + np.arange(future.sum())
+        return table
+
+    def inputs(self, years: Records) -> Parts:
+        """The parts of a point for these years, which begin with the first."""
+        future = int((years["innovation"] >= 0).sum()) - self.latent_count
+        return Parts(latent=self.latent_count, parameters=len(self._free), future=future)
+
+    def maturity(self, first_row: int, count: int) -> Floats:
+        """Of years that `years` has given. Zeros, where maturity is estimated."""
+        return np.array(self._maturity[first_row : first_row + count], order="C")
+
+    def _function(
+        self,
+        entry: Callable[[int], None],
+        years: Records,
+        first_row: int,
+        inputs: Parts,
+        outputs: Parts,
+        **own: Any,
+    ) -> Function:
+        switches = self._switches.copy()
+        switches["data_years"] = max(self.data_years - first_row, 0)
+        for name in ("numbers", "omega"):
+            switches[f"{name}_in"] = inputs.start(name)
+            switches[f"{name}_out"] = outputs.start(name)
+        if "covariates" not in own:
+            calendar = self.first_year + first_row + np.arange(len(years))
+            own["covariates"] = np.array([term.sign * term.covariate(calendar) for term in self.terms]).T.ravel()
+        own = {
+            "observations": np.zeros(0, at.OBSERVATION),
+            "samples": np.zeros(0, at.SAMPLE),
+            "sampled": np.zeros((0, self.ages)),
+            "counts": np.zeros(0, at.COUNT),
+        } | own
+        return Function(
+            entry,
+            inputs,
+            outputs,
+            **own,
+            settings=switches,
+            parameters=tables.parameter_table(self._rows, self._free, self._fixed, inputs.start("parameters")),
+            rates=self._rates,
+            terms=self._terms,
+            years=years,
+            maturity=self.maturity(first_row, len(years)),
+            known_ages=self._known_ages.copy(),
+            values=at.VALUE.buffer(len(self._rows)),
+            stock=at.STOCK.buffer(len(years)),
+            numbers=lanes_buffer(len(years) + 1, self.ages),
+            survival=lanes_buffer(len(years) if self._rates["changes"][at.ADULT_MORTALITY] else 1, self.ages),
+            left=lanes_buffer(self.ages),
+            ages=at.AGE.buffer(self.ages),
+            expected=lanes_buffer(len(own["observations"])),
+            d_sampled=lanes_buffer(len(own["samples"]), self.ages),
+            d_counted=lanes_buffer(len(own["counts"]), self.ages),
+        )
+
+    def objective(self, parts: int, observed: Data, relaxed: bool) -> Function:
+        """Gives the gradient, the objective and its parts."""
+        years = self.years(0)
+        inputs = self.inputs(years)
+        samples, sampled = tables.sample_tables(observed, years)
+        function = self._function(
+            kernel.entry,
+            years,
+            0,
+            inputs,
+            Parts(gradient=inputs.width, objective=1, parts=parts),
+            observations=tables.observation_table(observed, self._rows),
+            samples=samples,
+            sampled=sampled,
+            counts=tables.count_table(observed, years),
+        )
+        function.switches["relaxed"] = relaxed
+        function.switches["onset"] = _ONSET * relaxed
+        return function
+
+    def projection(self, years: Records, first_row: int, inputs: Parts, quantities: int, **state: int) -> Function:
+        """Gives that many of `kernel.QUANTITIES` for each year, and then any state."""
+        function = self._function(
+            kernel.entry, years, first_row, inputs, Parts(yearly=quantities * len(years), **state)
+        )
+        function.switches["quantities"] = quantities
+        return function
+
+    def step(self, year: Records, inputs: Parts, outputs: Parts) -> Function:
+        """Of one year after the data."""
+        return self._function(step_kernel.entry, year, self.data_years, inputs, outputs, covariates=np.zeros(0))
+
+    def steady(self, inputs: Parts, outputs: Parts) -> Function:
+        """In the first year that has the forecast's fecundity, with average drivers."""
+        last_year = self.data.last_year
+        years = self.years(max(self.settings.forecast.first_year_ahead(last_year) - last_year, 1))
+        year = years[-1:]
+        year["innovation"] = -1
+        covariates = np.zeros(len(self.terms))
+        return self._function(steady_kernel.entry, year, len(years) - 1, inputs, outputs, covariates=covariates)
