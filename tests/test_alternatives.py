@@ -72,7 +72,9 @@ def test_the_table_agrees_with_long_runs_made_by_hand(name, changes, passed, exp
         # Three errors of both runs together, and the rounding of the reference.
         assert found.total == pytest.approx(total, rel=0.03), row
         assert found.relative == pytest.approx(relative, abs=0.015 + 3 * found.relative_error), row
-        assert found.quota == pytest.approx(quota, abs=3 * (200**2 + (found.quota_error or 0) ** 2) ** 0.5), row
+        # A quota that comes out as none has no error of its own.
+        error = found.quota_error or (max(each.quota_error or 0 for each in rows.values()) if quota else 0)
+        assert found.quota == pytest.approx(quota, abs=3 * (200**2 + error**2) ** 0.5), row
         assert found.above_n_lim == pytest.approx(above, abs=0.005 + 3 * (0.01**2 + found.above_n_lim_error**2) ** 0.5)
     assert [checks(advice)[each].passed for each in robust.NAMES] == passed
 

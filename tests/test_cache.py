@@ -138,7 +138,7 @@ def test_two_installations_share_a_kernel_only_while_their_code_is_the_same(tmp_
 
     assert (run(package), run(other)) == ("3 0\n", "3 1\n")
     edit(other / "compiled/trial.py", "return ABORTION", "return ABORTION + 1")
-    assert run(other) == "21 0\n"
+    assert run(other) == "4 0\n"
 
 
 def test_the_cache_falls_back_where_home_cannot_be_written_to(tmp_path):

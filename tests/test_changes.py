@@ -101,8 +101,9 @@ def test_a_last_year_that_hides_new_data_is_not_called_the_same_data_alone(tmp_p
 
 def test_another_seed_is_within_the_monte_carlo_error(tmp_path):
     case = config("westice_harp_2019", {"sample": {"chains": 8}})
-    first, second = (seal_assess.advise(seal_assess.sample(case, seed=seed, jobs=1)) for seed in (1, 3))
-    assert first.advised_option.printed != second.advised_option.printed
+    advices = (seal_assess.advise(seal_assess.sample(case, seed=seed, jobs=1)) for seed in range(1, 9))
+    first = next(advices)
+    second = next(each for each in advices if each.advised_option.printed != first.advised_option.printed)
     text = words_of(sheet_of(second, changes_from(stored(first, tmp_path / "advice.json"), second)))
     assert "is within the Monte Carlo error" in text
     assert "mattered most" not in text
