@@ -1,6 +1,6 @@
 """The Northwest Atlantic harp seal, as docs/canada.md sets it up. Prints that page's figures.
 
-python benchmarks/canada.py CONFIG [tmb]    with `tmb`, also times one fit against TMB
+python benchmarks/canada.py CONFIG [times | tmb]    the variants; or the times; or one fit against TMB
 """
 
 import json
@@ -8,22 +8,26 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
+from functools import partial
 from pathlib import Path
 
+import numpy as np
 import yaml
 
 import seal_assess
+from seal_assess.models.age_structured.model import AgeStructuredModel
 from seal_assess.output.formats import csv_bytes
 
 VARIANTS = {
-    "The trial": {},
+    "The config above": {},
     "Ten times wider prior on `N_init`": {"priors.N_init.sd": 1e7},
     "No age samples": {"age_samples": None},
     **{f"`first_age: {age}`": {"age_samples.first_age": age} for age in (1, 3, 8)},
     "`first_age: 1`, `young_excess`": {"age_samples": {"selectivity": "young_excess"}},
-    "`first_age: 5`, `logistic`": {"age_samples.selectivity": "logistic"},
-    "`last_age: 19`": {"age_samples.last_age": 19},
-    **{f"`old_age: {age}`": {"old_age": age} for age in (15, 20)},
+    "`last_age: 30`": {"age_samples.last_age": 30},
+    "No senescence": {"senescence": False},
+    "No senescence, 20 ages": {"senescence": False, "ages": 20},
 }
 
 
@@ -51,12 +55,29 @@ def against_tmb(config):
     )
 
 
+def times(config):
+    for ages in (9, 18, 36, 54):
+        model = AgeStructuredModel(config.with_changes({"ages": ages, "age_samples": None}))
+        points = np.tile(model.starts(1, 1)[0], (800, 1))
+        seconds = min(timeit.repeat(partial(model.objective, points), number=1, repeat=50))
+        print(f"{ages} ages, no age samples: {seconds * 1e4:.1f} microseconds for eight gradients")
+    for starts in (1, 5):
+        seconds = min(timeit.repeat(partial(seal_assess.fit, config, starts=starts), number=1, repeat=5))
+        print(f"A fit from {starts} starts: {seconds:.2f} s")
+    for seed in (1, 2, 3):
+        began, posterior = time.perf_counter(), seal_assess.sample(config, seed=seed)
+        total = [row for row in posterior.summary if (row.quantity, row.year) == ("total", 2019)]
+        print(f"Posterior: converged {posterior.converged}, {time.perf_counter() - began:.0f} s", total)
+
+
 def main():
     base = seal_assess.load_config(sys.argv[1])
     if sys.argv[2:] == ["tmb"]:
         return against_tmb(base)
+    if sys.argv[2:] == ["times"]:
+        return times(base)
     print(
-        "| Config | 2019 (95%) | Peak | K | M1 | Mean residual at ages 5-9, 15-19, 20+ | Objective |\n"
+        "| Config | 2019 (95%) | Peak | K | M1 | Mean residual at ages 5-6, 20-25, 31+ | Objective |\n"
         + "|---" * 7
         + "|"
     )
@@ -73,7 +94,7 @@ def main():
         bands = (
             ()
             if ages is None
-            else (ages["residual"][ages["age"].between(*span)] for span in ((5, 9), (15, 19), (20, 20)))
+            else (ages["residual"][ages["age"].between(*span)] for span in ((5, 6), (20, 25), (31, 60)))
         )
         mortality = ", then ".join(
             f"{fit.parameters[key].estimate:.3f}" for key in ("M1", "M_old") if key in fit.parameters

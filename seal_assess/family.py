@@ -1,15 +1,11 @@
 """The record of a parameter: all that the program knows of it."""
 
-import math
 from typing import NamedTuple
 
+from seal_assess.distributions import Distribution
 
-class Normal(NamedTuple):
-    mean: float
-    sd: float
-
-    def minus_log_density(self, value: float) -> float:
-        return 0.5 * ((value - self.mean) / self.sd) ** 2 + math.log(self.sd * math.sqrt(2 * math.pi))
+_NEARLY_ONE = 0.9999
+_NEARLY_ZERO = 1e-9  # Times a prior's mean.
 
 
 class Coordinate(NamedTuple):
@@ -37,7 +33,7 @@ BOTH = ("lower", "upper")
 
 
 class Family(NamedTuple):
-    prior: Normal | None
+    prior: Distribution | None
     lower: float
     upper: float
     scale: str  # On which intervals are taken: "log", "logit" or "natural".
@@ -49,6 +45,20 @@ class Family(NamedTuple):
     at_lower: str = ""  # What the lower bound means, where ending on it is an answer and no fault.
     technical_bounds: tuple[str, ...] = ()  # "lower" or "upper", if it has no biological meaning.
     unused: float = 0.0  # What the kernel takes where a model lacks the parameter.
+
+    def is_covered_by(self, prior: Distribution) -> bool:
+        """A catchability may have any size, but a beta prior says that this one is a share."""
+        low, high = prior.support
+        return low <= self.lower and (self.upper <= high or self.is_catchability)
+
+    def under(self, prior: Distribution | None) -> "Family":
+        """Without the values that the prior rules out, where the objective would be infinite."""
+        family = self
+        if prior and prior.support[1] <= self.upper:
+            family = family._replace(upper=_NEARLY_ONE)
+        if prior and prior.vanishes_at_zero and self.lower == 0:
+            family = family._replace(lower=_NEARLY_ZERO * prior.mean, coordinate=LOG)
+        return family
 
 
 def linear(unit: float) -> Coordinate:

@@ -93,3 +93,16 @@ def edit(path, old, new):
     text = path.read_text(encoding="utf-8")
     assert old in text
     path.write_text(text.replace(old, new, 1), encoding="utf-8")
+
+
+def schema_keys(node, definitions, path=""):
+    """The paths of all values. A star stands for any name, year or place in a list."""
+    if "$ref" in node:
+        return schema_keys(definitions[node["$ref"].rpartition("/")[2]], definitions, path)
+    keys = {key for choice in node.get("anyOf", ()) for key in schema_keys(choice, definitions, path)}
+    for name, child in node.get("properties", {}).items():
+        keys |= schema_keys(child, definitions, f"{path}{name}.") or {f"{path}{name}"}
+    for child in (node.get("additionalProperties"), node.get("items")):
+        if isinstance(child, dict):
+            keys |= schema_keys(child, definitions, f"{path}*.")
+    return keys

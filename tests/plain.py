@@ -3,13 +3,27 @@
 import math
 
 import numpy as np
-from scipy.special import loggamma
+from scipy.special import betaln, loggamma
 
 RATES = ("M0", "M1", "F", "A")
 
 
 def normal(value, mean, sd):
     return 0.5 * ((value - mean) / sd) ** 2 + np.log(sd) + 0.5 * math.log(2 * math.pi)
+
+
+def prior_part(value, prior):
+    mean, variance = prior.mean, prior.sd**2
+    if prior.form == "lognormal":
+        spread = math.log(1 + variance / mean**2)
+        return normal(np.log(value), math.log(mean) - spread / 2, math.sqrt(spread)) + np.log(value)
+    if prior.form == "beta":
+        a, b = np.array([mean, 1 - mean]) * (mean * (1 - mean) / variance - 1)
+        return betaln(a, b) - (a - 1) * np.log(value) - (b - 1) * np.log(1 - value)
+    if prior.form == "gamma":
+        shape, scale = mean**2 / variance, variance / mean
+        return loggamma(shape) + shape * math.log(scale) - (shape - 1) * np.log(value) + value / scale
+    return normal(value, *prior)
 
 
 def logistic(x):
@@ -42,7 +56,7 @@ def known_series(config):
     data = config.data
     years, table = np.arange(data.first_year - 1, data.last_year + 1), data.maturity
     maturity = []
-    for age in range(1, 21) if len(table) else ():
+    for age in range(1, data.ages + 1) if len(table) else ():
         rows = table["age"] == age
         knots = sorted(
             (year, share)
@@ -111,7 +125,7 @@ def stock(config, values, effects, known):
     """By year: pups, numbers at age and rates; and the guard's penalty. The last axis is that of the values."""
     (years, ogives, fecundity, _), settings = known, config.settings
     catches = {name: np.append(0, config.data.catches[name]) for name in ("pups", "adults")}
-    ages, old_age = np.arange(1, 21)[:, None], settings.old_age or 7
+    ages, old_age = np.arange(1, settings.ages + 1)[:, None], settings.old_age or 7
     old = np.minimum((ages - 1) / (old_age - 1), 1) if settings.submodel.M1 == 6 else ages >= old_age
     pups, numbers, yearly, penalty, now = [], [], [], 0, None
     for t in range(len(years)):
@@ -125,6 +139,8 @@ def stock(config, values, effects, known):
             logistic(values["maturity_slope"] * (ages - values["maturity_age"])) if estimated else ogives[t][:, None]
         )
         survival = (1 - old) * np.exp(-rates["M1"]) + old * np.exp(-rates["M_old"])
+        if settings.senescence:
+            survival = survival * np.exp(-0.1 * np.exp(values["senescence_slope"] * (ages - values["senescence_age"])))
         pup_survival = np.exp(-rates["M0"])
         if t == 0:
             now = np.cumprod(np.vstack((np.ones_like(survival[0]), survival[:-1])), axis=0)
@@ -184,7 +200,7 @@ def index_part(config, values, pups, numbers, yearly):
 
 def age_part(config, values, numbers):
     samples, first, total = config.data.age_samples, config.settings.age_samples.first_age, 0
-    ages = np.arange(first, 21)[:, None]
+    ages = np.arange(first, config.settings.ages + 1)[:, None]
     for year in np.unique(samples["year"]):
         counts = np.array(
             [[samples["count"][(samples["year"] == year) & (samples["age"] == age)].sum()] for age in ages]
@@ -194,14 +210,17 @@ def age_part(config, values, numbers):
             shares = shares * logistic(values["selectivity_slope"] * (ages - values["selectivity_age"]))
         if "excess" in values:
             shares = shares * (1 + values["excess"] * np.exp(-values["decay"] * (ages - 1)))
-        plus = samples["plus_age"][samples["year"] == year][0] if "plus_age" in samples.columns else 20
+        plus = (
+            samples["plus_age"][samples["year"] == year][0] if "plus_age" in samples.columns else config.settings.ages
+        )
         shares, counts = (
             np.vstack((shares[: plus - first], shares[plus - first :].sum(axis=0))),
             counts[: plus - first + 1],
         )
         if last := config.settings.age_samples.last_age:
             shares, counts = (each[: min(last, plus - 1) - first + 1] for each in (shares, counts))
-        shares, size = shares / shares.sum(axis=0), counts.sum()
+        seen = counts[:, 0] > 0
+        shares, counts, size = (shares / shares.sum(axis=0))[seen], counts[seen], counts.sum()
         total = total - loggamma(size + 1) + loggamma(counts + 1).sum()
         if "clumping" in values:
             alpha = size / values["clumping"]
@@ -228,7 +247,9 @@ def objective(config, values, innovations=None, known=None):
         total = total + pregnancy_part(config, numbers, yearly)
     total = total + index_part(config, values, pups, numbers, yearly)
     estimated = {name: value for name, value in values.items() if name not in settings.fixed}
-    total = total + sum(normal(value, *prior) for name, value in estimated.items() if (prior := settings.prior(name)))
+    total = total + sum(
+        prior_part(value, prior) for name, value in estimated.items() if (prior := settings.prior(name))
+    )
     return total + sum(normal(u, 0, 1) for u in innovations.values())
 
 

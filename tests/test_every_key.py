@@ -4,23 +4,10 @@ import json
 import shutil
 
 import pytest
-from helpers import STOCKS
+from helpers import STOCKS, schema_keys
 
 import seal_assess
 from seal_assess.output.presenters import presenter_of
-
-
-def schema_keys(node, definitions, path=""):
-    """The paths of all values. A star stands for any name, year or place in a list."""
-    if "$ref" in node:
-        return schema_keys(definitions[node["$ref"].rpartition("/")[2]], definitions, path)
-    keys = {key for choice in node.get("anyOf", ()) for key in schema_keys(choice, definitions, path)}
-    for name, child in node.get("properties", {}).items():
-        keys |= schema_keys(child, definitions, f"{path}{name}.") or {f"{path}{name}"}
-    for child in (node.get("additionalProperties"), node.get("items")):
-        if isinstance(child, dict):
-            keys |= schema_keys(child, definitions, f"{path}*.")
-    return keys
 
 
 def advise(config):
@@ -95,6 +82,8 @@ def scaled(block, values):
 TRIALS = [
     (fit, OFFICIAL, {"stock": "eastice_harp", "model": "M01-M11-F1-A0", "first_year": 1950, "last_year": 2015}),
     (fit, OFFICIAL, {"intervals": "transformed", "fecundity": 0.7, "ogive": 2009, "old_age": 15, "female_share": 0.6}),
+    (fit, OFFICIAL, {"ages": 25, "senescence": True, "priors.M0.distribution": "gamma"}),
+    (fit, OFFICIAL | {"stock": "simulated_ages", "age_samples": {}}, {"age_samples.oldest": "exact"}),
     (fit, OFFICIAL, {"scale_se": "all", "ar_start": 1960, "start": {"N_init": 2e6}}),
     (fit, OFFICIAL, {"priors.M0.mean": 0.3, "priors.M0.sd": 0.1, "fixed.M0.value": 0.3}),
     (fit, OFFICIAL, within("forecast", years=3, from_year=2010, fecundity=0.5)),

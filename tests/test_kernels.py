@@ -20,6 +20,7 @@ from seal_assess.models.age_structured.model import AgeStructuredModel
 VALUES = {"N_init": 9e5, "M0": 0.27, "M1": 0.1, "M_old": 0.11, "F": 0.85, "A": 0.2, "kappa": 1.7, "beta": 0.4}
 VALUES |= {"phi": 0.5, "sigma": 0.1, "selectivity": 1.8, "clumping": 0.6}
 VALUES |= {"maturity_age": 5, "maturity_slope": 1.3, "excess": 2, "decay": 0.7, "q": 0.6, "sd": 0.15}
+VALUES |= {"senescence_age": 21, "senescence_slope": 0.3}
 
 
 def some_point(model, seed, **changes):
@@ -76,6 +77,18 @@ PARTS = [
     {"catch_ages": "sampled", "age_samples": {"exclude_years": [1975, 1978, 1981, 1984]}},
     {"old_age": 12},
     {"scale_se": "all"},
+    {"senescence": True},
+    {"ages": 15},
+    {"ages": 16},
+    {
+        "priors": {
+            "N_init": {"distribution": "lognormal"},
+            "M0": {"distribution": "gamma"},
+            "M1": {"mean": 0.1, "sd": 0.04, "distribution": "beta"},
+            "sigma": {"mean": 0.3, "sd": 0.3, "distribution": "gamma"},
+            "beta_res": {"mean": 0.5, "sd": 0.6, "distribution": "lognormal"},
+        }
+    },
 ]
 
 
@@ -104,12 +117,21 @@ def test_gradient_of_each_optional_part(bare, part):
 def test_gradient_of_random_combinations(bare, seed):
     generator = np.random.default_rng(seed)
     submodel, changes = ALL_SUBMODELS[generator.integers(600)], {}
-    for index in sorted(generator.choice(len(PARTS), 6, replace=False)):
+    for index in sorted(generator.choice(len(PARTS), 7, replace=False)):
         unestimated = any(f"'{rate}'" in str(PARTS[index]) and not getattr(submodel, rate) for rate in "FA")
         changes |= {} if unestimated else PARTS[index]
     case = bare.with_changes(changes | {"model": str(submodel), "drivers.resource.lag": 1})
     model = AgeStructuredModel(case)
     assert_matches_plain(case, model, some_point(model, seed, N_init=1.6e6, beta=0.15))
+
+
+@pytest.mark.parametrize("ages", [8, 9, 21, 36, 59, 60])
+@pytest.mark.parametrize("code", ["M01-M11-F1-A0", "M03-M16-F4-A2", "M01-M13-F0-A1"])
+def test_gradient_with_any_number_of_ages(bare, ages, code):
+    changes = {"model": code, "ages": ages, "senescence": True, "pregnancy": {}, "age_samples": {"oldest": "exact"}}
+    case = bare.with_changes(changes | {"density": {"rates": ["M0", "M1"]}})
+    model = AgeStructuredModel(case)
+    assert_matches_plain(case, model, some_point(model, ages, N_init=1.6e6, beta=0.15))
 
 
 def test_the_guard_at_each_age(bare):
@@ -204,6 +226,7 @@ for name, changes in [
     ("simulated_ages", {"model": "M03-M16-F3-A4", "scale_se": "aerial"}),
     ("simulated_crowded", {"model": "M01-M11-F1-A0"}),
     ("simulated_ages", {"model": "M01-M11-F0-A2", "catch_ages": "sampled"}),
+    ("simulated_crowded", {"model": "M01-M12-F1-A0", "drivers.resource.series": "ice", "ages": 13, "senescence": True}),
     ("westice_hooded", {}),
 ]:
     config = seal_assess.load_config(f"configs/{name}.yaml", changes)

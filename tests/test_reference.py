@@ -7,7 +7,7 @@ import seal_assess
 from seal_assess.inference.fitting.fit import n_max
 
 EXPECTED = read_json(REFERENCE / "expected.json") | read_json(REFERENCE / "expected_ages.json")
-EXPECTED |= read_json(REFERENCE / "expected_parts.json")
+EXPECTED |= read_json(REFERENCE / "expected_parts.json") | read_json(REFERENCE / "expected_lifespan.json")
 
 
 @pytest.mark.parametrize("changes", [{}, {"start": {}}], ids=["as written", "without start"])

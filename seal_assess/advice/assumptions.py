@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from seal_assess.family import Normal
+from seal_assess.distributions import Distribution
 from seal_assess.inference.checks.check import check_limits
 from seal_assess.inference.fitting.fit import Fit, estimates_of, refit
 from seal_assess.inference.sampling.chains import Resources
@@ -33,10 +33,16 @@ class Statement(str):
     sd: float | None = None  # Of the prior.
 
     @classmethod
-    def of(cls, value: float, sd: float | None = None) -> "Statement":
-        statement = cls(f"fixed at {value:g}" if sd is None else f"prior with mean {value:g} and sd {sd:g}")
+    def of(cls, value: float) -> "Statement":
+        statement = cls(f"fixed at {value:g}")
         statement.value = value
-        statement.sd = sd
+        return statement
+
+    @classmethod
+    def of_prior(cls, prior: Distribution) -> "Statement":
+        form = "" if prior.form == "normal" else f"{prior.form} "
+        statement = cls(f"{form}prior with mean {prior.mean:g} and sd {prior.sd:g}")
+        statement.value, statement.sd = prior
         return statement
 
 
@@ -63,10 +69,11 @@ class Stated(NamedTuple):
     removal: dict[str, Any]  # The changes to the config that remove it.
 
 
-def _is_informative(prior: Normal | None, default: Normal | None) -> bool:
+def _is_informative(prior: Distribution | None, default: Distribution | None) -> bool:
     if prior is None or default is None:
         return prior is not None
-    return prior.sd < default.sd or abs(prior.mean - default.mean) > default.sd * (1 + 1e-9)
+    is_far = abs(prior.mean - default.mean) > default.sd * (1 + 1e-9)
+    return prior.form != default.form or prior.sd < default.sd or is_far
 
 
 def stated_assumptions(config: Config) -> Iterator[Stated]:
@@ -75,7 +82,9 @@ def stated_assumptions(config: Config) -> Iterator[Stated]:
     if isinstance(settings, LeslieSettings):
         for name, entry in settings.priors.items():
             if _is_informative(settings.prior(name), LESLIE_PRIORS[name]):
-                yield Stated(name, Statement.of(*settings.prior(name)), entry.source or None, {f"priors.{name}": {}})
+                yield Stated(
+                    name, Statement.of_prior(settings.prior(name)), entry.source or None, {f"priors.{name}": {}}
+                )
     if not isinstance(settings, AgeStructuredSettings):
         return
     # N_init has a check of its own.
@@ -84,13 +93,13 @@ def stated_assumptions(config: Config) -> Iterator[Stated]:
         default = family_of(name).prior
         fixed = entry_for(name, settings.fixed)
         informative = _is_informative(prior, default)
-        removal: dict[str, Any] = {f"priors.{name}": default and default._asdict()} if informative else {}
+        removal: dict[str, Any] = {f"priors.{name}": default and default.entry()} if informative else {}
         if fixed is not None:
             source = fixed.source if isinstance(fixed, SourcedValue) else None
             removal[f"fixed.{name}"] = None
             yield Stated(name, Statement.of(settings.fixed_value(name) or 0.0), source or None, removal)
         elif prior and informative:
-            yield Stated(name, Statement.of(*prior), settings.prior_source(name), removal)
+            yield Stated(name, Statement.of_prior(prior), settings.prior_source(name), removal)
 
 
 def _constants(config: Config) -> Iterator[tuple[str, Statement]]:

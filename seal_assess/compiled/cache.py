@@ -85,6 +85,7 @@ def sampler_digest() -> str:
     return _digest(
         *(f"{package}/**/*.py" for package in ("compiled", "observations", "inputs", "models", "inference")),
         "family.py",
+        "distributions.py",
     )
 
 

@@ -10,7 +10,8 @@ import numpy as np
 
 from seal_assess.arrays import Floats, Integers
 from seal_assess.compiled.function import CompiledFunction
-from seal_assess.family import Family, Normal
+from seal_assess.distributions import Distribution
+from seal_assess.family import Family
 from seal_assess.inputs.hunt import Hunt
 from seal_assess.inputs.selection.data import Data
 from seal_assess.inputs.settings.forecast import CatchPlan
@@ -25,7 +26,7 @@ class Parameter(NamedTuple):
 
     name: str
     family: Family
-    prior: Normal | None
+    prior: Distribution | None
     exponential: bool
     offset: float
     factor: float

@@ -6,15 +6,18 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from seal_assess import limits
 from seal_assess.arrays import Floats, Integers
-from seal_assess.family import LOG, LOG_OF_ONE_PLUS, Family, Normal, Starts, linear
-from seal_assess.notes import Note
+from seal_assess.distributions import Normal
+from seal_assess.family import LOG, LOG_OF_ONE_PLUS, Family, Starts, linear
+from seal_assess.notes import Note, unused_setting
 from seal_assess.observations import age_tables
 from seal_assess.observations.kind import Kind, Options, Selection
 from seal_assess.observations.plans import RandomStream, SamplePlan
-from seal_assess.observations.population import AGES, Population, logistic
+from seal_assess.observations.pooling import plus_ages, pooled
+from seal_assess.observations.population import Population, logistic
 from seal_assess.observations.residuals import Composition
-from seal_assess.reading.columns import PLUS_AGE, Rows
+from seal_assess.reading.columns import NO_PLUS_GROUP, USUAL_AGES, Rows
 from seal_assess.reading.sheet import Sheet
 from seal_assess.reading.table import Table
 from seal_assess.reading.validation import NUMERIC, KeyFault, Section, Year, as_list
@@ -43,10 +46,15 @@ _SELECTIVITY_PARAMETERS = {
 class AgeSampleSettings(Section):
     likelihood: Literal["dirichlet-multinomial", "multinomial"] = "dirichlet-multinomial"
     selectivity: Literal["logistic", "young_excess", "none"] = "logistic"
-    first_age: Annotated[int, Field(ge=1, le=18), NUMERIC] = Field(default=1, description="Younger seals are left out.")
+    first_age: Annotated[int, Field(ge=1, le=limits.AGES - 2), NUMERIC] = Field(
+        default=1, description="Younger seals are left out."
+    )
     exclude_years: Annotated[tuple[Year, ...], BeforeValidator(as_list, json_schema_input_type=int | list[int])] = ()
-    last_age: Annotated[int, Field(ge=2, le=19), NUMERIC] | None = Field(
+    last_age: Annotated[int, Field(ge=2, le=limits.AGES - 1), NUMERIC] | None = Field(
         default=None, description="Older seals are left out."
+    )
+    oldest: Literal["plus_group", "exact"] | None = Field(
+        default=None, description="Whether the table's oldest age, where it has no plus sign, holds all older seals."
     )
 
     @model_validator(mode="after")
@@ -59,7 +67,7 @@ class AgeSampleSettings(Section):
 def simulate_ages(
     years: Integers, sizes: Floats, shares: Floats, overdispersion: float, generator: np.random.Generator
 ) -> Table:
-    """A sample for each year, from its row of shares at ages 1 to 20."""
+    """A sample for each year, from its row of shares by age from 1."""
     rows = []
     for year, size, share in zip(years.tolist(), sizes.tolist(), shares, strict=True):
         drawn = share.copy()
@@ -68,6 +76,11 @@ def simulate_ages(
         counts = generator.multinomial(max(round(size), 1), drawn)
         rows += [(year, age, count, 0) for age, count in enumerate(counts.tolist(), 1) if count]
     return Table.of(AgeSamples.columns, rows, "simulated age samples")
+
+
+def _needs_column(plus: Integers, ages: int) -> bool:
+    """Without the column `plus_age`, a table in a model's ages is known to end in the usual plus group."""
+    return ages != USUAL_AGES or bool((plus != ages).any())
 
 
 class AgeSamples(Kind):
@@ -96,8 +109,35 @@ class AgeSamples(Kind):
         yield from age_tables.unmarked_plus_group(table)
 
     @classmethod
-    def select_years(cls, selection: Selection, settings: AgeSampleSettings | None) -> Table:
+    def in_model_ages(cls, table: Table, options: Options) -> Table:
+        plus = plus_ages(table)
+        if options.block and options.block.oldest == "plus_group" and (end := age_tables.open_end(table, options.ages)):
+            plus = np.where(plus == NO_PLUS_GROUP, end, plus)
+        plus = np.minimum(plus, options.ages)
+        return pooled(table, plus, ("count",), keep_plus=_needs_column(plus, options.ages))
+
+    @classmethod
+    def _check_oldest(cls, selection: Selection, table: Table, options: Options) -> None:
+        settings = options.block or AgeSampleSettings()
+        end = age_tables.open_end(table, options.ages)
+        key = f"{cls.name}.oldest"
+        if end and options.ages > USUAL_AGES and not settings.oldest and (settings.last_age or end) >= end:
+            selection.fault(
+                ("ages",),
+                f"is {options.ages}, but the samples in {table.source} end at age {end}, with no plus sign. If that "
+                f"class holds all older seals, label it {end}+ or set `{key}: plus_group`. If no older seal was found, "
+                f"set `{key}: exact`.",
+            )
+        if settings.oldest and not end and cls.name not in selection.swapped:
+            text = f"The age samples end in a plus group or reach age {options.ages}, so `{key}` is not used."
+            selection.notes.append(unused_setting(text, key))
+
+    @classmethod
+    def select_years(cls, selection: Selection, options: Options) -> Table:
+        settings = options.block
         table = selection.required(cls.name, cls.name if settings else "catch_ages")
+        cls._check_oldest(selection, table, options)
+        table = cls.in_model_ages(table, options)
         if excluded := settings.exclude_years if settings else ():
             absent = set(excluded) - set(table["year"].tolist())
             if absent and cls.name not in selection.swapped:
@@ -108,13 +148,13 @@ class AgeSamples(Kind):
 
     @classmethod
     def select(cls, selection: Selection, options: Options) -> Table:
-        table = cls.select_years(selection, options.block)
+        table = cls.select_years(selection, options)
         first, last = options.block.first_age, options.block.last_age
         young = table["age"] < first
         old = np.zeros(len(table), dtype=bool)
         if last:
             # A plus group may hold seals of any age, so `last_age` takes all of it.
-            old = (table["age"] > last) | (table["age"] >= table.columns.get("plus_age", PLUS_AGE))
+            old = (table["age"] > last) | (table["age"] >= np.minimum(plus_ages(table), options.ages))
         reasons = {f"younger than {first}": young, f"older than {last}, or in a plus group,": old & ~young}
         for words, left_out in reasons.items():
             if left_out.any():
@@ -136,30 +176,31 @@ class AgeSamples(Kind):
 
     def age_classes(self) -> tuple[Integers, Integers]:
         """For each sampled year: the age at which its last class begins, and the oldest age in that class."""
-        plus = age_tables.plus_ages_by_year(self.table)
+        plus = age_tables.plus_ages_by_year(self.table, self.options.ages)
         if self.settings.last_age is None:
-            return plus, np.full(len(plus), PLUS_AGE)
+            return plus, np.full(len(plus), self.options.ages)
         last = np.minimum(plus - 1, self.settings.last_age)
         return last, last
 
     def expected(self, population: Population) -> Floats:
-        """Shares, as sampled years by ages 1 to 20. A plus group stands at its first age."""
+        """Shares, as sampled years by ages from 1. A plus group stands at its first age."""
         settings = self.settings
         values = population.values
+        ages = np.arange(1, self.options.ages + 1)
         plus, last = (each[:, None] for each in self.age_classes())
         numbers = np.maximum(population.numbers_in(np.unique(self.table["year"])), 1e-9)
-        available = np.where((settings.first_age <= AGES) & (last >= AGES), numbers, 0.0)
+        available = np.where((settings.first_age <= ages) & (last >= ages), numbers, 0.0)
         if settings.selectivity == "logistic":
-            available *= logistic(values["selectivity_slope"] * (AGES - values["selectivity_age"]))
+            available *= logistic(values["selectivity_slope"] * (ages - values["selectivity_age"]))
         elif settings.selectivity == "young_excess":
-            available *= 1 + values["excess"] * np.exp(-values["decay"] * (AGES - 1))
-        pooled = np.where(plus <= AGES, available, 0.0).sum(axis=1, keepdims=True)
-        available = np.where(plus == AGES, pooled, np.where(plus > AGES, available, 0.0))
+            available *= 1 + values["excess"] * np.exp(-values["decay"] * (ages - 1))
+        of_plus_group = np.where(plus <= ages, available, 0.0).sum(axis=1, keepdims=True)
+        available = np.where(plus == ages, of_plus_group, np.where(plus > ages, available, 0.0))
         return np.asarray(available / available.sum(axis=1, keepdims=True))
 
     def composition(self, population: Population) -> Composition:
         first = self.settings.first_age
-        years, counts = age_tables.counts_by_year(self.table)
+        years, counts = age_tables.counts_by_year(self.table, self.options.ages)
         observed = counts[:, first:]
         sizes = counts.sum(axis=1)
         shares = self.expected(population)[:, first - 1 :]
@@ -167,21 +208,26 @@ class AgeSamples(Kind):
         overdispersion = population.values.get("clumping", 0.0)
         inflation = sizes * (1 + overdispersion) / (sizes + overdispersion)  # Of the multinomial's variance.
         residuals = (observed - fitted) / np.sqrt(np.maximum(fitted * (1 - shares) * inflation[:, None], 1e-100))
-        return Composition(years, AGES[first - 1 :], observed, fitted, residuals, sizes / inflation)
+        return Composition(
+            years, np.arange(first, self.options.ages + 1), observed, fitted, residuals, sizes / inflation
+        )
 
     def simulate(self, population: Population, generator: np.random.Generator) -> Table:
         years, counts = age_tables.counts_by_year(self.table)
         overdispersion = population.values.get("clumping", 0.0)
         table = simulate_ages(years, counts.sum(axis=1), self.expected(population), overdispersion, generator)
-        plus_ages = age_tables.plus_ages_by_year(self.table)
-        if (plus_ages == PLUS_AGE).all():
+        plus = age_tables.plus_ages_by_year(self.table, self.options.ages)
+        if not _needs_column(plus, self.options.ages):
             return table
-        return table.with_column("plus_age", plus_ages[np.searchsorted(years, table["year"])])
+        return table.with_column("plus_age", plus[np.searchsorted(years, table["year"])])
 
     def sample(
         self, plan: SamplePlan, year: int, population: Population, operating: Self, stream: RandomStream
     ) -> Rows:
         """With the operating model's selectivity and overdispersion if it fits ages, and otherwise with none."""
         settings = AgeSampleSettings(selectivity=operating.settings.selectivity if operating.is_fitted else "none")
-        design = AgeSamples(Table.of(self.columns, [(year, PLUS_AGE, plan.size, 0)]), Options(settings))
-        return [(*row.values(), 0) for row in design.simulate(population, stream.generator(year)).records()]
+        ages = operating.options.ages
+        design = AgeSamples(Table.of(self.columns, [(year, ages, plan.size, 0)]), Options(settings, ages=ages))
+        drawn = design.simulate(population, stream.generator(year))
+        # The procedure's model may have more ages than the operating model.
+        return [(year, row["age"], row["count"], ages, 0) for row in drawn.records()]

@@ -11,9 +11,11 @@ import numpy as np
 from seal_assess.arrays import Floats, Integers
 from seal_assess.errors import InputError
 from seal_assess.notes import Note
+from seal_assess.observations.pooling import plus_ages
 from seal_assess.reading.columns import (
     AGE_NAMES,
-    PLUS_AGE,
+    NO_PLUS_GROUP,
+    USUAL_AGES,
     YEAR_NAMES,
     Rows,
     age_of,
@@ -25,7 +27,7 @@ from seal_assess.reading.columns import (
 )
 from seal_assess.reading.formats.grids import Row
 from seal_assess.reading.header import Form
-from seal_assess.reading.labels import Age, is_nameless_plus, parse_age
+from seal_assess.reading.labels import OLDEST_AGE, Age, is_nameless_plus, parse_age
 from seal_assess.reading.sheet import Sheet
 from seal_assess.reading.table import Table
 from seal_assess.years import list_years
@@ -97,7 +99,7 @@ def _sampled_cells(sheet: Sheet) -> Iterator[tuple[Row, float, Age, str | int | 
 
 def read_ages(sheet: Sheet) -> tuple[list[str], Rows]:
     totals = dict[tuple[float, int], tuple[float, int]]()
-    plus_ages = dict[float, int]()
+    groups = dict[float, int]()
     for row, year, (age, plus), column in _sampled_cells(sheet):
         count = 1.0
         if column is not None:
@@ -105,25 +107,33 @@ def read_ages(sheet: Sheet) -> tuple[list[str], Rows]:
             suggestion = "Give the number of seals, or 0."
             count = sheet.number(row, column, "count", lambda v: 0 <= v <= 1e7, suggestion, blank)
         if plus:
-            plus_ages[year] = min(age, plus_ages.get(year, PLUS_AGE))
-        before, line = totals.get((year, min(age, PLUS_AGE)), (0.0, row.line))
-        totals[year, min(age, PLUS_AGE)] = before + count, line
+            groups[year] = min(age, groups.get(year, age))
+        before, line = totals.get((year, age), (0.0, row.line))
+        totals[year, age] = before + count, line
     rows: Rows = [(*key, *total) for key, total in totals.items() if total[0] > 0]
-    return with_plus_ages(sheet, ["year", "age", "count"], rows, plus_ages)
+    return with_plus_ages(sheet, ["year", "age", "count"], rows, groups)
 
 
-def counts_by_year(samples: Table) -> tuple[Integers, Floats]:
-    """The sampled years, and the counts of each at ages 0 to 20."""
+def counts_by_year(samples: Table, ages: int = OLDEST_AGE) -> tuple[Integers, Floats]:
+    """The sampled years, and the counts of each from age 0 to `ages`."""
     years, row = np.unique(samples["year"], return_inverse=True)
-    counts = np.zeros((len(years), PLUS_AGE + 1))
+    counts = np.zeros((len(years), ages + 1))
     counts[row, samples["age"]] = samples["count"]
     return years, counts
 
 
-def plus_ages_by_year(samples: Table) -> Integers:
+def plus_ages_by_year(samples: Table, ages: int) -> Integers:
     """For each sampled year, the age at which its plus group begins."""
     first_rows = np.unique(samples["year"], return_index=True)[1]
-    return np.asarray(samples.columns.get("plus_age", np.full(len(samples), PLUS_AGE))[first_rows])
+    return np.minimum(plus_ages(samples)[first_rows], ages)
+
+
+def open_end(samples: Table, ages: int) -> int | None:
+    """The oldest age, if it has no plus sign and a model with so many ages must know whether it is a plus group."""
+    plus = plus_ages(samples)
+    marked = plus != NO_PLUS_GROUP
+    oldest = int(samples["age"][~marked].max(initial=0))
+    return oldest if max(plus[marked].max(initial=0), 1) <= oldest < ages else None
 
 
 def shares_for_counts(samples: Table) -> Iterator[Note]:
@@ -144,7 +154,7 @@ def shares_for_counts(samples: Table) -> Iterator[Note]:
 def unmarked_plus_group(samples: Table) -> Iterator[Note]:
     totals = counts_by_year(samples)[1].sum(axis=0)
     oldest = int(samples["age"].max(initial=0))
-    if 2 < oldest < PLUS_AGE and "plus_age" not in samples.columns and totals[oldest] > 2 * totals[oldest - 1] + 10:
+    if 2 < oldest < USUAL_AGES and "plus_age" not in samples.columns and totals[oldest] > 2 * totals[oldest - 1] + 10:
         text = (
             f"the oldest age, {oldest}, has far more seals than the one before. If it holds all older seals, "
             f"label it {oldest}+."

@@ -7,12 +7,13 @@ from typing import Any, ClassVar, Literal, NamedTuple, Protocol, Self
 import numpy as np
 
 from seal_assess.arrays import Flags, Floats
-from seal_assess.family import Family, Normal
+from seal_assess.distributions import Distribution
+from seal_assess.family import Family
 from seal_assess.notes import Note
 from seal_assess.observations.plans import Plan, RandomStream, SurveyPlan
 from seal_assess.observations.population import Population
 from seal_assess.observations.residuals import Composition, Residuals
-from seal_assess.reading.columns import Rows
+from seal_assess.reading.columns import USUAL_AGES, Rows
 from seal_assess.reading.formats.yaml_file import KeyPath
 from seal_assess.reading.header import Form
 from seal_assess.reading.sheet import Sheet
@@ -25,8 +26,9 @@ class Options(NamedTuple):
     block: Any = None  # The kind's own settings, if the config has them.
     scale_se: str | None = None
     fixed: Mapping[str, float] = {}  # The parameters that are held constant.
-    priors: Mapping[str, Normal | None] = {}  # Those that the config gives.
+    priors: Mapping[str, Distribution | None] = {}  # Those that the config gives.
     fecundity: Literal["estimated", "from_table", "unused"] = "unused"
+    ages: int = USUAL_AGES
 
 
 class Selection(Protocol):
@@ -114,9 +116,14 @@ class Kind(ABC):
         return cls.block is None or options.block is not None
 
     @classmethod
+    def in_model_ages(cls, table: Table, options: Options) -> Table:
+        """A table as it was read, with its old seals in the model's plus group. A second call changes nothing."""
+        return table
+
+    @classmethod
     def select(cls, selection: Selection, options: Options) -> Table:
         """The rows in use, for a config that wants this kind."""
-        table = selection.observed(selection.required(cls.name, cls.name), cls.label)
+        table = selection.observed(cls.in_model_ages(selection.required(cls.name, cls.name), options), cls.label)
         if not len(table):
             selection.notes.append(f"There is no {cls.label} from {selection.first} to {selection.last}.")
         return table

@@ -6,10 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seal_assess.arrays import Floats, Integers
-from seal_assess.reading.columns import PLUS_AGE
 from seal_assess.reading.table import Table
-
-AGES = np.arange(1, PLUS_AGE + 1)
 
 
 class Population(NamedTuple):
@@ -18,7 +15,7 @@ class Population(NamedTuple):
     first_year: int
     yearly: Mapping[str, Floats]
     values: Mapping[str, Any]  # The parameters, estimated and fixed.
-    numbers: Floats  # Years by ages 1 to 20.
+    numbers: Floats  # Years by ages from 1. The last is the plus group.
     ogives: Table
 
     def at(self, quantity: str, years: Integers) -> Floats:
@@ -32,17 +29,19 @@ def logistic(logit: Floats) -> Floats:
     return np.asarray(1 / (1 + np.exp(np.minimum(-logit, 700))))
 
 
-def maturity_in(ogives: Table, years: Integers, values: Mapping[str, Any]) -> Floats:
-    """By year and age, known or estimated. Where the values are columns, their rows take the place of the years."""
+def maturity_in(ogives: Table, years: Integers, values: Mapping[str, Any], ages: int) -> Floats:
+    """By year and age, known or estimated."""
     if "maturity_age" in values:
-        return logistic(values["maturity_slope"] * (AGES - values["maturity_age"])) * np.ones((len(years), 1))
+        ogive = logistic(values["maturity_slope"] * (np.arange(1, ages + 1) - values["maturity_age"]))
+        return np.tile(ogive, (len(years), 1))
     return known_maturity(ogives, years)
 
 
 def known_maturity(ogives: Table, years: Integers) -> Floats:
     """Years by ages. An ogive holds over its period; between periods each age is interpolated."""
-    proportions = ogives["proportion"].reshape(-1, PLUS_AGE)
-    ends = np.column_stack((ogives["first_year"][::PLUS_AGE], ogives["last_year"][::PLUS_AGE] + 0.0)).ravel()
+    ages = ogives["age"][-1]
+    proportions = ogives["proportion"].reshape(-1, ages)
+    ends = np.column_stack((ogives["first_year"][::ages], ogives["last_year"][::ages] + 0.0)).ravel()
     place = np.interp(years, ends, np.arange(len(ends)) // 2)
     before = place.astype(int)
     after = np.minimum(before + 1, len(proportions) - 1)

@@ -7,16 +7,17 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field
 
+from seal_assess import limits
 from seal_assess.arrays import Floats
 from seal_assess.errors import InputError
 from seal_assess.notes import Note
 from seal_assess.observations.kind import Kind, Options, Selection
 from seal_assess.observations.plans import RandomStream, SamplePlan
+from seal_assess.observations.pooling import plus_ages, pooled
 from seal_assess.observations.population import Population, maturity_in
 from seal_assess.observations.residuals import Residuals
 from seal_assess.reading.columns import (
     AGE_NAMES,
-    PLUS_AGE,
     YEAR_NAMES,
     Rows,
     age_of,
@@ -33,6 +34,7 @@ from seal_assess.reading.table import Table
 from seal_assess.reading.validation import NUMERIC, Section
 
 MATURE = 0  # In place of an age, for counts of mature females whose ages are not known.
+_TALLIED = "tallied"  # A column that marks a table with one row for each female.
 _WHOLE = "Give a whole number of females."
 _ANSWERS = dict.fromkeys(("1", "yes", "y", "true", "ja", "да"), 1) | dict.fromkeys(
     ("0", "no", "n", "false", "nei", "нет"), 0
@@ -41,7 +43,7 @@ _ANSWERS = dict.fromkeys(("1", "yes", "y", "true", "ja", "да"), 1) | dict.from
 
 class PregnancySettings(Section):
     stage: Literal["late", "early"] = Field(default="late", description="Early samples cannot show abortion.")
-    plus_age: Annotated[int, Field(ge=1, le=20), NUMERIC] = Field(
+    plus_age: Annotated[int, Field(ge=1, le=limits.AGES), NUMERIC] = Field(
         default=8, description="This age stands for all from it on."
     )
     maturity: Literal["estimated", "known"] = Field(default="estimated", description="known takes the stock's ogives.")
@@ -79,7 +81,7 @@ def _tally(sheet: Sheet) -> tuple[list[str], Rows]:
     """From a table with one row for each female."""
     check_tally(sheet, "examined")
     totals: dict[tuple[float, int], tuple[int, int, int]] = {}
-    plus_ages = dict[float, int]()
+    groups = dict[float, int]()
     for row in sheet.rows_with("pregnant"):
         year = sheet.year(row)
         age = _age(sheet, row)
@@ -88,13 +90,13 @@ def _tally(sheet: Sheet) -> tuple[list[str], Rows]:
             text = f"pregnant is '{answer[:20]}'. Give 1 or 0 for each female, or add a column examined."
             sheet.cell_fault(row, "pregnant", text)
         elif age and not math.isnan(year):
-            key = year, min(age.age, PLUS_AGE)
+            key = year, age.age
             examined, pregnant, line = totals.get(key, (0, 0, row.line))
             totals[key] = examined + 1, pregnant + _ANSWERS[answer.casefold()], line
             if age.plus:
-                plus_ages[year] = key[1]
-    rows: Rows = [(*key, *total) for key, total in totals.items()]
-    return with_plus_ages(sheet, ["year", "age", "examined", "pregnant"], rows, plus_ages)
+                groups[year] = key[1]
+    rows: Rows = [(*key, examined, pregnant, True, line) for key, (examined, pregnant, line) in totals.items()]
+    return with_plus_ages(sheet, ["year", "age", "examined", "pregnant", _TALLIED], rows, groups)
 
 
 class PregnancyCounts(Kind):
@@ -130,7 +132,7 @@ class PregnancyCounts(Kind):
             return _tally(sheet)
         rows = Rows()
         seen = dict[Any, int]()
-        plus_ages = dict[float, int]()
+        groups = dict[float, int]()
         empty = 0
         for row in sheet.rows_with("examined", "pregnant"):
             year = sheet.year(row)
@@ -144,15 +146,22 @@ class PregnancyCounts(Kind):
                 and not math.isnan(year)
                 and not is_repeated(sheet, row, (year, age.age), seen, f"age {age.age}" if age.age else "the year")
             ):
-                rows.append((year, min(age.age, PLUS_AGE), examined, pregnant, row.line))
-                plus_ages |= {year: min(age.age, PLUS_AGE)} if age.plus else {}
+                rows.append((year, age.age, examined, pregnant, row.line))
+                groups |= {year: age.age} if age.plus else {}
         if empty:
             sheet.note(f"{empty} of its rows have no female examined, and are skipped.")
-        return with_plus_ages(sheet, ["year", "age", "examined", "pregnant"], rows, plus_ages)
+        return with_plus_ages(sheet, ["year", "age", "examined", "pregnant"], rows, groups)
 
     @classmethod
     def implied_settings(cls, table: Table) -> dict[str, Any]:
         return {"maturity": "known"} if len(table) and (table["age"] == MATURE).all() else {}
+
+    @classmethod
+    def in_model_ages(cls, table: Table, options: Options) -> Table:
+        """Counts that have rows of their own keep them, since each row is one binomial observation."""
+        plus = np.minimum(plus_ages(table), options.ages)
+        summed = ("examined", "pregnant") if _TALLIED in table.columns else ()
+        return pooled(table.without_column(_TALLIED), plus, summed, keep_plus=bool((plus < options.ages).any()))
 
     @classmethod
     def select(cls, selection: Selection, options: Options) -> Table:
@@ -204,12 +213,14 @@ class PregnancyCounts(Kind):
     def expected(self, population: Population) -> Floats:
         """A female is pregnant if she is mature, has conceived and, in a late sample, has not aborted."""
         years = self.table["year"]
-        ages = self.table["age"]
-        plus = self.settings.plus_age
-        maturity = maturity_in(population.ogives, years, population.values)
+        # In a closed loop the stock may have fewer ages than the model that is fitted to it.
+        oldest = population.numbers.shape[1]
+        ages = np.minimum(self.table["age"], oldest)
+        plus = min(self.settings.plus_age, oldest)
+        maturity = maturity_in(population.ogives, years, population.values, oldest)
         weights = np.maximum(population.numbers_in(years)[:, plus - 1 :], 1e-100)
-        pooled = np.average(maturity[:, plus - 1 :], axis=1, weights=weights)
-        mature = np.where(ages >= plus, pooled, maturity[np.arange(len(self)), ages - 1])
+        of_plus_group = np.average(maturity[:, plus - 1 :], axis=1, weights=weights)
+        mature = np.where(ages >= plus, of_plus_group, maturity[np.arange(len(self)), ages - 1])
         conceived = np.where(ages == MATURE, 1.0, mature) * population.at("F", years)
         return conceived * (1 - population.at("A", years)) if self.settings.stage == "late" else conceived
 

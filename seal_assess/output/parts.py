@@ -1,23 +1,29 @@
 """The tables and figures of a model's optional parts, as fits and posteriors both show them."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from seal_assess.advice.timing import advice_settings
 from seal_assess.arrays import Floats
 from seal_assess.inference.derived import DensityCurves
-from seal_assess.inference.fitting.uncertainty import Estimate
+from seal_assess.inference.fitting.fit import Fit
+from seal_assess.inference.fitting.uncertainty import Band, Estimate
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.tables.removals import CLASSES
-from seal_assess.observations.residuals import Residuals
 from seal_assess.output.listings import Columns, Listing, interval, number, of_rows, whole
 from seal_assess.output.observations import draw_fitted
 from seal_assess.output.plots import style
 from seal_assess.output.plots.fit import RATE_TITLES
 from seal_assess.output.plots.style import Figure
 from seal_assess.result import Cells
+
+if TYPE_CHECKING:  # A fit need not wait for the sampler to be imported.
+    from seal_assess.inference.sampling.posterior import Posterior
 
 
 def _removal_rows(config: Config) -> list[Cells]:
@@ -35,8 +41,16 @@ def _density_rows(curves: DensityCurves) -> list[Cells]:
     ]
 
 
-def part_tables(config: Config, curves: DensityCurves | None) -> dict[str, list[Cells]]:
-    tables = {"density": _density_rows(curves) if curves else [], "removals": _removal_rows(config)}
+def _survival_rows(band: Band) -> list[Cells]:
+    return [{"age": age, **band.at(age)._asdict()} for age in range(len(band.estimate))]
+
+
+def part_tables(result: Fit | Posterior) -> dict[str, list[Cells]]:
+    tables = {
+        "density": _density_rows(result.density_curves) if result.density_curves else [],
+        "survival": _survival_rows(result.survival) if result.survival else [],
+        "removals": _removal_rows(result.config),
+    }
     return {name: rows for name, rows in tables.items() if rows}
 
 
@@ -113,16 +127,31 @@ def _draw_density(config: Config, curves: DensityCurves, yearly: Mapping[str, Fl
     return figure
 
 
-def part_figures(
-    config: Config, residuals: Mapping[str, Residuals], curves: DensityCurves | None, yearly: Mapping[str, Floats]
-) -> dict[str, Callable[[], Figure]]:
+def _draw_survival(config: Config, band: Band) -> Figure:
+    figure, (axes,) = style.panels(config, "the yearly survival at each age, without the hunt")
+    oldest = config.data.ages
+    style.draw_band(axes, np.arange(1, oldest + 1), [column[1:] for column in band], "Adults (95%)")
+    pups = band.at(0)
+    reach = [[band.estimate[0] - band.lower[0]], [band.upper[0] - band.estimate[0]]]
+    axes.errorbar(0, pups.estimate, reach, fmt="o", color=style.GREEN, markersize=4, label="Pups (95%)")
+    ticks = [*range(0, oldest - oldest // 15, 5), oldest]
+    axes.set_xticks(ticks, [*map(str, ticks[:-1]), f"{oldest}+"])
+    axes.set(xlabel="Age", ylabel="Survival", xlim=(-1, oldest + 1), ylim=(0, 1.02))
+    style.legend_below(figure)
+    return figure
+
+
+def part_figures(result: Fit | Posterior, yearly: Mapping[str, Floats]) -> dict[str, Callable[[], Figure]]:
     """`yearly` has the adults and the rates, from the model's first year."""
+    config = result.config
     figures: dict[str, Callable[[], Figure]] = {}
     for each in config.data.fitted:
         if each.figure:
-            figures[each.name] = partial(draw_fitted, config, each, residuals[each.key])
-    if curves:
-        figures["density"] = partial(_draw_density, config, curves, yearly)
+            figures[each.name] = partial(draw_fitted, config, each, result.residuals[each.key])
+    if result.density_curves:
+        figures["density"] = partial(_draw_density, config, result.density_curves, yearly)
+    if result.survival:
+        figures["survival"] = partial(_draw_survival, config, result.survival)
     if len(config.data.removals):
         figures["removals"] = partial(_draw_removals, config)
     return figures

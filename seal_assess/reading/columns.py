@@ -11,7 +11,8 @@ from seal_assess.reading.sheet import Sheet
 Rows = list[tuple[Any, ...]]  # Each ends in its line number.
 
 YEAR_NAMES = ("years", "yr", "år", "aar", "season", "catch year", "survey year", "год", "годы")
-PLUS_AGE = 20
+USUAL_AGES = 20  # The age of a model's plus group, unless a config sets another.
+NO_PLUS_GROUP = OLDEST_AGE + 1
 AGE_NAMES = ("ages", "alder", "age class", "age group", "age/year", "возраст")
 
 
@@ -47,14 +48,15 @@ def periods_in_header(sheet: Sheet) -> dict[int, tuple[int, int]]:
 def with_plus_ages(sheet: Sheet, names: list[str], rows: Rows, plus_ages: dict[float, int]) -> tuple[list[str], Rows]:
     """Where a sample has a plus group of its own, each row also has the age at which that year's begins."""
     for year, age, *_, line in rows:
-        if age > plus_ages.get(year, PLUS_AGE):
+        # A group of old seals may stand beside a few whose ages are known. It takes them in.
+        if plus_ages.get(year, NO_PLUS_GROUP) < min(age, USUAL_AGES):
             sheet.fault(
                 Row(line, [], False),
                 f"age {age} of {year:.0f} is within the group {plus_ages[year]}+. Correct one of them.",
             )
-    if all(age == PLUS_AGE for age in plus_ages.values()):
+    if not plus_ages:
         return names, rows
-    return [*names, "plus_age"], [(*row[:-1], plus_ages.get(row[0], PLUS_AGE), row[-1]) for row in rows]
+    return [*names, "plus_age"], [(*row[:-1], plus_ages.get(row[0], NO_PLUS_GROUP), row[-1]) for row in rows]
 
 
 def series_name(written: str) -> str:

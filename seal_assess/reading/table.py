@@ -76,12 +76,15 @@ class Table:
     def __len__(self) -> int:
         return len(self.lines)
 
-    def where(self, keep: Flags) -> Self:
+    def where(self, keep: Flags | Integers) -> Self:
         columns = {name: column[keep] for name, column in self.columns.items()}
         return replace(self, columns=columns, lines=self.lines[keep])
 
     def with_column(self, name: str, values: NDArray[Any]) -> Self:
         return replace(self, columns={**self.columns, name: values})
+
+    def without_column(self, name: str) -> Self:
+        return replace(self, columns={key: column for key, column in self.columns.items() if key != name})
 
     def place_of(self, rows: Flags) -> str:
         """For a message: the file and the years of some rows."""

@@ -17,7 +17,8 @@ from seal_assess.inputs.tables.kinds import read_table
 from seal_assess.notes import Note
 from seal_assess.observations.age_samples import AgeSamples, AgeSampleSettings
 from seal_assess.observations.age_tables import counts_by_year, plus_ages_by_year
-from seal_assess.reading.columns import PLUS_AGE
+from seal_assess.observations.kind import Options
+from seal_assess.reading.columns import USUAL_AGES
 from seal_assess.reading.formats.text import read_bytes
 from seal_assess.reading.source import TableSource
 from seal_assess.reading.table import Table
@@ -87,9 +88,10 @@ def _poisson_fit(design: Floats, counts: Floats) -> tuple[Floats, Floats, Floats
 
 def _usable_cells(years: Integers, counts: Floats, first_age: int, ends: Integers) -> tuple[Integers, Integers, Floats]:
     """The plus group is a mix of cohorts, so it is left out. `ends` has the age before which each year stops."""
-    year, age = (each.ravel() for each in np.meshgrid(years, np.arange(first_age, PLUS_AGE), indexing="ij"))
-    count = counts[:, first_age:PLUS_AGE].ravel()
-    single = age < np.repeat(ends, PLUS_AGE - first_age)
+    ages = np.arange(first_age, counts.shape[1] - 1)
+    year, age = (each.ravel() for each in np.meshgrid(years, ages, indexing="ij"))
+    count = counts[:, ages].ravel()
+    single = age < np.repeat(ends, len(ages))
     year = year[single]
     age = age[single]
     count = count[single]
@@ -111,7 +113,13 @@ def _samples(
     if not isinstance(source, Config):
         path = Path(source)
         table, notes = read_table(path, read_bytes(path, limits.TABLE_BYTES), "age_samples", TableSource())
-        return None, table, AgeSampleSettings(), (*notes, *AgeSamples.warnings(table, None, unit_given=False))
+        notes += AgeSamples.warnings(table, None, unit_given=False)
+        if older := table["count"][table["age"] > USUAL_AGES].sum():
+            text = (
+                f"{older:,.0f} older seals are counted in the group {USUAL_AGES}+. A config with `ages` can use more."
+            )
+            notes.append(Note(text))
+        return None, AgeSamples.in_model_ages(table, Options()), AgeSampleSettings(), tuple(notes)
     settings = source.require(AgeStructuredSettings, "Exploring ages").options_for(AgeSamples).block
     config = source if settings else source.with_changes({"age_samples": {}})
     return config, config.data.of(AgeSamples).table, settings or AgeSampleSettings(), config.data.notes
@@ -121,10 +129,11 @@ def explore_ages(source: Config | str | os.PathLike[str], *, base_cohort: int | 
     """Relative recruitment by cohort, from a config's age samples or from the path of a table of them."""
     config, samples, settings, notes = _samples(source)
     where = source.path if isinstance(source, Config) else Path(source)
-    years, counts = counts_by_year(samples)
+    ages = config.data.ages if config else USUAL_AGES
+    years, counts = counts_by_year(samples, ages)
     counts[:, : settings.first_age] = 0
     year, age, count = _usable_cells(
-        years, counts, settings.first_age, np.minimum(plus_ages_by_year(samples), (settings.last_age or PLUS_AGE) + 1)
+        years, counts, settings.first_age, np.minimum(plus_ages_by_year(samples, ages), (settings.last_age or ages) + 1)
     )
     cohorts = np.unique(year - age)
     membership = _indicators(year - age)
@@ -161,7 +170,7 @@ def explore_ages(source: Config | str | os.PathLike[str], *, base_cohort: int | 
     shares = [
         AgeShare(sampled, each, row[each], row[each] / sum(row))
         for sampled, row in zip(years.tolist(), counts.tolist(), strict=True)
-        for each in range(settings.first_age, PLUS_AGE + 1)
+        for each in range(settings.first_age, ages + 1)
         if sum(row)
     ]
     base = f"the cohort of {base_cohort} is 1" if base_cohort else "its weighted geometric mean is 1"

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seal_assess.arrays import Floats
-from seal_assess.family import Normal
+from seal_assess.distributions import Normal
 from seal_assess.inference.fitting.fit import estimates_of, refit, require_valid
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.selection.data import Data

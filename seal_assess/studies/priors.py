@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from seal_assess.advice.assemble import advise_fit
+from seal_assess.distributions import Distribution
 from seal_assess.errors import NotApplicableError
 from seal_assess.inference.checks.check import check_limits
 from seal_assess.inference.fitting.fit import Fit, estimates_of, refit, require_valid
@@ -18,8 +19,6 @@ from seal_assess.studies.running.job import Job
 from seal_assess.studies.study import Study
 from seal_assess.studies.summary import Failed, Fitted, cells_of, failures, summarise
 
-# The shift of the mean, in sds, and the factor on the sd.
-_CHANGES = {"mean - 1 sd": (-1, 1), "mean + 1 sd": (1, 1), "sd x 2": (0, 2), "sd x 10": (0, 10)}
 _CATCHES = ("advised", "equilibrium", "n70", "pbr")
 
 
@@ -50,6 +49,7 @@ class Change(NamedTuple):
     change: str
     prior_mean: float
     prior_sd: float
+    prior_distribution: str
 
     def __str__(self) -> str:
         return f"that of {self.parameter} ({self.change})"
@@ -85,6 +85,11 @@ class PriorSensitivity(Study):
         return cells_of(self.base, ("total", "n_max", "rule", *_CATCHES))
 
 
+def _changed(prior: Distribution) -> dict[str, Distribution]:
+    shifted = {f"mean {sign} 1 sd": prior.with_mean(prior.mean + sds * prior.sd) for sign, sds in (("-", -1), ("+", 1))}
+    return shifted | {f"sd x {factor}": prior.widened(factor) for factor in (2, 10)}
+
+
 def _with_advice(fit: Fit) -> WithAdvice | Failed:
     if isinstance(summary := summarise(fit), Failed):
         return summary
@@ -103,7 +108,7 @@ def _with_advice(fit: Fit) -> WithAdvice | Failed:
 def _with_prior(
     config: Config, change: Change, starts: int, seed: int, base: Mapping[str, float]
 ) -> WithAdvice | Failed:
-    prior = {"mean": change.prior_mean, "sd": change.prior_sd}
+    prior = {"mean": change.prior_mean, "sd": change.prior_sd, "distribution": change.prior_distribution}
     return _with_advice(refit(config.with_changes({f"priors.{change.parameter}": prior}), starts, seed, base))
 
 
@@ -159,10 +164,10 @@ def prior_sensitivity(fit: Fit, *, runner: Runner | None = None) -> PriorSensiti
     """Shift and widen each prior in turn."""
     require_valid(fit)
     changes = [
-        Change(name, words, prior.mean + shift * prior.sd, factor * prior.sd)
+        Change(name, words, *changed, changed.form)
         for name, prior in fit.priors.items()
         if prior
-        for words, (shift, factor) in _CHANGES.items()
+        for words, changed in _changed(prior).items()
     ]
     if not changes:
         reason = "No estimated parameter has a prior, so there is none to change."
@@ -174,6 +179,8 @@ def prior_sensitivity(fit: Fit, *, runner: Runner | None = None) -> PriorSensiti
     found = ((change, _effect(each, base)) for change, each in fits.items() if isinstance(each, WithAdvice))
     effects = dict(sorted(found, key=lambda pair: -pair[1].on_stock))
     on_stock = (*([_on_stock(effects, fit.config)] if effects else ()), *failures([*fits.values()]))
+    if any(prior and prior.form != "normal" for prior in fit.priors.values()):
+        on_stock = (*on_stock, Note("A widened prior is normal. So is a shifted one that its own form cannot hold."))
     findings = (*on_stock, *(_on_advice(effects, base) if effects else ()))
     return PriorSensitivity(
         config=fit.config,

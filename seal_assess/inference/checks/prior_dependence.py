@@ -1,9 +1,9 @@
 """The check that the 2023 benchmark's model failed: does the stock follow what was assumed of N_init?"""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from seal_assess.family import Normal
+from seal_assess.distributions import Distribution
 from seal_assess.inference.checks.check import Check, check_limits, check_named, disabled, not_made
 from seal_assess.inference.fitting.fit import PRIOR_NOT_CHECKED, Fit, estimates_of, failure_reason, n_max, refit
 from seal_assess.inference.fitting.optimiser import downhill_from
@@ -44,16 +44,18 @@ def _trial(fit: Fit, other: Fit, change: str, limit: float, with_n_max: bool) ->
     return _Trial(passed, f"{capitalised(change)} moves the {fit.config.data.last_year} stock {moves}.")
 
 
-def widened(prior: Normal) -> dict[str, float]:
-    return {"mean": prior.mean, "sd": min(_WIDENING * prior.sd, 1e30)}
+def widened(prior: Distribution) -> dict[str, Any]:
+    return prior.widened(_WIDENING).entry()
 
 
-def moved(prior: Normal, factor: float) -> dict[str, float]:
-    return {"mean": min(max(factor * prior.mean, -1e30), 1e30), "sd": prior.sd}
+def moved(prior: Distribution, factor: float) -> dict[str, Any]:
+    return prior.with_mean(min(max(factor * prior.mean, -1e30), 1e30)).entry()
 
 
 def _width_trial(fit: Fit, wider: Fit, limit: float) -> _Trial:
-    return _trial(fit, wider, "a ten times wider prior", limit, with_n_max=True)
+    prior = fit.priors["N_init"]
+    form = " normal" if prior and prior.form != "normal" else ""
+    return _trial(fit, wider, f"a ten times wider{form} prior", limit, with_n_max=True)
 
 
 def wider_fit_if_it_differs(fit: Fit) -> Fit | None:

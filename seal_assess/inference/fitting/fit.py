@@ -9,14 +9,21 @@ import numpy as np
 
 from seal_assess import limits
 from seal_assess.arrays import Floats, Integers
+from seal_assess.distributions import Distribution
 from seal_assess.errors import FitError, InputError
-from seal_assess.family import Normal
 from seal_assess.inference.checks.check import Check, failed_among, not_made
 from seal_assess.inference.checks.estimate import check_estimate
 from seal_assess.inference.checks.optimum import check_optimum, distinct
 from seal_assess.inference.checks.outliers import outlier_warnings
 from seal_assess.inference.checks.precision import Capacity
-from seal_assess.inference.derived import NO_CAPACITY, DensityCurves, density_curves_of_fit, derived_of_fit
+from seal_assess.inference.derived import (
+    NO_CAPACITY,
+    DensityCurves,
+    density_curves_of_fit,
+    derived_of_fit,
+    life_span_warnings,
+    survival_of_fit,
+)
 from seal_assess.inference.fitting.intervals import profile_intervals
 from seal_assess.inference.fitting.optimiser import Optimum, minimise
 from seal_assess.inference.fitting.uncertainty import Band, Estimate, Gaussian, parameter_estimate
@@ -60,7 +67,7 @@ class Fit(Result):
     starts: int
     seed: int
     fixed: Mapping[str, float]
-    priors: Mapping[str, Normal | None]  # For each estimated parameter.
+    priors: Mapping[str, Distribution | None]  # For each estimated parameter.
     parts: Mapping[str, float] = field(default_factory=dict)
     parameters: Mapping[str, Estimate] = field(default_factory=dict)
     years: Integers = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
@@ -71,6 +78,7 @@ class Fit(Result):
     residuals: Mapping[str, Residuals] = field(default_factory=dict)
     derived: Mapping[str, Estimate | None] = field(default_factory=dict)  # K and r_max, with density.
     density_curves: DensityCurves | None = None
+    survival: Band | None = None  # By age from 0, with senescence.
     profiled: bool = False  # Whether the parameters' intervals are from their profiles.
     optima: tuple[Optimum, ...] = ()  # The distinct valid ends of the searches.
 
@@ -225,7 +233,12 @@ def fit_from(config: Config, model: Model, points: Sequence[Floats], starts: int
     residuals = {
         each.key: found for each in config.data.fitted if (found := each.residuals(each.expected(population), values))
     }
-    notes = (*notes, *_bound_warnings(model, parameters), *outlier_warnings(config, residuals))
+    notes = (
+        *notes,
+        *_bound_warnings(model, parameters),
+        *outlier_warnings(config, residuals),
+        *life_span_warnings(config.data.ages, values),
+    )
     derived = {}
     density_curves = None
     if settings.density:
@@ -246,6 +259,7 @@ def fit_from(config: Config, model: Model, points: Sequence[Floats], starts: int
         residuals=residuals,
         derived=derived,
         density_curves=density_curves,
+        survival=survival_of_fit(model, gaussian) if settings.senescence else None,
         optima=distinct([best, *optima]),
     )
 

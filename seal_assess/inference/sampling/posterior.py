@@ -17,10 +17,16 @@ from seal_assess.inference.checks.estimate import check_estimate
 from seal_assess.inference.checks.outliers import outlier_warnings
 from seal_assess.inference.checks.precision import Capacity
 from seal_assess.inference.checks.prior_dependence import check_fit
-from seal_assess.inference.derived import NO_CAPACITY, DensityCurves, density_curves_of_draws
+from seal_assess.inference.derived import (
+    NO_CAPACITY,
+    DensityCurves,
+    density_curves_of_draws,
+    life_span_warnings,
+    survival_of_draws,
+)
 from seal_assess.inference.fitting.fit import DEFAULT_SEED, DEFAULT_STARTS, Fit, check_counts, fit
 from seal_assess.inference.fitting.solutions import Candidate, Solution, find_solutions, solutions_in_words
-from seal_assess.inference.fitting.uncertainty import band_of_draws
+from seal_assess.inference.fitting.uncertainty import Band, band_of_draws
 from seal_assess.inference.n_max import n_max_at
 from seal_assess.inference.sampling.chains import BLOCK, Chains, Resources
 from seal_assess.inference.sampling.effort import Effort
@@ -64,6 +70,7 @@ class Posterior(Result):
     points: Floats | None = None  # The model's, chains by draws by coordinates.
     residuals: Mapping[str, Residuals] = field(default_factory=dict)  # From the medians.
     density_curves: DensityCurves | None = None
+    survival: Band | None = None  # By age from 0, with senescence.
     solutions: tuple[Solution, ...] = ()  # Only where there are several.
 
     def __repr__(self) -> str:
@@ -223,11 +230,14 @@ class Sampling:
         )
         return self._checked(posterior, rows, answers["stock"], capacity), False
 
+    def _medians(self, posterior: Posterior) -> dict[str, float]:
+        return self._model.fixed | {row.quantity: row.median for row in posterior.summary if row.year is None}
+
     def _residuals(self, posterior: Posterior, rows: Floats) -> dict[str, Residuals]:
         """From the median of what is expected of each observation."""
         data = self._config.data
         at = partial(population_at, self._model, self._projection, data)
-        values = self._model.fixed | {row.quantity: row.median for row in posterior.summary if row.year is None}
+        values = self._medians(posterior)
         population = at(rows[:: max(len(rows) // _FOR_MEDIANS, 1)])
         residuals = {}
         for each in (each for each in data.fitted if each.suggestion):
@@ -260,9 +270,14 @@ class Sampling:
         return replace(
             posterior,
             checks=(*posterior.checks, *bounds, *checks, _prior_dependence(laplace)),
-            notes=(*notes, *outlier_warnings(config, residuals)),
+            notes=(
+                *notes,
+                *outlier_warnings(config, residuals),
+                *life_span_warnings(config.data.ages, self._medians(posterior)),
+            ),
             residuals=residuals,
             density_curves=density_curves if density_curves.rates else None,
+            survival=survival_of_draws(model, some),
         )
 
 

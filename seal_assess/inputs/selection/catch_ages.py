@@ -5,7 +5,6 @@ import numpy as np
 from seal_assess.inputs.selection.data import NO_ROWS, Selection
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.observations.age_samples import AgeSamples
-from seal_assess.reading.columns import PLUS_AGE
 from seal_assess.reading.table import Table
 from seal_assess.years import list_years
 
@@ -14,14 +13,14 @@ def select_catch_ages(selection: Selection, settings: AgeStructuredSettings) -> 
     """From the stock's own samples: the catch does not change when a study swaps the observations."""
     if settings.catch_ages != "sampled":
         return NO_ROWS
-    table = AgeSamples.select_years(selection.unswapped(), settings.options_for(AgeSamples).block)
-    if "plus_age" in table.columns and (pooled := table["plus_age"] < PLUS_AGE).any():
+    table = AgeSamples.select_years(selection.unswapped(), settings.options_for(AgeSamples))
+    if "plus_age" in table.columns and (pooled := table["plus_age"] < settings.ages).any():
         message = (
-            f"needs every age up to {PLUS_AGE}, but the samples of {list_years(table['year'][pooled])} pool "
+            f"needs every age up to {settings.ages}, but the samples of {list_years(table['year'][pooled])} pool "
             "older seals."
         )
         selection.fault(("catch_ages",), f"{message} List them under age_samples.exclude_years.")
-    counts = np.bincount(table["age"], table["count"], PLUS_AGE + 1)[1:]
+    counts = np.bincount(table["age"], table["count"], settings.ages + 1)[1:]
     if not counts.any():
         selection.fault(
             ("catch_ages",), f"there is no age sample from {selection.first} to {selection.last}. Use pro_rata."

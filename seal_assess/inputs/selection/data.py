@@ -10,7 +10,6 @@ import numpy as np
 
 from seal_assess.arrays import Flags, Integers
 from seal_assess.errors import InputError
-from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.stock import Stock
 from seal_assess.inputs.stock_files import WORKBOOKS, table_like
@@ -19,7 +18,7 @@ from seal_assess.inputs.tables.removals import CLASSES
 from seal_assess.notes import Note
 from seal_assess.observations.kind import Kind, Options
 from seal_assess.observations.kinds import all_kinds
-from seal_assess.reading.columns import PLUS_AGE
+from seal_assess.reading.columns import USUAL_AGES
 from seal_assess.reading.formats.yaml_file import KeyPath, Origins
 from seal_assess.reading.table import Table
 from seal_assess.years import list_years
@@ -52,7 +51,7 @@ class Data:
     starting_stock: Table = NO_ROWS
     removals: Table = NO_ROWS  # By source. `catches` then holds all the deaths that they cause.
     catch_ages: Table = NO_ROWS  # The pooled ages in which the adults are caught.
-    ages: int = PLUS_AGE  # The age of the model's plus group.
+    ages: int = USUAL_AGES  # The age of the model's plus group.
     notes: tuple[Note, ...] = ()
     left_out: tuple[LeftOut, ...] = ()
 
@@ -207,23 +206,3 @@ class Selection:
                 )
         self.name_cut(table, f"{what}s")
         return table.where(self.within(table))
-
-    def maturity(self, settings: AgeStructuredSettings) -> Table:
-        if settings.estimates_maturity:
-            return NO_ROWS
-        table = self.required("maturity")
-        if settings.ogive is not None:
-            keep = (table["first_year"] <= settings.ogive) & (settings.ogive <= table["last_year"])
-            if not keep.any():
-                starts = ", ".join(map(str, np.unique(table["first_year"])))
-                self.fault(("ogive",), f"no ogive's period includes {settings.ogive}. Choose from: {starts}.")
-                return table
-            table = table.where(keep)
-        earliest = table["first_year"][0]
-        if earliest > self.last:
-            self.notes.append(f"No ogive is dated by {self.last}; the earliest, of {earliest}, is used.")
-        table = table.where(table["first_year"] <= max(self.last, earliest))
-        if unused := set(self.required("maturity")["first_year"].tolist()) - set(table["first_year"].tolist()):
-            why = "`ogive` leaves out" if settings.ogive else f"Because the data end in {self.last}, the fit leaves out"
-            self.notes.append(f"{why} the ogives that start in {list_years(list(unused))}.")
-        return table

@@ -10,6 +10,7 @@ from seal_assess.inputs.selection.catch_ages import select_catch_ages
 from seal_assess.inputs.selection.checks import check_advice, check_options
 from seal_assess.inputs.selection.data import Data, Selection
 from seal_assess.inputs.selection.drivers import select_drivers, select_pup_survival
+from seal_assess.inputs.selection.maturity import select_maturity
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import BaseSettings, SurveyedSettings
 from seal_assess.inputs.stock import Stock
@@ -63,7 +64,8 @@ def select_data(settings: BaseSettings, stock: Stock, origins: Origins, swapped:
     else:
         tables["starting_stock"] = selection.required("starting_stock")
     if isinstance(settings, AgeStructuredSettings):
-        tables["maturity"] = selection.maturity(settings)
+        tables["maturity"] = select_maturity(selection, settings)
+        tables["ages"] = settings.ages
         tables["drivers"] = select_drivers(selection, settings)
         tables["pup_survival"] = select_pup_survival(selection, settings)
         tables["catch_ages"] = select_catch_ages(selection, settings)

@@ -5,21 +5,31 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, WithJsonSchema, field_validator, model_validator
 
+from seal_assess import limits
+from seal_assess.distributions import Distribution
 from seal_assess.errors import suggest
-from seal_assess.family import Normal
 from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.settings.codes import RATES, Submodel, parse_code
 from seal_assess.inputs.settings.drivers import Density, Driver, Drivers, PupSurvival
 from seal_assess.inputs.settings.forecast import AgeStructuredForecast
 from seal_assess.inputs.settings.mse import MseSettings
 from seal_assess.inputs.settings.of_kinds import Blocks
-from seal_assess.inputs.settings.parameters import FAMILIES, NAMES, entry_for, family_name, family_of, group_of
-from seal_assess.inputs.settings.priors import Fixed, Prior, SourcedValue
+from seal_assess.inputs.settings.parameters import (
+    FAMILIES,
+    NAMES,
+    entry_for,
+    family_name,
+    family_of,
+    group_of,
+)
+from seal_assess.inputs.settings.priors import Fixed, Prior, SourcedValue, form_fault
 from seal_assess.inputs.settings.sensitivity import SensitivitySettings
 from seal_assess.inputs.settings.sweep import SweepSettings
+from seal_assess.observations.age_samples import AgeSamples
 from seal_assess.observations.kind import Kind, Options
 from seal_assess.observations.kinds import all_kinds
 from seal_assess.observations.pregnancy import PregnancyCounts
+from seal_assess.reading.columns import USUAL_AGES
 from seal_assess.reading.validation import (
     NUMERIC,
     KeyFault,
@@ -52,7 +62,11 @@ class AgeStructuredSettings(Blocks, SurveyedSettings):
     ogive: Year | None = Field(default=None, description="Use only the maturity ogive whose period includes this year.")
     drivers: Drivers = Field(default_factory=Drivers)
     density: Density | None = Field(default=None, description="Density dependence in some rates.")
-    old_age: Annotated[int, Field(ge=2, le=20), NUMERIC] | None = Field(
+    ages: Annotated[int, Field(ge=8, le=limits.AGES), NUMERIC] = Field(
+        default=USUAL_AGES, description="The age of the plus group."
+    )
+    senescence: bool = Field(default=False, description="Whether mortality rises with old age.")
+    old_age: Annotated[int, Field(ge=2, le=limits.AGES), NUMERIC] | None = Field(
         default=None, description="From this age the mortality is M_old."
     )
     female_share: Annotated[float, Field(gt=0, le=1), NUMERIC] = Field(default=0.5, description="Of the mature seals.")
@@ -104,6 +118,31 @@ class AgeStructuredSettings(Blocks, SurveyedSettings):
                 raise KeyFault(f"{key}.rates", f"lists {known[0]}, which {self.model} does not estimate. {suggestion}")
         return self
 
+    @model_validator(mode="after")
+    def _possible_priors(self) -> Self:
+        for name in self.priors:
+            if (prior := self.prior(name)) and (fault := form_fault(name, prior, family_of(name))):
+                raise KeyFault(f"priors.{name}", fault)
+        return self
+
+    @model_validator(mode="after")
+    def _within_the_ages(self) -> Self:
+        samples, counts = getattr(self, AgeSamples.name), getattr(self, PregnancyCounts.name)
+        # Each key's value, and how many ages must be left above it.
+        chosen = {
+            "old_age": (self.old_age, 0),
+            f"{PregnancyCounts.name}.plus_age": (counts and counts.plus_age, 0),
+            f"{AgeSamples.name}.first_age": (samples and samples.first_age, 2),
+            f"{AgeSamples.name}.last_age": (samples and samples.last_age, 1),
+        }
+        for key, (age, room) in chosen.items():
+            if age and age > self.ages - room:
+                raise KeyFault(
+                    key,
+                    f"is {age}, but the model has {self.ages} ages. Use at most {self.ages - room}, or raise `ages`.",
+                )
+        return self
+
     @property
     def two_levels(self) -> bool:
         """Whether old seals have a mortality of their own."""
@@ -123,8 +162,8 @@ class AgeStructuredSettings(Blocks, SurveyedSettings):
         fixed = {name: value for name in self.fixed if (value := self.fixed_value(name)) is not None}
         priors = {name: self.prior(name) for name in self.priors}
         if self.submodel.F:
-            return Options(block, self.scale_se, fixed, priors, "estimated")
-        return Options(block, self.scale_se, fixed, priors, "unused" if self.fecundity else "from_table")
+            return Options(block, self.scale_se, fixed, priors, "estimated", self.ages)
+        return Options(block, self.scale_se, fixed, priors, "unused" if self.fecundity else "from_table", self.ages)
 
     @property
     def acting_drivers(self) -> dict[str, tuple[Driver, Sequence[str]]]:
@@ -142,7 +181,7 @@ class AgeStructuredSettings(Blocks, SurveyedSettings):
         entry = entry_for(name, self.fixed)
         return entry.value if isinstance(entry, SourcedValue) else entry
 
-    def prior(self, name: str) -> Normal | None:
+    def prior(self, name: str) -> Distribution | None:
         """A parameter's prior: the default, then its family's entry, then its own."""
         default = prior = family_of(name).prior
         for key in dict.fromkeys((group_of(name), name)):
@@ -155,6 +194,6 @@ class AgeStructuredSettings(Blocks, SurveyedSettings):
         """A family's source speaks only for the family's figures."""
         own = self.priors.get(name)
         of_family = self.priors.get(group_of(name))
-        if own and (own.source or own.mean is not None or own.sd is not None):
+        if own and (own.source or own.mean is not None or own.sd is not None or own.distribution):
             return own.source or None
         return (of_family and of_family.source) or None

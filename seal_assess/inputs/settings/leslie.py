@@ -4,8 +4,8 @@ from typing import Literal
 
 from pydantic import Field, field_validator
 
+from seal_assess.distributions import Distribution, Normal
 from seal_assess.errors import suggest
-from seal_assess.family import Normal
 from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.settings.priors import Prior
 from seal_assess.reading.validation import KeyFault
@@ -27,14 +27,16 @@ class LeslieSettings(SurveyedSettings):
     @field_validator("priors")
     @classmethod
     def _known_priors(cls, entries: dict[str, Prior]) -> dict[str, Prior]:
-        for name in entries:
+        for name, entry in entries.items():
             if name not in LESLIE_PRIORS:
                 raise KeyFault(name, f"is not a prior of the Leslie model. {suggest(name, LESLIE_PRIORS)}")
+            if entry.distribution not in (None, "normal"):
+                raise KeyFault(name, "the priors of the Leslie model are all normal. Remove `distribution`.")
         return entries
 
     @property
-    def all_priors(self) -> dict[str, Normal]:
+    def all_priors(self) -> dict[str, Distribution]:
         return {name: self.prior(name) for name in LESLIE_PRIORS}
 
-    def prior(self, name: str) -> Normal:
+    def prior(self, name: str) -> Distribution:
         return self.priors.get(name, Prior()).over(LESLIE_PRIORS[name]) or LESLIE_PRIORS[name]

@@ -13,6 +13,8 @@ _PARAMETERS = {
     "kappa": "factor on the survey errors",
     "maturity_age": "age at maturity",
     "maturity_slope": "steepness of the maturity curve",
+    "senescence_age": "age at which senescence adds 0.1 to mortality",
+    "senescence_slope": "steepness of senescence",
 }
 _TERMS_OF_A_RATE = {
     "beta_res": "effect of food on",

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from functools import cache
 from typing import TypeVar
 
-from seal_assess.family import BOTH, LOG, LOG_OF_ONE_MINUS, UPPER, Coordinate, Family, Normal, Starts, linear
+from seal_assess.distributions import Normal
+from seal_assess.family import BOTH, LOG, LOG_OF_ONE_MINUS, UPPER, Coordinate, Family, Starts, linear
 from seal_assess.inputs.settings.codes import RATES
 from seal_assess.observations.kinds import all_kinds
 
@@ -44,6 +45,10 @@ FAMILIES = {
     ),
     "maturity_age": Family(Normal(5, 3), 0, 20, "natural", linear(2.0), Starts(5.0, 4.0, 7.0)),
     "maturity_slope": Family(Normal(1.5, 1), 0.05, 20, "log", LOG, Starts(1.5, 0.8, 2.5)),
+    "senescence_age": Family(
+        Normal(30, 10), 5, 100, "log", linear(5.0), Starts(30.0, 22.0, 38.0), technical_bounds=BOTH
+    ),
+    "senescence_slope": Family(Normal(0.25, 0.15), 0.02, 1, "log", LOG, Starts(0.25, 0.12, 0.4), technical_bounds=BOTH),
     **{name: family for kind in all_kinds() for name, family in kind.families.items()},
 }
 

@@ -8,7 +8,7 @@ from typing import Any
 from seal_assess import limits
 from seal_assess.reading.columns import (
     AGE_NAMES,
-    PLUS_AGE,
+    USUAL_AGES,
     YEAR_NAMES,
     Rows,
     age_of,
@@ -54,6 +54,10 @@ def period_name(first: int, last: int) -> str:
     return "all years" if (first, last) == ALL_YEARS else str(first) if first == last else f"{first}-{last}"
 
 
+def ogive_name(first: int, last: int) -> str:
+    return "the ogive" if (first, last) == ALL_YEARS else f"the ogive of {period_name(first, last)}"
+
+
 def _period_of_row(sheet: Sheet, row: Row) -> tuple[int, int] | None:
     if "first_year" in sheet.columns and "last_year" in sheet.columns:
         first, last = sheet.year(row, "first_year"), sheet.year(row, "last_year")
@@ -68,20 +72,19 @@ def _period_of_row(sheet: Sheet, row: Row) -> tuple[int, int] | None:
 
 
 def _whole_ogive(sheet: Sheet, period: tuple[int, int], ogive: dict[int, tuple[float, int]], plus: bool) -> Rows:
-    name = "the ogive" if period == ALL_YEARS else f"the ogive of {period_name(*period)}"
+    """How many ages it needs depends on the config. One that ends in a plus group, or near 1, is enough for any."""
+    name = ogive_name(*period)
     (oldest_value, line) = ogive[max(ogive)]
-    if max(ogive) < PLUS_AGE and (oldest_value >= _NEARLY_ALL or plus):
+    if max(ogive) < USUAL_AGES and (oldest_value >= _NEARLY_ALL or plus):
         sheet.note(f"{name} ends at {oldest_value:g} by age {max(ogive)}, and stays there.")
-        ogive = dict.fromkeys(range(max(ogive), PLUS_AGE + 1), (oldest_value, line)) | ogive
-    if absent := [str(age) for age in range(1, PLUS_AGE + 1) if age not in ogive]:
-        sheet.faults.append(f"{sheet.label}, line {line}: {name} lacks age {', '.join(absent)}. Give ages 1 to 20.")
+        ogive = dict.fromkeys(range(max(ogive), USUAL_AGES + 1), (oldest_value, line)) | ogive
+    if absent := [str(age) for age in range(1, min(max(*ogive, 1), USUAL_AGES) + 1) if age not in ogive]:
+        sheet.faults.append(f"{sheet.label}, line {line}: {name} lacks age {', '.join(absent)}. Give each age from 1.")
         return []
-    if beyond := {age: value for age, (value, _) in ogive.items() if not 0 < age <= PLUS_AGE}:
-        lost = any(value != (ogive[PLUS_AGE][0] if age else 0) for age, value in beyond.items())
-        sheet.note(
-            f"of {name if lost else 'each ogive'}, only ages 1 to {PLUS_AGE} are used.", "warning" if lost else "note"
-        )
-    return [(*period, age, *ogive[age]) for age in range(1, PLUS_AGE + 1)]
+    if 0 in ogive:
+        lost = ogive[0][0] != 0
+        sheet.note(f"of {name if lost else 'each ogive'}, age 0 is not used.", "warning" if lost else "note")
+    return [(*period, age, *row) for age, row in ogive.items() if age]
 
 
 def read_maturity(sheet: Sheet) -> tuple[list[str], Rows]:
@@ -116,7 +119,7 @@ def read_maturity(sheet: Sheet) -> tuple[list[str], Rows]:
                 "ogive."
             )
     if not sheet.rows:
-        sheet.fault(sheet.header, "there is no ogive. Give one for ages 1 to 20.")
+        sheet.fault(sheet.header, "there is no ogive. Give the proportion mature at each age from 1.")
     rows = [
         row
         for period, ogive in ogives.items()

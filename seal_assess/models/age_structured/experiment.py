@@ -51,7 +51,7 @@ class FittedStock:
         outputs = projection.function(np.append(self._latent, np.zeros(projection.future_count)))
         mothers = (
             projection.numbers[-years - 1 : -1, :, 0]
-            * maturity_in(self._config.data.maturity, projection.years[-years:], parameters)
+            * maturity_in(self._config.data.maturity, projection.years[-years:], parameters, model.data.ages)
             * self._settings.female_share
         )
         ahead = {name: values[-years:] for name, values in projection.by_quantity(outputs).items()}

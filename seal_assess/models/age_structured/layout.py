@@ -27,6 +27,8 @@ EXCESS = _row_of("excess")
 DECAY = _row_of("decay")
 MATURITY_AGE = _row_of("maturity_age")
 MATURITY_SLOPE = _row_of("maturity_slope")
+SENESCENCE_AGE = _row_of("senescence_age")
+SENESCENCE_SLOPE = _row_of("senescence_slope")
 
 # What one number a year may be an observation of.
 OBSERVABLE = ("pups", "adults", "mature", "total", "F")
@@ -34,6 +36,8 @@ OF_PUPS, OF_ADULTS, OF_MATURE, OF_TOTAL, OF_FECUNDITY = range(len(OBSERVABLE))
 SELECTIVITIES = ("none", "logistic", "young_excess")
 LOGISTIC = 1
 YOUNG_EXCESS = 2
+PRIOR_FORMS = ("none", "normal", "lognormal", "beta", "gamma")
+NO_PRIOR, NORMAL, LOGNORMAL, BETA, GAMMA = range(len(PRIOR_FORMS))
 
 SETTINGS = np.dtype(
     [
@@ -43,6 +47,7 @@ SETTINGS = np.dtype(
         ("data_years", "i8"),  # Rows up to and including the last data year.
         ("fecundity_known", "i8"),
         ("two_levels", "i8"),  # Whether old seals have a mortality of their own.
+        ("senescence", "i8"),
         ("first_sampled_age", "i8"),
         ("selectivity", "i8"),
         ("overdispersed", "i8"),
@@ -80,8 +85,10 @@ PARAMETER = np.dtype(
         ("exponential", "i8"),
         ("offset", "f8"),
         ("factor", "f8"),
-        ("prior_mean", "f8"),
-        ("prior_sd", "f8"),  # 0: no prior.
+        ("prior", "i8"),  # Its form. The rest is as in `distributions.py`.
+        ("first_shape", "f8"),
+        ("second_shape", "f8"),
+        ("constant", "f8"),
     ],
     align=True,
 )
@@ -151,7 +158,17 @@ STOCK = LanesRecord(
     d_rates=("d_pup_mortality", "d_adult_mortality", "d_fecundity", "d_abortion"),
     omega=4,
 )
-AGE = LanesRecord("d_numbers", "d_survival", "selectivity", "d_log_selectivity", "d_share", "maturity", "d_maturity")
+AGE = LanesRecord(
+    "d_numbers",
+    "d_survival",
+    "senescent_survival",
+    "d_senescent_survival",
+    "selectivity",
+    "d_log_selectivity",
+    "d_share",
+    "maturity",
+    "d_maturity",
+)
 
 ARRAYS = Arrays()
 view_settings = ARRAYS.declare("settings", SETTINGS)

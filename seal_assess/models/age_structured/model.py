@@ -35,11 +35,18 @@ def parameter_names(settings: AgeStructuredSettings, data: Data) -> list[str]:
     used |= {"M_old": settings.two_levels, "F": submodel.F > 0, "A": submodel.A > 0}
     used |= {name: True for each in data.fitted for name in each.parameters()}
     used["maturity_age"] = used["maturity_slope"] = settings.estimates_maturity
+    used["senescence_age"] = used["senescence_slope"] = settings.senescence
     used |= {term.coefficient: True for term in terms_of(settings, data)}
     used |= {f"beta_dens_{rate}": True for rate in (settings.density.rates if settings.density else ())}
     for rate in submodel.latent:
         used[f"phi_{rate}"] = used[f"sigma_{rate}"] = True
     return [name for name in {**PARAMETERS, **used} if used.get(name)]
+
+
+def _parameter(name: str, settings: AgeStructuredSettings) -> Parameter:
+    prior = settings.prior(name)
+    family = family_of(name).under(prior)
+    return Parameter(name, family, prior, *family.coordinate)
 
 
 def check_possible(config: Config) -> None:
@@ -70,11 +77,7 @@ class AgeStructuredModel:
         names = parameter_names(settings, data)
         check_possible(config)
         self.fixed = {name: value for name in names if (value := settings.fixed_value(name)) is not None}
-        self.parameters = tuple(
-            Parameter(name, family_of(name), settings.prior(name), *family_of(name).coordinate)
-            for name in names
-            if name not in self.fixed
-        )
+        self.parameters = tuple(_parameter(name, settings) for name in names if name not in self.fixed)
         varying = [
             rate
             for rate, digit in settings.submodel._asdict().items()
@@ -89,7 +92,7 @@ class AgeStructuredModel:
 
         self._functions = Functions(settings, data, self.parameters, self.fixed)
         self.latent_count = self._functions.latent_count
-        self._objective = self._functions.objective(len(self.parts), data, relaxed)
+        self._objective = self._functions.objective(len(self.parts), relaxed)
         self.objective: CompiledFunction = self._objective
 
     @cached_property
@@ -161,6 +164,9 @@ class AgeStructuredModel:
     def density_dependent_rates(self, points: Floats, adults: Floats) -> dict[str, Floats]:
         density = self.settings.density
         return self._equilibrium(points).rates_at(adults, density.rates) if density else {}
+
+    def survival_by_age(self, points: Floats) -> dict[str, Floats]:
+        return {"survival": self._equilibrium(points).survival()} if self.settings.senescence else {}
 
     def point(self, values: Mapping[str, float]) -> Floats:
         return np.array([0.0] * self.latent_count + [each.coordinate(values[each.name]) for each in self.parameters])

@@ -6,10 +6,28 @@ from seal_assess.compiled.compiling import inlined, piece
 from seal_assess.compiled.handles import OUTPUT, POINT, view_lanes
 from seal_assess.compiled.lanes import Lanes, broadcast
 from seal_assess.compiled.records import Record
-from seal_assess.compiled.special import exp
+from seal_assess.compiled.special import exp, log
 from seal_assess.models.age_structured import layout as at
 
 HALF_LOG_TWO_PI = 0.5 * math.log(2 * math.pi)
+
+
+@inlined
+def _prior(form: int, first: float, second: float, value: Lanes) -> tuple[Lanes, Lanes]:
+    """Minus the log density, without its constant, and the derivative."""
+    if form == at.NORMAL:
+        residual = (value - first) / second
+        return 0.5 * residual * residual, residual / second
+    if form == at.LOGNORMAL:
+        residual = (log(value) - first) / second
+        return 0.5 * residual * residual + log(value), (residual / second + 1.0) / value
+    if form == at.BETA:
+        part, derivative = -(second - 1.0) * log(1.0 - value), (second - 1.0) / (1.0 - value)
+    else:
+        part, derivative = second * value, broadcast(second)
+    if first == 1.0:  # The value may then be zero.
+        return part, derivative
+    return part - (first - 1.0) * log(value), derivative - (first - 1.0) / value
 
 
 @piece
@@ -31,10 +49,9 @@ def fill_parameters(handle: int) -> Lanes:
                 value += slope
             else:
                 value += slope * point[parameter.position]
-            if parameter.prior_sd > 0:
-                residual = (value - parameter.prior_mean) / parameter.prior_sd
-                priors += 0.5 * residual * residual + (math.log(parameter.prior_sd) + HALF_LOG_TWO_PI)
-                d_value = residual / parameter.prior_sd
+            if parameter.prior != at.NO_PRIOR:
+                part, d_value = _prior(parameter.prior, parameter.first_shape, parameter.second_shape, value)
+                priors += part + parameter.constant
         filled.value, filled.slope, filled.d_value = value, slope, d_value
     return priors
 

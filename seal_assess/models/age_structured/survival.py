@@ -3,10 +3,12 @@
 The fit, the forecast, the closed loop, K and r_max all take it from here.
 """
 
-from seal_assess.compiled.compiling import inlined
+from seal_assess.compiled.compiling import inlined, piece
 from seal_assess.compiled.lanes import Lanes, broadcast
 from seal_assess.compiled.special import exp
 from seal_assess.models.age_structured import layout as at
+
+_AT_SENESCENCE_AGE = 0.1  # The mortality that senescence adds at that age.
 
 
 @inlined
@@ -25,6 +27,35 @@ def old_mortality(handle: int, adult_mortality: Lanes) -> Lanes:
 
 
 @inlined
+def _senescent_mortality(handle: int, age: int) -> Lanes:
+    """Gompertz's law. `age` is an index, so the seals are a year older."""
+    values = at.view_values(handle)
+    years_past = (age + 1) - values[at.SENESCENCE_AGE].value
+    return _AT_SENESCENCE_AGE * exp(values[at.SENESCENCE_SLOPE].value * years_past)
+
+
+@piece
+def _fill_senescence(handle: int) -> None:
+    ages = at.view_ages(handle)
+    senescence = at.view_settings(handle)[0].senescence
+    for age in range(len(ages)):
+        ages[age].senescent_survival = exp(-_senescent_mortality(handle, age)) if senescence else broadcast(1.0)
+        ages[age].d_senescent_survival = broadcast(0.0)
+
+
+@piece
+def _senescence_adjoint(handle: int) -> None:
+    ages = at.view_ages(handle)
+    values = at.view_values(handle)
+    onset, slope = values[at.SENESCENCE_AGE], values[at.SENESCENCE_SLOPE]
+    for age in range(len(ages)):
+        d_exponent = -ages[age].d_senescent_survival * ages[age].senescent_survival * _senescent_mortality(handle, age)
+        ages[age].d_senescent_survival = broadcast(0.0)
+        onset.d_value -= d_exponent * slope.value
+        slope.d_value += d_exponent * ((age + 1) - onset.value)
+
+
+@inlined
 def fill_survival(handle: int, t: int) -> None:
     rates = at.view_rates(handle)
     stock = at.view_stock(handle)
@@ -36,13 +67,16 @@ def fill_survival(handle: int, t: int) -> None:
     if t > 0 and not rates[at.ADULT_MORTALITY].changes:
         return
 
+    if t == 0:
+        _fill_senescence(handle)
     known = at.view_known_ages(handle)
+    ages = at.view_ages(handle)
     survival = survival_in(handle, t)
     young = now.young_survival = exp(-now.adult_mortality)
     two_levels = at.view_settings(handle)[0].two_levels
     old = now.old_survival = exp(-old_mortality(handle, now.adult_mortality)) if two_levels else young
     for age in range(len(survival)):
-        survival[age] = young + (old - young) * known[age].old_weight
+        survival[age] = (young + (old - young) * known[age].old_weight) * ages[age].senescent_survival
 
 
 @inlined
@@ -53,6 +87,13 @@ def survival_adjoint(handle: int, t: int) -> None:
     now = at.view_stock(handle)[t]
     known = at.view_known_ages(handle)
     ages = at.view_ages(handle)
+    if at.view_settings(handle)[0].senescence:
+        young, old = now.young_survival, now.old_survival
+        for age in range(len(ages)):
+            ages[age].d_senescent_survival += ages[age].d_survival * (young + (old - young) * known[age].old_weight)
+            ages[age].d_survival *= ages[age].senescent_survival
+        if t == 0:
+            _senescence_adjoint(handle)
     d_usual = d_old = broadcast(0.0)
     for age in range(len(ages)):
         d_survival = ages[age].d_survival

@@ -20,6 +20,8 @@ from seal_assess.observations.age_samples import AgeSamples
 from seal_assess.observations.pregnancy import PregnancyCounts
 from seal_assess.observations.yearly import YearlyKind
 
+_NO_PRIOR = at.NO_PRIOR, 0.0, 0.0, 0.0
+
 
 def known_age_table(settings: AgeStructuredSettings, data: Data) -> Records:
     table = np.zeros(data.ages, at.KNOWN_AGE)
@@ -40,6 +42,7 @@ def settings_table(settings: AgeStructuredSettings, data: Data) -> Records:
     table["female_share"] = settings.female_share
     table["fecundity_known"] = submodel.F == 0
     table["two_levels"] = settings.two_levels
+    table["senescence"] = settings.senescence
     ages = data.of(AgeSamples).settings
     table["first_sampled_age"] = ages.first_age
     table["selectivity"] = at.SELECTIVITIES.index(ages.selectivity)
@@ -65,10 +68,11 @@ def parameter_rows(in_use: Sequence[str]) -> list[str]:
 def parameter_table(
     names: Sequence[str], free: Sequence[Parameter], fixed: Mapping[str, float], first_position: int
 ) -> Records:
-    rows = {name: (-1, False, fixed.get(name, family_of(name).unused), 0.0, 0.0, 0.0) for name in names}
+    rows = {name: (-1, False, fixed.get(name, family_of(name).unused), 0.0, *_NO_PRIOR) for name in names}
     for position, parameter in enumerate(free, first_position):
-        mean, sd = parameter.prior or (0.0, 0.0)
-        rows[parameter.name] = (position, parameter.exponential, parameter.offset, parameter.factor, mean, sd)
+        prior = parameter.prior
+        density = (at.PRIOR_FORMS.index(prior.form), *prior.shapes, prior.constant) if prior else _NO_PRIOR
+        rows[parameter.name] = (position, parameter.exponential, parameter.offset, parameter.factor, *density)
     return np.array(list(rows.values()), at.PARAMETER)
 
 

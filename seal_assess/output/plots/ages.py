@@ -8,25 +8,25 @@ from seal_assess.inputs.config import Config
 from seal_assess.observations.residuals import Composition
 from seal_assess.output.plots import style
 from seal_assess.output.plots.style import Axes, Figure
-from seal_assess.reading.columns import PLUS_AGE
 
 _MOST_PANELS = 48
 
 
 def cohort_grid(axes: Axes, years: Any, ages: Any) -> None:
     first, last = int(np.min(years)), int(np.max(years))
-    for cohort in range((first - PLUS_AGE) // 5 * 5, last, 5):
+    oldest = int(np.max(ages))
+    for cohort in range((first - oldest) // 5 * 5, last, 5):
         axes.plot(
-            (cohort, cohort + PLUS_AGE),
-            (0, PLUS_AGE),
+            (cohort, cohort + oldest),
+            (0, oldest),
             color=style.GREY,
             linewidth=0.4,
             zorder=0,
             label="Every fifth cohort",
         )
-    ticks = sorted({int(np.min(ages)), *range(5, PLUS_AGE + 1, 5)})
-    axes.set_yticks(ticks, [f"{age}+" if age == PLUS_AGE else str(age) for age in ticks])
-    axes.set(xlim=(first - 1.5, last + 1.5), ylim=(np.min(ages) - 1, PLUS_AGE + 1), ylabel="Age")
+    ticks = sorted({int(np.min(ages)), *range(5, oldest - oldest // 15, 5), oldest})
+    axes.set_yticks(ticks, [f"{age}+" if age == oldest else str(age) for age in ticks])
+    axes.set(xlim=(first - 1.5, last + 1.5), ylim=(np.min(ages) - 1, oldest + 1), ylabel="Age")
     style.year_axis(axes)
 
 
@@ -39,7 +39,9 @@ def observed_and_fitted(config: Config, ages: Composition) -> Figure:
     sizes = ages.observed.sum(axis=1, keepdims=True)
     observed = ages.observed / sizes
     fitted = ages.fitted / sizes
-    edges = np.append(ages.ages, PLUS_AGE + 1) - 0.5
+    edges = np.append(ages.ages, ages.ages[-1] + 1) - 0.5
+    step = 5 * -(-ages.ages[-1] // 24)
+    ticks = range(step, ages.ages[-1] + 1, step)
     top = 1.05 * max(observed.max(), fitted.max())
     for place, (axes, i) in enumerate(zip(panels, shown, strict=True)):
         axes.stairs(observed[i], edges, fill=True, color=style.SKY, label="Observed")
@@ -47,7 +49,7 @@ def observed_and_fitted(config: Config, ages: Composition) -> Figure:
         axes.set_title(f"{ages.years[i]}, n = {sizes[i, 0]:,.0f}", fontsize=7.5)
         axes.set_yscale("function", functions=(lambda share: np.sqrt(np.abs(share)), np.square))
         axes.set_yticks((0, 0.02, 0.1, 0.3, 0.6), ("0", "2%", "10%", "30%", "60%"))
-        axes.set(ylim=(0, top), xticks=(5, 10, 15, 20) if place >= len(shown) - columns else ())
+        axes.set(ylim=(0, top), xticks=ticks if place >= len(shown) - columns else ())
         axes.tick_params(labelsize=7)
         if place % columns:
             axes.set_yticks([])

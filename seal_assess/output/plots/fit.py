@@ -7,7 +7,7 @@ import numpy as np
 
 from seal_assess.advice.assemble import reference_points_of
 from seal_assess.advice.remarks import scenario_of
-from seal_assess.family import Normal
+from seal_assess.distributions import Normal
 from seal_assess.inference.fitting.fit import Fit
 from seal_assess.inference.fitting.uncertainty import Z_95
 from seal_assess.inputs.config import Config
@@ -19,12 +19,11 @@ from seal_assess.inputs.tables.by_age import period_name
 from seal_assess.output.plots import style
 from seal_assess.output.plots.advice import draw_points
 from seal_assess.output.plots.style import Axes, Figure
-from seal_assess.reading.columns import PLUS_AGE
 
 RATE_TITLES = {
     "M0": "Pup mortality, M0",
     "M1": "Adult mortality, M1",
-    "M_old": "Mortality from age 7, M_old",
+    "M_old": "Mortality of old seals, M_old",
     "F": "Fecundity, F",
     "A": "Abortion, A",
 }
@@ -128,17 +127,22 @@ def inputs(config: Config) -> Figure:
     if len(data.drivers):
         _draw_drivers(panels[1], config)
         style.year_axis(panels[1])
-    ages = np.arange(1, PLUS_AGE + 1)
-    for i, row in enumerate(range(0, len(data.maturity), PLUS_AGE)):
+    ages = np.arange(1, data.ages + 1)
+    for i, row in enumerate(range(0, len(data.maturity), data.ages)):
         period = period_name(data.maturity["first_year"][row], data.maturity["last_year"][row])
         panels[-1].plot(
             ages,
-            data.maturity["proportion"][row : row + PLUS_AGE],
+            data.maturity["proportion"][row : row + data.ages],
             label=period if i < 10 else None,
             **style.line_style(i),
         )
     if len(data.maturity):
-        panels[-1].set(title="Maturity ogives", xlabel="Age", ylabel="Share mature", xticks=ages[1::2])
+        panels[-1].set(
+            title="Maturity ogives",
+            xlabel="Age",
+            ylabel="Share mature",
+            xticks=ages[1::2] if data.ages <= 24 else ages[4::5],
+        )
     for axes in panels:
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), handlelength=3)
     return figure
@@ -162,7 +166,7 @@ def prior_and_estimate(fit: Fit) -> Figure:
         values = np.linspace(low, high, 400)
         for i, (words, curve) in enumerate(curves.items()):
             if curve:
-                axes.plot(values, style.normal_density(values, curve), label=words, **style.line_style(1 - i))
+                axes.plot(values, style.density(values, curve), label=words, **style.line_style(1 - i))
         if not estimate.se:
             axes.axvline(estimate.estimate, color=style.BLACK, linewidth=3, label="On a bound")
         style.density_axes(axes, name)

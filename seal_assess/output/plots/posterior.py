@@ -3,7 +3,7 @@
 import numpy as np
 
 from seal_assess.arrays import Floats
-from seal_assess.family import Normal
+from seal_assess.distributions import Normal
 from seal_assess.inference.fitting.uncertainty import Z_95
 from seal_assess.inference.sampling.posterior import Posterior
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
@@ -100,16 +100,16 @@ def parameters(posterior: Posterior) -> Figure:
         if isinstance(settings, LeslieSettings) and name == "rho":
             axes.plot(
                 values,
-                style.normal_density(np.log(values), settings.all_priors["log_rho"]) / values,
+                style.density(np.log(values), settings.all_priors["log_rho"]) / values,
                 label="Prior",
                 **style.line_style(1),
             )
         elif prior := settings.prior(name) if isinstance(settings, AgeStructuredSettings | LeslieSettings) else None:
-            axes.plot(values, style.normal_density(values, prior), label="Prior", **style.line_style(1))
+            axes.plot(values, style.density(values, prior), label="Prior", **style.line_style(1))
         if laplace and laplace.converged and (se := laplace.parameters[name].se):
             axes.plot(
                 values,
-                style.normal_density(values, Normal(laplace.parameters[name].estimate, se)),
+                style.density(values, Normal(laplace.parameters[name].estimate, se)),
                 color=style.BLACK,
                 linestyle=":",
                 label="Laplace",

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from seal_assess.arrays import Floats
-from seal_assess.family import Normal
+from seal_assess.distributions import Distribution
 from seal_assess.inference.fitting.uncertainty import Z_95
 from seal_assess.inputs.config import Config
 from seal_assess.output.formats import printable
@@ -176,8 +176,8 @@ def draw_residuals(axes: Axes, years: Any, residuals: Any) -> None:
     year_axis(axes)
 
 
-def normal_density(values: Floats, normal: Normal) -> Floats:
-    return np.exp(-0.5 * ((values - normal.mean) / normal.sd) ** 2) / (normal.sd * math.sqrt(2 * math.pi))
+def density(values: Floats, distribution: Distribution) -> Floats:
+    return np.exp([-distribution.minus_log_density(value) for value in values.tolist()])
 
 
 def density_axes(axes: Axes, name: str) -> None:

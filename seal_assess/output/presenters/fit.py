@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from seal_assess.family import Normal
+from seal_assess.distributions import Distribution
 from seal_assess.inference.checks.check import failed_among
 from seal_assess.inference.fitting.fit import Fit, compositions_of, failure_reason
 from seal_assess.inference.fitting.uncertainty import Estimate
@@ -41,10 +41,11 @@ def _parameter_rows(fit: Fit) -> list[Cells]:
     rows = [
         {"parameter": name, **estimate._asdict(), "status": "estimated" if estimate.se is not None else "on_bound"}
         | dict(zip(("prior_mean", "prior_sd"), fit.priors[name] or (None, None), strict=True))
+        | {"prior_distribution": prior.form if (prior := fit.priors[name]) else None}
         for name, estimate in fit.parameters.items()
     ]
     fixed = ({"parameter": name, **Estimate(value)._asdict(), "status": "fixed"} for name, value in fit.fixed.items())
-    return [*rows, *(row | {"prior_mean": None, "prior_sd": None} for row in fixed)]
+    return [*rows, *(row | {"prior_mean": None, "prior_sd": None, "prior_distribution": None} for row in fixed)]
 
 
 def _trajectory_rows(fit: Fit) -> list[Cells]:
@@ -74,10 +75,11 @@ def _age_fit_rows(ages: Composition) -> list[Cells]:
     ]
 
 
-def _prior_cell(prior: Normal | None) -> str:
+def _prior_cell(prior: Distribution | None) -> str:
     if prior is None:
         return "none"
-    return Numeral(f"{number(float(prior.mean))} ({number(float(prior.sd))})", mean=prior.mean, sd=prior.sd)
+    figures = f"{number(float(prior.mean))} ({number(float(prior.sd))})"
+    return Numeral(figures, mean=prior.mean, sd=prior.sd) if prior.form == "normal" else f"{prior.form}, {figures}"
 
 
 def parameter_listing(fit: Fit) -> Listing:
@@ -150,8 +152,9 @@ class FitPresenter(Presenter[Fit], of=Fit):
         # With the defaults written out, the config still says what was fitted if a default should change.
         written = document["config"]["priors"]
         settings = fit.config.require(AgeStructuredSettings, "A fit")
+        has_forms = any(each and each.distribution for each in settings.priors.values())
         for name, prior in fit.priors.items():
-            written[name] = prior and prior._asdict()
+            written[name] = prior and (prior.entry() if has_forms else prior._asdict())
             if source := settings.prior_source(name):
                 written[name]["source"] = source
         return document
@@ -165,7 +168,7 @@ class FitPresenter(Presenter[Fit], of=Fit):
             "trajectory": _trajectory_rows(fit),
             "numbers_at_age": _numbers_rows(fit),
             **residual_tables(fit.residuals),
-            **part_tables(fit.config, fit.density_curves),
+            **part_tables(fit),
         }
         return tables | {f"{key}_fit": _age_fit_rows(ages) for key, ages in compositions_of(fit).items()}
 
@@ -184,7 +187,7 @@ class FitPresenter(Presenter[Fit], of=Fit):
             figures[f"{key}_fit"] = partial(age_plots.observed_and_fitted, fit.config, ages)
             figures[f"{key}_residuals"] = partial(age_plots.residuals, fit.config, ages)
         yearly = {name: band.estimate for name, band in fit.trajectory.items()}
-        return figures | part_figures(fit.config, fit.residuals, fit.density_curves, yearly)
+        return figures | part_figures(fit, yearly)
 
     def blocks(self) -> Iterator[Block]:
         fit = self.result

@@ -82,7 +82,7 @@ class PosteriorPresenter(Presenter[Posterior], of=Posterior):
     def tables(self) -> dict[str, list[Cells]]:
         if not self.result.converged:
             return {}
-        tables = residual_tables(self.result.residuals) | part_tables(self.result.config, self.result.density_curves)
+        tables = residual_tables(self.result.residuals) | part_tables(self.result)
         residuals = {f"posterior_{name}": rows for name, rows in tables.items()}
         return {"posterior": [row._asdict() for row in self.result.summary], **residuals}
 
@@ -106,7 +106,7 @@ class PosteriorPresenter(Presenter[Posterior], of=Posterior):
             for name, draws in posterior.draws.items()
             if draws.ndim == 3
         }
-        parts = part_figures(posterior.config, posterior.residuals, posterior.density_curves, yearly)
+        parts = part_figures(posterior, yearly)
         return figures | {f"posterior_{name}": draw for name, draw in parts.items()}
 
     def blocks(self) -> Iterator[Block]:

@@ -19,7 +19,7 @@ from seal_assess.output.listings import Listing
 from seal_assess.output.options import goal_in_words
 from seal_assess.output.writing.words import size
 from seal_assess.prose import counted, joined, said_of_each, seals_in_two_digits
-from seal_assess.reading.columns import PLUS_AGE, series_name
+from seal_assess.reading.columns import series_name
 from seal_assess.years import list_years, years_text
 
 _RULE = (
@@ -108,7 +108,13 @@ def _state_of_data(advice: Advice) -> Iterator[str]:
 
 def _model(advice: Advice) -> Iterator[str]:
     if not advice.members:
-        yield f"An age-structured population model, which follows the seals from birth to age {PLUS_AGE} and over."
+        config = advice.own_config
+        yield (
+            f"An age-structured population model, which follows the seals from birth to age {config.data.ages} and "
+            "over."
+        )
+        if isinstance(config.settings, AgeStructuredSettings) and config.settings.senescence:
+            yield "Mortality rises with old age."
         return
     weights = {name: advice.members[name].weight for name in advice.models}
     equal = len(set(weights.values())) == 1

@@ -166,6 +166,12 @@ def _estimates(report: Document, assessment: Assessment) -> None:
     for listing in part_listings(config, fit.derived):
         report.table(listing)
     report.figure("density", "Each rate that depends on density, against the number of adults.")
+    report.figure(
+        "survival",
+        "Survival by age, with average drivers and no AR(1) term, at the density of the starting stock."
+        if fit.density_curves
+        else "Survival by age, in a year with average conditions.",
+    )
     for kind in (kind for kind in config.data.fitted if kind.figure):
         report.figure(kind.name, f"Observed and fitted {kind.label}s.")
     report.figure("removals", "The removals by source.")

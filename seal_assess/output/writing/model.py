@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.prose import joined
-from seal_assess.reading.columns import PLUS_AGE
 
 _RATES = {"M0": "Pup mortality", "M1": "Adult mortality", "F": "Fecundity", "A": "Abortion"}
 _ABSENT = {"F": "is taken as known", "A": "is zero"}
@@ -16,7 +15,7 @@ def model_in_words(config: Config) -> str:
     settings = config.require(AgeStructuredSettings, "A report")
     sentences = [
         "This is the age-structured model of the 2023 ICES benchmark (ICES Scientific Reports 5:86), with pups and "
-        f"ages 1 to {PLUS_AGE}+. The catches are taken as exact."
+        f"ages 1 to {settings.ages}+. The catches are taken as exact."
     ]
     if len(config.data.pup_surveys):
         sentences.append("The pup surveys have normal errors.")
@@ -48,6 +47,8 @@ def model_parts(config: Config) -> Iterator[str]:
         yield f"The survival of adults changes evenly from age 1 to age {settings.first_old_age}."
     elif settings.two_levels:
         yield f"Adult mortality has one level below age {settings.first_old_age}, and another from that age on."
+    if settings.senescence:
+        yield "Senescence adds a mortality that grows exponentially with age (Gompertz's law), the same in all years."
     names = {"resource": "The resource", "competitor": "The competitor"}
     names |= {f"others.{name}": f"The driver {name}" for name in settings.drivers.named}
     for key, (driver, rates) in settings.acting_drivers.items():

@@ -83,6 +83,7 @@ def _as_read(inputs: Inputs) -> Tables:
             "year": years[:1] * len(pooled),
             "age": pooled["age"].tolist(),
             "count": (_SAMPLE_SIZE * pooled["share"]).tolist(),
+            "plus_age": [settings.ages] * len(pooled),
         }
         tables[_SAMPLED_AGES] = Table.of_columns(sample, pooled.source)
     return tables

@@ -14,7 +14,8 @@ from seal_assess.inputs.tables.removals import COLUMNS
 from seal_assess.models.age_structured.series import future_value
 from seal_assess.observations.kinds import all_kinds
 from seal_assess.observations.plans import lag_of
-from seal_assess.reading.columns import PLUS_AGE, Rows, series_name
+from seal_assess.observations.pooling import plus_ages
+from seal_assess.reading.columns import Rows, series_name
 from seal_assess.reading.table import Table
 from seal_assess.studies.mse.design import Design
 from seal_assess.studies.mse.future import values_in
@@ -30,12 +31,13 @@ _COLUMNS = {
 def _extended(real: Table, name: str, rows: Sequence[tuple[Any, ...]]) -> Table:
     if not rows:
         return real
-    added = Table.of(_COLUMNS[name], rows, f"simulated {name}")
+    names = (*_COLUMNS[name], "plus_age")[: len(rows[0]) - 1]
+    added = Table.of(names, rows, f"simulated {name}")
     if not len(real):
         return added
     columns = {
-        key: np.concatenate((column, added[key] if key in added.columns else np.full(len(added), PLUS_AGE)))
-        for key, column in real.columns.items()
+        key: np.concatenate([plus_ages(each) if key == "plus_age" else each[key] for each in (real, added)])
+        for key in {**real.columns, **added.columns}
     }
     return Table(columns, np.concatenate((real.lines, added.lines)), real.source)
 
@@ -59,7 +61,12 @@ def for_later_years(config: Config) -> Config:
         for name, table in later.stock.tables.items()
         if table is not None and name in (*_COLUMNS, "drivers")
     }
-    cut = {name: table.where(table["year"] <= data.last_year) for name, table in (known | dict(later.swapped)).items()}
+    known |= later.swapped
+    # What the oldest age of a table means is settled before any rows are cut or added.
+    known |= {
+        name: each.in_model_ages(known[name], each.options) for name, each in data.observed.items() if name in known
+    }
+    cut = {name: table.where(table["year"] <= data.last_year) for name, table in known.items()}
     return later.with_observations(**cut, **({"maturity": data.maturity} if len(data.maturity) else {}))
 
 

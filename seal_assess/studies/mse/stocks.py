@@ -8,7 +8,7 @@ from seal_assess.inference.n_max import n_max_of_draws
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.hunt import recent_hunt
 from seal_assess.models.age_structured.model import AgeStructuredModel
-from seal_assess.observations.population import AGES, Population
+from seal_assess.observations.population import Population
 from seal_assess.studies.mse.future import Streams, factors, pup_survivals, source_years, values_in
 
 _RECORDED = ("pups", "adults", "total", "mature", "F", "A")
@@ -47,7 +47,7 @@ class SimulatedStocks:
         self.yearly = {name: np.zeros((years, count)).T for name in _RECORDED}
         # Pups and adults: landed under the quota, and killed by the other sources.
         self.landed, self.outside = np.zeros((2, 2, years, count)).swapaxes(2, 3)
-        self._numbers = np.zeros((count, years if with_ages else 0, len(AGES)))
+        self._numbers = np.zeros((count, years if with_ages else 0, self.config.data.ages))
 
     def release(self) -> None:
         """Free the record of a run. A study keeps many of these objects."""

@@ -104,17 +104,18 @@ class Trials:
             for part in (slice(first, first + _CHUNK) for first in range(0, self._count, _CHUNK))
         ]
         unhunted = self._in_process(chunks, Candidate(self.config, ZERO), False)
-        mortalities = [
-            np.median(np.concatenate([each.values[name] for each in chunks]))
-            for name in ("M1", "M_old")
+        medians = {
+            name: float(np.median(np.concatenate([each.values[name] for each in chunks])))
+            for name in ("M1", "M_old", "senescence_age")
             if name in chunks[0].values
-        ]
+        }
         conditions = Conditions(
             limit=mse_settings(self.config).risk,
             independent=draws.independent,
             from_estimate=mse_settings(operating).truth == "estimate",
             quota_years=len(years) - len(interim_by_year(self.config)),
-            adult_mortality=float(min(mortalities)),
+            adult_mortality=min(medians["M1"], medians.get("M_old", np.inf)),
+            senescence_age=medians.get("senescence_age", np.inf),
             starts_depleted=bool(below_limit(unhunted.total[:, :1], unhunted.n_max).mean() > 0.5),
         )
         return Prepared(draws, chunks, unhunted.total, conditions)

@@ -37,11 +37,13 @@ class Conditions(NamedTuple):
     quota_years: int
     adult_mortality: float  # The median.
     starts_depleted: bool
+    senescence_age: float = math.inf  # The median.
 
     @property
     def years_needed(self) -> int:
         """A long-lived stock outlasts 30 years with no pups at all."""
-        return max(FEWEST_YEARS, math.ceil(2 / self.adult_mortality - 1e-9))
+        life_span = min(2 / self.adult_mortality, self.senescence_age + 10)
+        return max(FEWEST_YEARS, math.ceil(life_span - 1e-9))
 
     @property
     def obstacle(self) -> str | None:
