@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from seal_assess.studies.mse.evaluation import mse
     from seal_assess.studies.priors import prior_sensitivity
     from seal_assess.studies.profile import profile
+    from seal_assess.studies.residuals import residuals
     from seal_assess.studies.retrospective import retrospective
     from seal_assess.studies.runner import Runner
     from seal_assess.studies.self_test import self_test
@@ -63,6 +64,7 @@ _HOMES = {
     "studies.mse.evaluation": ("mse",),
     "studies.priors": ("prior_sensitivity",),
     "studies.profile": ("profile",),
+    "studies.residuals": ("residuals",),
     "studies.retrospective": ("retrospective",),
     "studies.runner": ("Runner",),
     "studies.self_test": ("self_test",),
@@ -75,8 +77,8 @@ __all__ = [
     "Advice", "Config", "Fit", "FitError", "InputError", "Posterior", "Runner", "SealAssessError", "Study",
     "__version__", "advise", "apply_procedure", "check_fit", "check_laplace", "compare", "config_schema", "ensemble",
     "explore_ages", "fit", "hindcast", "import_wgharp", "init", "jitter", "leave_one_out", "load_config", "mse",
-    "overlay", "prior_sensitivity", "profile", "report", "retrospective", "sample", "save", "self_test", "sensitivity",
-    "sweep",
+    "overlay", "prior_sensitivity", "profile", "report", "residuals", "retrospective", "sample", "save", "self_test",
+    "sensitivity", "sweep",
 ]  # fmt: skip
 
 

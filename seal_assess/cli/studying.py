@@ -166,6 +166,19 @@ def hindcast(surveys: int, **shared: Any) -> None:
     run.study("hindcast", lambda runner: study(run.fit(), surveys=surveys, runner=runner))
 
 
+@diagnose.command(epilog=options.example("diagnose residuals configs/westice_harp.yaml"))
+@options.config
+@options.many_fits
+@options.results
+def residuals(**shared: Any) -> None:
+    """Compare each observation with its prediction from the earlier ones (one-step-ahead residuals)."""
+    from seal_assess.cli.run import Run
+    from seal_assess.studies.residuals import residuals as study
+
+    run = Run(**shared)
+    run.study("residuals", lambda _: study(run.fit()))
+
+
 @diagnose.command(epilog=options.example("diagnose laplace configs/westice_harp.yaml"))
 @options.config
 @options.many_fits

@@ -1,7 +1,7 @@
 """What inference, advice and studies may know about a model."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
@@ -139,6 +139,20 @@ class SampledModel(Protocol):
         """Points by numbers of adults, for each rate that follows the density."""
         return {}
 
+    def survival_by_age(self, points: Floats) -> dict[str, Floats]:
+        """Points by ages from 0, under the name `survival`, if the model has senescence."""
+        return {}
+
+
+class SoFar(NamedTuple):
+    """The objective of one observation and of all that came before it."""
+
+    kind: str
+    row: int  # In the kind's table.
+    objective: CompiledFunction
+    before: CompiledFunction  # The same without it.
+    value: Floats  # The observation, or its logarithm, where the objective reads it.
+
 
 class Model(SampledModel, Protocol):
     """One that can be fitted as well."""
@@ -157,6 +171,9 @@ class Model(SampledModel, Protocol):
 
     def guard_years(self, point: Floats) -> list[int]:
         """The data years in which a catch exceeds the stock."""
+
+    def observed_so_far(self) -> Iterator[SoFar]:
+        """For each observation of one number a year, the latest first. Other kinds count up to the year before."""
 
 
 class Projected(NamedTuple):

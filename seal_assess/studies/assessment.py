@@ -25,6 +25,7 @@ from seal_assess.studies.ensemble import Ensemble, ensemble_with
 from seal_assess.studies.hindcast import hindcast
 from seal_assess.studies.jitter import jitter
 from seal_assess.studies.priors import prior_sensitivity
+from seal_assess.studies.residuals import residuals
 from seal_assess.studies.retrospective import retrospective
 from seal_assess.studies.runner import Runner
 from seal_assess.studies.study import Study
@@ -101,6 +102,7 @@ def _diagnostics(fit: Fit, wanted: Wanted, runner: Runner | None) -> tuple[dict[
         "priors": prior_sensitivity,
         "retro": retrospective,
         "hindcast": hindcast,
+        "residuals": lambda fit, runner: residuals(fit),
     }
     for name, study in optional.items():
         try:

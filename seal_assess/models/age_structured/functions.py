@@ -165,25 +165,39 @@ class Functions:
             d_counted=lanes_buffer(len(own["counts"]), self.ages),
         )
 
-    def objective(self, parts: int, observed: Data, relaxed: bool) -> Function:
+    def _objective(self, years: Records, parts: int, **observed: Any) -> Function:
+        inputs = self.inputs(years)
+        outputs = Parts(gradient=inputs.width, objective=1, parts=parts)
+        return self._function(kernel.entry, years, 0, inputs, outputs, **observed)
+
+    def objective(self, parts: int, relaxed: bool) -> Function:
         """Gives the gradient, the objective and its parts."""
         years = self.years(0)
-        inputs = self.inputs(years)
-        samples, sampled = tables.sample_tables(observed, years)
-        function = self._function(
-            kernel.entry,
-            years,
-            0,
-            inputs,
-            Parts(gradient=inputs.width, objective=1, parts=parts),
-            observations=tables.observation_table(observed, self._rows),
-            samples=samples,
-            sampled=sampled,
-            counts=tables.count_table(observed, years),
+        samples, sampled = tables.sample_tables(self.data, years)
+        observations = tables.observation_table(self.data, self._rows)
+        counts = tables.count_table(self.data, years)
+        function = self._objective(
+            years, parts, observations=observations, samples=samples, sampled=sampled, counts=counts
         )
         function.switches["relaxed"] = relaxed
         function.switches["onset"] = _ONSET * relaxed
         return function
+
+    def earlier_objective(self, parts: int, observations: Records, end: int) -> Function:
+        """Of these observations, and of the samples and counts from the rows of years before `end`."""
+        years = self.years(0)
+        samples, sampled = tables.sample_tables(self.data, years)
+        counts = tables.count_table(self.data, years)
+        years["sample"][end:] = years["pregnancy"][end:] = -1
+        earlier = samples["year"] < end
+        return self._objective(
+            years,
+            parts,
+            observations=observations,
+            samples=samples[earlier],
+            sampled=sampled[earlier],
+            counts=counts[counts["year"] < end],
+        )
 
     def projection(self, years: Records, first_row: int, inputs: Parts, quantities: int, **state: int) -> Function:
         """Gives that many of `kernel.QUANTITIES` for each year, and then any state."""

@@ -22,7 +22,7 @@ from seal_assess.models.age_structured.kernel import LAST_PARTS, QUANTITIES
 from seal_assess.models.age_structured.notes import setting_notes
 from seal_assess.models.age_structured.stepping import Stepper, run_to_today
 from seal_assess.models.age_structured.terms import terms_of
-from seal_assess.models.interface import COUNTS, Parameter, Projection, Resumed
+from seal_assess.models.interface import COUNTS, Parameter, Projection, Resumed, SoFar
 from seal_assess.notes import Note
 from seal_assess.observations.kinds import all_kinds
 from seal_assess.observations.population import Population
@@ -191,6 +191,19 @@ class AgeStructuredModel:
             adults_left = np.where(taken > 0, objective.numbers[:-1, :, 0] - taken, np.inf).min(axis=1)
         guarded = np.flatnonzero(np.minimum(pups_left, adults_left) < GUARD_FLOOR)
         return [self._functions.first_year + int(t) for t in guarded]
+
+    def observed_so_far(self) -> Iterator[SoFar]:
+        observations = self._objective.observations
+        parts = observations["part"]
+        order = np.argsort(observations["year"], kind="stable")
+        for count in range(len(order), 0, -1):
+            last = order[count - 1]
+            objective, before = (
+                self._functions.earlier_objective(len(self.parts), observations[rows], observations["year"][last])
+                for rows in (order[:count], order[: count - 1])
+            )
+            row = int((parts[:last] == parts[last]).sum())
+            yield SoFar(self.parts[parts[last]], row, objective, before, objective.observations["value"][-1:])
 
     def starts(self, count: int, seed: int) -> list[Floats]:
         return starts.find_starts(self, self.settings, self.data, count, seed)

@@ -38,6 +38,13 @@ from seal_assess.studies.assessment import Assessment
 _RESULTS = {"passed": "Passed", "failed": "FAILED", "not_made": "Skipped"}
 # For each study: its title, its method, and the caption of its figure.
 _STUDIES = {
+    "residuals": (
+        "One-step-ahead residuals",
+        "With the parameters held at their estimates, each observation is predicted from the earlier ones. If the "
+        "model is right, the standardised errors are independent and close to standard normal. Ordinary residuals are "
+        "too small to judge a model with an AR(1) term, which follows the data.",
+        "The one-step-ahead residuals by year, and against the quantiles of a standard normal distribution.",
+    ),
     "jitter": (
         "Search for a better fit",
         "The search for the best fit is repeated from widely scattered starting values (a jitter analysis).",
