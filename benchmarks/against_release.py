@@ -3,7 +3,7 @@
 git worktree add ../earlier fc134f2
 python benchmarks/against_release.py ../earlier [PART...]
 
-The parts are: first commands advice alternatives ages sample years loop official sweep
+The parts are: first commands advice alternatives fits sample years loop official sweep
 
 The checkout 02a07d7 samples with nutpie, so beside it the part `sample` compares our sampler with that one.
 Run it on an idle machine. Each time is the least of several runs, but for the long ones, which run once.
@@ -26,7 +26,7 @@ SCRATCH = tempfile.TemporaryDirectory()
 MAIN = "configs/westice_harp.yaml"
 ONE_FIT = """
 import timeit, seal_assess
-config = seal_assess.load_config("tests/reference/ages_a4.yaml")
+config = seal_assess.load_config({!r}, {!r})
 print(min(timeit.repeat(lambda: seal_assess.fit(config, starts=1), number=1, repeat=20)))
 """
 
@@ -84,8 +84,14 @@ def alternatives():
         show("The same, with both checks off", timed(*arguments, rounds=7, only_now=off))
 
 
-def ages():
-    show("One fit with age samples, in process", [float(python(each, "-c", ONE_FIT)) for each in CHECKOUTS])
+def fits():
+    for work, *config in (
+        ("an AR(1) term on abortion", MAIN, {}),
+        ("an AR(1) term on adult mortality", MAIN, {"model": "M01-M13-F0-A0", "start": None}),
+        ("age samples", "tests/reference/ages_a4.yaml", {}),
+    ):
+        rounds = [[float(python(each, "-c", ONE_FIT.format(*config))) for each in CHECKOUTS] for _ in range(5)]
+        show(f"One fit with {work}, in process", [min(each) for each in zip(*rounds, strict=True)])
 
 
 def sample():
@@ -96,7 +102,7 @@ def sample():
         ("`sample`, M01-M13-F0-A0", MAIN, "--set", "model=M01-M13-F0-A0", "--set", "start=null"),
         ("`sample`, `eastice_leslie`", "configs/eastice_leslie.yaml"),
     ):
-        times = timed("sample", *arguments)
+        times = timed("sample", *arguments, rounds=3)
         fewest = [min(float(row["ess"]) for row in rows if row["ess"]) for rows in tables("posterior.csv")]
         sampling = [json.loads((out(each) / "posterior.json").read_text())["seconds"] for each in CHECKOUTS]
         rates = " and ".join(f"{ess / seconds:,.0f}" for ess, seconds in zip(fewest, sampling, strict=True))
@@ -139,7 +145,7 @@ def sweep():
 
 
 PARTS = {
-    part.__name__: part for part in (first, commands, advice, alternatives, ages, sample, years, loop, official, sweep)
+    part.__name__: part for part in (first, commands, advice, alternatives, fits, sample, years, loop, official, sweep)
 }
 
 if __name__ == "__main__":

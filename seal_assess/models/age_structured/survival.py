@@ -6,6 +6,7 @@ The fit, the forecast, the closed loop, K and r_max all take it from here.
 from seal_assess.compiled.compiling import inlined, piece
 from seal_assess.compiled.lanes import Lanes, broadcast
 from seal_assess.compiled.special import exp
+from seal_assess.compiled.sums import new_sum, plus, total
 from seal_assess.models.age_structured import layout as at
 
 _AT_SENESCENCE_AGE = 0.1  # The mortality that senescence adds at that age.
@@ -94,13 +95,14 @@ def survival_adjoint(handle: int, t: int) -> None:
             ages[age].d_survival *= ages[age].senescent_survival
         if t == 0:
             _senescence_adjoint(handle)
-    d_usual = d_old = broadcast(0.0)
+    of_all = of_old = new_sum()
     for age in range(len(ages)):
         d_survival = ages[age].d_survival
         ages[age].d_survival = broadcast(0.0)
-        d_usual += d_survival
-        d_old += d_survival * known[age].old_weight
-    now.d_adult_mortality -= (d_usual - d_old) * now.young_survival
+        of_all = plus(of_all, d_survival)
+        of_old = plus(of_old, d_survival * known[age].old_weight)
+    d_old = total(of_old)
+    now.d_adult_mortality -= (total(of_all) - d_old) * now.young_survival
     if at.view_settings(handle)[0].two_levels:
         values = at.view_values(handle)
         d_log_old_mortality = -d_old * now.old_survival * old_mortality(handle, now.adult_mortality)

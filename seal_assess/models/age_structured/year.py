@@ -9,6 +9,7 @@ from typing import NamedTuple
 from seal_assess.compiled.compiling import inlined
 from seal_assess.compiled.lanes import Lanes, broadcast
 from seal_assess.compiled.records import Record, Records
+from seal_assess.compiled.sums import new_sum, plus, total
 from seal_assess.models.age_structured import hunt
 from seal_assess.models.age_structured import layout as at
 from seal_assess.models.age_structured.density_dependence import apply_density, density_adjoint, relative_density
@@ -89,19 +90,19 @@ def step_adjoint(handle: int, t: int, whelps: bool) -> None:
 def count(handle: int, t: int) -> None:
     now = at.view_stock(handle)[t]
     numbers = at.view_numbers(handle)[t]
-    adults = mature = broadcast(0.0)
+    adults = mature = new_sum()
     if at.view_settings(handle)[0].maturity_estimated:
         ages = at.view_ages(handle)
         for age in range(len(numbers)):
-            adults += numbers[age]
-            mature += ages[age].maturity * numbers[age]
+            adults = plus(adults, numbers[age])
+            mature = plus(mature, ages[age].maturity * numbers[age])
     else:
         maturity = at.view_maturity(handle)[t]
         for age in range(len(numbers)):
-            adults += numbers[age]
-            mature += maturity[age] * numbers[age]
-    now.adults = adults
-    now.mature = mature
+            adults = plus(adults, numbers[age])
+            mature = plus(mature, maturity[age] * numbers[age])
+    now.adults = total(adults)
+    now.mature = total(mature)
     now.d_adults = now.d_mature = broadcast(0.0)
 
 
@@ -151,14 +152,14 @@ def ageing_adjoint(now: Record, numbers: Lanes, survival: Lanes, ages: Records) 
     spared = now.spared
     d_recruits = ages[0].d_numbers * now.pup_survival
     now.d_pup_mortality -= d_recruits * now.recruits
-    d_spared = broadcast(0.0)
+    d_spared = new_sum()
     for age in range(len(numbers)):
         d_survivors = ages[min(age + 1, plus_group)].d_numbers
         worth = d_survivors * numbers[age]
-        d_spared += worth * survival[age]
+        d_spared = plus(d_spared, worth * survival[age])
         ages[age].d_survival += worth * spared
         ages[age].d_numbers = d_survivors * survival[age] * spared
-    return d_recruits, d_spared
+    return d_recruits, total(d_spared)
 
 
 @inlined
