@@ -77,7 +77,7 @@ def main():
     if sys.argv[2:] == ["times"]:
         return times(base)
     print(
-        "| Config | 2019 (95%) | Peak | K | M1 | Mean residual at ages 5-6, 20-25, 31+ | Objective |\n"
+        "| Config | 2019 (95%) | Peak | K | M1 | Mean residual at ages 5-6, 20-25 and 31+ | Objective |\n"
         + "|---" * 7
         + "|"
     )
