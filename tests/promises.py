@@ -16,6 +16,8 @@ FREE = SENTENCES | {"versions", "seconds", "searches"}
 # With age samples, the first release's own standard error of the stock ranges over 0.3% as the start is changed.
 # Errors and limits of such a fit are therefore held to the tolerance that `compare` has for them.
 WITH_AGES = 1e-2
+# Rounding alone gives release 3 a standard error from 448,244 to 448,432 for westice_harp, as its start changes.
+WITH_LATENT_STATES = 4e-4
 
 
 # The defaults that were changed. docs/upgrading.md gives the earlier ones.
@@ -94,15 +96,6 @@ def assert_surface_kept(release):
     assert_kept(old, new)
 
 
-def with_other_rounding(fit):
-    """With latent states, rounding moves a standard error by about 1e-4 between searches that end at one optimum."""
-    yield fit
-    estimates = {name: each.estimate for name, each in fit.parameters.items()}
-    for step in range(1, 21):
-        start = estimates | {"N_init": estimates["N_init"] * (1 + step / 1000)}
-        yield seal_assess.fit(fit.config.with_changes({"start": start}), starts=1)
-
-
 def assert_config_kept(release, path):
     assert json.loads(cli("validate", path, "--json").stdout)["data"]
     config = seal_assess.load_config(path)
@@ -110,8 +103,10 @@ def assert_config_kept(release, path):
     if expected := read_json(release / "configs.json").get(path.stem):
         fit = seal_assess.fit(config)
         assert [fit.objective, fit.at("total").estimate] == pytest.approx(expected[:2], rel=1e-4)
-        stored = pytest.approx(expected[2], rel=WITH_AGES if len(config.data.age_samples) else 1e-4)
-        assert any(each.at("total").se == stored for each in with_other_rounding(fit))
+        tolerance = WITH_LATENT_STATES if config.settings.submodel.latent else 1e-4
+        assert fit.at("total").se == pytest.approx(
+            expected[2], rel=WITH_AGES if len(config.data.age_samples) else tolerance
+        )
 
 
 def cells(path):

@@ -9,14 +9,20 @@ import openpyxl
 import xlwt
 
 from seal_assess.inputs.tables.kinds import read_table
+from seal_assess.observations.kind import Options
+from seal_assess.observations.kinds import all_kinds
 from seal_assess.reading.source import TableSource
+
+KINDS = {kind.name: kind for kind in all_kinds()}
 
 
 def told(name, content, **source):
-    """The rows, and the notes."""
+    """The rows, in the usual 20 ages, and the notes."""
     table, notes = read_table(
         Path("t.csv"), content.encode() if isinstance(content, str) else content, name, TableSource(**source)
     )
+    if name in KINDS:
+        table = KINDS[name].in_model_ages(table, Options())
     return [tuple(row.values()) for row in table.records()], notes
 
 

@@ -89,7 +89,7 @@ def test_a_tuned_value_is_confirmed_and_then_applied_as_it_was_tested(tested, co
     assert (tested / "out/mse_trade_off.png").exists()
 
     flag = "--tested", tested / "out/mse.json"
-    today = applied(tested, "index", *flag, "--strict")
+    today = applied(tested, "index", *flag, "--strict", "--set", "mse.procedures.index.rate=0.123")
     assert today["advised"]["total"] == pytest.approx(found["index", "base"]["first_quota"])
     assert today["options"]["procedure"]["pups"] == pytest.approx(0.1 * today["advised"]["total"])
     assert any("The config's rate differ" in warning for warning in today["warnings"])

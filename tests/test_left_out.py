@@ -188,7 +188,7 @@ OPEN_FAR = b'<table:table-cell table:number-columns-repeated="16000" office:valu
         ("age_samples", "year,1,2,3 or so\n1990,1,2,3", "'3 or so' is not an age"),
         ("age_samples", "year,18,19,X.19\n1990,1,2,3", "'X.19' is not an age"),
         ("age_samples", "age," + ",".join(map(str, range(1000, 2990))) + "\n1,1" * 5000, "line 3: age 1 is repeated"),
-        ("maturity", "age,2000\n1,0.5\n2,0.9", "lacks age 3"),
+        ("maturity", "age,2000\n1,0.5\n2,0.9\n4,0.9", "lacks age 3"),
         ("drivers", "year,month,ice\n1990,2,1\n1990,3,3", "the column 'month' gives each year several rows"),
         ("drivers", "year" + ",a" * 2000 + "\n1990,1", "beyond the limits"),
     ],

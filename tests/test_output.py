@@ -191,7 +191,7 @@ def test_the_report_is_whole_and_needs_no_network(tmp_path):
     for words in ("Contents", "The quality checks", "WGHARP 2019", "Mohn&#39;s rho", "--starts 1 --seed 1 -n 4"):
         assert words in page
     assert "horizon: 12" in (tmp_path / "out/rerun/config.yaml").read_text()
-    assert page.count('src="data:image/svg+xml') == 15
+    assert page.count('src="data:image/svg+xml') == 16
     assert all(target.startswith(("data:", "#")) for target in re.findall('(?:src|href)="([^"]*)', page))
     cli("report", QUICK, *FAILING, "--out", "failed", status=1)
     assert not (tmp_path / "failed/report.html").exists()

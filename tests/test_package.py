@@ -22,6 +22,7 @@ def test_a_package_imports_only_from_those_above_it(layer):
         "result",
         "version",
         "family",
+        "distributions",
         "limits",
         "years",
         *LAYERS[: LAYERS.index(layer) + 1],

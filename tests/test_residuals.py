@@ -62,7 +62,9 @@ def test_a_model_that_misses_is_told_so():
     study = seal_assess.residuals(fitted("westice_harp_2019"))
     assert not study.passed
     assert "The predictions of the pup surveys miss by more than the model expects." in study.findings
-    biased = seal_assess.residuals(seal_assess.fit(config("westice_harp_2019", {"fixed": {"N_init": 1e6, "M1": 0.1}})))
+    biased = seal_assess.residuals(
+        seal_assess.fit(config("westice_harp_2019", {"fixed": {"N_init": 1e6, "M1": 0.1, "M0": 0.2}}))
+    )
     assert "The predictions of the pup surveys are too high on average." in biased.findings
 
 

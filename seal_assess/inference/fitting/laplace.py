@@ -19,7 +19,7 @@ from seal_assess.compiled.lapack import factor_in_place, invert_in_place, routin
 from seal_assess.compiled.linear import add_scaled, assign, cholesky, dot, invert, solve
 
 _LATENT_STEP = 2e-5  # The latent states are standard normal.
-_WHITENED_STEP = 1e-3  # In posterior standard deviations. A second difference needs the longer step.
+_WHITENED_STEP = 3e-3  # In posterior standard deviations. A second difference needs the longer step.
 _PARAMETER_STEP = 1e-6  # The ridges are so narrow and curved that 1e-4 already shows in the standard errors.
 _LENGTHS = (1.0, 2.0, 0.6, 0.3, 0.1, 0.02, 2e-3, 0.0)  # One line search is one pass; the last lane stays put.
 _MEMORY = 16  # About as many gradients as cost one Hessian.
