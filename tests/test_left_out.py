@@ -192,7 +192,7 @@ OPEN_FAR = b'<table:table-cell table:number-columns-repeated="16000" office:valu
         ("drivers", "year,month,ice\n1990,2,1\n1990,3,3", "the column 'month' gives each year several rows"),
         ("drivers", "year" + ",a" * 2000 + "\n1990,1", "beyond the limits"),
     ],
-    ids=lambda value: str(value)[-24:],
+    ids=lambda value: value[-24:] if isinstance(value, str) else "bytes",  # A workbook holds the time.
 )
 def test_what_would_be_lost_or_misread_is_refused(name, content, words):
     with pytest.raises(InputError, match=r"t\.csv") as error:

@@ -247,3 +247,11 @@ def test_a_beta_prior_makes_a_catchability_a_share(tmp_path):
     (tmp_path / "stock/indices.csv").write_text("year,estimate,cv\n2000,5e5,0.1\n2010,6e5,0.1")
     fit = seal_assess.fit(seal_assess.load_config(path, {"priors.q_moult": Beta(0.7, 0.1).entry()}))
     assert 0.7 < fit.parameters["q_moult"].estimate < fit.parameters["q_moult"].upper < 1
+
+
+@pytest.mark.parametrize(("ages", "too_short"), [(20, True), (30, False)])
+def test_a_plus_group_that_never_grows_old_needs_the_long_run(ages, too_short):
+    fixed = {"M1": 0.02, "senescence_age": 25, "senescence_slope": 0.5, "N_init": 6e5}
+    loop = {"years": 36, "replicates": 100, "procedures": {"a": {"rule": "constant", "total": 1}}}
+    study = seal_assess.mse(config("westice_harp_2019", OLD | {"ages": ages, "fixed": fixed, "mse": loop}), starts=1)
+    assert any("too few to show a collapse" in row["reason"] for row in study.rows) == too_short

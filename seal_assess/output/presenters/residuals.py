@@ -38,6 +38,7 @@ def _draw(study: OneStepResiduals) -> Figure:
         style.draw_residuals(by_year, [row.year for row in each.rows if row.one_step is not None], each.found)
         reach = max(_REACH, 1.1 * float(np.abs(each.found).max()))
         by_year.set(title=style.label(each.title), ylim=(-reach, reach))
+        by_year.margins(x=0.03)
         _draw_quantiles(quantiles, each.found)
     return figure
 

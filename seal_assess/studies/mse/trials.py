@@ -109,13 +109,15 @@ class Trials:
             for name in ("M1", "M_old", "senescence_age")
             if name in chunks[0].values
         }
+        # With fewer ages than this, the plus group never grows old.
+        onset = medians.get("senescence_age", np.inf)
         conditions = Conditions(
             limit=mse_settings(self.config).risk,
             independent=draws.independent,
             from_estimate=mse_settings(operating).truth == "estimate",
             quota_years=len(years) - len(interim_by_year(self.config)),
             adult_mortality=min(medians["M1"], medians.get("M_old", np.inf)),
-            senescence_age=medians.get("senescence_age", np.inf),
+            senescence_age=onset if onset <= operating.data.ages else np.inf,
             starts_depleted=bool(below_limit(unhunted.total[:, :1], unhunted.n_max).mean() > 0.5),
         )
         return Prepared(draws, chunks, unhunted.total, conditions)
