@@ -253,5 +253,6 @@ def test_a_beta_prior_makes_a_catchability_a_share(tmp_path):
 def test_a_plus_group_that_never_grows_old_needs_the_long_run(ages, too_short):
     fixed = {"M1": 0.02, "senescence_age": 25, "senescence_slope": 0.5, "N_init": 6e5}
     loop = {"years": 36, "replicates": 100, "procedures": {"a": {"rule": "constant", "total": 1}}}
-    study = seal_assess.mse(config("westice_harp_2019", OLD | {"ages": ages, "fixed": fixed, "mse": loop}), starts=1)
+    changes = OLD | {"ages": ages, "fixed": fixed, "mse": loop, "advice.n_max": 1e4}
+    study = seal_assess.mse(config("westice_harp_2019", changes), starts=1)
     assert any("too few to show a collapse" in row["reason"] for row in study.rows) == too_short
