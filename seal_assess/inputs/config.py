@@ -14,13 +14,14 @@ from seal_assess import limits
 from seal_assess.errors import Fault, InputError, suggest
 from seal_assess.inputs.bundled import bundled_stocks
 from seal_assess.inputs.selection.data import Data
+from seal_assess.inputs.selection.missing import missing_tables
 from seal_assess.inputs.selection.select import select_data, tables_wanted
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import BaseSettings
 from seal_assess.inputs.settings.codes import RATES
 from seal_assess.inputs.settings.harp_1977 import GuelphSettings, LettBenjaminsenSettings
 from seal_assess.inputs.settings.leslie import LeslieSettings
-from seal_assess.inputs.stock import Stock, load_stock
+from seal_assess.inputs.stock import Stock, UnreadableStock, load_stock
 from seal_assess.inputs.stock_files import WORKBOOKS
 from seal_assess.notes import Note
 from seal_assess.observations.kinds import all_kinds
@@ -222,7 +223,12 @@ def _resolve(path: Path, digest: str, written: dict[str, Any], origins: Origins,
     if same and wanted <= set(same.stock.tables):
         stock = same.stock
     else:
-        stock = _find_stock(settings.stock, path, origins, wanted)
+        try:
+            stock = _find_stock(settings.stock, path, origins, wanted)
+        except UnreadableStock as error:
+            raise InputError(
+                *error.faults, *(missing_tables(settings, error.stock, origins) if error.stock else ())
+            ) from None
     implied = {
         f"{kind.name}.{key}": value
         for kind in all_kinds()

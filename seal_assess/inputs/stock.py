@@ -8,7 +8,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, SerializerFunctionWrapHandler, field_serializer, field_validator
 
 from seal_assess import limits
 from seal_assess.errors import InputError, suggest
@@ -20,13 +20,15 @@ from seal_assess.notes import Note
 from seal_assess.reading.formats.text import read_bytes, relative_path
 from seal_assess.reading.formats.yaml_file import parse_mapping
 from seal_assess.reading.ledger import Ledger
-from seal_assess.reading.source import Encoding, TableSource
+from seal_assess.reading.source import Encoding, NoCatches, TableSource
 from seal_assess.reading.table import Table
 from seal_assess.reading.validation import KeyFault, Section, Texts, validate
 
 
 def _as_sources(value: Any) -> Any:
     """One source, a list of them, or one with a list of files."""
+    if isinstance(value, str) and value.casefold() == "none":
+        return (NoCatches(),)
     if isinstance(value, Mapping) and isinstance(value.get("file"), list):
         return [{**value, "file": file} for file in value["file"]]
     return value if isinstance(value, list | tuple) else (TableSource.model_validate(value),)
@@ -54,6 +56,11 @@ class Description(Section):
                 raise KeyFault(name, "only the catches can have `sources`, and each source then names its own columns.")
             if any(each.text is not None and (each.file or each.sheet or each.sources) for each in sources):
                 raise KeyFault(name, "has a `text`, so it cannot have a file, a sheet or sources too. Remove one.")
+            if name != "catches" and isinstance(sources[0], NoCatches):
+                raise KeyFault(name, "only the catches can be `none`. Remove the key.")
+            for key in ("combine", "cv", "interval") if not TABLES[name].form.of_counts else ():
+                if any(getattr(each, key) for each in sources):
+                    raise KeyFault(f"{name}.{key}", "applies only to the pup surveys and the indices. Remove it.")
             known = TABLES[name].form.aliases
             if "series" not in known and any(each.series for each in sources):
                 raise KeyFault(name, "has no series, so it cannot have the key `series`. Remove it.")
@@ -66,6 +73,14 @@ class Description(Section):
                 if column not in known:
                     raise KeyFault(name, f"has no column '{column}' to map. {suggest(column, known)}")
         return tables
+
+    @field_serializer("tables", mode="wrap")
+    def _with_none(self, tables: Any, handler: SerializerFunctionWrapHandler) -> Any:
+        return handler(tables) | ({"catches": "none"} if self.is_unhunted else {})
+
+    @property
+    def is_unhunted(self) -> bool:
+        return isinstance(self.tables.get("catches", (None,))[0], NoCatches)
 
     def sources_of(self, table: str) -> list[TableSource]:
         sources = self.tables.get(table, (TableSource(),))
@@ -88,6 +103,12 @@ class Stock:
     @property
     def name(self) -> str:
         return self.description.name or (self.folder.stem if self.folder in self.hashes else self.folder.resolve().name)
+
+
+class UnreadableStock(InputError):
+    """With what could be found, so that missing tables can be named at the same time."""
+
+    stock: Stock | None = None
 
 
 def _description(path: Path, content: bytes, ledger: Ledger) -> Description:
@@ -116,6 +137,7 @@ def load_stock(folder: Path, wanted: Collection[str]) -> Stock:
     tables: dict[str, Table | None] = dict.fromkeys(name for name in TABLES if name in wanted)
     files = dict[str, list[Path]]()
     faults = list[str]()
+    failed = dict[str, list[Path]]()
     workbooks = Workbooks(present, description.ignore)
     for name in TABLES:
         parts = []
@@ -137,6 +159,11 @@ def load_stock(folder: Path, wanted: Collection[str]) -> Stock:
                             own = own.model_copy(update={"sheet": sheet})
                         else:
                             source = source.model_copy(update={"sheet": sheet})
+                    if isinstance(source, NoCatches):
+                        if path and path.name not in description.ignore:
+                            text = "stock.yaml says `catches: none`, but this file has catches. Remove one of them."
+                            raise InputError(f"{path}: {text}")
+                        continue
                     if not path:
                         if name in description.tables and name in wanted:
                             text = f"stock.yaml describes the table {name}, but the folder has no such file or sheet."
@@ -160,11 +187,14 @@ def load_stock(folder: Path, wanted: Collection[str]) -> Stock:
                 tables[name] = join_drivers(parts) if name == "drivers" else Table.joined(parts)
         except InputError as error:
             faults += error.faults if name in wanted else ()
+            failed[name] = []
     if not faults and not files:
         faults = workbooks.unreadable
-    if faults:
-        raise InputError(*dict.fromkeys(faults))
     known = {os.path.normcase(os.path.normpath(path)) for path in (*hashes, *chain(*files.values()))}
     leftovers = tuple(path for path in present if os.path.normcase(os.path.normpath(path)) not in known)
+    if faults:
+        unreadable = UnreadableStock(*dict.fromkeys(faults))
+        unreadable.stock = Stock(folder, description, {}, hashes, (), files | failed, leftovers) if files else None
+        raise unreadable
     notes = (*ledger.notes(), *leftover_notes(leftovers, TABLES, files, description.ignore))
     return Stock(folder, description, tables, hashes, notes, files, leftovers)

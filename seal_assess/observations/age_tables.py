@@ -42,6 +42,7 @@ FORM = Form(
     "year, age and count, or age and a column for each year",
     ("count",),
     frozenset({"year", "age"}),
+    pooled=("sex", "kjønn", "пол"),
 )
 
 

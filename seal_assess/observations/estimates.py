@@ -16,12 +16,12 @@ from seal_assess.reading.columns import (
 from seal_assess.reading.formats.cells import is_figure
 from seal_assess.reading.formats.grids import Row
 from seal_assess.reading.sheet import Sheet
+from seal_assess.reading.source import LARGEST_CV
 from seal_assess.reading.table import Table
 from seal_assess.years import list_years
 
 _SE_NAMES = ("sd", "std", "stdev", "std dev", "stderr", "std err", "std error", "standard error", "standard deviation")
 ERROR_COLUMNS = {"cv": ("coefficient of variation",), "se": _SE_NAMES, "method": ("survey method", "metode", "метод")}
-_LARGEST_CV = 3
 _FAR_FACTOR = 5.0  # A lost or doubled digit makes a factor of about ten.
 _FASTEST_GROWTH = 1.12  # In a year.
 
@@ -30,15 +30,21 @@ def stated_errors(sheet: Sheet, row: Row, estimate: float, counts: bool) -> tupl
     """The CV and the standard error, from whichever is given."""
     cv = se = math.nan
     if sheet.text(row, "cv") or "se" not in sheet.columns:
-        suggestion = f"Give a fraction above 0 and up to {_LARGEST_CV}, such as 0.17, or write 17%."
-        cv = sheet.number(row, "cv", "fraction", lambda value: 1e-6 <= value <= _LARGEST_CV, suggestion)
+        suggestion = f"Give a fraction above 0 and up to {LARGEST_CV}, such as 0.17, or write 17%."
+        cv = sheet.number(row, "cv", "fraction", lambda value: 1e-6 <= value <= LARGEST_CV, suggestion)
     if sheet.text(row, "se") or ("se" in sheet.columns and not sheet.text(row, "cv")):
-        least, most = 1e-4 * estimate, _LARGEST_CV * estimate if counts else 1.0
+        least, most = 1e-4 * estimate, LARGEST_CV * estimate if counts else 1.0
         suggestion = "Give the standard error in the estimate's units, above 0; a CV belongs in a column named cv."
         se = sheet.number(row, "se", "count" if counts else "rate", lambda v: not (v < least or v > most), suggestion)
     if abs(se / estimate - cv) > 0.006 + 0.02 * cv:
         sheet.fault(row, f"the se makes a CV of {se / estimate:.3f}, but cv is {cv:g}. Correct or remove one of them.")
     return se / estimate if math.isnan(cv) else cv, cv * estimate if math.isnan(se) else se
+
+
+def method_of(sheet: Sheet, row: Row) -> str:
+    if is_figure(method := sheet.text(row, "method")):
+        sheet.note(f"line {row.line} has the method '{method}'. Look for a separator within a number.", "warning")
+    return method
 
 
 def read_estimates(sheet: Sheet, error_column: str, read: Callable[[Row], tuple[float, float]]) -> Rows:
@@ -50,9 +56,7 @@ def read_estimates(sheet: Sheet, error_column: str, read: Callable[[Row], tuple[
         estimate, error = read(row)
         if len(given) == 2:
             sheet.note(f"where a row has both, its {error_column} is used, and the other is checked against it.")
-        if is_figure(method := sheet.text(row, "method")):
-            sheet.note(f"line {row.line} has the method '{method}'. Look for a separator within a number.", "warning")
-        rows.append((year, estimate, error, method, row.line))
+        rows.append((year, estimate, error, method_of(sheet, row), row.line))
     return rows
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field
 
-from seal_assess.arrays import Floats
+from seal_assess.arrays import Floats, Integers
 from seal_assess.observations.estimates import ERROR_COLUMNS, read_estimates, stated_errors
 from seal_assess.observations.kind import Options, Selection
 from seal_assess.observations.plans import Plan, RandomStream
@@ -88,6 +88,10 @@ class FecundityEstimates(YearlyKind):
             return estimate, _binomial_error(sheet, row, estimate, size_column)
 
         return list(cls.columns), read_estimates(sheet, "se", read_row)
+
+    @classmethod
+    def fitted_years(cls, table: Table, options: Options) -> Integers:
+        return table["year"] if options.fecundity == "estimated" else table["year"][:0]
 
     @classmethod
     def select(cls, selection: Selection, options: Options) -> Table:

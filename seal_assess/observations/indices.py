@@ -10,28 +10,33 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, Field
 
-from seal_assess.arrays import Floats
+from seal_assess.arrays import Floats, Integers
 from seal_assess.errors import InputError, suggest
 from seal_assess.family import BOTH, LOG, UPPER, Family, Starts
 from seal_assess.notes import Note
+from seal_assess.observations.count_cells import Wanted
+from seal_assess.observations.counts import counts_remedy, read_counts
 from seal_assess.observations.estimates import (
     ERROR_COLUMNS,
     combined_surveys,
     far_from_neighbours,
     repeated_estimates,
-    stated_errors,
 )
 from seal_assess.observations.kind import Options, Selection
 from seal_assess.observations.plans import Lag, Plan, RandomStream, Spread, SurveyPlan
 from seal_assess.observations.population import Population
 from seal_assess.observations.residuals import Residuals
+from seal_assess.observations.stated_errors import LIMIT_COLUMNS
 from seal_assess.observations.yearly import LEAST_CV, Likelihood, YearlyKind
 from seal_assess.prose import joined
 from seal_assess.reading.columns import YEAR_NAMES, Rows, series_name
+from seal_assess.reading.groups import is_alike
 from seal_assess.reading.header import Form
 from seal_assess.reading.sheet import Sheet
 from seal_assess.reading.table import Table
 from seal_assess.reading.validation import NUMERIC, KeyFault, Section, Texts
+
+_IF_SITES = "If those are sites, add them up with the table's `combine` in stock.yaml."
 
 
 class IndexSettings(Section):
@@ -39,11 +44,18 @@ class IndexSettings(Section):
     extra_sd: bool = Field(default=False, description="Estimate sd_<name> although the table states errors.")
 
 
+def _as_name(series: str) -> str:
+    """A config's name has _ for each space, hyphen or other mark in the table's."""
+    return re.sub(r"[\W_]+", "_", series_name(series)).strip("_") or series
+
+
 def _usable_names(series: dict[str, IndexSettings | None]) -> dict[str, IndexSettings | None]:
     for name in series:
         if not re.fullmatch(r"\w{1,40}", name):
-            raise KeyFault(name, "cannot be part of a parameter's name. Use letters, digits and _ in place of spaces.")
-    if len(set(map(series_name, series))) < len(series):
+            raise KeyFault(
+                name, "cannot be part of a parameter's name. Use letters, digits, and _ in place of spaces or hyphens."
+            )
+    if len(set(map(_as_name, series))) < len(series):
         raise ValueError("names one series twice. Keep one.")
     return series
 
@@ -68,10 +80,13 @@ class Indices(YearlyKind):
             "series": ("index name", "survey", "serie"),
             "estimate": ("est", "index", "value", "count", "N", "estimat", "оценка"),
             **{name: ERROR_COLUMNS[name] for name in ("cv", "se")},
+            **LIMIT_COLUMNS,
         },
         lambda found, others: found >= {"year", "estimate"},
         "year and estimate, and perhaps series, and cv or se",
         ("estimate", "se"),
+        of_counts=True,
+        remedy=counts_remedy,
     )
     columns = ("year", "series", "estimate", "cv")
     block = Annotated[dict[str, IndexSettings | None], Field(max_length=20), AfterValidator(_usable_names)]
@@ -98,24 +113,8 @@ class Indices(YearlyKind):
 
     @classmethod
     def read(cls, sheet: Sheet) -> tuple[list[str], Rows]:
-        rows = []
-        if sheet.source.series and "series" in sheet.columns:
-            sheet.fault(sheet.header, "has a column of series, and stock.yaml gives a `series` too. Remove one.")
-        for row in sheet.rows_with("estimate", "cv", "se"):
-            series = series_name(sheet.text(row, "series") or sheet.source.series or "")
-            if "series" in sheet.columns and not series:
-                sheet.fault(row, "series is blank. Name the series in every row.")
-            estimate = sheet.number(row, "estimate", "count", lambda value: value > 0, "Give a value above 0, or NA.")
-            stated = sheet.peek(row, "cv") or sheet.peek(row, "se")
-            cv = stated_errors(sheet, row, estimate, counts=True)[0] if stated else math.nan
-            rows.append((sheet.year(row), series, estimate, cv, row.line))
-        with_errors = {series for _, series, _, cv, _ in rows if not math.isnan(cv)}
-        for _, series, _, cv, line in rows if not sheet.faults else ():
-            if math.isnan(cv) and series in with_errors:
-                sheet.fault_at(
-                    line, "has no error, but other rows of its series do. Give one in every row, or in none."
-                )
-        return list(cls.columns), rows
+        counts = read_counts(sheet, Wanted(lambda value: value > 0, "Give a value above 0, or NA.", has_series=True))
+        return list(cls.columns), [(each.year, each.series, each.estimate, each.cv, each.line) for each in counts]
 
     @classmethod
     def warnings(cls, table: Table, catches: Table | None, unit_given: bool) -> Iterator[Note]:
@@ -129,10 +128,15 @@ class Indices(YearlyKind):
         return [f"{family}_{name}" for name in block for family in ("q", "sd")]
 
     @classmethod
+    def fitted_years(cls, table: Table, options: Options) -> Integers:
+        names = {"", *(_as_name(name) for name, settings in options.block.items() if settings)}
+        return np.asarray(table["year"][[_as_name(each) in names for each in table["series"]]])
+
+    @classmethod
     def select(cls, selection: Selection, options: Options) -> Table:
         table = selection.required(cls.name, cls.name)
-        table = table.with_column("series", np.array([series_name(each) for each in table["series"]], str))
-        names = {series_name(name): name for name, settings in options.block.items() if settings}
+        table = table.with_column("series", np.array([_as_name(each) for each in table["series"]], str))
+        names = {_as_name(name): name for name, settings in options.block.items() if settings}
         known = sorted(set(table["series"].tolist()))
         if not options.block:
             selection.fault((cls.name,), f"names no series. Write it as `{cls.name}: {cls.block_hint}`.")
@@ -143,10 +147,15 @@ class Indices(YearlyKind):
             selection.fault((cls.name,), f"{message} in stock.yaml.")
         elif cls.name not in selection.swapped:
             for name in names.keys() - set(known):
-                selection.fault((cls.name, names[name]), f"is not a series of {table.source}. {suggest(name, known)}")
+                selection.fault(
+                    (cls.name, names[name]), f"is not a series of {table.source}. {suggest(name, known)} {_IF_SITES}"
+                )
         if unused := sorted(set(table["series"].tolist()) - names.keys()):
             text = f"This config does not use the index {joined(unused)}."
-            if any(get_close_matches(each, names, cutoff=0.75) for each in unused):
+            if any(
+                get_close_matches(each, names, cutoff=0.75) or any(is_alike(each, name) for name in names)
+                for each in unused
+            ):
                 selection.notes.append(Note(f"{text} If a name is mistyped in {table.source}, correct it.", "warning"))
             else:
                 selection.notes.append(text)

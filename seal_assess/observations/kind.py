@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal, NamedTuple, Protocol, Self
 
 import numpy as np
 
-from seal_assess.arrays import Flags, Floats
+from seal_assess.arrays import Flags, Floats, Integers
 from seal_assess.distributions import Distribution
 from seal_assess.family import Family
 from seal_assess.notes import Note
@@ -121,6 +121,11 @@ class Kind(ABC):
         return table
 
     @classmethod
+    def fitted_years(cls, table: Table, options: Options) -> Integers:
+        """Of a table as it was read, for a config that wants this kind."""
+        return table["year"]
+
+    @classmethod
     def select(cls, selection: Selection, options: Options) -> Table:
         """The rows in use, for a config that wants this kind."""
         table = selection.observed(cls.in_model_ages(selection.required(cls.name, cls.name), options), cls.label)
@@ -142,6 +147,11 @@ class Kind(ABC):
     def absolute_cvs(self, values: Mapping[str, float]) -> Floats:
         """For each row of a survey: its CV as an estimate of abundance, by which the control rule judges it."""
         return np.full(len(self), np.inf)
+
+    @property
+    def is_absolute(self) -> bool:
+        """Whether it says how many seals there are, and not only how their number changes."""
+        return False
 
     def rough_totals(self) -> Floats:
         """For each row of a survey: the stock's order of magnitude, or NaN."""

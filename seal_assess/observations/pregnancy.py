@@ -16,6 +16,7 @@ from seal_assess.observations.plans import RandomStream, SamplePlan
 from seal_assess.observations.pooling import plus_ages, pooled
 from seal_assess.observations.population import Population, maturity_in
 from seal_assess.observations.residuals import Residuals
+from seal_assess.prose import counted
 from seal_assess.reading.columns import (
     AGE_NAMES,
     YEAR_NAMES,
@@ -49,13 +50,30 @@ class PregnancySettings(Section):
     maturity: Literal["estimated", "known"] = Field(default="estimated", description="known takes the stock's ogives.")
 
 
-def _age(sheet: Sheet, row: Row) -> Age | None:
+def _age(sheet: Sheet, row: Row, pregnant: float) -> Age | None:
+    """None for a pup, which is left out."""
     if "age" not in sheet.columns:
         return Age(MATURE)
     age = age_of(sheet, row)
-    if age and age.age == 0:
-        sheet.cell_fault(row, "age", "the age is 0. Give females of age 1 or more.")
-    return age
+    if not (age and age.age == 0):
+        return age
+    if pregnant > 0 or age.plus:
+        sheet.cell_fault(row, "age", "the age is 0, and a pup cannot be pregnant. Give females of age 1 or more.")
+    sheet.note("females of age 0 are left out.")
+    return None
+
+
+def _says_unknown(row: Row, place: int) -> bool:
+    return place < len(row.cells) and str(row.cells[place]).casefold() in ("na", "n/a", "#n/a", "nan")
+
+
+def _check_blanks(sheet: Sheet) -> None:
+    """Where only the pregnant females are marked, every sample would be read as all pregnant."""
+    place = sheet.columns["pregnant"][0]
+    blank = [row for row in sheet.rows if not sheet.peek(row, place) and not _says_unknown(row, place)]
+    if blank and not any(_ANSWERS.get(sheet.peek(row, place).casefold()) == 0 for row in sheet.rows):
+        text = f"pregnant is empty in {counted(len(blank), 'row')}, and no female is marked as not pregnant."
+        sheet.cell_fault(blank[0], "pregnant", f"{text} Write 0 if she was not pregnant, or NA if it is not known.")
 
 
 def _pregnant(sheet: Sheet, row: Row, examined: float) -> float:
@@ -80,12 +98,13 @@ def _pregnant(sheet: Sheet, row: Row, examined: float) -> float:
 def _tally(sheet: Sheet) -> tuple[list[str], Rows]:
     """From a table with one row for each female."""
     check_tally(sheet, "examined")
+    _check_blanks(sheet)
     totals: dict[tuple[float, int], tuple[int, int, int]] = {}
     groups = dict[float, int]()
     for row in sheet.rows_with("pregnant"):
         year = sheet.year(row)
-        age = _age(sheet, row)
         answer = sheet.text(row, "pregnant")
+        age = _age(sheet, row, _ANSWERS.get(answer.casefold(), 0))
         if answer.casefold() not in _ANSWERS:
             text = f"pregnant is '{answer[:20]}'. Give 1 or 0 for each female, or add a column examined."
             sheet.cell_fault(row, "pregnant", text)
@@ -136,9 +155,9 @@ class PregnancyCounts(Kind):
         empty = 0
         for row in sheet.rows_with("examined", "pregnant"):
             year = sheet.year(row)
-            age = _age(sheet, row)
             examined = sheet.number(row, "examined", "label", lambda v: 0 <= v <= 1e7 and v.is_integer(), _WHOLE)
             pregnant = _pregnant(sheet, row, examined)
+            age = _age(sheet, row, pregnant)
             empty += examined == 0
             if (
                 age

@@ -21,7 +21,10 @@ class PupSurveys(YearlyKind):
     label = "survey"
     title = "The surveys"
     suggestion = "Check those surveys; then try an AR(1) term (F3 or A3), or drivers."
-    form = YearlyKind.form._replace(aliases={**YearlyKind.form.aliases, "estimate": _ESTIMATE_NAMES})
+    form = YearlyKind.form._replace(
+        aliases={**YearlyKind.form.aliases, "estimate": _ESTIMATE_NAMES},
+        loose={"estimate": ("count", "pup count", "antall")},
+    )
     block = None
     quantity = counted = "pups"
 

@@ -8,13 +8,15 @@ import numpy as np
 
 from seal_assess.arrays import Floats
 from seal_assess.notes import Note
-from seal_assess.observations.estimates import ERROR_COLUMNS, read_estimates, repeated_estimates, stated_errors
+from seal_assess.observations.count_cells import Wanted
+from seal_assess.observations.counts import counts_remedy, read_counts
+from seal_assess.observations.estimates import ERROR_COLUMNS, repeated_estimates
 from seal_assess.observations.kind import Kind
 from seal_assess.observations.plans import Plan, RandomStream, SurveyPlan, lognormal_errors
 from seal_assess.observations.population import Population
 from seal_assess.observations.residuals import Residuals
+from seal_assess.observations.stated_errors import LIMIT_COLUMNS
 from seal_assess.reading.columns import YEAR_NAMES, Rows
-from seal_assess.reading.formats.grids import Row
 from seal_assess.reading.header import Form
 from seal_assess.reading.sheet import Sheet
 from seal_assess.reading.table import Table
@@ -53,10 +55,13 @@ class YearlyKind(Kind):
     counted: ClassVar[str] = "seals"
 
     form = Form(
-        {"year": YEAR_NAMES, "estimate": ("est", "N", "estimat", "оценка"), **ERROR_COLUMNS},
+        {"year": YEAR_NAMES, "estimate": ("est", "N", "estimat", "оценка"), **ERROR_COLUMNS, **LIMIT_COLUMNS},
         lambda found, others: found >= {"year", "estimate"} and bool(found & {"cv", "se"}),
         "year, estimate, and cv or se",
         ("estimate", "se"),
+        least=frozenset({"year", "estimate"}),
+        of_counts=True,
+        remedy=counts_remedy,
     )
     columns = ("year", "estimate", "cv", "method")
     plan: ClassVar[type[Plan]] = SurveyPlan
@@ -64,12 +69,9 @@ class YearlyKind(Kind):
 
     @classmethod
     def read(cls, sheet: Sheet) -> tuple[list[str], Rows]:
-        def read_row(row: Row) -> tuple[float, float]:
-            suggestion = f"Give the {cls.counted}, or remove the row."
-            estimate = sheet.number(row, "estimate", "count", lambda value: value >= 1, suggestion)
-            return estimate, stated_errors(sheet, row, estimate, counts=True)[0]
-
-        return list(cls.columns), read_estimates(sheet, "cv", read_row)
+        wanted = Wanted(lambda value: value >= 1, f"Give the {cls.counted}, or remove the row.", has_series=False)
+        counts = read_counts(sheet, wanted)
+        return list(cls.columns), [(each.year, each.estimate, each.cv, each.method, each.line) for each in counts]
 
     @classmethod
     def warnings(cls, table: Table, catches: Table | None, unit_given: bool) -> Iterator[Note]:
@@ -109,6 +111,15 @@ class YearlyKind(Kind):
 
     def absolute_cvs(self, values: Mapping[str, float]) -> Floats:
         return super().absolute_cvs(values) if self.catchability else self.table["cv"]
+
+    @property
+    def is_absolute(self) -> bool:
+        known = [
+            name
+            for name in self.likelihood.catchability
+            if not name or name in self.options.fixed or self.options.priors.get(name)
+        ]
+        return self.is_survey and bool(known)
 
     def rough_totals(self) -> Floats:
         return np.asarray(self.table["estimate"] / [_ROUGH_SHARES[name] for name in self.likelihood.quantity])

@@ -31,7 +31,8 @@ def config_blocks(config: Config, notes: Sequence[Note], changed: Sequence[Confi
     for name, table in tables.items():
         rows = table.records()
         footnote = ""
-        if len(rows) > _WHOLE:
+        # A combined series is in no file, so all of it is shown.
+        if len(rows) > _WHOLE and not any(each.combining for each in config.stock.description.sources_of(name)):
             rows, footnote = [*rows[:3], *rows[-3:]], f"The first and last three of the {len(rows):,} rows of {name}."
         yield of_rows(table.source, rows, dict.fromkeys(table.columns, number), footnote)
     yield from note_lines(notes)

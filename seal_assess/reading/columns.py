@@ -1,6 +1,7 @@
 """The columns that several tables share: years, ages and periods."""
 
 import re
+import unicodedata
 from collections.abc import Hashable
 from typing import Any
 
@@ -60,7 +61,7 @@ def with_plus_ages(sheet: Sheet, names: list[str], rows: Rows, plus_ages: dict[f
 
 
 def series_name(written: str) -> str:
-    return "_".join(written.casefold().split())
+    return "_".join(unicodedata.normalize("NFC", written).casefold().split())
 
 
 def check_tally(sheet: Sheet, missing: str) -> None:

@@ -1,19 +1,26 @@
-"""Finds a table in a file: its sheet or separator, its header, and which way it runs."""
+"""Finds the header of a table in a grid, and which way the table runs."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from itertools import dropwhile, islice, pairwise, takewhile, zip_longest
-from pathlib import Path
+from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
-from seal_assess.errors import InputError, suggest
+from seal_assess.reading.dates import is_time
 from seal_assess.reading.formats.cells import Cell, as_text, is_error, is_figure, looks_numeric
-from seal_assess.reading.formats.grids import Grid, Row, beyond_limits, too_large
+from seal_assess.reading.formats.grids import Grid, Row, beyond_limits
 from seal_assess.reading.labels import UNIT, parse_age, parse_year, simplified
 from seal_assess.reading.source import TableSource
 
-_SEARCH_ROWS = 200
+SEARCH_ROWS = 200
 _ROW_NAMES = ("", "x", "1", "unnamed0", "rownames", "rowname", "row")
+
+
+class Unmatched(NamedTuple):
+    """Of a header that lacks something: what was recognised, and the headings that might serve."""
+
+    found: set[str]
+    times: list[str]  # Over years, seasons or dates.
+    figures: list[str]  # Over other numbers.
 
 
 class Form(NamedTuple):
@@ -23,7 +30,11 @@ class Form(NamedTuple):
     fits: Callable[[set[str], list[str]], bool]  # Given the known columns and the headings of the others.
     expected: str
     summed: Sequence[str] = ()  # The columns that may be the sum of several.
-    tallied: frozenset[str] = frozenset()  # The columns of a table with one row for each seal, if it may be one.
+    least: frozenset[str] = frozenset()  # The fewest columns that will do, where no better header is found.
+    loose: Mapping[str, Sequence[str]] = {}  # Further names, which serve in the same case.
+    pooled: Sequence[str] = ()  # Columns whose groups the model itself takes together.
+    of_counts: bool = False  # Whether it may have counts by site or by day, in either direction.
+    remedy: Callable[[Unmatched], str] | None = None  # An example for stock.yaml, where no header is found.
 
 
 class Header(NamedTuple):
@@ -31,21 +42,31 @@ class Header(NamedTuple):
     headings: list[str]
     columns: dict[str, list[int]]  # The places of each known column.
     row_names: bool = False  # Whether the first column only names the rows.
+    times: tuple[int, ...] = ()  # Where the years run across the header: their places.
 
     @property
     def key(self) -> str:
         return "year" if "year" in self.columns else "age"
 
+    def places_of(self, name: str) -> list[int]:
+        """Of the columns that stock.yaml means by this name."""
+        alike = [place for place, heading in enumerate(self.headings) if simplified(heading) == simplified(name)]
+        return [place for place in alike if self.headings[place] == name] or alike
+
     def has_key(self, row: Row) -> bool:
+        if self.times:
+            return any(row.cells[place] != "" for place in self.times if place < len(row.cells))
         place = self.columns[self.key][0]
-        return place < len(row.cells) and _is_key(self.key, row.cells[place])
+        if place >= len(row.cells):
+            return False
+        return is_key(self.key, row.cells[place]) or (self.key == "year" and is_time(as_text(row.cells[place])))
 
 
-def _is_key(key: str, cell: Cell) -> bool:
+def is_key(key: str, cell: Cell) -> bool:
     return (parse_year if key == "year" else parse_age)(as_text(cell)) is not None
 
 
-def _match(headings: list[str], form: Form, source: TableSource) -> dict[str, list[int]]:
+def matched(headings: list[str], form: Form, source: TableSource) -> dict[str, list[int]]:
     def plain(heading: str) -> str:
         return simplified(UNIT.sub("", heading) if source.unit else heading)
 
@@ -53,28 +74,39 @@ def _match(headings: list[str], form: Form, source: TableSource) -> dict[str, li
     for place, heading in enumerate(headings):
         places.setdefault(plain(heading), []).append(place)
     mapped = {plain(heading) for each in source.columns.values() for heading in each}
+    ignored = set(map(plain, source.ignore))
+    # Of headings that differ only in their spelling, such as Year and year, stock.yaml may name one exactly.
+    for name, alike in places.items():
+        if 0 < len(kept := [place for place in alike if headings[place] not in source.ignore]) < len(alike):
+            places[name] = kept
+            ignored.discard(name)
+
+    def named(heading: str) -> list[int]:
+        alike = places.get(plain(heading), [])
+        return [place for place in alike if headings[place] == heading] or alike
+
     found = {}
     for name, aliases in form.aliases.items():
         if name in source.columns:
-            each = [places.get(plain(heading), []) for heading in source.columns[name]]
+            each = [named(heading) for heading in source.columns[name]]
             found[name] = [place for several in each for place in several] if all(each) else []
         else:
-            usual = {simplified(alias) for alias in (name, *aliases)} - mapped - set(map(plain, source.ignore))
+            usual = {simplified(alias) for alias in (name, *aliases)} - mapped - ignored
             # A column under its proper name wins over one that only has a usual name.
             own = places.get(simplified(name)) if simplified(name) in usual else None
             found[name] = own or sorted(place for alias in usual for place in places.get(alias, ()))
     return {name: each for name, each in found.items() if each}
 
 
-def _as_header(line: int, headings: list[str], form: Form, source: TableSource) -> Header | None:
-    found = _match(headings, form, source)
+def as_header(line: int, headings: list[str], form: Form, source: TableSource) -> Header | None:
+    found = matched(headings, form, source)
     used = {place for places in found.values() for place in places}
     others = [heading for place, heading in enumerate(headings) if heading and place not in used]
     fits = set(source.columns) <= set(found) and form.fits(set(found), others)
     return Header(line, headings, found) if fits else None
 
 
-def _headings(row: Row, grid: Grid) -> list[str]:
+def headings_of(row: Row, grid: Grid) -> list[str]:
     """Without any comment at the end."""
     headings = [as_text(cell) for cell in row.cells]
     for place, heading in enumerate(headings):
@@ -99,11 +131,11 @@ def _with_row_names(header: Header, grid: Grid, form: Form, source: TableSource)
         and all(len(row.cells) == width + 1 for row in body)
         and any(row.cells[-1] != "" for row in body)
     ):
-        shifted = _as_header(header.line, ["", *header.headings], form, source)
+        shifted = as_header(header.line, ["", *header.headings], form, source)
         if shifted and all(map(shifted.has_key, body)) and len({row.cells[0] for row in body}) == len(body):
             key = shifted.columns[shifted.key][0]
             if all(
-                str(row.cells[0]).split(".")[0] == str(row.cells[key]) or not _is_key("year", row.cells[0])
+                str(row.cells[0]).split(".")[0] == str(row.cells[key]) or not is_key("year", row.cells[0])
                 for row in body
             ):
                 return shifted._replace(row_names=True)
@@ -122,13 +154,13 @@ def _with_row_names(header: Header, grid: Grid, form: Form, source: TableSource)
 
 def _keyed_by_row_names(grid: Grid, form: Form, source: TableSource) -> Header | None:
     """A matrix from R has its years or ages as row names, under an empty heading or none."""
-    rows = [row for row in grid.rows if not row.comment][:_SEARCH_ROWS]
+    rows = [row for row in grid.rows if not row.comment][:SEARCH_ROWS]
     for row, below in pairwise(rows):
-        headings = _headings(row, grid)
+        headings = headings_of(row, grid)
         short = grid.separator and len(below.cells) == len(headings) + 1
         named = headings if short else headings[1:] if headings[0] == "" else []
         for key in ("year", "age") if named and not any(map(is_error, named)) else ():
-            header = _as_header(row.line, [key, *named], form, source) if _is_key(key, below.cells[0]) else None
+            header = as_header(row.line, [key, *named], form, source) if is_key(key, below.cells[0]) else None
             # Figures can head the columns of ages and of years, but they name no series.
             if header and ("age" in form.aliases or not any(map(looks_numeric, named))):
                 return header
@@ -142,119 +174,31 @@ def _runs_across(grid: Grid, source: TableSource) -> bool:
         rows = [list(cells) for cells in zip_longest(*rows, fillvalue="")]
     if len(rows) != len(source.header or ()) or len(rows[0]) <= len(rows):
         return False
-    return all(_is_key("year", cell) for cell in rows[0])
+    return all(is_key("year", cell) for cell in rows[0])
 
 
-def _find(grid: Grid, form: Form, source: TableSource) -> Header | None:
+def find_header(grid: Grid, form: Form, source: TableSource) -> Header | None:
     if source.header:
-        return _as_header(0, list(source.header), form, source) if grid.across == _runs_across(grid, source) else None
+        return as_header(0, list(source.header), form, source) if grid.across == _runs_across(grid, source) else None
     commented = None
-    for row in grid.rows[:_SEARCH_ROWS]:
-        if not (row.comment and grid.across) and (header := _as_header(row.line, _headings(row, grid), form, source)):
+    for row in grid.rows[:SEARCH_ROWS]:
+        if not (row.comment and grid.across) and (header := as_header(row.line, headings_of(row, grid), form, source)):
             if not row.comment:
                 return _with_row_names(header, grid, form, source)
             commented = header
     return commented or _keyed_by_row_names(grid, form, source)
 
 
-def _agreement(grid: Grid, header: Header) -> tuple[int, int]:
+def agreement(grid: Grid, header: Header) -> tuple[int, int]:
     rows = [row for row in grid.rows if row.line > header.line and not row.comment]
     whole = (len(row.cells) == len(header.headings) and any(map(looks_numeric, row.cells)) for row in rows)
     return sum(map(header.has_key, rows)), sum(whole)
 
 
-def _either_way(grid: Grid, form: Form, source: TableSource) -> tuple[Grid, Header] | None:
-    header = _find(grid, form, source)
-    if (not header or not _agreement(grid, header)[0]) and not beyond_limits(len(grid.rows), grid.width):
+def either_way(grid: Grid, form: Form, source: TableSource) -> tuple[Grid, Header] | None:
+    header = find_header(grid, form, source)
+    if (not header or not agreement(grid, header)[0]) and not beyond_limits(len(grid.rows), grid.width):
         turned = grid.turned()
-        if (other := _find(turned, form, source)) and _agreement(turned, other)[0]:
+        if (other := find_header(turned, form, source)) and agreement(turned, other)[0]:
             return turned, other
     return (grid, header) if header else None
-
-
-def _place(path: Path, sheet: str | None) -> str:
-    return f"{path}, sheet '{sheet}'" if sheet else str(path)
-
-
-def _split_header(grids: list[Grid]) -> str:
-    """A sentence for a header that seems to take several rows, as one with merged cells does."""
-    for grid in grids:
-        rows = [row for row in grid.rows[:_SEARCH_ROWS] if not row.comment]
-        above = list(takewhile(lambda row: not any(_is_key("year", cell) for cell in row.cells[:2]), rows))
-        parts = list(dropwhile(lambda row: not any(row.cells[1:]), above))
-        if grid.separator != " " and 1 < len(parts) < min(len(rows), 6) and any("" in row.cells for row in parts):
-            return (
-                f" The header seems to span several rows (lines {parts[0].line} to {parts[-1].line}). Give each "
-                "column its whole name in one row, or list the names as the table's `header` in stock.yaml."
-            )
-    return ""
-
-
-def _no_header(path: Path, grids: list[Grid], form: Form, source: TableSource) -> InputError:
-    rows = [row for grid in grids for row in grid.rows[:_SEARCH_ROWS]]
-    if source.header:
-        return InputError(f"{path}: its `header` in stock.yaml must name {form.expected}. Correct it.")
-    if not rows:
-        return InputError(f"{path}: is empty. It needs a header with {form.expected}.")
-    if any(grid.too_large for grid in grids):
-        return too_large(path)
-    firsts = [row for grid in grids for row in islice((row for row in grid.rows if not row.comment), 1)]
-    if first := next((row for row in firsts if sum(map(looks_numeric, row.cells[:2])) == 2), None):
-        sheet = next(grid.sheet for grid in grids if any(row is first for row in grid.rows))
-        return InputError(
-            f"{_place(path, sheet)}, line {first.line}: holds numbers, and no header with {form.expected} stands "
-            "above it. Add one, or give the table's `header:` in stock.yaml."
-        )
-    worded = [row for row in rows if not all(map(looks_numeric, row.cells))] or rows
-    any_unit = source.model_copy(update={"unit": 1.0})
-    nearest = max(
-        worded, key=lambda row: (len(_match([as_text(cell) for cell in row.cells], form, any_unit)), -row.line)
-    )
-    headings = [as_text(cell)[:40] for cell in nearest.cells if cell != ""][:30]
-    sheet = next(grid.sheet for grid in grids if any(row is nearest for row in grid.rows))
-    place = _place(path, sheet)
-    wanted = [name for names in source.columns.values() for name in names]
-    if absent := [name for name in wanted if simplified(name) not in map(simplified, headings)]:
-        advice = _split_header(grids).strip() or suggest(absent[0], headings)
-        return InputError(f"{place}, line {nearest.line}: has no column '{absent[0]}'. {advice}")
-    suggestion = "Rename the columns, or map them under `tables` in stock.yaml."
-    if any(map(UNIT.search, headings)):
-        suggestion = "A heading has a unit, so give the table's `unit` in stock.yaml."
-    if sheet is None and not "".join(headings).isascii():
-        suggestion += " If these letters are not those of the file, give its `encoding` there, such as cp866."
-    suggestion += _split_header(grids)
-    return InputError(
-        f"{place}, line {nearest.line}: no header with {form.expected} was found; this line has "
-        f"{', '.join(headings)}. {suggestion}"
-    )
-
-
-def locate(path: Path, name: str, grids: list[Grid], form: Form, source: TableSource) -> tuple[Grid, Header]:
-    """A hidden sheet is read only where it is named."""
-    if source.sheet is None:
-        chosen = [grid for grid in grids if not grid.hidden and (grid.sheet is None or grid.sheet not in source.ignore)]
-    elif not (chosen := [grid for grid in grids if (grid.sheet or "").casefold() == source.sheet.casefold()]):
-        sheets = [grid.sheet for grid in grids if grid.sheet is not None]
-        raise InputError(f"{path}: has no sheet '{source.sheet}'. {suggest(source.sheet, sheets)}")
-    candidates = [found for grid in chosen if (found := _either_way(grid, form, source))]
-    candidates = [pair for pair in candidates if not pair[0].across and _agreement(*pair)[0]] or candidates
-    naming = f"as `tables.{name}.sheet` in stock.yaml."
-    if not candidates and form.tallied:
-        by_seal = form._replace(fits=lambda found, others: found >= form.tallied)
-        candidates = [(grid, header) for grid in chosen if (header := _find(grid, by_seal, source))]
-    if not candidates:
-        if hidden := [grid.sheet for grid in grids if grid.hidden and grid not in chosen and _find(grid, form, source)]:
-            raise InputError(
-                f"{path}: only the hidden sheet '{hidden[0]}' could be the table. Show it, or name it {naming}"
-            )
-        raise _no_header(path, chosen, form, source)
-    if len(candidates) > 1 and candidates[0][0].sheet is not None:
-        named = [pair for pair in candidates if simplified(pair[0].sheet or "") == simplified(name)]
-        if len(named) != 1:
-            sheets = [f"'{grid.sheet}'" for grid, _ in candidates]
-            raise InputError(f"{path}: the sheets {' and '.join(sheets)} could each be the table. Name one {naming}")
-        candidates = named
-    grid, header = max(candidates, key=lambda pair: _agreement(*pair))
-    if grid.too_large:
-        raise too_large(path)
-    return grid, header

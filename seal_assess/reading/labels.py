@@ -1,6 +1,7 @@
 """What headings and the first cells of rows mean: names, units, years, periods and ages."""
 
 import re
+import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -28,6 +29,7 @@ _AGE = re.compile(
     rf"(?P<after>\+|-|p|plus|pluss|plus[ _.]?group|(?:and|or|&|og|eller|и)?[ _.]*(?:{_OLDER}))?",
     re.IGNORECASE,
 )
+_SUM = re.compile(r"(grand )?(total|totals|totalt|sum|mean|average|итого|всего):?", re.IGNORECASE)
 _NAMELESS_PLUS = re.compile(r"\+|x?\.?\+?gp|plus([ _.]?(group|gp))?|older", re.IGNORECASE)
 
 
@@ -49,10 +51,14 @@ def says_percent(heading: str) -> bool:
 
 @lru_cache(maxsize=50_000)
 def simplified(heading: str) -> str:
-    heading = re.sub(r"[^\W\d_]+", _in_one_alphabet, heading.casefold())
+    heading = re.sub(r"[^\W\d_]+", _in_one_alphabet, unicodedata.normalize("NFC", heading).casefold())
     # R writes 1+ as X1. and 0 as X0.
     heading = re.sub(r"^x(?=[0-9])", "", re.sub(r"(?<=[0-9])\.$", "+", heading))
     return re.sub(r"[^\w+]+|_", "", _HARMLESS.sub("", heading))
+
+
+def is_sum(label: str) -> bool:
+    return bool(_SUM.fullmatch(label))
 
 
 def is_year(value: float) -> bool:

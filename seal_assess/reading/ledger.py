@@ -13,13 +13,21 @@ from seal_assess.notes import Note
 from seal_assess.prose import some_of
 from seal_assess.reading.faults import name_lines
 from seal_assess.reading.formats.cells import Cell, is_date_or_range, is_figure, is_missing
-from seal_assess.reading.formats.grids import Grid, Row
+from seal_assess.reading.formats.grids import Doubt, Grid, Row
 from seal_assess.reading.groups import choice_hint, looks_like_groups, several_values, values_in
 from seal_assess.reading.header import Header
+from seal_assess.reading.hints import mapping_example
 from seal_assess.reading.labels import simplified
 from seal_assess.reading.rows import SkippedRow
 
 _ROW_NUMBERS = re.compile(r"(x|unnamed|index|id|no|nr|row|rownames?)?[0-9]*")
+_DOUBTS: dict[Doubt, str] = {
+    "hidden": "hidden cells are used ({}). Show them if they are data, and otherwise delete them.",
+    "struck": "cells that are struck out are used ({}). Remove the line if they are data, and otherwise delete them.",
+    "placeholder": (
+        "formulas that may never have been computed are read as 0 ({}). Recalculate the workbook, and save it."
+    ),
+}
 
 
 @dataclass(eq=False)
@@ -30,7 +38,10 @@ class Account:
     header: Header
     rows: list[Row]
     skipped: list[SkippedRow]
+    grid: Grid
+    of_index: bool
     used: dict[int, set[int]] = field(default_factory=dict)  # By line.
+    empty: set[int] = field(default_factory=set)  # The lines that a reader has set aside.
     ignored: set[str] = field(default_factory=set)
     counted: set[tuple[object, ...]] = field(default_factory=set)  # The columns that a table has added up.
 
@@ -44,7 +55,7 @@ class Account:
 
     def _mixes_groups(self, place: int, heading: str) -> bool:
         keys = [places[0] for name, places in self.header.columns.items() if name in ("year", "age", "series")]
-        return looks_like_groups(heading, self.rows, place, keys)
+        return looks_like_groups(heading, self.rows, place, keys, self.of_index)
 
     def _unused(self) -> dict[int, list[tuple[int, Cell]]]:
         columns: dict[int, list[tuple[int, Cell]]] = {}
@@ -55,7 +66,18 @@ class Account:
                     columns.setdefault(place, []).append((row.line, cell))
         return dict(sorted(columns.items()))
 
+    def _doubts(self) -> Iterator[Note]:
+        cells: dict[Doubt, list[tuple[int, int]]] = {}
+        for (line, place), why in sorted(self.grid.doubts.items()):
+            if place in self.used.get(line, ()) and line not in self.empty:
+                cells.setdefault(why, []).append((line, place))
+        for why, places in cells.items():
+            names = some_of((self.grid.cell_name(*each) for each in places), 6)
+            where = f"{self.label}, {name_lines(line for line, _ in places)}"
+            yield Note(f"{where}: {_DOUBTS[why].format(names)}", "warning")
+
     def notes(self) -> Iterator[Note]:
+        yield from self._doubts()
         headings = self.header.headings
         numeric = []
         harmless = []
@@ -70,9 +92,11 @@ class Account:
                 yield Note(f"{self.label}: the column {name} numbers the rows, and is not used.")
             elif heading and not is_ignored and not figures and self._mixes_groups(place, heading):
                 values = values_in(self.rows, place)
+                is_free = self.of_index and "series" not in self.header.columns
+                series = f" If they are series, give it {mapping_example({'series': heading})}." if is_free else ""
                 yield Note(
                     f"{self.label}: {several_values(heading, values)}, and all the rows are used together. "
-                    f"{choice_hint(heading, values)} If they belong together, list the column under `ignore`.",
+                    f"{choice_hint(heading, values)}{series} If they belong together, list the column under `ignore`.",
                     "warning",
                 )
             elif not figures or is_ignored:
@@ -126,7 +150,9 @@ class Ledger:
 
     def open(self, path: Path, grids: list[Grid], grid: Grid, account: Account) -> Account:
         """The account that is kept for this place, which may be an earlier table's."""
-        self._sheets |= {(path, each.sheet): each for each in grids if each.sheet is not None and each.rows}
+        self._sheets |= {
+            (path, each.sheet): each for each in grids if each.sheet is not None and (each.rows or each.unread)
+        }
         kept = self._accounts.setdefault((path, grid.sheet, grid.across, account.header.line), account)
         lines = {row.line for row in kept.rows}
         kept.rows = [*kept.rows, *(row for row in account.rows if row.line not in lines)]
@@ -138,7 +164,7 @@ class Ledger:
         for (path, name), grid in self._sheets.items():
             if (path, name) not in read:
                 figures = sum(is_figure(cell) for row in grid.rows for cell in row.cells)
-                doubtful = figures > 1 and (path, simplified(name)) not in self._excused
+                doubtful = (figures > 1 or grid.unread) and (path, simplified(name)) not in self._excused
                 suggestion = " It holds numbers. Name it as a table's `sheet` in stock.yaml, or list it under `ignore`."
                 text = f"{path.name}: the {'hidden ' if grid.hidden else ''}sheet '{name}' is not used."
                 notes.append(Note(text + suggestion, "warning") if doubtful else Note(text))

@@ -8,9 +8,8 @@ from typing import NamedTuple
 from seal_assess.reading.formats.cells import Cell, as_text, is_error, is_figure, is_missing, looks_numeric
 from seal_assess.reading.formats.grids import Grid, Row
 from seal_assess.reading.header import Header
-from seal_assess.reading.labels import parse_period, parse_year
+from seal_assess.reading.labels import is_sum, parse_period, parse_year
 
-_SUM = re.compile(r"(grand )?(total|totals|totalt|sum|mean|average|итого|всего):?", re.IGNORECASE)
 _HASH = re.compile(r"(^|\s+)#")
 
 
@@ -106,13 +105,11 @@ def sort_rows(grid: Grid, header: Header) -> Sorted:
                     (row, f"looks like data, but stands above the header on line {header.line}. Move it.")
                 )
             found.skipped.append(SkippedRow(row.line, text, holds_numbers(text)))
-        elif header.has_key(row) or not (_SUM.fullmatch(lead) or _is_prose(row, grid, lead)):
+        elif header.has_key(row) or not (is_sum(lead) or _is_prose(row, grid, lead)):
             if fault := _shape_fault(row, grid, header):
                 found.faults.append((row, fault))
             else:
                 found.data.append(row)
         else:
-            found.skipped.append(
-                SkippedRow(row.line, text, holds_numbers(text) or bool(figures and _SUM.fullmatch(lead)))
-            )
+            found.skipped.append(SkippedRow(row.line, text, holds_numbers(text) or bool(figures and is_sum(lead))))
     return found

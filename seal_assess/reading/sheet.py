@@ -9,6 +9,7 @@ from typing import Literal
 from seal_assess import limits
 from seal_assess.errors import InputError
 from seal_assess.notes import Level, Note
+from seal_assess.reading.dates import Calendar
 from seal_assess.reading.faults import one_for_each_cause
 from seal_assess.reading.formats import psl
 from seal_assess.reading.formats.cells import as_text, decimal_mark, is_error, is_missing, looks_numeric, parse_number
@@ -16,9 +17,11 @@ from seal_assess.reading.formats.grids import Grid, Row, text_grids
 from seal_assess.reading.formats.text import decode
 from seal_assess.reading.formats.workbooks import is_workbook, workbook_grids
 from seal_assess.reading.groups import choice_hint, choose_rows, column_that_tells_apart, several_values, values_in
-from seal_assess.reading.header import Form, locate
+from seal_assess.reading.header import Form
+from seal_assess.reading.hints import mapping_example
 from seal_assess.reading.labels import UNIT, is_year, parse_year, says_percent, simplified
 from seal_assess.reading.ledger import Account, Ledger
+from seal_assess.reading.locating import locate
 from seal_assess.reading.rows import sort_rows
 from seal_assess.reading.source import TableSource
 from seal_assess.years import list_years
@@ -55,9 +58,11 @@ class Sheet:
         grids, source = _grids(path, content, source, ledger)
         grid, header = locate(path, name, grids, form, source)
         choosing = {simplified(each) for each in source.rows}
+        sites = source.combining.sum_over if source.combining else ()
         if grid.merged:
             labels = {places[0] for column, places in header.columns.items() if column in _LABELS}
             labels |= {place for place, each in enumerate(header.headings) if simplified(each) in choosing}
+            labels |= {place for each in sites for place in header.places_of(each)}
             below = {key: cell for key, cell in grid.merged.items() if key[0] > header.line}
             grid = grid._replace(merged=below).with_merged_filled(labels)
         place = f", sheet '{grid.sheet}'" if grid.sheet else ""
@@ -69,6 +74,7 @@ class Sheet:
         self.header = Row(header.line, [], False)
         self.headings = list(header.headings)
         self.columns = header.columns
+        self.layout = header
         self.faults: list[str] = []
         self._percentages: set[int] = set()
         self._counted: set[int] = set()
@@ -77,17 +83,19 @@ class Sheet:
         self.unit_owner = "the table's"
 
         rows, self._skipped, faults = sort_rows(grid, header)
-        chosen = choose_rows(rows, header.headings, source.rows)
+        chosen = choose_rows(rows, header, source.rows)
         self.rows = chosen.rows
+        self._by_line = {row.line: row for row in self.rows}
         for row, fault in chosen.faults:
             self.fault(row or self.header, fault)
         if chosen.faults:
             self._raise()
         for note in chosen.notes:
-            self.note(note)
-        self._account = ledger.open(path, grids, grid, Account(self._short_label, header, self.rows, self._skipped))
+            self.note(note, note.level)
+        account = Account(self._short_label, header, self.rows, self._skipped, grid, "series" in form.aliases)
+        self._account = ledger.open(path, grids, grid, account)
         ignored = set(map(simplified, source.ignore)) | choosing
-        self._account.ignored |= ignored
+        self._account.ignored |= ignored | set(map(simplified, form.pooled))
         ledger.excuse_sheets(path, source.ignore)
         known = {place for places in self.columns.values() for place in places} | ({0} if header.row_names else set())
         self.others = [
@@ -103,6 +111,8 @@ class Sheet:
         quoted_commas = any("," in as_text(cell) and looks_numeric(cell) for row in self.rows for cell in row.cells)
         if self._mark is None and grid.separator == "," and not quoted_commas:
             self._mark = "."
+        times = [self.headings[place] for place in header.times] or [self.peek(row, "year") for row in self.rows]
+        self._calendar = Calendar(times, source.season, source.season_start)
 
     def _merged_places(self, row: Row) -> list[int]:
         if not self.grid.merged:
@@ -127,9 +137,11 @@ class Sheet:
                 self._account.ignored |= {simplified(self.headings[place]) for place in places}
             elif len(places) > len(self.source.columns.get(column, (column,))):
                 both = " and ".join(f"'{self.headings[place]}'" for place in places)
-                self.fault(
-                    self.header, f"{both} could each be the column {column}. Remove one, or map it in stock.yaml."
-                )
+                remedy = "Rename one."
+                if len({self.headings[place] for place in places}) > 1:
+                    example = mapping_example({column: self.headings[places[0]]})
+                    remedy = f"Remove one, or map it in stock.yaml, as with {example}."
+                self.fault(self.header, f"{both} could each be the column {column}. {remedy}")
                 self.columns[column] = places[:1]
             elif len(places) > 1 and column not in form.summed:
                 self.fault(self.header, f"{column} cannot be the sum of several columns. Map it to one in stock.yaml.")
@@ -175,10 +187,25 @@ class Sheet:
             when = f" ({list_years(years)})" if years else ""
             level: Level = "warning" if len(empty) == len(self.rows) else "note"
             self.note(f"rows with no value are skipped: {len(empty):,}{when}.", level)
-            self._account.used |= {row.line: set(range(len(row.cells))) for row in empty}
+            for row in empty:
+                self.set_aside(row)
+
+    def set_aside(self, row: Row) -> None:
+        """The reader says itself why this row is not used."""
+        self._account.used[row.line] = set(range(len(row.cells)))
+        self._account.empty.add(row.line)
+
+    def is_used(self, place: int) -> bool:
+        return any(
+            place in self._account.used.get(row.line, ()) for row in self.rows if row.line not in self._account.empty
+        )
+
+    def explained(self, place: int) -> None:
+        """The reader has said why this column is not used, so it needs no other warning."""
+        self._account.ignored.add(simplified(self.headings[place]))
 
     def fault_at(self, line: int, message: str) -> None:
-        self.fault(next((row for row in self.rows if row.line == line), Row(line, [], False)), message)
+        self.fault(self._by_line.get(line, Row(line, [], False)), message)
 
     def note(self, message: str, level: Level = "note") -> None:
         self._ledger.add(Note(f"{self._short_label}: {message}", level))
@@ -199,8 +226,7 @@ class Sheet:
         self._repeats.append((row, first_line, what))
 
     def _report_repeats(self) -> None:
-        by_line = {row.line: row for row in self.rows}
-        pairs = [(row, by_line[line]) for row, line, _ in self._repeats]
+        pairs = [(row, self._by_line[line]) for row, line, _ in self._repeats]
         place = column_that_tells_apart(pairs, self.rows, self.others) if pairs else None
         if place is None:
             for row, line, what in self._repeats:
@@ -307,10 +333,21 @@ class Sheet:
                     self.header, f"'{name}' says percent, but no value is above 1. For fractions, remove the %.", place
                 )
 
+    def _year_of(self, row: Row, text: str, place: int | None) -> float | None:
+        try:
+            year = parse_year(text) or self._calendar.year_of(text)
+        except ValueError as error:
+            self.fault(row, str(error), place)
+            return math.nan
+        return float(year) if year else None
+
+    def year_above(self, place: int) -> float:
+        """Where the years run across the header."""
+        return self._year_of(self.header, self.headings[place], place) or math.nan
+
     def year(self, row: Row, column: str = "year") -> float:
-        year = parse_year(self.text(row, column))
-        if year:
-            return float(year)
+        if (year := self._year_of(row, self.text(row, column), self._place(column))) is not None:
+            return year
         suggestion = "Give a whole year, with four digits."
         if not self.peek(row, column):
             suggestion = "Give a year in every row, also where it is the same as in the row above."
@@ -320,8 +357,14 @@ class Sheet:
         """Raise every fault that was found."""
         self._report_repeats()
         self._check_unit()
+        if fault := self._calendar.fault():
+            self.fault(self.header, fault)
         if self.faults:
             self._raise()
+        for note in self._calendar.notes():
+            self.note(note)
+        for warning in self._calendar.warnings():
+            self.note(warning, "warning")
 
     def _check_unit(self) -> None:
         """A unit may stand in a title, a heading, a row below it or a footnote."""

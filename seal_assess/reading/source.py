@@ -6,12 +6,23 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, model_validator
 
-from seal_assess.reading.validation import NUMERIC, Number, Positive, Section, Share, Texts, as_list
+from seal_assess.reading.validation import (
+    NUMERIC,
+    KeyFault,
+    Number,
+    Positive,
+    Probability,
+    Section,
+    Share,
+    Texts,
+    as_list,
+)
 
 _UNIT_HINT = "If so, give the {owner}'s `unit` in stock.yaml; `unit: 1` says that they are right."
 UNIT_HINT = _UNIT_HINT.format(owner="table")
 SOURCE_UNIT_HINT = _UNIT_HINT.format(owner="source")
 LEAST_RECOVERED = 1e-6
+LARGEST_CV = 3
 _UNITS = {"one": 1.0, "thousand": 1e3, "million": 1e6, "percent": 0.01, "%": 0.01}
 
 
@@ -98,6 +109,30 @@ class Removal(Section):
         return self
 
 
+class Combine(Section):
+    """How counts by site or by day become one value a year."""
+
+    within: Literal["max", "mean", "sum"] | None = None  # Of the rows of one year, series and site.
+    sum_over: Texts = ()  # The columns that name the site.
+    incomplete: Literal["skip", "zero"] | None = None
+
+    @model_validator(mode="after")
+    def _says_how(self) -> Self:
+        if not (self.within or self.sum_over):
+            raise ValueError("needs `within` (max, mean or sum) or `sum_over` (the column of the sites), or both.")
+        if self.incomplete and not self.sum_over:
+            raise KeyFault("incomplete", "applies to a sum over sites. Give `sum_over` too.")
+        return self
+
+
+def _combine_or_none(value: Any) -> Any:
+    return (
+        value
+        if value in (None, "none")
+        else Combine.model_validate({"within": value} if isinstance(value, str) else value)
+    )
+
+
 class TableSource(Section):
     """Where a table is, and how it is written, when that is not the usual."""
 
@@ -113,5 +148,27 @@ class TableSource(Section):
     unit: Annotated[Positive, BeforeValidator(_unit_as_factor)] | None = None
     missing: Annotated[tuple[Number, ...], BeforeValidator(as_list)] = ()
     months: Annotated[Months, BeforeValidator(_months_in_short)] | None = None
+    # With "none", each of a year's rows is a count of the whole stock.
+    combine: Annotated[Combine | Literal["none"] | None, BeforeValidator(_combine_or_none)] = None
+    cv: Annotated[float, Field(ge=1e-6, le=LARGEST_CV), NUMERIC] | None = None  # For years with no error of their own.
+    interval: Probability | None = None  # The level of the limits `lower` and `upper`.
+    season: Literal["first", "last"] | None = None
+    season_start: Annotated[int, Field(ge=1, le=12), NUMERIC] | None = None  # A month.
     ignore: Texts = ()  # Columns and sheets that are left out on purpose.
     sources: dict[str, Removal] = Field(default={}, max_length=50)  # Of the catches.
+
+    @model_validator(mode="after")
+    def _season_has_a_year(self) -> Self:
+        if (self.season_start or 1) > 1 and not self.season:
+            raise KeyFault(
+                "season_start", "needs `season: first` or `season: last`, for the year that a season counts as."
+            )
+        return self
+
+    @property
+    def combining(self) -> Combine | None:
+        return self.combine if isinstance(self.combine, Combine) else None
+
+
+class NoCatches(TableSource):
+    """`catches: none`, for a stock that is not hunted."""

@@ -8,6 +8,7 @@ from seal_assess.inference.derived import NO_CAPACITY
 from seal_assess.inference.fitting.uncertainty import Estimate
 from seal_assess.inference.n_max import WITHOUT_K
 from seal_assess.inputs.config import Config
+from seal_assess.inputs.selection.checks import NO_SCALE
 from seal_assess.inputs.settings.base import SurveyedSettings
 
 NAME = "precision"
@@ -50,6 +51,8 @@ def check_precision(config: Config, total: Estimate, capacity: Capacity) -> Chec
     limits = check_limits(config)
     if limits.precision is None:
         return disabled(NAME)
+    if not config.data.has_scale:
+        return Check(NAME, False, NO_SCALE)
     if not (total.se and total.upper):
         return not_made(NAME, "nothing is estimated, so the stock has no interval")
     passed, message = _span(total, f"the {config.data.last_year} stock", limits.precision)

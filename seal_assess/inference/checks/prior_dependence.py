@@ -107,10 +107,13 @@ def _check(fit: Fit) -> tuple[Check, Fit | None]:
     found = f"{' '.join(trial.sentence for trial in trials)} The limit is {limit:.0%}."
     if all(trial.passed for trial in trials):
         return Check(NAME, True, f"The size of the current stock depends little on {assumed}. {found}"), wider
+    suggestion = (
+        _SUGGESTION if fit.config.data.has_scale else "With no catch, only an absolute count or a prior on q can."
+    )
     return Check(
         NAME,
         False,
-        f"The data do not determine the size of this stock, which depends on {assumed}. {found} {_SUGGESTION}",
+        f"The data do not determine the size of this stock, which depends on {assumed}. {found} {suggestion}",
     ), wider
 
 

@@ -8,9 +8,15 @@ from seal_assess.inputs.selection.data import NO_ROWS, Selection
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.settings.forecast import plan_notes
-from seal_assess.notes import unused_setting
+from seal_assess.notes import Note, unused_setting
 from seal_assess.observations.kind import Kind
 from seal_assess.years import list_years
+
+NO_SCALE = (
+    "With no catch and no absolute count, the data cannot determine the size of the stock: it only follows what is "
+    "assumed about N_init. Add a survey of the whole stock or its pups, or give the q of an index a prior or a fixed "
+    "value."
+)
 
 
 def check_options(selection: Selection, settings: AgeStructuredSettings, observed: Collection[Kind]) -> None:
@@ -30,6 +36,14 @@ def check_options(selection: Selection, settings: AgeStructuredSettings, observe
         selection.notes.append(unused_setting(text, "fecundity", "forecast.fecundity"))
     if settings.submodel.F > 0 and not any(each.is_reproductive and each.is_fitted for each in observed):
         selection.notes.append(f"{settings.model} estimates fecundity, with no observation of it.")
+    catches = selection.required("catches")
+    caught = (catches["pups"] + catches["adults"])[selection.within(catches)].any()
+    if (
+        not caught
+        and any(each.is_survey and each.is_fitted for each in observed)
+        and not any(each.is_absolute for each in observed)
+    ):
+        selection.notes.append(Note(NO_SCALE, "warning"))
     if settings.submodel.F == 0 and settings.fecundity and selection.tables["fecundity"]:
         selection.notes.append("The config's `fecundity` takes the place of the stock's estimates.")
 

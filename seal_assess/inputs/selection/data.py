@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, ClassVar, NamedTuple, TypeVar, cast
 
 import numpy as np
 
+from seal_assess import limits
 from seal_assess.arrays import Flags, Integers
 from seal_assess.errors import InputError
+from seal_assess.inputs.selection.missing import missing_table
 from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.stock import Stock
-from seal_assess.inputs.stock_files import WORKBOOKS, table_like
-from seal_assess.inputs.tables.kinds import TABLES
 from seal_assess.inputs.tables.removals import CLASSES
 from seal_assess.notes import Note
 from seal_assess.observations.kind import Kind, Options
@@ -88,6 +88,15 @@ class Data:
         return int(self.catches["year"][-1])
 
     @property
+    def has_catches(self) -> bool:
+        return bool(self.catches["pups"].any() or self.catches["adults"].any())
+
+    @property
+    def has_scale(self) -> bool:
+        """Whether anything in the data says how large the stock is. Otherwise, twice the stock fits just as well."""
+        return self.has_catches or any(each.is_absolute for each in self.surveys)
+
+    @property
     def has_losses(self) -> bool:
         """Whether any seals count as struck and lost."""
         removals = self.removals
@@ -124,7 +133,7 @@ class Selection:
     def unswapped(self) -> "Selection":
         """The same selection, with the same faults and notes, of the stock's own tables."""
         own = copy(self)
-        own.tables = dict(self.stock.tables)
+        own.tables = {**self.stock.tables, "catches": self.stock.tables.get("catches") or self.tables["catches"]}
         own.swapped = {}
         return own
 
@@ -134,21 +143,39 @@ class Selection:
     def required(self, name: str, key: str = "stock") -> Table:
         table = self.tables[name]
         if table is None:
-            expected = TABLES[name].form.expected
-            like = [path.name for path in self.stock.leftovers if table_like(path, TABLES) == name]
-            suggestion = f"Did you mean {like[0]}? Rename it." if like else f"Add it, with the columns {expected}."
-            if not like and any(
-                path.suffix.lower() in WORKBOOKS for path in (*self.stock.hashes, *self.stock.leftovers)
-            ):
-                suggestion += f" It may also be a sheet of a workbook, if that sheet is named '{name}'."
-            self.fault((key,), f"needs {name}.csv in {self.stock.folder}. {suggestion}")
+            self.fault((key,), missing_table(self.stock, name))
             raise InputError(*self.faults)
         return table
 
     def within(self, table: Table) -> Flags:
         return np.asarray((table["year"] >= self.first) & (table["year"] <= self.last))
 
+    def _no_catches(self, settings: SurveyedSettings) -> Table:
+        """Zeros through the years of the observations. Those are the stock's own, so a swap does not move them."""
+        years = [year for year in (settings.first_year, settings.last_year) if year]
+        for kind in all_kinds():
+            options = settings.options_for(kind)
+            if kind.is_wanted(options) and (table := self.stock.tables.get(kind.name)):
+                years += kind.fitted_years(table, options).tolist()
+        if not years or max(years) - min(years) >= limits.DATA_YEARS:
+            problem = (
+                f"span over {limits.DATA_YEARS:,} years. Correct them"
+                if years
+                else "are none. Add `indices`, or pup surveys"
+            )
+            self.fault(
+                ("stock",),
+                f"has `catches: none`, so its years are those of the fitted observations, and these {problem}.",
+            )
+            raise InputError(*self.faults)
+        rows = [(year, 0.0, 0.0, 0) for year in range(min(years), max(years) + 1)]
+        return Table.of(["year", "pups", "adults"], rows, "no catches (stock.yaml)")
+
     def catches(self, settings: SurveyedSettings) -> Table:
+        is_unhunted = self.stock.description.is_unhunted
+        if is_unhunted and "catches" not in self.swapped:
+            self.tables["catches"] = self._no_catches(settings)
+        what = "years" if is_unhunted else "catches of"
         catches = self.required("catches")
         first, last = int(catches["year"][0]), int(catches["year"][-1])
         self.first, self.last = settings.first_year or first, settings.last_year or last
@@ -166,11 +193,12 @@ class Selection:
                 "value, set `advice.n_max`."
             )
             pinned = isinstance(settings.advice.n_max, float)
-            text = f"first_year leaves out the catches of {list_years(range(first, self.first))}."
+            text = f"first_year leaves out the {what} {list_years(range(first, self.first))}."
             self.notes.append(Note(text) if pinned else Note(text + shorter, "warning"))
         if self.last < last:
-            self.notes.append(f"last_year leaves out the catches of {list_years(range(self.last + 1, last + 1))}.")
-        self._record_cut(catches["year"], "catches")
+            self.notes.append(f"last_year leaves out the {what} {list_years(range(self.last + 1, last + 1))}.")
+        if not is_unhunted:
+            self._record_cut(catches["year"], "catches")
         return catches.where(self.within(catches))
 
     def _record_cut(self, years: Integers, what: str) -> None:
@@ -188,8 +216,9 @@ class Selection:
             if (cut & ~stray).any():
                 self.notes.append(f"{key} leaves out the {what} of {list_years(years[cut & ~stray])}.")
         if stray.any():
+            span = "years of the fitted observations" if self.stock.description.is_unhunted else "catch years"
             text = (
-                f"These data are outside the catch years ({list_years(caught)}), and are left out: the "
+                f"These data are outside the {span} ({list_years(caught)}), and are left out: the "
                 f"{what} of {list_years(years[stray])}."
             )
             self.notes.append(Note(f"{text} Check the year.", "warning"))

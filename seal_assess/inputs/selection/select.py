@@ -11,6 +11,7 @@ from seal_assess.inputs.selection.checks import check_advice, check_options
 from seal_assess.inputs.selection.data import Data, Selection
 from seal_assess.inputs.selection.drivers import select_drivers, select_pup_survival
 from seal_assess.inputs.selection.maturity import select_maturity
+from seal_assess.inputs.selection.missing import missing_tables
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import BaseSettings, SurveyedSettings
 from seal_assess.inputs.stock import Stock
@@ -53,6 +54,8 @@ def _plausibility(stock: Stock, wanted: frozenset[str], series: tuple[str, ...])
 
 def select_data(settings: BaseSettings, stock: Stock, origins: Origins, swapped: Mapping[str, Table]) -> Data:
     """`swapped` holds tables that stand in for the stock's own."""
+    if missing := missing_tables(settings, stock, origins, swapped):
+        raise InputError(*missing)
     selection = Selection(stock, origins, swapped)
     tables: dict[str, Any] = {}
     if isinstance(settings, SurveyedSettings):

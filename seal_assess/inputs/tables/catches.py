@@ -11,9 +11,30 @@ from seal_assess.reading.columns import (
     is_repeated,
 )
 from seal_assess.reading.formats.grids import Row
-from seal_assess.reading.header import Form
+from seal_assess.reading.header import Form, Unmatched
+from seal_assess.reading.hints import as_yaml, mapping_example
 from seal_assess.reading.labels import parse_year
 from seal_assess.reading.sheet import Sheet
+
+
+def _remedy(unmatched: Unmatched) -> str:
+    if not unmatched.figures or "year" not in unmatched.found:
+        return ""
+    missing = [name for name in ("pups", "adults") if name not in unmatched.found]
+    mapping = (
+        "Map the columns in stock.yaml, as with "
+        f"{mapping_example(dict(zip(missing, unmatched.figures, strict=False)))}."
+    )
+    source = f"`sources: {{hunt: {{total: {as_yaml(unmatched.figures[0])}, pup_share: 0.2}}}}`"
+    if len(missing) == 1:
+        only = next(name for name in ("pups", "adults") if name in unmatched.found)
+        return f"{mapping} If only {only} are caught, name their column under `sources`."
+    bag = (
+        f"If the bag is not split into pups and adults, give the catches {source} in stock.yaml, with your own share "
+        "of pups."
+    )
+    return f"{mapping} {bag}" if len(unmatched.figures) > 1 else bag
+
 
 CATCHES = Form(
     {
@@ -35,6 +56,7 @@ CATCHES = Form(
     lambda found, others: found >= {"year", "pups", "adults"},
     "year, pups and adults",
     ("pups", "adults"),
+    remedy=_remedy,
 )
 
 

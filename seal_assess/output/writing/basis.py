@@ -132,7 +132,8 @@ def _input_data(config: Config) -> Iterator[str]:
         if each.is_fitted or (len(each) and each.options.fecundity == "from_table")
     ]
     observed = [f"{each.label}s up to {each.table['year'].max()}" for each in used]
-    catches = f"Catches of {list_years(data.catches['year'])}"
+    years = list_years(data.catches["year"])
+    catches = f"Catches of {years}" if data.has_catches else f"No catch in {years}"
     yield f"{joined([catches, *observed])}."
     if earlier := [f"the {each.what} of {list_years(each.years)}" for each in data.left_out if not each.later]:
         yield f"Left out are {joined(earlier)}."

@@ -8,7 +8,7 @@ from seal_assess.output.listings import Listing, Numeral, number, whole
 def _landed(config: Config) -> dict[int, float]:
     """Under the quota, in every year that the stock has."""
     removals = config.stock.tables.get("removals")
-    table = removals.where(removals["quota"] > 0) if removals else config.stock.tables["catches"]
+    table = removals.where(removals["quota"] > 0) if removals else config.stock.tables["catches"] or config.data.catches
     landed: dict[int, float] = {}
     for row in table.records() if table else ():
         landed[row["year"]] = landed.get(row["year"], 0.0) + row["pups"] + row["adults"]

@@ -64,7 +64,10 @@ def is_date_or_range(cell: Cell) -> bool:
 
 def _why_no_number(cell: str) -> str:
     if cell == NO_VALUE:
-        return "holds a formula with no stored value. Open the workbook in a spreadsheet program, and save it."
+        return (
+            "holds a formula with no stored value. Open the workbook in a spreadsheet program, recalculate it, and "
+            "save it."
+        )
     if is_error(cell):
         return f"'{cell[:40]}' is a spreadsheet's error, and not a number. Correct the formula, or paste the values."
     if _FOOTNOTE.search(cell):

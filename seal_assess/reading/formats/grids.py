@@ -2,10 +2,11 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Collection, Mapping
 from itertools import zip_longest
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from seal_assess import limits
 from seal_assess.errors import InputError
@@ -13,6 +14,10 @@ from seal_assess.reading.formats.cells import Cell, is_error, is_figure
 
 # R's write.table escapes a quote with a backslash.
 _WORDS = re.compile(r'"((?:\\"|[^"])*)"|([^ \t]+)')
+
+_ABOVE_DATA = 10  # Lines for a header and a title, beyond the limit on rows.
+# Why a workbook's cell may not be meant as data.
+Doubt = Literal["hidden", "struck", "placeholder"]
 
 
 class Row(NamedTuple):
@@ -29,6 +34,8 @@ class Grid(NamedTuple):
     across: bool = False  # It was turned, so its lines are the file's columns.
     turned_lines: tuple[int, ...] = ()  # For a turned grid, the file's line that each column was.
     merged: Mapping[tuple[int, int], Cell] = {}  # By line and place: what a cell that is merged with another shows.
+    doubts: Mapping[tuple[int, int], Doubt] = {}  # Likewise.
+    unread: bool = False  # A sheet that is too large to open. It has no rows.
 
     def cell_name(self, line: int, place: int) -> str:
         """As a spreadsheet names it, such as C7."""
@@ -71,23 +78,28 @@ class Grid(NamedTuple):
         asides = [row._replace(comment=True) for row in self.rows if row.line not in lines]
         places = {row.line: place for place, row in enumerate(kept)}
         merged = {(place + 1, places[line]): cell for (line, place), cell in self.merged.items() if line in places}
+        doubts = {(place + 1, places[line]): why for (line, place), why in self.doubts.items() if line in places}
         rows = [*asides, *filter(None, columns)]
-        return self._replace(rows=rows, across=True, turned_lines=tuple(places), merged=merged)
+        return self._replace(rows=rows, across=True, turned_lines=tuple(places), merged=merged, doubts=doubts)
 
 
 def beyond_limits(rows: int, columns: int) -> bool:
-    return rows > limits.TABLE_ROWS or columns > limits.TABLE_COLUMNS or rows * columns > limits.TABLE_CELLS
+    return (
+        rows > limits.TABLE_ROWS + _ABOVE_DATA or columns > limits.TABLE_COLUMNS or rows * columns > limits.TABLE_CELLS
+    )
 
 
-def too_large(path: Path) -> InputError:
+def too_large(path: Path, sheet: str | None = None) -> InputError:
+    place = f"{path}, sheet '{sheet}'" if sheet else path
     return InputError(
-        f"{path}: is beyond the limits of {limits.TABLE_ROWS:,} rows, {limits.TABLE_COLUMNS:,} columns or "
+        f"{place}: is beyond the limits of {limits.TABLE_ROWS:,} rows, {limits.TABLE_COLUMNS:,} columns or "
         f"{limits.TABLE_CELLS:,} cells. Copy the table alone to a new file."
     )
 
 
 def row_of(line: int, cells: list[Cell]) -> Row | None:
-    cells = [cell.strip() if type(cell) is str else cell for cell in cells]
+    # A Mac may store a letter such as Å as two characters.
+    cells = [unicodedata.normalize("NFC", cell.strip()) if type(cell) is str else cell for cell in cells]
     filled = [index for index, cell in enumerate(cells) if cell != ""]
     if not filled:
         return None
@@ -124,7 +136,7 @@ def _split(lines: list[str], separator: str) -> list[Row]:
 
 def text_grids(text: str, path: Path) -> list[Grid]:
     lines = text.split("\n")
-    if sum(map(bool, lines)) > limits.TABLE_ROWS:
+    if beyond_limits(sum(map(bool, lines)), 1):
         raise too_large(path)
     try:
         return [Grid(_split(lines, mark), mark) for mark in ",;\t| " if mark in text or mark == " "]

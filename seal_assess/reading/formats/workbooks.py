@@ -48,9 +48,10 @@ def _check_size(content: bytes, path: Path) -> None:
 
 def _marks(content: bytes, path: Path) -> dict[str, marks.Marks]:
     if content.startswith(_COMPOUND):
-        return marks.of_xls(content)
+        return marks.of_xls(content, path)
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        return (marks.of_ods if "content.xml" in archive.namelist() else marks.of_xlsx)(archive, path)
+        is_open = {"content.xml", "encrypted-package"} & set(archive.namelist())
+        return (marks.of_ods if is_open else marks.of_xlsx)(archive, path)
 
 
 def _merged(rows: dict[int, list[Cell]], ranges: _Ranges, path: Path) -> dict[tuple[int, int], Cell]:
@@ -79,13 +80,14 @@ def _grid(sheet: "CalamineSheet", marked: marks.Marks, hidden: bool, path: Path)
         ]
         for number, row in enumerate(sheet.to_python(skip_empty_area=False))
     }
-    for (number, place), cell in marked.items():
+    for (number, place), cell in marked.cells.items():
         cells = rows.setdefault(number, [])
         cells += [""] * (place + 1 - len(cells))
         cells[place] = cell
     found = (row_of(number + 1, cells) for number, cells in sorted(rows.items()))
     merged = _merged(rows, sheet.merged_cell_ranges or [], path)
-    return Grid([row for row in found if row], sheet=sheet.name, hidden=hidden, merged=merged)
+    doubts = {(number + 1, place): why for (number, place), why in marked.doubts.items()}
+    return Grid([row for row in found if row], sheet=sheet.name, hidden=hidden, merged=merged, doubts=doubts)
 
 
 @contextmanager
@@ -108,22 +110,21 @@ def workbook_grids(content: bytes, path: Path) -> list[Grid]:
     with _opening(content, path):
         marked = _marks(content, path)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        return [
-            _grid(
-                workbook.get_sheet_by_name(sheet.name),
-                marked.get(sheet.name, {}),
-                sheet.visible != SheetVisibleEnum.Visible,
-                path,
-            )
-            for sheet in workbook.sheets_metadata
-            if sheet.typ == SheetTypeEnum.WorkSheet
-        ]
+        grids = []
+        for sheet in (each for each in workbook.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet):
+            own = marked.get(sheet.name, marks.Marks())
+            hidden = sheet.visible != SheetVisibleEnum.Visible
+            if own.too_large:
+                grids.append(Grid([], sheet=sheet.name, hidden=hidden, unread=True))
+            else:
+                grids.append(_grid(workbook.get_sheet_by_name(sheet.name), own, hidden, path))
+        return grids
 
 
 def visible_sheets(content: bytes, path: Path) -> list[str]:
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     with _opening(content, path):
-        _marks(content, path)  # It refuses a sheet that is too large for calamine to open.
+        _marks(content, path)  # It refuses what is too large for calamine to open.
         sheets = CalamineWorkbook.from_filelike(io.BytesIO(content)).sheets_metadata
         return [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]

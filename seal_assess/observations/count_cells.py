@@ -1,0 +1,222 @@
+"""The counts in a table of surveys or indices, whether each has a row or they fill a grid."""
+
+import math
+import re
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from seal_assess.errors import suggest
+from seal_assess.observations.combining import SITE_JOINT, Count
+from seal_assess.observations.estimates import ERROR_COLUMNS, method_of
+from seal_assess.observations.stated_errors import StatedErrors
+from seal_assess.prose import some_of
+from seal_assess.reading.columns import YEAR_NAMES, series_name
+from seal_assess.reading.dates import is_date, is_time
+from seal_assess.reading.formats.cells import is_date_or_range, is_figure
+from seal_assess.reading.formats.grids import Row
+from seal_assess.reading.groups import is_ditto, value_in
+from seal_assess.reading.hints import as_yaml, mapping_example
+from seal_assess.reading.labels import is_sum, simplified
+from seal_assess.reading.sheet import Sheet
+
+_ERROR_NAMES = {simplified(alias) for name in ("cv", "se") for alias in (name, *ERROR_COLUMNS[name])}
+_ALL_SITES = re.compile("all( sites| areas)?|alle|max(imum)?|peak", re.IGNORECASE)
+
+
+class Wanted(NamedTuple):
+    """What one kind asks of a yearly value."""
+
+    accept: Callable[[float], bool]
+    suggestion: str
+    has_series: bool  # An index has series, and may go without errors.
+
+
+def _is_total(label: str) -> bool:
+    return is_sum(label) or bool(_ALL_SITES.fullmatch(label))
+
+
+class CountCells:
+    def __init__(self, sheet: Sheet, wanted: Wanted) -> None:
+        self._sheet = sheet
+        self._wanted = wanted
+        self._combine = sheet.source.combining
+        self._totals: dict[str, None] = {}
+
+    def _label(self, row: Row, column: str | int, what: str) -> str:
+        if is_ditto(text := self._sheet.text(row, column)):
+            self._sheet.cell_fault(row, column, f"the {what} is a ditto mark. Write its name in every row.")
+        return text
+
+    def _series(self, row: Row, column: str | int = "series") -> str:
+        sheet = self._sheet
+        series = series_name(self._label(row, column, "series") or sheet.source.series or "")
+        if (isinstance(column, int) or column in sheet.columns) and not series:
+            sheet.fault(row, "series is blank. Name the series in every row.")
+        return series
+
+    def _site_places(self, unnamed: list[int] | None = None) -> list[int]:
+        """`unnamed` serves where the sites have no heading of their own."""
+        sheet = self._sheet
+        places = []
+        for name in self._combine.sum_over if self._combine else ():
+            found = sheet.layout.places_of(name)
+            if len(found) != 1 and unnamed is None:
+                others = [each for each in sheet.headings if each and not is_time(each)]
+                count = "two columns" if found else "no column"
+                sheet.fault(sheet.header, f"has {count} '{name}' for `sum_over` in stock.yaml. {suggest(name, others)}")
+                sheet.finish()
+            places += found[:1] or unnamed or []
+        return places
+
+    def _site(self, row: Row, places: list[int]) -> str:
+        names = [self._label(row, place, "site") for place in places]
+        return SITE_JOINT.join(names) if all(names) else ""
+
+    def _is_left_out(self, label: str) -> bool:
+        if found := bool(self._combine) and _is_total(label):
+            self._totals[label] = None
+        return found
+
+    def _estimate(self, row: Row, column: str | int, blank: float | None = None) -> float:
+        if self._combine:
+            suggestion = "Give the number counted, or leave the cell empty if there was no count."
+            return self._sheet.number(row, column, "count", lambda value: value >= 0, suggestion, blank)
+        return self._sheet.number(row, column, "count", self._wanted.accept, self._wanted.suggestion, blank)
+
+    def _in_rows(self) -> Iterator[Count]:
+        sheet = self._sheet
+        sites = self._site_places()
+        counted = sheet.rows_with("estimate", "cv", "se")
+        errors = StatedErrors(sheet, counted)
+        lines = {row.line for row in counted}
+        for row in sheet.rows if sites else counted:
+            site = self._site(row, sites)
+            if any(self._is_left_out(name) for name in site.split(SITE_JOINT)):
+                sheet.set_aside(row)
+            elif row.line in lines:
+                estimate = self._estimate(row, "estimate")
+                yield Count(
+                    self._series(row),
+                    sheet.year(row),
+                    site,
+                    estimate,
+                    *errors.of(row, estimate),
+                    method_of(sheet, row),
+                    row.line,
+                )
+            elif site:
+                yield Count(self._series(row), 0, site, math.nan, math.nan, math.nan, "", row.line)
+
+    def _refuse_grid(self, counts: str, site: str) -> None:
+        self._sheet.fault(
+            self._sheet.header,
+            f"has {counts} for each year. Say how they become one in stock.yaml: "
+            f"`combine: {{sum_over: {as_yaml(site)}}}` adds up sites, and `combine: {{within: max}}` takes the peak of "
+            "days.",
+        )
+        self._sheet.finish()
+
+    def _refuse_errors_in_grid(self, labels: list[str]) -> None:
+        if errors := [label for label in labels if simplified(label) in _ERROR_NAMES]:
+            text = f"'{errors[0]}' seems to hold errors, but a grid of years can hold only counts."
+            self._sheet.fault(
+                self._sheet.header, f"{text} Give each count a row, with the columns year, estimate and cv."
+            )
+            self._sheet.finish()
+
+    def _years_across(self) -> Iterator[Count]:
+        sheet = self._sheet
+        years = {place: sheet.year_above(place) for place in sheet.layout.times}
+        labels = [place for place in range(len(sheet.headings)) if place not in years]
+        for place in labels:
+            if place in sheet.others and re.search("[0-9]{4}", sheet.headings[place]):
+                text = f"'{sheet.headings[place]}' is not a year. Correct it, or list it under `ignore` in stock.yaml."
+                sheet.fault(sheet.header, text, place)
+        worded = [place for place in labels if not all(is_figure(value_in(row, place) or "0") for row in sheet.rows)]
+        first = (worded or labels)[0]
+        self._refuse_errors_in_grid([value_in(row, first) for row in sheet.rows])
+        has_no_name = simplified(sheet.headings[first]) in map(simplified, ("", "year", *YEAR_NAMES))
+        sites = self._site_places([first] if has_no_name else None)
+        series: str | int = "series"
+        if not (self._combine or "series" in sheet.columns or sheet.source.combine):
+            if (
+                self._wanted.has_series
+                and worded
+                and not sheet.source.series
+                and not is_time(value_in(sheet.rows[0], first))
+            ):
+                series = first
+                sheet.note(
+                    "each row is read as a series. To add up sites instead, give the table `combine` in stock.yaml."
+                )
+            elif len(sheet.rows) > 1:
+                self._refuse_grid(
+                    f"{len(sheet.rows):,} rows of counts", "site" if has_no_name else sheet.headings[first]
+                )
+        for row in sheet.rows:
+            if self._is_left_out(value_in(row, first)):
+                sheet.set_aside(row)
+                continue
+            name, site, method = self._series(row, series), self._site(row, sites), method_of(sheet, row)
+            for place, year in years.items():
+                yield Count(
+                    name, year, site, self._estimate(row, place, math.nan), math.nan, math.nan, method, row.line
+                )
+
+    def _years_down(self) -> Iterator[Count]:
+        sheet = self._sheet
+        sites = self._site_places([])
+        of_sites = bool(self._combine and self._combine.sum_over) and not sites
+
+        def holds_counts(place: int) -> bool:
+            cells = [cell for row in sheet.rows if (cell := value_in(row, place))]
+            return not cells or any(
+                is_figure(cell) and not is_date_or_range(cell) and not is_date(cell) for cell in cells
+            )
+
+        places = [place for place in sheet.others if place not in sites and holds_counts(place)]
+        for place in [place for place in places if self._is_left_out(sheet.headings[place])]:
+            places.remove(place)
+            sheet.explained(place)
+        names = [sheet.headings[place] for place in places]
+        labels = [place for place in range(len(sheet.headings)) if place not in places]
+        if len({tuple(value_in(row, place) for place in labels) for row in sheet.rows}) < len(sheet.rows):
+            sheet.fault(
+                sheet.header,
+                f"has several rows for a year, and no column estimate. Name the column of the counts in stock.yaml, as "
+                f"with {mapping_example({'estimate': names[-1] if names else 'count'})}. If each column is a site, "
+                "list "
+                "that of the days under `ignore`.",
+            )
+            sheet.finish()
+        each_is = "a site" if of_sites else "one more count" if self._combine else "a series"
+        sheet.note(f"each of the columns {some_of(names)} is read as {each_is}.")
+        for row in sheet.rows:
+            year, name, site = sheet.year(row), self._series(row), self._site(row, sites)
+            for place, heading in zip(places, names, strict=True):
+                yield Count(
+                    name if self._combine else series_name(f"{name} {heading}"),
+                    year,
+                    heading if of_sites else site,
+                    self._estimate(row, place, math.nan),
+                    *(math.nan, math.nan),
+                    method_of(sheet, row),
+                    row.line,
+                )
+
+    def read(self) -> list[Count]:
+        sheet = self._sheet
+        if sheet.source.series and "series" in sheet.columns:
+            sheet.fault(sheet.header, "has a column of series, and stock.yaml gives a `series` too. Remove one.")
+        layout = (
+            self._in_rows
+            if "estimate" in sheet.columns
+            else self._years_across
+            if sheet.layout.times
+            else self._years_down
+        )
+        counts = list(layout())
+        if self._totals:
+            names = some_of(f"'{name}'" for name in self._totals)
+            sheet.note(f"{names} seems to sum up the other counts, and is left out.", "warning")
+        return counts
