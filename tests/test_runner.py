@@ -100,7 +100,7 @@ def test_a_parcel_holds_plain_data_and_its_stock_goes_apart():
     for packed in (content, *stocks.values()):
         words = {word for _, word, _ in pickletools.genops(packed) if isinstance(word, str)}
         assert not [word for word in words if word.startswith(("pathlib", "numpy", "cloudpickle"))]
-    rows = payload.execute_payload(seal_assess.__version__, content, list(stocks), *stocks.values())[0]
+    rows = payload.execute_payload(payload.installed_version(), content, list(stocks), *stocks.values())[0]
     assert rows == [f'"{each.fingerprint()} 2.0"' for each in configs * 10]
 
 
@@ -193,7 +193,7 @@ def test_a_scheduler_without_the_extra_says_what_to_install(monkeypatch):
 
 def test_a_users_own_function_runs_only_on_the_python_that_made_it(monkeypatch):
     content, stocks = payload.Packing()([Job(lambda sent: sent.data.last_year, config("westice_harp_2019"))])
-    arguments = seal_assess.__version__, content, list(stocks), *stocks.values()
+    arguments = payload.installed_version(), content, list(stocks), *stocks.values()
     assert payload.execute_payload(*arguments)[0] == ["2019"]
     monkeypatch.setattr(sys.implementation, "cache_tag", "cpython-399")
     with pytest.raises(RuntimeError, match="cannot run on cpython-399"):

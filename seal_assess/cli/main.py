@@ -41,7 +41,7 @@ class _Program(click.Group):
             lines = ["Interrupted. Any earlier results are unchanged."]
         except MemoryError:
             status = 1
-            lines = ["Out of memory. Use fewer --jobs, draws or years."]
+            lines = ["Out of memory. Use fewer --jobs, draws, replicates or years."]
         except BrokenPipeError:
             raise
         except OSError as error:

@@ -10,11 +10,16 @@ from seal_assess.errors import FitError, InputError, SealAssessError
 from seal_assess.inference.checks.check import failed_among
 from seal_assess.inputs.results import advice_file, advice_files, read_advice
 from seal_assess.output import terminal
-from seal_assess.output.folder import check_writable
 from seal_assess.output.listings import Line
 from seal_assess.output.presenters import presenter_of
 from seal_assess.output.presenters.advice import AdvicePresenter
-from seal_assess.output.report import read_previous, write_meeting, write_report
+from seal_assess.output.report import (
+    check_meeting_folder,
+    check_report_folder,
+    read_previous,
+    write_meeting,
+    write_report,
+)
 from seal_assess.output.writing.headline import headline
 from seal_assess.output.writing.meeting import Missing, Sheet
 from seal_assess.prose import joined
@@ -29,6 +34,7 @@ def _written(
 ) -> tuple[Assessment, list[Path], Sheet]:
     wanted = wanted._replace(previous=read_previous(previous, run.folder))
     fitted = run.fit()
+    check_report_folder(fitted, wanted, run.folder, formats)
     with run.runner("report") as runner:
         assessment = assess(fitted, wanted, runner, run.resources(runner.progress))
     paths, sheet = write_report(assessment, run.folder, formats)
@@ -85,7 +91,7 @@ def report_meeting(
     """A stock that fails gets a line in the document, and its error comes after the others have been written."""
     _check_names(paths)
     folder = shared.out or _MEETING
-    check_writable(folder)
+    check_meeting_folder(folder, formats)
     earlier = _earlier_folders(previous, folder) if previous else []
     parts: dict[str, Sheet | Missing] = {}
     errors: list[str] = []

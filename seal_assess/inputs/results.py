@@ -59,6 +59,12 @@ class StoredCheck(Open):
         return None if self.status == "not_made" else self.passed
 
 
+class FittedIndex(Open):
+    year: list[int]
+    observed: list[float]
+    fitted: list[float]
+
+
 class StoredResult(Open):
     format_version: int
     converged: bool
@@ -71,6 +77,7 @@ class StoredResult(Open):
     config: dict[str, Any]
     inputs: dict[str, str]
     data: dict[str, dict[str, list[Any]]]
+    fitted_indices: dict[str, FittedIndex] = Field(default_factory=dict)  # Stored since version 0.4.
     versions: dict[str, str]
 
 
@@ -81,6 +88,7 @@ class StoredPosterior(Open):
     config: dict[str, Any]
     inputs: dict[str, str]
     data: dict[str, dict[str, list[Any]]] = Field(default_factory=dict)  # The first release stored none.
+    fitted_indices: dict[str, FittedIndex] = Field(default_factory=dict)
 
 
 class _StoredAdvised(Open):

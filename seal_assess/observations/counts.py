@@ -56,7 +56,7 @@ def _groups(sheet: Sheet, counts: list[Count]) -> dict[tuple[str, float, str], l
     return groups
 
 
-def _warn_of_several_rows(sheet: Sheet, counts: list[Count]) -> None:
+def _warn_of_several_rows(sheet: Sheet, counts: list[Count], wanted: Wanted) -> None:
     """A second survey in a few of the years is usual. More than that are likely to be sites or days."""
     groups = _groups(sheet, counts)
     if not (several := {key: rows for key, rows in groups.items() if len(rows) > 1}):
@@ -82,14 +82,18 @@ def _warn_of_several_rows(sheet: Sheet, counts: list[Count]) -> None:
     )
     for place in (*sites[:1], *days):
         sheet.explained(place)
-    sheet.note(
-        f"there are several rows in {list_years([int(year) for _, year, _ in several])}{by}, and each is fitted as a "
-        "count "
-        f"of the whole stock. If they are sites or days, give the table `combine: {{{', '.join(ways)}}}` in "
-        "stock.yaml, "
-        "or choose some with `rows`. If each does cover the whole stock, write `combine: none`.",
-        "warning",
-    )
+    years = list_years([int(year) for _, year, _ in several])
+    sentences = [
+        f"there are several rows in {years}{by}, and each is fitted as a count of the whole stock.",
+        f"If they are sites or days, give the table `combine: {{{', '.join(ways)}}}` in stock.yaml, or choose some "
+        "with `rows`.",
+        "If each does cover the whole stock, write `combine: none`.",
+    ]
+    if sites and wanted.has_series and "series" not in sheet.columns:
+        sentences.append(
+            f"If they are separate series, give it {mapping_example({'series': sheet.headings[sites[0]]})}."
+        )
+    sheet.note(" ".join(sentences), "warning")
 
 
 def _warn_of_mixed_sites(sheet: Sheet, counts: list[Count], within: str) -> None:
@@ -162,5 +166,5 @@ def read_counts(sheet: Sheet, wanted: Wanted) -> list[Count]:
     else:
         counts = [each for each in counts if not math.isnan(each.estimate)]
         if sheet.source.combine is None:
-            _warn_of_several_rows(sheet, counts)
+            _warn_of_several_rows(sheet, counts, wanted)
     return [] if sheet.faults else _with_errors(sheet, counts, wanted)

@@ -62,11 +62,8 @@ class StatedErrors:
         sheet.note(f"the errors come from the limits, which are taken as a {form} {100 * level:g}% interval.")
         headings = " ".join(sheet.headings[sheet.columns[name][0]] for name in LIMIT_COLUMNS)
         if not sheet.source.interval and (other := re.search(r"(?<![0-9.])(50|68|80|89|90|99)(?![0-9])", headings)):
-            text = (
-                f"the limits seem to be of a {other[0]}% interval. Give the table `interval: 0.{other[0]}` in "
-                "stock.yaml"
-            )
-            sheet.fault(sheet.header, f"{text}, or the level that is right.")
+            remedy = f"Give the table `interval: 0.{other[0]}` in stock.yaml, or the level that is right."
+            sheet.fault(sheet.header, f"the limits seem to be of a {other[0]}% interval. {remedy}")
 
     def _from_limits(self, lower: float, estimate: float, upper: float) -> tuple[float, float]:
         if self._on_log_scale and lower > 0:

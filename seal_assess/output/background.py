@@ -1,5 +1,6 @@
 """Work in a copy of this process, on another core, while this one goes on."""
 
+import os
 import signal
 import sys
 from collections.abc import Callable, Iterator
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 Value = TypeVar("Value")
 
+_PR_SET_PDEATHSIG = 1
 _spare_cores = 0
 
 
@@ -27,7 +29,17 @@ def spare_cores() -> int:
     return _spare_cores
 
 
-def _send(work: Callable[[], object], receiver: "Connection", sender: "Connection") -> None:
+def _follow(parent: int) -> None:
+    """Linux ends the copy with its parent. A thread that watched for that would keep the copy from forking."""
+    import ctypes
+
+    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
+    if os.getppid() != parent:
+        os._exit(1)
+
+
+def _send(work: Callable[[], object], parent: int, receiver: "Connection", sender: "Connection") -> None:
+    _follow(parent)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     receiver.close()
     with suppress(Exception):
@@ -43,7 +55,7 @@ def background_task(work: Callable[[], Value]) -> Iterator[Callable[[], Value]]:
     import multiprocessing  # Here, so that --help does not wait for it.
 
     receiver, sender = multiprocessing.Pipe(duplex=False)
-    copy = multiprocessing.get_context("fork").Process(target=_send, args=(work, receiver, sender))
+    copy = multiprocessing.get_context("fork").Process(target=_send, args=(work, os.getpid(), receiver, sender))
 
     def wait() -> Value:
         with suppress(EOFError, OSError):

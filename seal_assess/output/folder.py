@@ -15,6 +15,7 @@ from seal_assess.errors import InputError
 from seal_assess.machine import probe
 from seal_assess.output.swap import exclusive, remove_empty_folders, swap, write_whole
 
+_LOG = logging.getLogger("seal_assess")
 # Which files each command last wrote here, so that the next run can take away those that it does not write again.
 _MANIFEST = ".seal-assess.json"
 RERUN = "rerun"  # The only subfolder that a command writes.
@@ -63,9 +64,13 @@ def _is_ours(document: Path) -> bool:
     return False
 
 
+def _hashes(manifest: Mapping[str, Mapping[str, Any]]) -> dict[str, str | None]:
+    return {name: digest for entry in manifest.values() for name, digest in entry["hashes"].items()}
+
+
 def _edited(folder: Path, names: Iterable[str], manifest: Mapping[str, Mapping[str, Any]]) -> list[str]:
     """The editable files among these that are not as a command left them."""
-    hashes = {name: digest for entry in manifest.values() for name, digest in entry["hashes"].items()}
+    hashes = _hashes(manifest)
     return [
         name
         for name in names
@@ -75,11 +80,23 @@ def _edited(folder: Path, names: Iterable[str], manifest: Mapping[str, Mapping[s
     ]
 
 
-def _refuse_foreign(folder: Path, files: Mapping[str, bytes], manifest: Mapping[str, Mapping[str, Any]]) -> None:
-    """Results that were copied without the hidden manifest are known by their first file."""
-    if edited := _edited(folder, files, manifest):
+def _refuse_edited(folder: Path, names: Iterable[str], manifest: Mapping[str, Mapping[str, Any]]) -> None:
+    if edited := _edited(folder, names, manifest):
         text = "is not as seal-assess left it, and would be overwritten. Move or rename it, or choose another --out."
         raise InputError(*(f"{folder / name}: {text}" for name in edited))
+
+
+def check_unedited(folder: Path, names: Iterable[str]) -> None:
+    """Fail before the work and not after it."""
+    try:
+        _refuse_edited(folder, names, _read_manifest(folder))
+    except OSError as error:
+        raise write_error(error, folder) from None
+
+
+def _refuse_foreign(folder: Path, files: Mapping[str, bytes], manifest: Mapping[str, Mapping[str, Any]]) -> None:
+    """Results that were copied without the hidden manifest are known by their first file."""
+    _refuse_edited(folder, files, manifest)
     listed = {name for entry in manifest.values() for name in entry["files"]}
     first = next(iter(files))
     if first not in listed and _is_ours(folder / first):
@@ -121,7 +138,9 @@ def write_results(
                     )
             _refuse_foreign(folder, files, manifest)
             earlier = [name for each in {owner, failed} & manifest.keys() for name in manifest[each]["files"]]
-            protected |= {(folder / name).resolve() for name in _edited(folder, earlier, manifest)}
+            # An edited file stays in the manifest, so that every later run warns of it too.
+            kept = {name: _hashes(manifest).get(name) for name in _edited(folder, earlier, manifest)}
+            protected |= {(folder / name).resolve() for name in kept}
             manifest = {each: entry for each, entry in manifest.items() if each not in (owner, failed)}
             stale = [
                 name for name in earlier if (folder / name).is_file() and (folder / name).resolve() not in protected
@@ -130,15 +149,15 @@ def write_results(
                 each for each, entry in manifest.items() if fingerprint and entry["inputs"] not in (None, fingerprint)
             ]
             hashes = {name: hashlib.sha256(files[name]).hexdigest() for name in files if _EDITABLE.fullmatch(name)}
-            manifest[owner] = {"files": list(files), "hashes": hashes, "inputs": fingerprint, "valid": valid}
+            manifest[owner] = {"files": [*files, *kept], "hashes": hashes | kept, "inputs": fingerprint, "valid": valid}
             swap(folder, {**files, _MANIFEST: json.dumps(manifest).encode()}, stale)
             remove_empty_folders(folder, stale)
     except OSError as error:
         raise write_error(error, folder) from None
     if others:
-        logging.getLogger("seal_assess").warning(
-            "%s also holds results from other settings or data: %s.", folder, ", ".join(others)
-        )
+        _LOG.warning("%s also holds results from other settings or data: %s.", folder, ", ".join(others))
+    for name in kept:
+        _LOG.warning("Warning: %s is from an earlier run, and is kept since it was edited. Move it.", folder / name)
     return [folder / name for name in files]
 
 

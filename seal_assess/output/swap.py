@@ -48,7 +48,8 @@ def exclusive(folder: Path) -> Iterator[None]:
     locked = False
     with ExitStack() as stack:
         try:
-            stack.enter_context(FileLock(path, timeout=_LONGEST_SWAP, mode=0o666))
+            # A soft lock is the mere presence of the file, so one that a killed command left would block for good.
+            stack.enter_context(FileLock(path, timeout=_LONGEST_SWAP, mode=0o666, fallback_to_soft=False))
             locked = True
         except Timeout:
             raise InputError(f"{folder}: another command is writing here. If none is, delete {path}.") from None

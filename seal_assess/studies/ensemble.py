@@ -134,6 +134,7 @@ def ensemble_with(config: Config, posterior: bool | None, starts: int, seed: int
         changed=advice.changed_configs,
         findings=tuple(findings),
         passed=not failed_among(checks),
+        skipped=any(check.status == "not_made" for check in checks),
         starts=starts,
         seed=seed,
         advice=advice,

@@ -129,5 +129,6 @@ def check_laplace(fit: Fit, *, runner: Runner | None = None) -> LaplaceCheck:
         seed=fit.seed,
         findings=(_finding(found), *_idle_processes(fit)),
         passed=check.passed or check == disabled("laplace"),
+        skipped=check.status == "not_made",
         integral=found,
     )

@@ -190,6 +190,7 @@ def prior_sensitivity(fit: Fit, *, runner: Runner | None = None) -> PriorSensiti
         seed=fit.seed,
         findings=findings,
         passed=not warnings_among(findings),
+        skipped=not check_limits(fit.config).prior_dependence,
         valid=bool(effects),
         base=base,
         fits=fits,

@@ -135,6 +135,7 @@ def retrospective(
         seed=fit.seed,
         findings=(*map(Note, findings), *failures(fits)),
         passed=len(valid) == len(rows) - 1 and check.status != "failed",
+        skipped=check.status == "not_made",
         valid=bool(valid) or not peels,
         peels=rows,
         rho=rho,

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from seal_assess.inference.checks.check import Check
 from seal_assess.inputs.config import Config
@@ -22,6 +22,7 @@ class Study(Result):
     checks: tuple[Check, ...] = ()  # Of the fit that it starts from, and any of its own.
     notes: tuple[Note, ...] = ()  # On the config, its data, and that fit.
     passed: bool = True  # False where the study found a fault; `--strict` then exits with 1.
+    skipped: bool = False  # Whether a check of its own was not made.
     valid: bool = True  # False where it has no valid fit at all.
     sources: tuple[Path, ...] = ()  # Files that were read without a config.
     changed: tuple[Config, ...] = ()  # Copies of the config that read other files than it does.
@@ -30,6 +31,13 @@ class Study(Result):
 
     def __repr__(self) -> str:
         return f"<Study {self.name}: {len(self.rows)} rows>"
+
+    @property
+    def check_status(self) -> Literal["passed", "failed", "not_made"]:
+        """Unlike `passed`, this tells a check that passed from one that was skipped."""
+        if not (self.passed and self.valid):
+            return "failed"
+        return "not_made" if self.skipped else "passed"
 
     @property
     def tables(self) -> dict[str, list[Cells]]:

@@ -1,6 +1,7 @@
 """All that can be said of a config without fitting it, including the changed copies that its blocks describe."""
 
 from seal_assess.errors import InputError, NotApplicableError
+from seal_assess.inference.sampling.size import size_notes
 from seal_assess.inputs.config import Config, one_for_each_stock
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import SurveyedSettings
@@ -57,7 +58,7 @@ def _of_sweep(config: Config) -> _Found:
 
 def validate_config(config: Config) -> tuple[list[Note], tuple[Config, ...]]:
     """The notes, and the copies that read further files. Raises InputError with the faults of all the blocks."""
-    notes = [*config.data.notes, *model_notes(config)]
+    notes = [*config.data.notes, *model_notes(config), *size_notes(config)]
     configs = [config]
     faults: list[str] = []
     for inspect in (_of_alternatives, _of_closed_loop, _of_ensemble, _of_sweep):

@@ -7,9 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from seal_assess import limits
 from seal_assess.arrays import Floats, Integers
-from seal_assess.errors import FitError, InputError, NothingToEstimateError
+from seal_assess.errors import FitError, NothingToEstimateError
 from seal_assess.inference.checks.bounds import check_bounds
 from seal_assess.inference.checks.check import Check, check_named, failed_among, not_made
 from seal_assess.inference.checks.convergence import check_divergences, check_mixing
@@ -30,6 +29,7 @@ from seal_assess.inference.fitting.uncertainty import Band, band_of_draws
 from seal_assess.inference.n_max import n_max_at
 from seal_assess.inference.sampling.chains import BLOCK, Chains, Resources
 from seal_assess.inference.sampling.effort import Effort
+from seal_assess.inference.sampling.size import check_size, longest_chain, size_notes
 from seal_assess.inference.sampling.solutions import Drawn, SolutionSampler
 from seal_assess.inference.sampling.summary import Summary, summarise
 from seal_assess.inference.side_by_side import begun
@@ -101,18 +101,6 @@ def _prior_dependence(laplace: Fit | None) -> Check:
     return check or not_made("prior_dependence", "it needs a fit, and this config has none. Sample under other priors")
 
 
-def _check_size(config: Config, settings: SurveyedSettings) -> None:
-    sample = settings.sample
-    years = len(config.data.catches) + max(settings.forecast.years, settings.advice.horizon)
-    for size, limit, what in (
-        (sample.chains * (sample.tune + sample.draws), limits.DRAWS, "draws in all chains, with the warm-up"),
-        (sample.chains * sample.draws * years, limits.DRAWN_YEARS, "draws times years"),
-    ):
-        if size > limit:
-            message = f"asks for {size:,} {what}, and the limit is {limit:,}. Use fewer chains or draws."
-            raise InputError(config.origins.fault(("sample",), message))
-
-
 class Sampling:
     """One config's chains, which can be made longer.
 
@@ -134,7 +122,7 @@ class Sampling:
     ) -> None:
         settings = config.require(SurveyedSettings, "Sampling")
         check_counts(seed, jobs=resources.workers)
-        _check_size(config, settings)
+        check_size(config, settings)
         self._model = sampled_model(config)
         if not self._model.objective.inputs:
             message = (
@@ -148,7 +136,7 @@ class Sampling:
             # The first chains do not need this search, so it goes on beside them.
             candidates = begun(partial(find_solutions, laplace), resources.workers)
             laplace = laplace if effort else check_fit(laplace)
-        notes = (*config.data.notes, *self._model.notes)
+        notes = (*config.data.notes, *self._model.notes, *size_notes(config))
         self._blank = Posterior(config, False, (), notes, starts, seed, 0.0, laplace)
         self._config = config
         self._workers = resources.workers
@@ -158,7 +146,7 @@ class Sampling:
         rows = np.arange(len(self._projection.years))
         self._rows = rows if all_years else rows[::-_MONITORED_EVERY][::-1]
         self.length = self._effort.draws
-        self.longest = self._effort.longest
+        self.longest = min(self._effort.longest, longest_chain(config, settings))
 
     def lengthen(self, factor: float) -> bool:
         """False if the chains are as long as they may be."""

@@ -1,4 +1,4 @@
-"""Any fits and posteriors in one figure, with their surveys, rates and forecasts."""
+"""Any fits and posteriors in one figure, with their surveys, indices, rates and forecasts."""
 
 import math
 from collections.abc import Mapping
@@ -49,16 +49,33 @@ def _draw(axes: Axes, courses: Mapping[str, Trajectories], quantity: str) -> Non
         axes.set(title=(RATE_TITLES | LESLIE_RATES)[quantity], ylim=(0, top))
 
 
+def _draw_index(axes: Axes, courses: Mapping[str, Trajectories], name: str) -> None:
+    found = {i: course.indices[name] for i, course in enumerate(courses.values()) if name in course.indices}
+    for i, each in found.items():
+        if each.fitted:
+            marker = "_" if len(set(each.year)) == 1 else None
+            axes.plot(each.year, each.fitted, marker=marker, markersize=14, **style.line_style(i))
+    counts = dict.fromkeys(pair for each in found.values() for pair in zip(each.year, each.observed, strict=True))
+    years, values = np.transpose(list(counts))
+    axes.plot(years, values, "o", color=style.BLACK, markersize=3, label="Index value")
+    axes.yaxis.set_major_formatter("{x:,.10g}")
+    axes.locator_params("x", integer=True)
+    top = 1.1 * max(value for each in found.values() for value in (*each.observed, *each.fitted))
+    axes.set(title=f"Index: {style.label(name, 40)}", ylim=(0, top), xlim=(years.min() - 1, years.max() + 1))
+
+
 def side_by_side(courses: Mapping[str, Trajectories], title: str) -> Figure:
     rates = [rate for rate in ALL_RATES if any(any(each.curves.get(rate, [()])[0]) for each in courses.values())]
-    rows = math.ceil(len(rates) / 2)
+    indices = list(dict.fromkeys(name for each in courses.values() for name in each.indices))
+    panels = [*((_draw_index, name) for name in indices), *((_draw, rate) for rate in rates)]
+    rows = math.ceil(len(panels) / 2)
     bands = ", with 95% bands" if len(courses) <= _MOST_BANDS else ""
     figure = style.page(None, title + bands, 5 + 1.7 * rows + 0.18 * len(courses))
     grid = figure.add_gridspec(2 + rows, 2, height_ratios=[1.5, 1.5, *[1] * rows])
     for i, quantity in enumerate(_COUNTS):
         _draw(figure.add_subplot(grid[i, :]), courses, quantity)
-    for i, rate in enumerate(rates):
-        _draw(figure.add_subplot(grid[2 + i // 2, i % 2]), courses, rate)
+    for i, (draw, name) in enumerate(panels):
+        draw(figure.add_subplot(grid[2 + i // 2, i % 2]), courses, name)
     same_end = len({course.last_year for course in courses.values()}) == 1
     style.legend_below(figure, 2 if same_end and max(map(len, courses)) <= 36 else 1)
     return figure

@@ -108,7 +108,12 @@ class StudyPresenter(Presenter[Studied]):
 
     def document(self) -> Cells:
         study = self.result
-        head: Cells = {"study": study.name, "passed": study.passed, "findings": study.findings}
+        head: Cells = {
+            "study": study.name,
+            "passed": study.passed,
+            "check_status": study.check_status,
+            "findings": study.findings,
+        }
         head |= {"checks": check_records(study.checks), "notes": study.notes}
         if study.seed is not None:
             head |= {"starts": study.starts, "seed": study.seed}

@@ -33,6 +33,7 @@ from seal_assess.output.plots import ages as age_plots
 from seal_assess.output.plots import fit as plots
 from seal_assess.output.presenters.base import Figures, Filing, Presenter
 from seal_assess.result import Cells
+from seal_assess.studies.stored.courses import indices_of
 
 STOCK = ("pups", "adults", "total")
 
@@ -148,6 +149,7 @@ class FitPresenter(Presenter[Fit], of=Fit):
             "searches": [search._asdict() for search in fit.searches],
             **provenance(fit.config),
             "data": data_document(fit.config),
+            "fitted_indices": {name: each.model_dump() for name, each in indices_of(fit).items()},
         }
         # With the defaults written out, the config still says what was fitted if a default should change.
         written = document["config"]["priors"]

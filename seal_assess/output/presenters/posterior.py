@@ -29,6 +29,7 @@ from seal_assess.output.parts import part_figures, part_tables
 from seal_assess.output.plots import posterior as plots
 from seal_assess.output.presenters.base import NO_RESULT, Figures, Filing, Presenter
 from seal_assess.result import Cells
+from seal_assess.studies.stored.courses import indices_of
 
 
 def _listing(posterior: Posterior, year: int) -> Listing:
@@ -77,6 +78,7 @@ class PosteriorPresenter(Presenter[Posterior], of=Posterior):
             "beside_laplace": [row._asdict() for row in beside_laplace(posterior)],
             **provenance(posterior.config),
             "data": data_document(posterior.config),
+            "fitted_indices": {name: each.model_dump() for name, each in indices_of(posterior).items()},
         }
 
     def tables(self) -> dict[str, list[Cells]]:

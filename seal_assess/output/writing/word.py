@@ -2,7 +2,6 @@
 
 import datetime
 import io
-import re
 from typing import Any
 
 import docx
@@ -59,11 +58,6 @@ def _element(tag: str, **attributes: object) -> Any:
     return OxmlElement(f"w:{tag}", {qn(f"w:{name}"): str(value) for name, value in attributes.items()})
 
 
-def _text(text: str) -> str:
-    """XML has no place for these two code points."""
-    return re.sub("[\ufffe\uffff]", "\ufffd", printable(text))
-
-
 def _set_styles(file: Any, scale: float) -> None:
     for name, (size, before, after) in _STYLES.items():
         if name not in file.styles:
@@ -113,13 +107,13 @@ def _contents(file: Any, headings: list[Heading]) -> None:
         if heading is headings[0]:
             _begin_field(paragraph, r'TOC \o "1-2" \h')
         link = _element("hyperlink", anchor=heading.anchor)
-        link.append(paragraph.add_run(_text(heading.text)).element)
+        link.append(paragraph.add_run(printable(heading.text)).element)
         paragraph._p.append(link)
     _end_field(paragraph)
 
 
 def _heading(file: Any, heading: Heading, number: int) -> None:
-    paragraph = file.add_heading(_text(heading.text), heading.level)
+    paragraph = file.add_heading(printable(heading.text), heading.level)
     paragraph.runs[0].element.addprevious(_element("bookmarkStart", id=number, name=heading.anchor))
     paragraph._p.append(_element("bookmarkEnd", id=number))
 
@@ -127,8 +121,8 @@ def _heading(file: Any, heading: Heading, number: int) -> None:
 def _paragraph(file: Any, paragraph: Paragraph, style: str) -> None:
     added = file.add_paragraph(style=style)
     if paragraph.lead:
-        added.add_run(f"{_text(paragraph.lead)} ").bold = True
-    added.add_run(_text(paragraph.text))
+        added.add_run(f"{printable(paragraph.lead)} ").bold = True
+    added.add_run(printable(paragraph.text))
 
 
 def _caption(file: Any, kind: str, number: int, text: str) -> Any:
@@ -137,7 +131,7 @@ def _caption(file: Any, kind: str, number: int, text: str) -> Any:
     paragraph.add_run(". ")
     for run in paragraph.runs:
         run.bold = True
-    paragraph.add_run(_text(text))
+    paragraph.add_run(printable(text))
     return paragraph
 
 
@@ -169,14 +163,14 @@ def _table(file: Any, numbered: NumberedTable) -> None:
         for column, (cell, text) in enumerate(zip(row.cells, texts, strict=True)):
             paragraph = cell.paragraphs[0]
             paragraph._p.style = words if column in listing.text_columns else numbers
-            run = paragraph.add_run(_text(text))
+            run = paragraph.add_run(printable(text))
             if number < 0 or (len(listing.rows) <= _ROWS_KEPT_TOGETHER and number < len(listing.rows) - 1):
                 paragraph.paragraph_format.keep_with_next = True
             if number in (-1, numbered.marked_row):
                 run.bold = True
                 fill = "EEEEEE" if number < 0 else _FILLS["Advice"]
                 cell._tc.get_or_add_tcPr().append(_element("shd", val="clear", color="auto", fill=fill))
-    after = file.add_paragraph(_text(listing.footnote), "Note").paragraph_format
+    after = file.add_paragraph(printable(listing.footnote), "Note").paragraph_format
     if not listing.footnote:
         # Word joins two tables unless a paragraph parts them.
         after.space_before = after.space_after = Pt(0)
@@ -187,7 +181,7 @@ def _figure(file: Any, figure: NumberedFigure, images: Images) -> None:
     paragraph = file.add_paragraph()
     paragraph.paragraph_format.keep_with_next = True
     picture = paragraph.add_run().add_picture(io.BytesIO(images[f"{figure.name}.png"]), width=Mm(_TEXT_WIDTH - 10))
-    picture._inline.docPr.set("descr", _text(figure.caption))
+    picture._inline.docPr.set("descr", printable(figure.caption))
     _caption(file, "Figure", figure.number, figure.caption)
 
 
@@ -203,19 +197,19 @@ def docx_bytes(document: Document, images: Images) -> bytes:
     footer.alignment = WD_ALIGN_PARAGRAPH.CENTER
     _field(footer, "PAGE", "1")
     properties = file.core_properties
-    properties.title = _text(document.title)[:255]
+    properties.title = printable(document.title)[:255]
     properties.author = properties.last_modified_by = "seal-assess"
     properties.comments = ""
     properties.created = properties.modified = datetime.datetime.now(datetime.UTC)
 
-    file.add_paragraph(_text(document.title), "Title")
-    file.add_paragraph(_text(document.subtitle), "Note")
+    file.add_paragraph(printable(document.title), "Title")
+    file.add_paragraph(printable(document.subtitle), "Note")
     if document.long:
         _contents(file, document.headings)
     for number, element in enumerate(document.elements):
         if isinstance(element, NewPart):
-            file.add_paragraph(_text(element.title), "Title").paragraph_format.page_break_before = True
-            file.add_paragraph(_text(element.subtitle), "Note")
+            file.add_paragraph(printable(element.title), "Title").paragraph_format.page_break_before = True
+            file.add_paragraph(printable(element.subtitle), "Note")
         elif isinstance(element, Heading):
             _heading(file, element, number)
         elif isinstance(element, Paragraph):
@@ -228,7 +222,7 @@ def docx_bytes(document: Document, images: Images) -> bytes:
         elif isinstance(element, NumberedFigure):
             _figure(file, element, images)
         else:
-            file.add_paragraph(_text(element.text.rstrip()), "Code")
+            file.add_paragraph(printable(element.text.rstrip()), "Code")
     buffer = io.BytesIO()
     file.save(buffer)
     return buffer.getvalue()

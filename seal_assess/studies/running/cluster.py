@@ -31,8 +31,8 @@ def _check_workers(client: Any, address: str) -> None:
         raise InputError(f"--scheduler {address}: has no workers. Start some with `dask worker`.") from None
     for worker, version in client.run(installed_version, on_error="return").items():
         # A worker that cannot be reached has died, and the scheduler will do without it.
-        if version != __version__ and not isinstance(version, OSError):
-            suggestion = f"Install seal-assess {__version__} on it."
+        if version != installed_version() and not isinstance(version, OSError):
+            suggestion = f"Install on it the same seal-assess as here, which is {installed_version()}."
             raise InputError(f"--scheduler {address}: the worker {worker} answers '{version}'. {suggestion}")
 
 
@@ -52,7 +52,7 @@ def _threads(client: Any, address: str) -> int:
 def _batches(client: Any, address: str, jobs: Iterator[tuple[str, Job[Any]]]) -> Iterator[tuple[str, str]]:
     import distributed
 
-    from seal_assess.studies.running.payload import Packing, execute_payload
+    from seal_assess.studies.running.payload import Packing, execute_payload, installed_version
 
     pack = Packing()
     stocks = dict[str, Any]()
@@ -66,7 +66,7 @@ def _batches(client: Any, address: str, jobs: Iterator[tuple[str, Job[Any]]]) ->
             # As a task, and not scattered, so that the scheduler can make it again when its worker dies.
             for name in needed.keys() - stocks.keys():
                 stocks[name] = client.submit(bytes, needed[name], key=f"stock-{uuid.uuid4().hex}")
-            arguments = __version__, content, list(needed), *(stocks[name] for name in needed)
+            arguments = installed_version(), content, list(needed), *(stocks[name] for name in needed)
             running[client.submit(execute_payload, *arguments, pure=False)] = list(batch)
         if not running:
             return
@@ -116,6 +116,6 @@ def on_cluster(jobs: Iterator[tuple[str, Job[Any]]], address: str) -> Iterator[t
             cause = " ".join(f"{type(error).__name__}: {error}".split())[:300]
             raise InputError(
                 f"--scheduler {address}: the cluster could not run the work ({cause}). There is {_versions(client)}. "
-                f"The scheduler and every worker need seal-assess {__version__}, and the same Dask as here. A "
+                f"The scheduler and every worker need the same seal-assess ({__version__}) and Dask as here. A "
                 "procedure of your own also needs the same Python."
             ) from error

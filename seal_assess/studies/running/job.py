@@ -27,9 +27,10 @@ Outcome = TypeVar("Outcome", covariant=True)
 def source_digest() -> str:
     """Of all the code that computes a row, so that no stored row outlives a change in it."""
     digest = hashlib.sha256()
-    for source in sorted(_PACKAGE.rglob("*.py")):
+    # The order and the ends of the lines are those of every system.
+    for source in sorted(_PACKAGE.rglob("*.py"), key=lambda path: path.parts):
         if source.relative_to(_PACKAGE).parts[0] not in ("output", "cli"):
-            digest.update(source.read_bytes())
+            digest.update(source.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()
 
 

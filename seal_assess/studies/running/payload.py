@@ -21,7 +21,7 @@ import numpy as np
 
 from seal_assess.inputs.config import Config, rebuilt
 from seal_assess.inputs.stock import Stock
-from seal_assess.studies.running.job import Job, execute
+from seal_assess.studies.running.job import Job, execute, source_digest
 from seal_assess.version import __version__
 
 
@@ -102,12 +102,13 @@ class _Unpacker(pickle.Unpickler):
 
 def execute_payload(version: str, content: bytes, names: list[str], *stocks: bytes) -> tuple[list[str], float]:
     """On a worker, which may have joined late. Returns the rows, and the seconds that they took."""
-    if version != __version__:
-        raise RuntimeError(f"a worker has seal-assess {__version__}")
+    if version != installed_version():
+        raise RuntimeError(f"a worker has seal-assess {installed_version()}")
     began = time.perf_counter()
     rows = [execute(job) for job in _Unpacker(content, dict(zip(names, stocks, strict=True))).load()]
     return rows, time.perf_counter() - began
 
 
 def installed_version() -> str:
-    return __version__
+    """Two commits can have the same number, so it comes with the digest of the code."""
+    return f"{__version__} (code {source_digest()[:12]})"

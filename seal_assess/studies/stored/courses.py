@@ -15,12 +15,14 @@ from seal_assess.inference.sampling.posterior import Posterior, require_draws
 from seal_assess.inputs.results import (
     REPORT_RESULT,
     REPORT_TRAJECTORY,
+    FittedIndex,
     StoredPosterior,
     StoredResult,
     read_columns,
     read_estimate,
 )
 from seal_assess.inputs.settings.codes import RATES
+from seal_assess.observations.indices import Indices
 
 STOCK = ("total", "adults", "pups")
 ALL_RATES = (*RATES, "delta", "kappa", "phi")
@@ -41,6 +43,7 @@ class Trajectories(NamedTuple):
     last_year: int  # Of the data; the forecast follows.
     curves: dict[str, Curve]
     observed: dict[str, list[Observed]]  # By the curve that they belong to.
+    indices: dict[str, FittedIndex]
     failed_checks: list[str]
     lacks: str | None = None  # What a stored result could not give.
 
@@ -53,6 +56,24 @@ def _observed(data: Mapping[str, Mapping[str, Any]]) -> dict[str, list[Observed]
         "pups": [Observed(int(year), float(pups), float(pups * cv)) for year, pups, cv in rows("pup_surveys", "cv")],
         "F": [Observed(int(year), float(rate), float(se)) for year, rate, se in rows("fecundity", "se")],
     }
+
+
+def indices_of(result: Fit | Posterior) -> dict[str, FittedIndex]:
+    found = result.residuals[Indices.key].by_series() if result.converged and Indices.key in result.residuals else {}
+    return {
+        name: FittedIndex(year=each.years.tolist(), observed=each.observed.tolist(), fitted=each.fitted.tolist())
+        for name, each in found.items()
+    }
+
+
+def _counts_alone(data: Mapping[str, Mapping[str, Any]]) -> dict[str, FittedIndex]:
+    found: dict[str, FittedIndex] = {}
+    if table := data.get(Indices.name):
+        for name, year, estimate in zip(table["series"], table["year"], table["estimate"], strict=True):
+            index = found.setdefault(str(name), FittedIndex(year=[], observed=[], fitted=[]))
+            index.year.append(int(year))
+            index.observed.append(float(estimate))
+    return found
 
 
 def _curves_of_summary(rows: Iterable[Mapping[str, Any]]) -> tuple[list[int], dict[str, Curve]]:
@@ -94,6 +115,7 @@ def course_of(result: Fit | Posterior) -> Trajectories:
         *(config.name, config.settings.model, "fit" if isinstance(result, Fit) else "posterior"),
         *(years, config.data.last_year, curves),
         _observed({name: table.columns for name, table in config.data.tables.items()}),
+        indices_of(result),
         [check.name for check in failed_among(result.checks)],
     )
 
@@ -129,11 +151,20 @@ def stored_course(path: Path, stored: StoredResult | StoredPosterior | None = No
         lacks = None if stored.data else "its surveys, which it does not hold"
     try:
         observed = _observed(stored.data)
+        indices = stored.fitted_indices or _counts_alone(stored.data)
+        if any(
+            len(each.year) != len(values)
+            for each in stored.fitted_indices.values()
+            for values in (each.observed, each.fitted)
+        ):
+            raise ValueError
         last_year = years[-1] - int(stored.config["forecast"]["years"])
         if {len(curves[name].estimate) for name in (*STOCK, *curves)} != {len(years)}:
             raise ValueError
     except (KeyError, IndexError, TypeError, ValueError):
         raise InputError(f"{path}: is not as seal-assess wrote it. Run the command again that made it.") from None
+    if indices and not stored.fitted_indices:
+        lacks = ", and ".join(filter(None, (lacks, "its fit to the indices, which it does not hold")))
     return Trajectories(
         *(PureWindowsPath(next(iter(stored.inputs), path.name)).stem, str(stored.config.get("model"))),
         "fit" if isinstance(stored, StoredResult) else "posterior",
@@ -141,6 +172,7 @@ def stored_course(path: Path, stored: StoredResult | StoredPosterior | None = No
         last_year,
         curves,
         observed,
+        indices,
         [check.name for check in stored.checks if check.verdict is False],
         lacks,
     )
