@@ -8,6 +8,7 @@ TABLE_COLUMNS = 2_000
 TABLE_CELLS = 5_000_000  # Rows times columns, filled or not.
 FAULTS = 1_000  # In one table; then its reading stops.
 AGES = 60  # Of a model.
+INDICES = 20  # Likewise.
 YAML_DEPTH = 20
 YAML_VALUES = 50_000  # With every alias written out.
 FIRST_YEAR = 1000

@@ -65,7 +65,10 @@ def test_stored_draws_and_rows_do_not_outlive_a_change_in_the_code(package, monk
     first = keys()
     edit(package / "output/terminal.py", "import", "import ")
     assert keys() == first
-    edit(package / "models/age_structured/series.py", "import", "import ")
+    source = package / "models/age_structured/series.py"
+    source.write_bytes(b"\r\n".join(source.read_bytes().splitlines()) + b"\r\n")
+    assert keys()[1] == first[1]
+    edit(source, "import", "import ")
     assert not set(keys()) & set(first)
 
 

@@ -1,18 +1,23 @@
 import errno
+import io
 import json
 import os
 import re
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
+from xml.dom import minidom
+from xml.sax.saxutils import escape
 
 import pytest
 from helpers import CONFIGS, MAIN, QUICK, ROOT, cli, edit, fitted, own_stock, read_csv, read_json, snapshot
 
 import seal_assess
 from seal_assess.output import background, folder, swap
-from seal_assess.output.formats import json_bytes
+from seal_assess.output.formats import json_bytes, printable
 from seal_assess.output.plots.style import label
+from seal_assess.output.writing.workbook import xlsx_bytes
 
 FAILING = ("--set", "fixed={N_init: 1e4, M1: 0.5}")
 NASTY = "<script>alert(1)</script> =SUM(A1) [bold] [/x] $x^$ :smile: \x1b[2J"
@@ -262,3 +267,11 @@ def test_work_on_a_second_core_gives_the_same_files_and_errors(tmp_path, monkeyp
     cli("fit", QUICK, "--out", "shared")
     assert snapshot(tmp_path / "shared") == snapshot(tmp_path / "alone")
     assert "no pup survey" in cli("fit", QUICK, "--set", "last_year=1980", status=2).stderr
+
+
+@pytest.mark.parametrize("text", ["a\ufffe\uffff", "<r>a & b</r>"])
+def test_odd_text_leaves_svg_and_xlsx_well_formed(text):
+    assert minidom.parseString(f"<a>{escape(printable(text))}</a>").firstChild.firstChild.data[0] == text[0]
+    with zipfile.ZipFile(io.BytesIO(xlsx_bytes({}, [text]))) as archive:
+        strings = minidom.parseString(archive.read("xl/sharedStrings.xml"))
+    assert strings.getElementsByTagName("t")[0].firstChild.data == printable(text)

@@ -1,7 +1,10 @@
+import json
+
 import pytest
 from helpers import ROOT, cli, fit_with, fitted, posterior, read_csv, read_json
 
 import seal_assess
+from seal_assess.output.plots.courses import side_by_side
 
 NAME, STORED = "westice_harp_2019", ROOT / "tests/release_1/outputs"
 
@@ -51,3 +54,17 @@ def test_bad_input(tmp_path):
     assert "holds no result.json" in cli("overlay", ".", status=2).stderr
     assert "odd.json" in cli("overlay", "odd.json", status=2).stderr
     assert "Give 1 names" in cli("overlay", STORED / "fit", "--name", "a", "--name", "b", status=2).stderr
+
+
+def test_each_index_has_a_panel_with_its_counts_and_fits(tmp_path):
+    fit = fitted("simulated_counts")
+    seal_assess.save(fit, "new", plots=())
+    document = read_json(tmp_path / "new/result.json")
+    del document["fitted_indices"]
+    (tmp_path / "new/old.json").write_text(json.dumps(document), encoding="utf-8")
+    study = seal_assess.overlay([fit, "new", "new/old.json"], names=["live", "stored", "old"])
+    assert study.findings[-1] == "'old' is drawn without its fit to the indices, which it does not hold."
+    (panel,) = (axes for axes in side_by_side(study.courses, "").axes if axes.get_title() == "Index: moult")
+    residuals = fit.residuals["index"]
+    expected = [residuals.fitted, residuals.fitted, residuals.observed]
+    assert [list(line.get_ydata()) for line in panel.lines] == [list(each) for each in expected]

@@ -98,6 +98,17 @@ def test_a_held_lock_is_named_and_a_disk_without_locks_is_written_to(tmp_path, m
     assert folder.write_results(tmp_path, "fit", {"a": b"1"}, **PLAIN)[0].read_bytes() == b"1"
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_disk_without_flock_gets_no_soft_lock(tmp_path, monkeypatch):
+    def unsupported(*_):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", unsupported)
+    monkeypatch.setattr(swap, "_LONGEST_SWAP", 0.1)
+    (tmp_path / ".seal-assess.lock").touch()
+    assert folder.write_results(tmp_path, "fit", {"a": b"1"}, **PLAIN)[0].read_bytes() == b"1"
+
+
 def test_windows_gets_61_workers_at_most_and_a_new_worker_one_thread(monkeypatch):
     seen = []
 
@@ -140,6 +151,23 @@ def test_a_spawned_worker_follows_a_parent_whose_id_it_keeps(tmp_path):
     (tmp_path / "orphan.py").write_text(ORPHAN)
     # The pipes close only when the worker has gone too.
     assert subprocess.run([sys.executable, "orphan.py"], capture_output=True, timeout=120).returncode == 7
+
+
+COPY = """
+import os, time
+from seal_assess.output import background
+
+background._spare_cores = 1
+with background.background_task(lambda: time.sleep(600)):
+    time.sleep({})
+    os._exit(7)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+@pytest.mark.parametrize("seconds", [0, 0.2])
+def test_a_forked_copy_follows_its_parent(seconds):
+    assert subprocess.run([sys.executable, "-c", COPY.format(seconds)], capture_output=True, timeout=60).returncode == 7
 
 
 def test_patterns_are_not_file_names_and_single_quotes_are_dropped(tmp_path, monkeypatch):

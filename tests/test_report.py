@@ -147,12 +147,14 @@ class TestOneReport:
             assert tables_of(tmp_path / "repeated" / name)[:-1] == tables_of(written[0] / name)[:-1]
         assert read_json(tmp_path / "repeated/report_advice.json")["stock_folders"] == ["stocks/stock"]
 
-    def test_a_document_that_a_user_has_edited_is_kept(self, written, tmp_path):
+    def test_a_document_that_a_user_has_edited_is_kept(self, written, tmp_path, monkeypatch):
         out = shutil.copytree(written[0], tmp_path / "out")
         (out / "report.docx").write_bytes(b"my edits")
         path = written[0].parent / "config.yaml"
-        cli("report", path, *FAST, "--out", out)
+        assert "report.docx is from an earlier run" in cli("report", path, *FAST, "--out", out).stderr
         assert (out / "report.docx").read_bytes() == b"my edits"
+        monkeypatch.setattr("seal_assess.cli.reporting.assess", lambda *_: pytest.fail("The work has begun."))
+        assert "report.docx: is not as" in cli("report", path, *FAST, "--format", "docx", "--out", out, status=2).stderr
         assert not (out / "advice_sheet.docx").exists()
         assert not (out / "rerun/previous_advice.json").exists()
         with pytest.raises(seal_assess.InputError, match="is not as seal-assess left it"):
@@ -287,6 +289,13 @@ def test_a_table_that_is_too_wide_for_a_page_is_split_and_repeats_its_first_colu
     pieces = [table.listing.rows[0] for table in document.tables]
     assert [row[0] for row in pieces] == ["a"] * 3
     assert [cell for row in pieces for cell in row[1:]] == cells
+
+
+def test_a_continued_table_repeats_all_the_columns_that_identify_a_row():
+    document = Document("", "", (), long=False)
+    rows = [["moult", year, *["1,000,000"] * 12] for year in ("2017", "2019")]
+    document.table(Listing("Wide", ["series", "year", *map(str, range(12))], rows))
+    assert [table.listing.rows[1][:2] for table in document.tables] == [["moult", "2019"]] * 2
 
 
 @pytest.mark.parametrize(("size", "columns"), [(1_500_000, [7]), (15_000_000, [5, 3])])

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -198,3 +199,14 @@ def test_a_users_own_function_runs_only_on_the_python_that_made_it(monkeypatch):
     monkeypatch.setattr(sys.implementation, "cache_tag", "cpython-399")
     with pytest.raises(RuntimeError, match="cannot run on cpython-399"):
         payload.execute_payload(*arguments)
+
+
+def test_a_worker_with_other_code_under_the_same_version_is_refused(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(payload, "source_digest", lambda: "other")
+        other = payload.installed_version()
+    client = SimpleNamespace(wait_for_workers=lambda *_, **__: None, run=lambda *_, **__: {"worker": other})
+    with pytest.raises(seal_assess.InputError, match=r"answers '.*\(code other\)'"):
+        cluster._check_workers(client, "address")
+    with pytest.raises(RuntimeError, match="a worker has seal-assess"):
+        payload.execute_payload(other, b"", [])

@@ -7,7 +7,10 @@ from helpers import CONFIGS, QUICK, checks, cli, config, posterior, read_csv, re
 from scipy.stats import truncnorm
 
 import seal_assess
+from seal_assess import limits
 from seal_assess.inference.sampling.beside_laplace import beside_laplace
+from seal_assess.inference.sampling.chains import Resources
+from seal_assess.inference.sampling.posterior import Sampling
 
 LESLIE = CONFIGS / "eastice_leslie.yaml"
 
@@ -224,3 +227,13 @@ def test_a_run_that_is_too_short_is_made_longer_unless_its_length_is_set():
     assert 40 < longer.draws["M1"].shape[1] < 4000
     with pytest.raises(seal_assess.InputError, match="max_draws: is below"):
         run(max_draws=100)
+
+
+def test_the_limit_on_draws_holds_for_max_draws(monkeypatch):
+    longer = ("--set", "sample={chains: 64, max_draws: 100000}")
+    assert "at 31,050 draws each" in cli("validate", CONFIGS / "westice_hooded.yaml", *longer).stderr
+    monkeypatch.setattr(limits, "DRAWS", 16 * (200 + 700))
+    sampling = Sampling(config("westice_harp_2019"), 1, 1, Resources(1))
+    while sampling.lengthen(2):
+        pass
+    assert sampling.length == 700

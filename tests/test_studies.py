@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from helpers import CONFIGS, QUICK, cli, config, edit, fit_with, fitted, own_stock, read_csv
+from helpers import CONFIGS, QUICK, cli, config, edit, fit_with, fitted, own_stock, read_csv, read_json
 
 import seal_assess
 from seal_assess.studies.retrospective import mohns_rho
@@ -186,3 +186,20 @@ def test_a_self_test_of_a_well_determined_model():
     assert abs(rows["total"]["relative_bias"]) < 0.04
     # The truth sits at the priors' means, so only what the surveys alone fix is covered at the nominal rate.
     assert 0.92 < rows["pups"]["coverage"] < 0.98 <= rows["total"]["coverage"]
+
+
+@pytest.mark.parametrize(
+    ("study", "key"),
+    [
+        (seal_assess.retrospective, "retrospective"),
+        (seal_assess.prior_sensitivity, "prior_dependence"),
+        (seal_assess.check_laplace, "laplace"),
+    ],
+)
+def test_a_script_can_tell_a_skipped_check_from_a_passed_one(tmp_path, study, key):
+    def outcome(limit):
+        result = study(fit_with("westice_harp_2014", {f"checks.{key}": limit}, starts=1))
+        document = read_json(seal_assess.save(result, tmp_path / str(limit), plots=())[0])
+        return document["passed"], document["check_status"]
+
+    assert [outcome(limit) for limit in (50, None, 1e-6)] == [(True, "passed"), (True, "not_made"), (False, "failed")]

@@ -76,7 +76,7 @@ class _Series:
 
     def _refuse_incomplete(self, years: list[int]) -> None:
         first = years[0]
-        absent = some_of((name[:30] for site, name in self._sites.items() if site not in self._years[first]), 4)
+        absent = some_of((f"'{name[:30]}'" for site, name in self._sites.items() if site not in self._years[first]), 4)
         text = f"not every site{self._of} was counted in {list_years(years)}; for example, {first} lacks {absent}."
         remedy = (
             "A sum over fewer sites would look like a decline. Under `combine` in stock.yaml, write `incomplete: skip` "

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from seal_assess import limits
 from seal_assess.errors import suggest
 from seal_assess.observations.combining import SITE_JOINT, Count
 from seal_assess.observations.estimates import ERROR_COLUMNS, method_of
@@ -81,7 +82,8 @@ class CountCells:
         if self._combine:
             suggestion = "Give the number counted, or leave the cell empty if there was no count."
             return self._sheet.number(row, column, "count", lambda value: value >= 0, suggestion, blank)
-        return self._sheet.number(row, column, "count", self._wanted.accept, self._wanted.suggestion, blank)
+        suggestion = f"{self._wanted.suggestion} A zero at one site or on one day needs `combine` in stock.yaml."
+        return self._sheet.number(row, column, "count", self._wanted.accept, suggestion, blank)
 
     def _in_rows(self) -> Iterator[Count]:
         sheet = self._sheet
@@ -124,6 +126,14 @@ class CountCells:
             )
             self._sheet.finish()
 
+    def _could_be_series(self, place: int) -> bool:
+        """Sites are many, and may have no seals."""
+        sheet = self._sheet
+        if not self._wanted.has_series or sheet.source.series or is_time(value_in(sheet.rows[0], place)):
+            return False
+        has_zero = any(value_in(row, year) == "0" for row in sheet.rows for year in sheet.layout.times)
+        return len(sheet.rows) == 1 or not (has_zero or len(sheet.rows) > limits.INDICES)
+
     def _years_across(self) -> Iterator[Count]:
         sheet = self._sheet
         years = {place: sheet.year_above(place) for place in sheet.layout.times}
@@ -139,12 +149,7 @@ class CountCells:
         sites = self._site_places([first] if has_no_name else None)
         series: str | int = "series"
         if not (self._combine or "series" in sheet.columns or sheet.source.combine):
-            if (
-                self._wanted.has_series
-                and worded
-                and not sheet.source.series
-                and not is_time(value_in(sheet.rows[0], first))
-            ):
+            if worded and self._could_be_series(first):
                 series = first
                 sheet.note(
                     "each row is read as a series. To add up sites instead, give the table `combine` in stock.yaml."
@@ -185,8 +190,7 @@ class CountCells:
                 sheet.header,
                 f"has several rows for a year, and no column estimate. Name the column of the counts in stock.yaml, as "
                 f"with {mapping_example({'estimate': names[-1] if names else 'count'})}. If each column is a site, "
-                "list "
-                "that of the days under `ignore`.",
+                "list that of the days under `ignore`.",
             )
             sheet.finish()
         each_is = "a site" if of_sites else "one more count" if self._combine else "a series"

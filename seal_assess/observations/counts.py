@@ -28,7 +28,11 @@ def counts_remedy(unmatched: Unmatched) -> str:
         return ""
     example = mapping_example({name: headings[0] for name, headings in missing.items()})
     remedy = f"Map the columns under `tables` in stock.yaml, as with {example}."
-    if "estimate" in missing and len(unmatched.figures) > 1 and not unmatched.found & {"cv", "se"}:
+    if (
+        "estimate" in missing
+        and len(unmatched.figures) > 1
+        and not (unmatched.repeats or unmatched.found & {"cv", "se"})
+    ):
         remedy += " If each column is a site, write `combine: {sum_over: site}` instead."
     return remedy
 

@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, Field
 
+from seal_assess import limits
 from seal_assess.arrays import Floats, Integers
 from seal_assess.errors import InputError, suggest
 from seal_assess.family import BOTH, LOG, UPPER, Family, Starts
@@ -89,7 +90,7 @@ class Indices(YearlyKind):
         remedy=counts_remedy,
     )
     columns = ("year", "series", "estimate", "cv")
-    block = Annotated[dict[str, IndexSettings | None], Field(max_length=20), AfterValidator(_usable_names)]
+    block = Annotated[dict[str, IndexSettings | None], Field(max_length=limits.INDICES), AfterValidator(_usable_names)]
     block_hint = "{moult: {of: total}}"
     plan = IndexPlan
     families = {  # noqa: RUF012

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from seal_assess.errors import suggest
 from seal_assess.notes import Note
 from seal_assess.prose import some_of
+from seal_assess.reading.dates import parse_season
 from seal_assess.reading.formats.cells import as_text, is_missing, looks_numeric
 from seal_assess.reading.formats.grids import Row
 from seal_assess.reading.header import Header
@@ -71,7 +72,7 @@ def several_values(heading: str, values: Sequence[str]) -> str:
 def looks_like_groups(heading: str, rows: Sequence[Row], place: int, keys: Sequence[int], of_index: bool) -> bool:
     """Whether a column of words may divide the rows among stocks. `keys` are the places of the year and the age."""
     values = values_in(rows, place)
-    if len(values) < 2 or _REMARK_HEADING.search(simplified(heading)):
+    if len(values) < 2 or _REMARK_HEADING.search(simplified(heading)) or all(map(parse_season, values)):
         return False
     if _ORIGIN_HEADING.search(simplified(heading)) and not of_index:
         return False

@@ -20,7 +20,8 @@ class Unmatched(NamedTuple):
 
     found: set[str]
     times: list[str]  # Over years, seasons or dates.
-    figures: list[str]  # Over other numbers.
+    figures: list[str]  # Over other numbers, with the likeliest count first.
+    repeats: bool  # Whether a year has several rows.
 
 
 class Form(NamedTuple):

@@ -1,5 +1,6 @@
 """Finds a table among a file's sheets or separators, or says why there is none."""
 
+import re
 from itertools import dropwhile, islice, takewhile
 from pathlib import Path
 
@@ -21,6 +22,8 @@ from seal_assess.reading.header import (
 from seal_assess.reading.labels import UNIT, simplified
 from seal_assess.reading.layouts import other_layouts
 from seal_assess.reading.source import TableSource
+
+_OF_ERRORS = re.compile(r"(?<![a-z])(se|sd|cv|ci|lower|upper)(?![a-z])", re.IGNORECASE)
 
 
 def _place(path: Path, sheet: str | None) -> str:
@@ -46,7 +49,8 @@ def _unmatched(grid: Grid, header: Row, form: Form, source: TableSource) -> Unma
     found = matched(headings, form, source)
     known = {place for places in found.values() for place in places}
     body = [row for row in grid.rows[:SEARCH_ROWS] if row.line > header.line and not row.comment]
-    unmatched = Unmatched(set(found), [], [])
+    years = [row.cells[place] for place in found.get("year", ()) for row in body if place < len(row.cells)]
+    unmatched = Unmatched(set(found), [], [], repeats=not years or len(set(years)) < len(years))
     for place, heading in enumerate(headings):
         cells = [row.cells[place] for row in body if place < len(row.cells) and row.cells[place] != ""]
         if not (heading and cells) or place in known:
@@ -56,7 +60,9 @@ def _unmatched(grid: Grid, header: Row, form: Form, source: TableSource) -> Unma
         elif 2 * sum(map(looks_numeric, cells)) > len(cells):
             unmatched.figures.append(heading)
     # Sites and days have few values or small ones, so the column with the longest figures is the likeliest count.
-    unmatched.figures.sort(key=lambda heading: -_width(body, headings.index(heading)))
+    unmatched.figures.sort(
+        key=lambda heading: (bool(_OF_ERRORS.search(heading)), -_width(body, headings.index(heading)))
+    )
     return unmatched
 
 
@@ -105,6 +111,17 @@ def _no_header(path: Path, grids: list[Grid], form: Form, source: TableSource) -
     )
 
 
+def _without_prose(grids: list[Grid]) -> list[Grid]:
+    """In a file that commas divide evenly, a line of a citation must not pass for a header with spaces."""
+
+    def is_even(grid: Grid) -> bool:
+        return len(grid.rows) > 2 and len({len(row.cells) for row in grid.rows[:SEARCH_ROWS]}) == 1
+
+    if any(grid.separator not in (None, "", " ") and is_even(grid) and grid.width > 3 for grid in grids):
+        return [grid for grid in grids if grid.separator != " "]
+    return grids
+
+
 def locate(path: Path, name: str, grids: list[Grid], form: Form, source: TableSource) -> tuple[Grid, Header]:
     """A hidden sheet is read only where it is named."""
     if source.sheet is None:
@@ -112,6 +129,7 @@ def locate(path: Path, name: str, grids: list[Grid], form: Form, source: TableSo
     elif not (chosen := [grid for grid in grids if (grid.sheet or "").casefold() == source.sheet.casefold()]):
         sheets = [grid.sheet for grid in grids if grid.sheet is not None]
         raise InputError(f"{path}: has no sheet '{source.sheet}'. {suggest(source.sheet, sheets)}")
+    chosen = _without_prose(chosen)
     candidates = [found for grid in chosen if (found := either_way(grid, form, source))]
     candidates = [pair for pair in candidates if not pair[0].across and agreement(*pair)[0]] or candidates
     naming = f"as `tables.{name}.sheet` in stock.yaml."

@@ -108,7 +108,7 @@ def _check(fit: Fit) -> tuple[Check, Fit | None]:
     if all(trial.passed for trial in trials):
         return Check(NAME, True, f"The size of the current stock depends little on {assumed}. {found}"), wider
     suggestion = (
-        _SUGGESTION if fit.config.data.has_scale else "With no catch, only an absolute count or a prior on q can."
+        _SUGGESTION if fit.config.data.has_scale else "With no catch, only an absolute count or a prior on q can help."
     )
     return Check(
         NAME,

@@ -54,6 +54,10 @@ def development_height(advice: Advice) -> float:
 def _catches(axes: Axes, advice: Advice) -> None:
     data = advice.config.data
     catches = data.catches
+    if not data.has_catches:
+        axes.set(title="Catches", xlim=(catches["year"][0] - 1, data.last_year + 1), yticks=[])
+        axes.text(0.5, 0.5, "No catch", ha="center", transform=axes.transAxes)
+        return
     axes.bar(catches["year"], catches["adults"], 0.9, color=style.BLUE, label="Adults")
     axes.bar(catches["year"], catches["pups"], 0.9, catches["adults"], color=style.AMBER, label="Pups")
     axes.set_title("All seals killed" if data.has_losses or data.has_other_deaths else "Catches")
@@ -125,7 +129,7 @@ def development(assessment: Assessment) -> Figure:
     _total(figure.add_subplot(grid[rows, :]), assessment)
     for axes in small:
         axes.locator_params("x", nbins=9 // columns + 1, integer=True, steps=[1, 2, 5, 10])
-    for axes in figure.axes:
+    for axes in figure.axes[0 if advice.config.data.has_catches else 1 :]:
         axes.legend(loc="upper right", ncols=2, borderaxespad=0, handlelength=1.5, columnspacing=1)
     return figure
 

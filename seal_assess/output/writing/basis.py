@@ -133,8 +133,10 @@ def _input_data(config: Config) -> Iterator[str]:
     ]
     observed = [f"{each.label}s up to {each.table['year'].max()}" for each in used]
     years = list_years(data.catches["year"])
-    catches = f"Catches of {years}" if data.has_catches else f"No catch in {years}"
-    yield f"{joined([catches, *observed])}."
+    if data.has_catches:
+        yield f"{joined([f'Catches of {years}', *observed])}."
+    else:
+        yield f"There was no catch in {years}." + (f" The model uses {joined(observed)}." if observed else "")
     if earlier := [f"the {each.what} of {list_years(each.years)}" for each in data.left_out if not each.later]:
         yield f"Left out are {joined(earlier)}."
 

@@ -135,6 +135,8 @@ def _cause(name: StepName, changes: Changes) -> str:
         return f"the new data in {some_of(tables, 3)}"
     if name == "advice_settings" and changes.other_basis:
         return "the change in the basis and the settings of the advice"
+    if name == "added_catches" and all(each.table != "catches" for each in changes.tables or ()):
+        return "the added years"
     words: dict[StepName, str] = {
         "earlier_inputs": "running the earlier inputs with this version of the program",
         "added_catches": "the added years of catches",

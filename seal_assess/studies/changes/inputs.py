@@ -109,7 +109,7 @@ def with_present_data(earlier: Inputs, present: Config) -> Tables:
         read[_SAMPLED_AGES] = present.stock.tables.get("age_samples") or read.get("age_samples")
         wanted.add(_SAMPLED_AGES)
     last_year = present.data.last_year
-    catches = read["catches"] or present.data.catches
+    catches = read["catches"] = read["catches"] or present.data.catches  # A stock with no hunt has no such table.
     settings = earlier.moved(last_year - earlier.last_year).settings | {"last_year": last_year}
     settings["first_year"] = max(settings["first_year"] or 0, int(catches["year"][0]))
     tables = {name: table for name, table in _as_read(earlier).items() if name not in CATCHES}

@@ -83,6 +83,8 @@ def _changed_tables(earlier: Models, advice: Advice) -> list[TableChange]:
         models = [advice.models[name]] if name in advice.models else advice.models.values()
         changes = [list(table_changes(earlier[name].tables, each.config.data.tables)) for each in models]
         found.extend(sorted(changes, key=len)[0])
+    if not advice.config.data.has_catches:
+        found = [each for each in found if each.table != "catches" or each.revised or each.removed]
     return list(dict.fromkeys(found))
 
 
