@@ -56,7 +56,7 @@ def test_a_grid_gives_the_same_either_way_round_and_in_rows(cells):
     grid[2005] = 7
     expected = grid.dropna(axis=1).sum().to_dict()
     rows = grid.reset_index().melt("site", var_name="year", value_name="count")
-    for content in (grid.to_csv(), grid.T.to_csv(index_label="year"), rows):
+    for content in (grid.to_csv(), grid.T.to_csv(index_label="year"), grid.reset_index().iloc[:, ::-1], rows):
         assert series("indices", content, combine={"sum_over": "site", "incomplete": "skip"})[0] == expected
 
 

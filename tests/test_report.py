@@ -294,7 +294,7 @@ def test_a_table_that_is_too_wide_for_a_page_is_split_and_repeats_its_first_colu
 def test_a_continued_table_repeats_all_the_columns_that_identify_a_row():
     document = Document("", "", (), long=False)
     rows = [["moult", year, *["1,000,000"] * 12] for year in ("2017", "2019")]
-    document.table(Listing("Wide", ["series", "year", *map(str, range(12))], rows))
+    document.table(Listing("Wide", ["series", "year", *map(str, range(12))], rows, keys=2))
     assert [table.listing.rows[1][:2] for table in document.tables] == [["moult", "2019"]] * 2
 
 

@@ -6,7 +6,10 @@ from seal_assess.reading.dates import DATE_NAMES, is_time
 from seal_assess.reading.formats.cells import as_text, is_figure
 from seal_assess.reading.formats.grids import Grid, Row
 from seal_assess.reading.header import SEARCH_ROWS, Form, Header, as_header, find_header, headings_of
+from seal_assess.reading.labels import parse_year
 from seal_assess.reading.source import TableSource
+
+_LONGEST_GAP = 20  # Years.
 
 
 def _filled(row: Row) -> int:
@@ -20,6 +23,13 @@ def _is_below_a_header(row: Row, above: Row | None, grid: Grid) -> bool:
     return len(above.cells) == len(row.cells) if grid.separator == " " else _filled(above) >= max(_filled(row) - 1, 2)
 
 
+def _ends_with_its_labels(headings: list[str]) -> bool:
+    """A row of data begins with a year too, but its counts do not all lie close to that year."""
+    years = [year for each in headings if (year := parse_year(each))]
+    is_close = max(years, default=0) - min(years, default=0) <= 2 * len(years) + _LONGEST_GAP
+    return is_close and not (is_time(headings[-1]) or is_figure(headings[-1]))
+
+
 def _years_across(grid: Grid, form: Form, source: TableSource) -> Header | None:
     """A row for each site, day or series. The columns that have no year name the rows."""
     rows = [row for row in grid.rows[:SEARCH_ROWS] if not row.comment]
@@ -30,7 +40,9 @@ def _years_across(grid: Grid, form: Form, source: TableSource) -> Header | None:
         # R gives its row names no heading.
         if grid.separator and len(below.cells) == len(headings) + 1:
             headings = ["", *headings]
-        if all(map(is_time, headings)) or _is_below_a_header(row, above, grid) or is_time(headings[0]):
+        if all(map(is_time, headings)) or _is_below_a_header(row, above, grid):
+            return None
+        if is_time(headings[0]) and not (source.combining and _ends_with_its_labels(headings)):
             return None
         aliases = {name: usual for name, usual in form.aliases.items() if name in ("series", "method")}
         header = as_header(row.line, headings, form._replace(aliases=aliases, fits=lambda found, others: True), source)
