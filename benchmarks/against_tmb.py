@@ -1,5 +1,9 @@
 """Times seal-assess and TMB in turn on the same configs, and prints that table of docs/performance.md.
 
+To run one TMB fit by itself, use `Rscript benchmarks/tmb/fit.R CONFIG STOCK_FOLDER [STARTS [REPEATS]]`. The template
+reads only plain CSV files, and does not support `first_year`, `ogive` or lags by rate. It adds a forecast catch to its
+penalty, so leave that catch out when you compare.
+
 python benchmarks/against_tmb.py [PART...]    parts: fits process jitter first (default: all)
 
 Run it on an idle Linux machine. Each time is the least of several runs, but for the long ones, which run once.

@@ -1,5 +1,6 @@
 """How the time to read and combine counts grows with the rows. The counts are made up."""
 
+import gc
 import time
 from pathlib import Path
 
@@ -23,5 +24,8 @@ def seconds(sites, days):
 
 
 if __name__ == "__main__":
+    gc.set_threshold(200_000, 20, 100)  # As in the command line.
     for sites, days in ((50, 5), (100, 5), (200, 5), (400, 5), (2000, 1), (2, 1000)):
-        print(f"{len(YEARS) * sites * days:>7,} rows, {sites} sites: {seconds(sites, days):.2f} s")
+        print(
+            f"{len(YEARS) * sites * days:>7,} rows, {sites} sites: {min(seconds(sites, days) for _ in range(2)):.2f} s"
+        )

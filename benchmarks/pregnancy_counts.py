@@ -1,6 +1,6 @@
 """What would late-term pregnancy counts buy? Simulates them from the main config's fit, and refits with them.
 
-python benchmarks/pregnancy_counts.py [REPLICATES]    prints the table of docs/new_data.md
+python benchmarks/pregnancy_counts.py [REPLICATES]    prints the figures of docs/new_data.md
 """
 
 import shutil
