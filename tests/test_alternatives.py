@@ -64,6 +64,7 @@ def by_name(advice):
 
 
 @pytest.mark.parametrize(("name", "changes", "passed", "expected"), BY_HAND)
+@pytest.mark.heavy
 def test_the_table_agrees_with_long_runs_made_by_hand(name, changes, passed, expected):
     advice = seal_assess.advise(seal_assess.sample(config(name, changes)), alternatives=True)
     rows = {each.name: each for each in advice.alternative_rows}
@@ -161,6 +162,7 @@ def test_an_alternative_with_no_result_fails_both_checks_but_for_no_catch():
     assert [checks(no_catch)[name].status for name in robust.NAMES] == ["failed", "passed"]
 
 
+@pytest.mark.heavy
 def test_a_source_excuses_an_assumption_from_the_checks_but_not_from_a_warning():
     fixed = {"last_year": 2019, "fixed.M1": 0.05}
     assert checks(from_fit("westice_harp_2014", fixed))["quota_robust"].status == "failed"
@@ -199,6 +201,7 @@ def test_the_limits_and_the_close_cases(own, changes, passed, close, more_draws)
     assert bool(robust.undecided(subject(own), alternatives)) == more_draws
 
 
+@pytest.mark.heavy
 def test_more_is_drawn_for_a_close_case():
     def draws(limit):
         result = replace(
@@ -246,6 +249,7 @@ def test_no_setting_of_an_alternative_is_ignored_silently():
     assert any("advice.alternatives is not used" in each for each in off.warnings)
 
 
+@pytest.mark.heavy
 def test_the_command_gives_the_same_on_any_number_of_cores_and_prints_a_failed_check_once(tmp_path, monkeypatch):
     monkeypatch.setenv("COLUMNS", "160")
     shown = [cli("advice", QUICK, "--jobs", jobs, "--out", jobs, *["--no-plots"][: jobs - 1]) for jobs in (1, 2)]

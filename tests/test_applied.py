@@ -282,6 +282,7 @@ RULES = {
 
 
 @pytest.mark.parametrize("name", RULES)
+@pytest.mark.heavy
 def test_year_by_year_the_real_quota_is_that_of_the_loop(tmp_path, monkeypatch, name):
     def failing_at_times(config, *arguments, check=refitting.check_precision):
         return Check("precision", False, "") if config.data.last_year in (2024, 2026) else check(config, *arguments)
@@ -340,6 +341,7 @@ def test_a_function_that_has_changed_is_not_the_one_that_was_tested(tested):
     ],
     ids=["yearly_index", "pup_surveys"],
 )
+@pytest.mark.heavy
 def test_a_correct_model_seldom_raises_a_false_alarm(path, procedure, plan):
     count = 500
     block = {

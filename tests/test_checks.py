@@ -32,6 +32,7 @@ def test_the_residuals_allow_for_kappa():
     assert -stats.norm.logpdf(table["observed"], table["fitted"], table["se"]).sum() == pytest.approx(fit.nll_pups)
 
 
+@pytest.mark.heavy
 def test_the_2014_model_passes_every_check(tmp_path):
     assert verdict_in(cli("advice", SOUND, "--strict", "--no-plots", "--out", "out").stdout).startswith(
         "Verdict: Every check passed."
@@ -91,6 +92,7 @@ def test_twice_the_mean_can_be_left_out_and_no_prior_can_pass():
     assert "mean moves the 2019 stock by +0%" in seal_assess.check_fit(fitted("westice_harp_2019")).checks[-1].message
 
 
+@pytest.mark.heavy
 def test_no_quota_follows_from_an_imprecise_fit(tmp_path):
     options = "--set", "priors.N_init=null", "--set", "advice.year=2023", "--starts", 1, "--no-plots", "--out", "out"
     assert "Advice: No quota can be given." in cli("advice", MAIN, *options, "--strict", status=1).stdout
@@ -116,6 +118,7 @@ def test_strict_fails_in_every_command_until_the_check_is_lifted(command):
     cli(*arguments, "--set", "checks.survey_fit=null")
 
 
+@pytest.mark.heavy
 def test_the_retrospective_check():
     arguments = "diagnose", "retro", QUICK, "--set", "checks.survey_fit=null", "--no-plots", "--jobs", 1, "--strict"
     assert "FAIL  retrospective: Mohn's rho of the total is +" in cli(*arguments, status=1).stdout

@@ -29,6 +29,7 @@ def assert_same_advice(study, advice, tolerance):
 
 @pytest.mark.parametrize("name", [RICH, "westice_harp", "westice_hooded_2019"])
 @pytest.mark.parametrize("members", [{"one": {}}, {"one": {}, "twin": {}}])
+@pytest.mark.heavy
 def test_one_member_or_its_twins_give_its_advice(name, members):
     study = seal_assess.ensemble(config(name, {"ensemble.members": members}))
     assert_same_advice(study, seal_assess.advise(fitted(name)), 1e-5)
@@ -152,6 +153,7 @@ def test_bad_input(block, words):
         seal_assess.ensemble(config(NAME, {"ensemble": block}))
 
 
+@pytest.mark.heavy
 def test_the_shipped_ensemble_keeps_each_members_checks(tmp_path):
     cli(
         "ensemble",

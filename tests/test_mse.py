@@ -259,6 +259,7 @@ SHIPPED = (
 )
 
 
+@pytest.mark.heavy
 def test_the_shipped_config_and_its_files(tmp_path):
     shown = cli(
         *SHIPPED,

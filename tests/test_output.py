@@ -189,6 +189,7 @@ def test_a_users_text_stays_text(tmp_path):
     assert not re.search("<script|<b>|\\$ <i>", page)
 
 
+@pytest.mark.heavy
 def test_the_report_is_whole_and_needs_no_network(tmp_path):
     cli("report", MAIN, "--out", "out", "-n", 4, "--starts", 1, "--jobs", 1, "--set", "advice.horizon=12")
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
@@ -202,6 +203,7 @@ def test_the_report_is_whole_and_needs_no_network(tmp_path):
     assert not (tmp_path / "failed/report.html").exists()
 
 
+@pytest.mark.heavy
 def test_a_report_goes_on_without_a_study_that_does_not_apply(tmp_path):
     cli("report", CONFIGS / "westice_hooded.yaml", "--set", "last_year=2006", "-n", 2, "--jobs", 1, "--out", "out")
     assert "Not run: Any peel would leave" in (tmp_path / "out/report.html").read_text(encoding="utf-8")

@@ -233,6 +233,7 @@ print(seal_assess.hindcast(fit, runner=seal_assess.Runner(jobs=2)).rows == seal_
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other platforms never fork")
+@pytest.mark.heavy
 def test_a_process_with_threads_is_not_forked_and_its_script_runs_once(tmp_path):
     (tmp_path / "script.py").write_text(THREADED)
     run = subprocess.run([sys.executable, "script.py", QUICK], capture_output=True, text=True, timeout=300)

@@ -116,6 +116,7 @@ def test_a_stock_at_the_edge_of_two_rows_gets_a_warning_with_both_quotas():
         assert any("within Monte Carlo error of N70" in each for each in result.warnings) == warned
 
 
+@pytest.mark.heavy
 def test_at_the_limit_of_draws_a_rough_catch_gets_a_warning():
     found = advice(RICH, last_year=2019, sample={"chains": 8, "max_draws": 750})
     assert found["draws"] == 6000
@@ -138,6 +139,7 @@ def test_a_catch_is_rounded_down_by_no_more_than_its_error(catch, error):
         (("--no-posterior",), {"method": "posterior"}, "fit"),
     ],
 )
+@pytest.mark.heavy
 def test_the_method_and_that_the_stored_config_gives_it_again(tmp_path, flags, block, method):
     found = advice(CONFIGS / "eastice_harp_2019.yaml", *flags, advice=block)
     (tmp_path / "again.yaml").write_text(json.dumps(found["config"]))
@@ -169,6 +171,7 @@ def test_a_sampler_that_fails_gives_no_quota(tmp_path, command, flags, status):
         assert found["options"]["n70"]["total"] == pytest.approx(8_944, abs=1)
 
 
+@pytest.mark.heavy
 def test_a_report_gives_the_advice_of_the_posterior_and_shares_its_draws(tmp_path):
     advised = advice(QUICK)["advised"]
     assert "are used again" in cli("report", QUICK, "-n", 1, "--jobs", 1, "--out", "out").stderr

@@ -61,6 +61,7 @@ def test_its_commands_write_all_that_they_wrote_over_their_stored_files(tmp_path
 
 
 @pytest.mark.parametrize("name", ["advice_posterior", "ensemble_posterior"])
+@pytest.mark.heavy
 def test_its_quotas_from_the_posterior_hold_within_monte_carlo_error(tmp_path, monkeypatch, name):
     monkeypatch.chdir(RELEASE)
     new = json.loads(cli(*shlex.split(COMMANDS[name]), "--json", "--out", tmp_path / "out").stdout)

@@ -76,6 +76,7 @@ def with_lesser_mass(path, wanted):
 
 
 @pytest.mark.parametrize("wanted", [0.05, 0.2, 0.5])
+@pytest.mark.heavy
 def test_two_solutions_of_known_mass(path, wanted):
     config, mass = with_lesser_mass(path, wanted)
     assert mass == pytest.approx(wanted, abs=0.01)

@@ -193,12 +193,14 @@ def test_a_self_test_of_a_well_determined_model():
     [
         (seal_assess.retrospective, "retrospective"),
         (seal_assess.prior_sensitivity, "prior_dependence"),
-        (seal_assess.check_laplace, "laplace"),
+        pytest.param(seal_assess.check_laplace, "laplace", marks=pytest.mark.slow),
     ],
 )
 def test_a_script_can_tell_a_skipped_check_from_a_passed_one(tmp_path, study, key):
     def outcome(limit):
-        result = study(fit_with("westice_harp_2014", {f"checks.{key}": limit}, starts=1))
+        result = study(
+            fit_with("westice_harp_2014" if key == "laplace" else "westice_hooded", {f"checks.{key}": limit}, starts=1)
+        )
         document = read_json(seal_assess.save(result, tmp_path / str(limit), plots=())[0])
         return document["passed"], document["check_status"]
 
