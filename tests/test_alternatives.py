@@ -64,7 +64,7 @@ def by_name(advice):
 
 
 @pytest.mark.parametrize(("name", "changes", "passed", "expected"), BY_HAND)
-@pytest.mark.heavy
+@pytest.mark.slow
 def test_the_table_agrees_with_long_runs_made_by_hand(name, changes, passed, expected):
     advice = seal_assess.advise(seal_assess.sample(config(name, changes)), alternatives=True)
     rows = {each.name: each for each in advice.alternative_rows}
@@ -201,7 +201,7 @@ def test_the_limits_and_the_close_cases(own, changes, passed, close, more_draws)
     assert bool(robust.undecided(subject(own), alternatives)) == more_draws
 
 
-@pytest.mark.heavy
+@pytest.mark.slow
 def test_more_is_drawn_for_a_close_case():
     def draws(limit):
         result = replace(

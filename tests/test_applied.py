@@ -341,7 +341,7 @@ def test_a_function_that_has_changed_is_not_the_one_that_was_tested(tested):
     ],
     ids=["yearly_index", "pup_surveys"],
 )
-@pytest.mark.heavy
+@pytest.mark.slow
 def test_a_correct_model_seldom_raises_a_false_alarm(path, procedure, plan):
     count = 500
     block = {

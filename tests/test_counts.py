@@ -100,6 +100,14 @@ class TestASiteThatWasNotCounted:
         assert series("indices", content, combine=combine, rows={"SITE": ["A", "C"]})[0] == {2001: 6}
 
 
+def test_a_misspelt_site_and_a_short_season_get_a_warning():
+    frame = counts()
+    frame.loc[0, "site"] = "Nort"
+    assert "left out: 2002-2006" in series("indices", frame, combine=BY_SITE | {"incomplete": "skip"})[1][0]
+    frame = counts().query("year < 2006 or day == 3")
+    assert "in 2006 as in a usual year" in series("indices", frame, combine=BY_SITE)[1][0]
+
+
 def test_the_errors_of_combined_counts():
     content = "year,site,estimate,se\n2001,a,100,30\n2001,a,60,10\n2001,b,200,40\n2002,a,0,0\n2002,b,100,\n"
     for within, cv in (("max", 50 / 300), ("mean", math.hypot(20, 40) / 280), ("sum", math.hypot(30, 10, 40) / 360)):

@@ -79,7 +79,7 @@ def follow(page, folder, start=""):
     return run.stdout
 
 
-@pytest.mark.slow
+@pytest.mark.heavy
 @pytest.mark.skipif(sys.platform == "win32", reason="the commands are for a POSIX shell")
 def test_the_tutorial_from_an_installed_wheel(installed):
     shown = follow("tutorial.md", installed)
@@ -109,6 +109,7 @@ def test_the_recipes_from_an_installed_wheel(installed, tmp_path):
     follow("recipes.md", tmp_path, f"source '{installed}/.venv/bin/activate'; seal-assess init .\n")
     assert read_json(tmp_path / "outputs/my_stock/result.json")["converged"]
     assert "fecundity stays at 0.7" in read_json(tmp_path / "scenarios/fewer_births/advice.json")["scenario"]
+    assert read_json(tmp_path / "outputs/simulated_counts/advice.json")["advised"]["rule"] == "pbr"
     assert (tmp_path / "meeting/advice_sheet.docx").exists()
     assert read_json(tmp_path / "meeting/westice_hooded/report_advice.json")["advised"]["total"] == 0
     applied = read_json(tmp_path / "next_year/advice.json")

@@ -116,7 +116,7 @@ def test_a_stock_at_the_edge_of_two_rows_gets_a_warning_with_both_quotas():
         assert any("within Monte Carlo error of N70" in each for each in result.warnings) == warned
 
 
-@pytest.mark.heavy
+@pytest.mark.slow
 def test_at_the_limit_of_draws_a_rough_catch_gets_a_warning():
     found = advice(RICH, last_year=2019, sample={"chains": 8, "max_draws": 750})
     assert found["draws"] == 6000

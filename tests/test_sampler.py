@@ -203,7 +203,7 @@ def test_a_repeated_command_reuses_its_draws_and_gives_the_same(tmp_path, runs):
 
 
 @pytest.mark.parametrize("change", ["seed", "prior", "tuning", "catch", "damage", "truncation"])
-@pytest.mark.heavy
+@pytest.mark.slow
 def test_draws_are_not_reused_after_a_change(tmp_path, runs, change):
     path = own_stock(tmp_path, "model: M01-M11-F0-A0\nadvice: {probability: 0.6}\n" + NO_ALTERNATIVES)
     cli("advice", path, "--no-plots", "--out", "out")

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from statistics import fmean
+from statistics import fmean, median
 from typing import NamedTuple
 
 from seal_assess.prose import joined, some_of
@@ -112,7 +112,11 @@ class _Series:
         if self._combine.incomplete is None or len(incomplete) == len(self._years):
             self._refuse_incomplete(incomplete)
             return {}
-        self._sheet.note(f"the years{self._of} that lack a site are left out: {list_years(incomplete)}.")
+        # One misspelt site is enough to spoil nearly every year.
+        self._sheet.note(
+            f"the years{self._of} that lack a site are left out: {list_years(incomplete)}.",
+            "warning" if 2 * len(incomplete) > len(self._years) else "note",
+        )
         return {year: sites for year, sites in self._years.items() if not self._lacking(year)}
 
     def _check_rows(self, years: dict[int, _Year]) -> None:
@@ -140,6 +144,16 @@ class _Series:
         ]:
             sheet.note(f"counts by different methods are combined in {list_years(mixed)}.", "warning")
 
+    def _warn_of_short_seasons(self, years: dict[int, _Year]) -> None:
+        visits = {year: sum(map(len, sites.values())) / len(sites) for year, sites in years.items()}
+        usual = median(visits.values()) if visits else 0
+        if self._combine.within == "max" and (short := [year for year, count in visits.items() if 2 * count < usual]):
+            self._sheet.note(
+                f"there are under half as many counts{self._of} in {list_years(short)} as in a usual year, so the peak "
+                "may have been missed. If it was, empty those cells.",
+                "warning",
+            )
+
     def _warn_of_a_total(self, by_site: list[dict[str, Count]]) -> None:
         def totals(year: dict[str, Count]) -> set[str]:
             half = math.fsum(each.estimate for each in year.values()) / 2
@@ -152,6 +166,7 @@ class _Series:
     def combined(self) -> list[Count]:
         years = self._whole_years()
         self._check_rows(years)
+        self._warn_of_short_seasons(years)
         by_site = [
             {site: _within(counts, self._combine.within) for site, counts in each.items()} for each in years.values()
         ]
