@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from seal_assess.advice.alternatives.record import Alternative
@@ -67,11 +68,13 @@ class _Estimate:
             return
         full = Effort.of(config.require(SurveyedSettings, "Sampling").sample)
         quick = full.quick(_learnt(first, config))
-        for effort in (quick, full.rough()):
-            self._sampling = Sampling(config, first.starts, first.seed, resources, laplace=own, effort=effort)
-            self.result = self._sampling.posterior(quick.draws << _QUICK_DOUBLINGS if effort is quick else None)
-            if self.result.converged:
-                break
+        sampling = partial(Sampling, config, first.starts, first.seed, resources, laplace=own)
+        self._sampling = sampling(effort=quick)
+        self.result = self._sampling.posterior(quick.draws << _QUICK_DOUBLINGS)
+        # Chains that seldom pass between two optima can miss the lesser one in a short run, and still look converged.
+        if self._sampling.has_several_optima or not self.result.converged:
+            self._sampling = sampling(effort=full.rough())
+            self.result = self._sampling.posterior()
 
     def lengthen(self) -> bool:
         if self._sampling is None or not self._sampling.lengthen(2):

@@ -148,6 +148,11 @@ class Sampling:
         self.length = self._effort.draws
         self.longest = min(self._effort.longest, longest_chain(config, settings))
 
+    @property
+    def has_several_optima(self) -> bool:
+        """Known once there are draws. It is also true if the chains from those optima have joined."""
+        return bool(self._sampler.rough_solutions)
+
     def lengthen(self, factor: float) -> bool:
         """False if the chains are as long as they may be."""
         before = self.length
