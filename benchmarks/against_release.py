@@ -34,7 +34,9 @@ print(min(timeit.repeat(lambda: seal_assess.fit(config, starts=1), number=1, rep
 def python(checkout, *arguments, **environment):
     environment = os.environ | environment | {"PYTHONPATH": str(checkout), "OPENBLAS_NUM_THREADS": "1"}
     command = [sys.executable, *map(str, arguments)]
-    return subprocess.run(command, cwd=checkout, env=environment, check=True, capture_output=True, text=True).stdout
+    return subprocess.run(
+        command, cwd=checkout, env=environment, check=True, capture_output=True, text=True, encoding="utf-8"
+    ).stdout
 
 
 def out(checkout):
@@ -53,7 +55,9 @@ def timed(*arguments, rounds=1, only_now=(), **environment):
 
 
 def tables(name):
-    return [list(csv.DictReader((out(checkout) / name).read_text().splitlines())) for checkout in CHECKOUTS]
+    return [
+        list(csv.DictReader((out(checkout) / name).read_text(encoding="utf-8").splitlines())) for checkout in CHECKOUTS
+    ]
 
 
 def show(work, times, note=""):
@@ -104,7 +108,9 @@ def sample():
     ):
         times = timed("sample", *arguments, rounds=3)
         fewest = [min(float(row["ess"]) for row in rows if row["ess"]) for rows in tables("posterior.csv")]
-        sampling = [json.loads((out(each) / "posterior.json").read_text())["seconds"] for each in CHECKOUTS]
+        sampling = [
+            json.loads((out(each) / "posterior.json").read_text(encoding="utf-8"))["seconds"] for each in CHECKOUTS
+        ]
         rates = " and ".join(f"{ess / seconds:,.0f}" for ess, seconds in zip(fewest, sampling, strict=True))
         show(work, times, f"{rates} effective draws a second of warm-up and sampling")
 

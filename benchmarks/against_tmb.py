@@ -41,9 +41,9 @@ def run(command, **environment):
         measured = ["/usr/bin/time", "-f", "%M", "-o", f"{folder}/peak", *map(str, command)]
         began = time.perf_counter()
         output = subprocess.run(
-            measured, env=os.environ | environment, check=True, capture_output=True, text=True
+            measured, env=os.environ | environment, check=True, capture_output=True, text=True, encoding="utf-8"
         ).stdout
-        return time.perf_counter() - began, int(Path(folder, "peak").read_text()) / 1024, output
+        return time.perf_counter() - began, int(Path(folder, "peak").read_text(encoding="utf-8")) / 1024, output
 
 
 def least(command):

@@ -34,13 +34,13 @@ VARIANTS = {
 def against_tmb(config):
     """The template reads only plain tables, so it gets the data as they were read."""
     with tempfile.TemporaryDirectory() as name:
-        folder, written = Path(name), yaml.safe_load(config.path.read_text())
+        folder, written = Path(name), yaml.safe_load(config.path.read_text(encoding="utf-8"))
         for table, rows in config.data.tables.items():
             (folder / f"{table}.csv").write_bytes(csv_bytes(rows.records()).replace(b",\n", b",NA\n"))
         written["priors"]["N_init"] = {key: float(value) for key, value in written["priors"]["N_init"].items()}
         # Its own default start is a stock that dies out, so it gets our first start.
         written["start"] = seal_assess.fit(config, starts=1).searches[0].start
-        (folder / "config.yaml").write_text(yaml.safe_dump(written))
+        (folder / "config.yaml").write_text(yaml.safe_dump(written), encoding="utf-8")
         command = ["Rscript", Path(__file__).parent / "tmb/fit.R", folder / "config.yaml", folder]
         theirs = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
     times = []

@@ -32,10 +32,10 @@ def simulated_config(folder, years, code):
         "maturity": ["age,2000", "1,0", "2,0", "3,0", "4,0.5", "5,1"],
     }
     for name, lines in tables.items():
-        (folder / f"{name}.csv").write_text("\n".join(lines))
+        (folder / f"{name}.csv").write_text("\n".join(lines), encoding="utf-8")
     # With its sigma held, each process keeps its latent states whatever the simulated surveys say.
     (folder / "config.yaml").write_text(
-        f"stock: .\nmodel: {code}\nfixed: {{sigma: 0.2, sigma_M1: 0.02, phi: 0.3, A: 0.3}}\n"
+        f"stock: .\nmodel: {code}\nfixed: {{sigma: 0.2, sigma_M1: 0.02, phi: 0.3, A: 0.3}}\n", encoding="utf-8"
     )
     return seal_assess.load_config(folder / "config.yaml")
 

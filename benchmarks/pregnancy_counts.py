@@ -31,7 +31,7 @@ def main(folder):
     truth = seal_assess.fit(seal_assess.load_config(ROOT / "configs/westice_harp.yaml"))
     replicates, true = int(sys.argv[1]) if sys.argv[1:] else 20, truth.at("total").estimate
     shutil.copytree(truth.config.stock.folder, folder, dirs_exist_ok=True)
-    Path(folder, "pregnancy.csv").write_text("year,age,examined,pregnant\n")
+    Path(folder, "pregnancy.csv").write_text("year,age,examined,pregnant\n", encoding="utf-8")
     print(
         "| Counts | Valid fits | Moved by the wider prior: median (largest) | CV of the stock | Error |\n"
         + "|---" * 5

@@ -1,5 +1,6 @@
 import gc
 import os
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -10,6 +11,18 @@ gc.set_threshold(200_000, 20, 100)
 pytest.register_assert_rewrite("helpers", "promises")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """A file that our code opens without an encoding is an error, since Windows would use its own code page."""
+    # Python reads the variable at its start, so it holds in the workers. What they start must not get it.
+    if hasattr(config, "workerinput"):
+        os.environ.pop("PYTHONWARNDEFAULTENCODING", None)
+    elif config.getoption("numprocesses"):
+        os.environ["PYTHONWARNDEFAULTENCODING"] = "1"
+    ours = "|".join([r"seal_assess\..*", *(path.stem for path in Path(__file__).parent.glob("*.py"))])
+    config.addinivalue_line("filterwarnings", "ignore::EncodingWarning")
+    config.addinivalue_line("filterwarnings", f"error::EncodingWarning:({ours})$")
 
 
 @pytest.fixture(autouse=True)

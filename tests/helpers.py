@@ -75,7 +75,7 @@ def read_csv(path):
 
 
 def read_json(path):
-    return json.loads(path.read_text())
+    return json.loads(path.read_text(encoding="utf-8"))
 
 
 def snapshot(folder):

@@ -74,7 +74,7 @@ def assert_kept(old, new, where="", values=True, of_errors=1e-3):
 
 
 def printed_by(script, *arguments):
-    run = subprocess.run([sys.executable, script, *arguments], capture_output=True, text=True)
+    run = subprocess.run([sys.executable, script, *arguments], capture_output=True, text=True, encoding="utf-8")
     assert run.returncode == 0, run.stderr
     return json.loads(run.stdout)
 

@@ -99,5 +99,5 @@ def test_recruitment_is_recovered_but_for_its_trend(tmp_path, spacing, hidden):
 def test_the_ages_command(tmp_path):
     assert "The constraint" in cli("ages", CONFIGS / "simulated_ages.yaml", "--out", tmp_path).stdout
     assert {"ages.csv", "ages.png", "recruitment.png"} <= {path.name for path in tmp_path.iterdir()}
-    (tmp_path / "one.csv").write_text("age,1990\n1,50\n2,40\n3,30")
+    (tmp_path / "one.csv").write_text("age,1990\n1,50\n2,40\n3,30", encoding="utf-8")
     assert "too few" in cli("ages", "one.csv", status=2).stderr

@@ -79,7 +79,10 @@ def test_a_users_function_with_no_source_file_compiles_after_a_fit():
         "exec('def twice(x): return 2 * x', names)\n"
         "print(numba.njit(names['twice'])(21))"
     )
-    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "42\n"
+    assert (
+        subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, encoding="utf-8").stdout
+        == "42\n"
+    )
 
 
 class OtherFeatures:
@@ -118,26 +121,30 @@ print(row(), sum(row.stats.cache_hits.values()))
 
 
 def test_a_changed_constant_in_another_file_reaches_a_cached_kernel(tmp_path, package):
-    (tmp_path / "user.py").write_text(KERNEL)
+    (tmp_path / "user.py").write_text(KERNEL, encoding="utf-8")
 
     def run():
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-        return subprocess.run([sys.executable, "user.py"], env=environment, capture_output=True, text=True).stdout
+        return subprocess.run(
+            [sys.executable, "user.py"], env=environment, capture_output=True, text=True, encoding="utf-8"
+        ).stdout
 
     assert (run(), run()) == ("3 0\n", "3 1\n")
-    with (package / "models/age_structured/layout.py").open("a") as file:
+    with (package / "models/age_structured/layout.py").open("a", encoding="utf-8") as file:
         file.write("ABORTION = 21\n")
     assert run() == "21 0\n"
 
 
 def test_two_installations_share_a_kernel_only_while_their_code_is_the_same(tmp_path, package):
-    (package / "compiled/trial.py").write_text(KERNEL)
+    (package / "compiled/trial.py").write_text(KERNEL, encoding="utf-8")
     other = shutil.copytree(package, tmp_path / "other/seal_assess", copy_function=shutil.copy)
 
     def run(installation):
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
         command = [sys.executable, "-c", "import seal_assess.compiled.trial"]
-        return subprocess.run(command, cwd=installation.parent, env=environment, capture_output=True, text=True).stdout
+        return subprocess.run(
+            command, cwd=installation.parent, env=environment, capture_output=True, text=True, encoding="utf-8"
+        ).stdout
 
     assert (run(package), run(other)) == ("3 0\n", "3 1\n")
     edit(other / "compiled/trial.py", "return ABORTION", "return ABORTION + 1")
@@ -153,6 +160,7 @@ def test_the_cache_falls_back_where_home_cannot_be_written_to(tmp_path):
         env=os.environ | blocked | {"TMPDIR": str(tmp_path)},
         capture_output=True,
         text=True,
+        encoding="utf-8",
     )
     assert Path(run.stdout.strip()).parent.parent == tmp_path
 

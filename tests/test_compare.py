@@ -37,7 +37,7 @@ def test_changed_inputs_are_named_and_tolerances_apply(tmp_path):
 def test_a_changed_standard_error_alone_is_found(tmp_path):
     document = read_json(tmp_path / saved(QUICK, "a"))
     document["abundance"]["1990"]["pups"]["se"] *= 1.02
-    (tmp_path / "b.json").write_text(json.dumps(document))
+    (tmp_path / "b.json").write_text(json.dumps(document), encoding="utf-8")
     assert seal_assess.compare("a", "b.json").figures["beyond_tolerance"] == 1
 
 
@@ -57,7 +57,7 @@ def test_a_failed_fit_agrees_with_nothing():
     ],
 )
 def test_a_file_that_is_no_result(tmp_path, text, words):
-    (tmp_path / "x.json").write_text(text)
+    (tmp_path / "x.json").write_text(text, encoding="utf-8")
     assert words in cli("compare", "x.json", "x.json", status=2).stderr
 
 
@@ -72,10 +72,10 @@ def test_a_result_in_format_1_opens():
 def changed(tmp_path, change, version="9.0"):
     """A stored result, and the same as another release might write it."""
     document = read_json(ROOT / "tests/release_1/result.json")
-    (tmp_path / "a.json").write_text(json.dumps(document))
+    (tmp_path / "a.json").write_text(json.dumps(document), encoding="utf-8")
     change(document)
     document["versions"]["seal-assess"] = version or document["versions"]["seal-assess"]
-    (tmp_path / "b.json").write_text(json.dumps(document))
+    (tmp_path / "b.json").write_text(json.dumps(document), encoding="utf-8")
     return "a.json", "b.json"
 
 
@@ -117,7 +117,7 @@ def test_a_later_release_s_setting_differs_only_where_it_is_not_the_default(tmp_
     paths = changed(tmp_path, lambda new: None)
     old = read_json(tmp_path / "a.json")
     del old["config"]["advice"]["horizon"]
-    (tmp_path / "a.json").write_text(json.dumps(old))
+    (tmp_path / "a.json").write_text(json.dumps(old), encoding="utf-8")
     assert not seal_assess.compare(*paths).figures["inputs_differ"]
     edit(tmp_path / "b.json", '"horizon": 15', '"horizon": 10')
     assert seal_assess.compare(*paths).figures["inputs_differ"]

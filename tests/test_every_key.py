@@ -160,11 +160,15 @@ TRIALS = [
 def folder(tmp_path):
     """With a SIMULATED stock that has every kind of table."""
     stock = shutil.copytree(STOCKS / "simulated_crowded", tmp_path / "rich")
-    (stock / "maturity.csv").write_text("age,proportion\n" + "".join(f"{age},{age / 9}\n" for age in range(1, 10)))
+    (stock / "maturity.csv").write_text(
+        "age,proportion\n" + "".join(f"{age},{age / 9}\n" for age in range(1, 10)), encoding="utf-8"
+    )
     years = range(1970, 2020)
-    (stock / "indices.csv").write_text("year,estimate,cv\n" + "".join(f"{y},{9000 + y},0.2\n" for y in years[::5]))
-    (stock / "drivers.csv").write_text("year,survival\n" + "".join(f"{y},0.9\n" for y in years))
-    (tmp_path / "config.yaml").write_text("{}")
+    (stock / "indices.csv").write_text(
+        "year,estimate,cv\n" + "".join(f"{y},{9000 + y},0.2\n" for y in years[::5]), encoding="utf-8"
+    )
+    (stock / "drivers.csv").write_text("year,survival\n" + "".join(f"{y},0.9\n" for y in years), encoding="utf-8")
+    (tmp_path / "config.yaml").write_text("{}", encoding="utf-8")
     return tmp_path
 
 

@@ -118,8 +118,10 @@ def test_first_year_is_the_same_as_removing_the_rows(tmp_path):
     path = own_stock(tmp_path)
     cut = seal_assess.fit(seal_assess.load_config(path, {"first_year": 1985}))
     for name in ("catches", "pup_surveys", "fecundity"):
-        header, *rows = (tmp_path / f"stock/{name}.csv").read_text().splitlines()
-        (tmp_path / f"stock/{name}.csv").write_text("\n".join([header, *(row for row in rows if row >= "1985")]))
+        header, *rows = (tmp_path / f"stock/{name}.csv").read_text(encoding="utf-8").splitlines()
+        (tmp_path / f"stock/{name}.csv").write_text(
+            "\n".join([header, *(row for row in rows if row >= "1985")]), encoding="utf-8"
+        )
     assert cut.years[0] == 1984
     assert seal_assess.fit(seal_assess.load_config(path)).parameters == cut.parameters
 

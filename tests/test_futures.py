@@ -227,5 +227,7 @@ def test_a_checkpoint_does_not_outlive_a_corrected_catch_of_an_operating_model(t
     kept = {"runner": seal_assess.Runner(checkpoint=tmp_path / "kept")}
     before = loop(NAME, changes, options=kept, **settings).rows
     catches = tmp_path / "stock/catches.csv"
-    catches.write_text("".join(catches.read_text().splitlines(True)[:-1]) + "2019,0,50000\n")
+    catches.write_text(
+        "".join(catches.read_text(encoding="utf-8").splitlines(True)[:-1]) + "2019,0,50000\n", encoding="utf-8"
+    )
     assert loop(NAME, changes, options=kept, **settings).rows == loop(NAME, changes, **settings).rows != before

@@ -22,7 +22,7 @@ VALUES = (
     *('"\\ud800"', '"\\UFFFFFFFF"', '"\\0"', "*a", "&a", "2019", "0.5", "9" * 400, "{2019: {}}", "{null: null}", "²"),
 )
 TABLES = {
-    **{path.stem: path.read_text()[:500] for path in sorted(STOCKS.glob("[sw]*[dp]/*.csv"))},
+    **{path.stem: path.read_text(encoding="utf-8")[:500] for path in sorted(STOCKS.glob("[sw]*[dp]/*.csv"))},
     "indices": "year,series,estimate,cv\n1990,a,5,0.1\n1991,a,6,0.1\n1991,b,7,\n",
 }
 SOURCES = (
@@ -71,7 +71,7 @@ def test_damaged_configs(tmp_path, name):
         shutil.copytree(STOCKS / "simulated_crowded", tmp_path / "simulated_crowded")
         shutil.copy(CONFIGS / "simulated_crowded.yaml", path)
         target = tmp_path / "simulated_crowded" / "stock.yaml"
-        text = "tables:" + target.read_text().partition("tables:")[2].rstrip() + DESCRIBED
+        text = "tables:" + target.read_text(encoding="utf-8").partition("tables:")[2].rstrip() + DESCRIBED
     else:
         text = re.sub("#.*", "", (CONFIGS / f"{name}.yaml").read_text(encoding="utf-8"))
     refused = 0

@@ -16,13 +16,13 @@ def write_folder(folder, layout):
     for name, table in zip(names, (data.catches, data.pup_surveys, data.fecundity), strict=False):
         rows = [" \t".join(f"{value:g}" for value in list(row.values())[:3]) for row in table.records()]
         count = [str(len(rows))] * (name in ("wgharp.cat", "wgharp.est"))
-        (folder / name).write_text("\n".join(["# A comment, with 3 words", *count, *rows]))
-    (folder / names[3]).write_text("#N\n9e+05 900000\n#1 1\n0.08 0.1\n\n0.24 .2\n")
-    (folder / names[4]).write_text("400000\n0.11\n0.3")
+        (folder / name).write_text("\n".join(["# A comment, with 3 words", *count, *rows]), encoding="utf-8")
+    (folder / names[3]).write_text("#N\n9e+05 900000\n#1 1\n0.08 0.1\n\n0.24 .2\n", encoding="utf-8")
+    (folder / names[4]).write_text("400000\n0.11\n0.3", encoding="utf-8")
     ogives = data.maturity["proportion"].reshape(3, 20).T
     lines = ["Age\tP1\tP2\tP3", *("\t".join(map(str, [age, *row])) for age, row in enumerate(ogives.tolist(), 1))]
     (folder / "wgharp.ogi").write_bytes("\r".join(lines).encode())
-    (folder / "wgharp.ogp").write_text("Pstart\tPstop\n1950\t1990\n2009\t2009\n2014\t2014\n")
+    (folder / "wgharp.ogp").write_text("Pstart\tPstop\n1950\t1990\n2009\t2009\n2014\t2014\n", encoding="utf-8")
     return folder
 
 
@@ -59,7 +59,7 @@ def test_both_layouts_further_priors_and_other_files(tmp_path):
         path.replace(folder / path.name)
     edit(folder / "wgharp.cat", "14795", "14000")
     edit(folder / "priors.dat", "0.24 .2\n", "0.24 .2\n# fecundity\n0.8 0.07\n")
-    (folder / "wgharp.quo").write_text("50\n8500 9000\n")
+    (folder / "wgharp.quo").write_text("50\n8500 9000\n", encoding="utf-8")
     said = cli("import", folder, "--out", "a", "--quiet").stderr
     for words in ("Not imported: line 8", "rSPAMM's is taken. Not imported: wgharp.cat", "Not imported: wgharp.quo"):
         assert words in said
@@ -69,7 +69,7 @@ def test_both_layouts_further_priors_and_other_files(tmp_path):
 
 def test_an_import_does_not_go_stale(tmp_path):
     path = seal_assess.import_wgharp(write_folder(tmp_path / "old", "rspamm"), "new")
-    with (tmp_path / "new/stock/catches.csv").open("a") as file:
+    with (tmp_path / "new/stock/catches.csv").open("a", encoding="utf-8") as file:
         file.write("2020,1000,1000\n")
     fit = seal_assess.fit(seal_assess.load_config(path), starts=1)
     assert (fit.at("F", 2019).estimate, fit.at("F", 2020).estimate) == pytest.approx(

@@ -40,7 +40,7 @@ def simulated_totals(ice, pup_catch=30, adult_catch=90):
 
 
 def write(path, header, rows):
-    path.write_text(header + "\n" + "".join(",".join(map(str, row)) + "\n" for row in rows))
+    path.write_text(header + "\n" + "".join(",".join(map(str, row)) + "\n" for row in rows), encoding="utf-8")
 
 
 @pytest.fixture
@@ -53,7 +53,7 @@ def path(tmp_path):
     write(folder / "drivers.csv", "year,ice", zip(YEARS, ICE, strict=True))
     write(folder / "pregnancy.csv", "year,examined,pregnant", ((y, 20, generator.binomial(20, 0.8)) for y in YEARS))
     write(folder / "maturity.csv", "age,proportion", ((age, int(age > 4)) for age in range(1, 6)))
-    (tmp_path / "config.yaml").write_text(CONFIG)
+    (tmp_path / "config.yaml").write_text(CONFIG, encoding="utf-8")
     return tmp_path / "config.yaml"
 
 
@@ -235,7 +235,7 @@ def test_messages_suit_a_small_stock(path):
 def test_the_grey_seals_as_the_manual_sets_them_up(tmp_path, stock, objective, total, se):
     if not (files := os.environ.get("SEAL_ASSESS_FIELD_FILES")):
         pytest.skip("these data are not shipped")
-    blocks = re.findall("```yaml\n(.*?)```", (ROOT / "docs/other_seals.md").read_text(), re.DOTALL)
+    blocks = re.findall("```yaml\n(.*?)```", (ROOT / "docs/other_seals.md").read_text(encoding="utf-8"), re.DOTALL)
     described, settings = blocks[:2] if stock == "baltic" else blocks[2:4]
     if stock == "shelf":
         described = (
@@ -245,8 +245,8 @@ def test_the_grey_seals_as_the_manual_sets_them_up(tmp_path, stock, objective, t
     (tmp_path / "stock").mkdir()
     for file in Path(files, "baltic_grey" if stock == "baltic" else "canada_grey").iterdir():
         shutil.copyfile(file, tmp_path / "stock" / file.name)
-    (tmp_path / "stock/stock.yaml").write_text(described)
-    (tmp_path / "config.yaml").write_text(settings)
+    (tmp_path / "stock/stock.yaml").write_text(described, encoding="utf-8")
+    (tmp_path / "config.yaml").write_text(settings, encoding="utf-8")
     fit = seal_assess.fit(load(tmp_path / "config.yaml"))
     assert fit.objective == pytest.approx(objective, abs=0.01)
     assert fit.at("total")[:2] == (pytest.approx(total, rel=0.005), pytest.approx(se, rel=0.03))

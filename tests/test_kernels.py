@@ -101,8 +101,10 @@ def bare(tmp_path_factory):
         "model: M01-M11-F1-A1\ndrivers: {resource: {series: ice}, competitor: {series: climate}}",
         "simulated_crowded",
     )
-    (folder / "stock/maturity.csv").write_text("age,1980,2000\n1,0.1,0.05\n2,0.4,0.3\n3,0.6,0.5\n4,0.99,0.98")
-    (folder / "stock/fecundity.csv").write_text("year,estimate,se\n1980,0.8,0.05\n2019,0.7,0.05")
+    (folder / "stock/maturity.csv").write_text(
+        "age,1980,2000\n1,0.1,0.05\n2,0.4,0.3\n3,0.6,0.5\n4,0.99,0.98", encoding="utf-8"
+    )
+    (folder / "stock/fecundity.csv").write_text("year,estimate,se\n1980,0.8,0.05\n2019,0.7,0.05", encoding="utf-8")
     return seal_assess.load_config(path)
 
 
@@ -253,7 +255,12 @@ except IndexError:
 def test_kernels_under_bounds_checking():
     environment = os.environ | {"NUMBA_BOUNDSCHECK": "1"}
     run = subprocess.run(
-        [sys.executable, "-c", BOUNDS_SCRIPT], cwd=ROOT, env=environment, capture_output=True, text=True
+        [sys.executable, "-c", BOUNDS_SCRIPT],
+        cwd=ROOT,
+        env=environment,
+        capture_output=True,
+        text=True,
+        encoding="utf-8",
     )
     # An error in an entry point is printed, and not raised.
     assert (run.stdout, run.stderr, run.returncode) == ("checked\n", "", 0)

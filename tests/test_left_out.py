@@ -294,19 +294,19 @@ def test_catches_in_thousands_and_legal_fractions(tmp_path, scale, doubted):
         f"{row['year']},{scale(row['pups'])},{scale(row['adults'])}\n"
         for row in config("westice_harp").data.catches.records()
     ]
-    (tmp_path / "stock/catches.csv").write_text("year,pups,adults\n" + "".join(rows))
+    (tmp_path / "stock/catches.csv").write_text("year,pups,adults\n" + "".join(rows), encoding="utf-8")
     assert ("Are they thousands?" in stock_warnings(path)) == doubted
-    (tmp_path / "stock/stock.yaml").write_text("tables: {catches: {unit: 1}}")
+    (tmp_path / "stock/stock.yaml").write_text("tables: {catches: {unit: 1}}", encoding="utf-8")
     assert not stock_warnings(path)
 
 
 def test_shares_and_an_unmarked_plus_group_among_the_ages(tmp_path):
     path, table = own_stock(tmp_path, "model: M01-M11-F0-A0\nage_samples: {}"), tmp_path / "stock/age_samples.csv"
-    table.write_text("year,1,2,20\n2000,0.25,0.25,0.5")
+    table.write_text("year,1,2,20\n2000,0.25,0.25,0.5", encoding="utf-8")
     assert "add up to 1, so they are shares" in cli("validate", path, status=2).stderr
-    table.write_text("year,1,2,20\n2000,25.5,24.5,50")
+    table.write_text("year,1,2,20\n2000,25.5,24.5,50", encoding="utf-8")
     assert "add up to 100" in stock_warnings(path)
-    table.write_text("year,8,9,10\n2000,10,10,100")
+    table.write_text("year,8,9,10\n2000,10,10,100", encoding="utf-8")
     assert "label it 10+" in stock_warnings(path)
 
 
@@ -319,14 +319,14 @@ def test_files_that_are_no_table(tmp_path):
         ".hidden": "1 2",
         "catches.ods": "",
     }.items():
-        (stock / name).write_text(text)
+        (stock / name).write_text(text, encoding="utf-8")
     notes, warned = " ".join(load_config(path).data.notes), stock_warnings(path)
     for words in ("Did you mean 'fecundity.csv'?", "boats.txt is in", "Another file is the table catches"):
         assert words in warned
     assert ("README.txt" in notes, "README.txt" in warned, ".hidden" in notes) == (True, False, False)
     assert "with no observation of it" in notes
     assert "Did you mean fecundty.csv?" in cli("validate", path, "--set", "model=M01-M11-F0-A0", status=2).stderr
-    (stock / "stock.yaml").write_text("ignore: [boats.txt, '*.ods', fecundty.csv]")
+    (stock / "stock.yaml").write_text("ignore: [boats.txt, '*.ods', fecundty.csv]", encoding="utf-8")
     assert not stock_warnings(path)
 
 
@@ -336,7 +336,8 @@ def test_several_files_of_drivers_and_several_tables_in_one_file(tmp_path):
     (stock / "all.xlsx").write_bytes(workbook(yearly=[[*HEAD, "a"], *rows], more=[["year", "b"], [1940, 1], [1950, 2]]))
     (stock / "stock.yaml").write_text(
         "ignore: [catches.csv, drivers.csv]\ntables:\n  catches: {file: all.xlsx}\n"
-        "  drivers: [{file: all.xlsx, sheet: yearly, ignore: [pups, adults]}, {file: all.xlsx, sheet: more}]"
+        "  drivers: [{file: all.xlsx, sheet: yearly, ignore: [pups, adults]}, {file: all.xlsx, sheet: more}]",
+        encoding="utf-8",
     )
     assert load_config(path).data.drivers.records()[0:6:5] == [
         {"year": 1940, "a": None, "b": 1},
@@ -384,7 +385,7 @@ def test_a_shipped_config_leaves_out_nothing_by_mistake(path):
 )
 def test_every_command_says_what_was_left_out(tmp_path, command):
     path = own_stock(tmp_path, "model: M01-M11-F0-A0\nsample: {draws: 20, tune: 20}", "simulated_ages")
-    (tmp_path / "stock/boats.csv").write_text("1990,5")
+    (tmp_path / "stock/boats.csv").write_text("1990,5", encoding="utf-8")
     arguments = *command.split(), path, *["--no-plots"] * (command != "validate")
     status = int(command == "sample")
     assert "Warning: boats.csv is in" in cli(*arguments, status=status).stdout
@@ -395,7 +396,7 @@ def test_every_command_says_what_was_left_out(tmp_path, command):
 
 def test_a_run_that_fails_still_says_it(tmp_path):
     path = own_stock(tmp_path, "model: M01-M11-F0-A0\nfixed: {N_init: 1e4, M1: 0.5}")
-    (tmp_path / "stock/boats.csv").write_text("1990,5")
+    (tmp_path / "stock/boats.csv").write_text("1990,5", encoding="utf-8")
     assert "boats.csv" in cli("advice", path, status=1).stderr
 
 

@@ -23,7 +23,7 @@ def with_samples(folder, oldest, settings=""):
     path = own_stock(folder, AGED + settings)
     labels = [*range(1, int(str(oldest).rstrip("+"))), oldest]
     rows = [f"{year},{age},10" for year in (1990, 2000) for age in labels]
-    (folder / "stock/age_samples.csv").write_text("\n".join(["year,age,count", *rows]))
+    (folder / "stock/age_samples.csv").write_text("\n".join(["year,age,count", *rows]), encoding="utf-8")
     return path
 
 
@@ -79,7 +79,9 @@ def test_oldest_is_not_ignored_silently(tmp_path):
 
 def test_an_ogive_keeps_its_last_value_and_one_that_is_cut_warns(tmp_path):
     path = own_stock(tmp_path)
-    (tmp_path / "stock/maturity.csv").write_text("age,proportion\n" + "".join(f"{a},{a / 25}\n" for a in range(1, 25)))
+    (tmp_path / "stock/maturity.csv").write_text(
+        "age,proportion\n" + "".join(f"{a},{a / 25}\n" for a in range(1, 25)), encoding="utf-8"
+    )
 
     def ogive(ages):
         data = seal_assess.load_config(path, {"ages": ages}).data
@@ -93,7 +95,9 @@ def test_an_ogive_keeps_its_last_value_and_one_that_is_cut_warns(tmp_path):
 
 def test_a_short_ogive_serves_a_model_with_few_ages(tmp_path):
     path = own_stock(tmp_path)
-    (tmp_path / "stock/maturity.csv").write_text("age,proportion\n" + "".join(f"{a},{a / 14}\n" for a in range(1, 13)))
+    (tmp_path / "stock/maturity.csv").write_text(
+        "age,proportion\n" + "".join(f"{a},{a / 14}\n" for a in range(1, 13)), encoding="utf-8"
+    )
     assert len(seal_assess.load_config(path, {"ages": 12}).data.maturity) == 12
     with pytest.raises(seal_assess.InputError, match=r"maturity\.csv, line 13: the ogive lacks age 13, 14"):
         seal_assess.load_config(path)
@@ -101,7 +105,9 @@ def test_a_short_ogive_serves_a_model_with_few_ages(tmp_path):
 
 def test_old_females_are_tallied_into_the_plus_group(tmp_path):
     path = own_stock(tmp_path, "model: M01-M11-F1-A0\npregnancy: {}")
-    (tmp_path / "stock/pregnancy.csv").write_text("year,age,pregnant\n2000,5,1\n2000,5,0\n2000,22,1\n2000,30,0\n")
+    (tmp_path / "stock/pregnancy.csv").write_text(
+        "year,age,pregnant\n2000,5,1\n2000,5,0\n2000,22,1\n2000,30,0\n", encoding="utf-8"
+    )
 
     def rows(changes):
         return [tuple(each.values())[1:] for each in seal_assess.load_config(path, changes).data.pregnancy.records()]
@@ -197,9 +203,9 @@ def test_the_leslie_model_does_not_ignore_a_form():
 
 def test_the_sampler_returns_each_prior_where_the_data_say_nothing(tmp_path):
     path = own_stock(tmp_path, "model: M01-M11-F3-A1\nar_start: 2017")
-    (tmp_path / "stock/catches.csv").write_text("year,pups,adults\n2018,0,0\n2019,0,0")
-    (tmp_path / "stock/pup_surveys.csv").write_text("year,estimate,cv\n2019,1e8,0.9")
-    (tmp_path / "stock/fecundity.csv").write_text("year,estimate,se\n")
+    (tmp_path / "stock/catches.csv").write_text("year,pups,adults\n2018,0,0\n2019,0,0", encoding="utf-8")
+    (tmp_path / "stock/pup_surveys.csv").write_text("year,estimate,cv\n2019,1e8,0.9", encoding="utf-8")
+    (tmp_path / "stock/fecundity.csv").write_text("year,estimate,se\n", encoding="utf-8")
     priors = {
         "N_init": Lognormal(1e5, 5e4),
         "M1": Gamma(0.1, 0.05),
@@ -244,7 +250,7 @@ def test_a_stored_result_says_which_form_was_fitted(tmp_path):
 
 def test_a_beta_prior_makes_a_catchability_a_share(tmp_path):
     path = own_stock(tmp_path, "model: M01-M11-F0-A0\nindices: {moult: {of: total}}")
-    (tmp_path / "stock/indices.csv").write_text("year,estimate,cv\n2000,5e5,0.1\n2010,6e5,0.1")
+    (tmp_path / "stock/indices.csv").write_text("year,estimate,cv\n2000,5e5,0.1\n2010,6e5,0.1", encoding="utf-8")
     fit = seal_assess.fit(seal_assess.load_config(path, {"priors.q_moult": Beta(0.7, 0.1).entry()}))
     assert 0.7 < fit.parameters["q_moult"].estimate < fit.parameters["q_moult"].upper < 1
 

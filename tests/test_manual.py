@@ -60,7 +60,7 @@ def installed(tmp_path_factory):
     python = folder / ".venv/bin/python"
     subprocess.run([*pip, "--python", python, "install", "--no-deps", *folder.glob("*.whl")], check=True)
     (packages,) = folder.glob(".venv/lib/*/site-packages")
-    (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"), encoding="utf-8")
     return folder
 
 
@@ -69,12 +69,14 @@ def follow(page, folder, start=""):
     text = (ROOT / "docs" / page).read_text(encoding="utf-8")
     for name, content in re.findall(r"as `(\S+\.yaml)`:\n\n```yaml\n(.*?)```", text, re.DOTALL):
         (folder / name).parent.mkdir(exist_ok=True)
-        (folder / name).write_text(content)
+        (folder / name).write_text(content, encoding="utf-8")
     lines = "".join(re.findall("```sh\n(.*?)```", text, re.DOTALL)).splitlines()
     # The tutorial says that its comparison ends with exit code 1.
     script = "\n".join(f"{line} || test $? = 1" if " compare " in line else line for line in lines)
     environment = os.environ | {"PATH": os.defpath}
-    run = subprocess.run(["bash", "-ec", start + script], cwd=folder, env=environment, capture_output=True, text=True)
+    run = subprocess.run(
+        ["bash", "-ec", start + script], cwd=folder, env=environment, capture_output=True, text=True, encoding="utf-8"
+    )
     assert run.returncode == 0, run.stderr
     return run.stdout
 

@@ -219,8 +219,8 @@ def test_the_same_rows_on_any_workers_and_the_draws_are_kept(tmp_path, monkeypat
     runner = seal_assess.Runner(jobs=2, checkpoint=tmp_path / "kept")
     first = loop(NAME, changes, options={"runner": runner}, **settings)
     assert row(first, "today")["final_5th"] < 0.9 * row(first, "today")["final_median"]
-    kept = (tmp_path / "kept").read_text().splitlines()
-    (tmp_path / "kept").write_text(kept[0] + "\n")
+    kept = (tmp_path / "kept").read_text(encoding="utf-8").splitlines()
+    (tmp_path / "kept").write_text(kept[0] + "\n", encoding="utf-8")
     monkeypatch.setattr("seal_assess.studies.mse.operating.Sampling", None)
     assert (
         loop(NAME, changes, options={"runner": seal_assess.Runner(checkpoint=tmp_path / "kept")}, **settings).tables

@@ -51,9 +51,9 @@ def run(tmp_path_factory):
     noise = np.random.default_rng(1).normal(0, CV, len(YEARS))
     simulated = [SHARE * stock.at("adults", year).estimate * np.exp(e) for year, e in zip(YEARS, noise, strict=True)]
     rows = "".join(f"{year},{count:.0f},{CV}\n" for year, count in zip(YEARS, simulated, strict=True))
-    (folder / "stock/moult_counts.csv").write_text("year,estimate,cv\n" + rows)
+    (folder / "stock/moult_counts.csv").write_text("year,estimate,cv\n" + rows, encoding="utf-8")
     command = [sys.executable, "-c", SCRIPT, Path(__file__).parent, path]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, encoding="utf-8")
     assert done.returncode == 0, done.stderr
     return folder / "out", json.loads(done.stdout)
 
@@ -92,8 +92,8 @@ def test_it_is_read_fitted_checked_and_plotted(run):
 
 
 def test_the_manual_shows_the_example_as_it_is():
-    example = (Path(__file__).parent / "moult_counts.py").read_text().replace("  # noqa: RUF012", "")
-    assert example[example.index("class MoultSettings") :] in (ROOT / "docs/development.md").read_text()
+    example = (Path(__file__).parent / "moult_counts.py").read_text(encoding="utf-8").replace("  # noqa: RUF012", "")
+    assert example[example.index("class MoultSettings") :] in (ROOT / "docs/development.md").read_text(encoding="utf-8")
 
 
 def test_a_kind_cannot_be_added_once_the_config_keys_are_made():

@@ -79,13 +79,19 @@ def base(tmp_path_factory):
     """Of a SIMULATED stock that has every kind of table."""
     folder = tmp_path_factory.mktemp("one_year")
     stock = shutil.copytree(STOCKS / "simulated_crowded", folder / "stock")
-    (stock / "maturity.csv").write_text("age,1980,2000\n1,0.1,0.05\n2,0.4,0.3\n3,0.6,0.5\n4,0.99,0.98")
-    (stock / "fecundity.csv").write_text("year,estimate,se\n1980,0.8,0.05\n2010,0.7,0.05")
-    (stock / "indices.csv").write_text("year,estimate,cv\n1990,2e6,0.2\n2000,2.5e6,0.2\n")
-    rows = [line for line in (stock / "drivers.csv").read_text().splitlines() if not line.startswith("#")]
+    (stock / "maturity.csv").write_text(
+        "age,1980,2000\n1,0.1,0.05\n2,0.4,0.3\n3,0.6,0.5\n4,0.99,0.98", encoding="utf-8"
+    )
+    (stock / "fecundity.csv").write_text("year,estimate,se\n1980,0.8,0.05\n2010,0.7,0.05", encoding="utf-8")
+    (stock / "indices.csv").write_text("year,estimate,cv\n1990,2e6,0.2\n2000,2.5e6,0.2\n", encoding="utf-8")
+    rows = [
+        line for line in (stock / "drivers.csv").read_text(encoding="utf-8").splitlines() if not line.startswith("#")
+    ]
     added = ["survival", *(f"{0.85 + 0.03 * (i % 5):.2f}" for i in range(len(rows) - 1))]
-    (stock / "drivers.csv").write_text("".join(f"{row},{cell}\n" for row, cell in zip(rows, added, strict=True)))
-    (folder / "config.yaml").write_text("stock: stock")
+    (stock / "drivers.csv").write_text(
+        "".join(f"{row},{cell}\n" for row, cell in zip(rows, added, strict=True)), encoding="utf-8"
+    )
+    (folder / "config.yaml").write_text("stock: stock", encoding="utf-8")
     return seal_assess.load_config(folder / "config.yaml", BASE)
 
 

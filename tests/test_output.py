@@ -38,7 +38,7 @@ def test_the_files_of_a_fit(tmp_path):
     ]
     assert result["config"]["priors"]["N_init"] == {"mean": 1e6, "sd": 5e5}
     assert "stock/catches.csv" in result["inputs"]
-    assert str(ROOT) not in (out / "result.json").read_text()
+    assert str(ROOT) not in (out / "result.json").read_text(encoding="utf-8")
     assert "1,062,373" in shown.stdout
     assert "Warning: The data do not determine" in shown.stderr
     assert len(read_csv(out / "numbers_at_age.csv")) == 91 * 21
@@ -111,7 +111,7 @@ def test_a_failed_fit_is_never_a_result_and_replaces_none(tmp_path):
 
 def test_a_new_run_takes_away_the_old_plots_and_nothing_else(tmp_path):
     seal_assess.save(fitted("westice_hooded"), "out")
-    (tmp_path / "out/mine.png").write_text("a user's own")
+    (tmp_path / "out/mine.png").write_text("a user's own", encoding="utf-8")
     cli("advice", QUICK, "--out", "out", "--no-plots")
     assert (
         "also holds results from other settings or data: advice"
@@ -169,7 +169,7 @@ def test_a_folder_that_cannot_be_written_to(tmp_path):
 def test_an_input_is_never_overwritten(tmp_path):
     path = own_stock(tmp_path)
     catches = (tmp_path / "stock/catches.csv").rename(tmp_path / "stock/trajectory.csv")
-    (tmp_path / "stock/stock.yaml").write_text("tables: {catches: {file: trajectory.csv}}")
+    (tmp_path / "stock/stock.yaml").write_text("tables: {catches: {file: trajectory.csv}}", encoding="utf-8")
     before = snapshot(catches.parent)
     assert "would be overwritten" in cli("fit", path, "--out", "stock", "--no-plots", status=2).stderr
     assert snapshot(catches.parent) == before
@@ -177,7 +177,9 @@ def test_an_input_is_never_overwritten(tmp_path):
 
 def test_a_users_text_stays_text(tmp_path):
     path = own_stock(tmp_path, 'model: M01-M11-F0-A0\nadvice: {options: [{name: "=SUM(A1) $x^$ <b>", total: 5}]}\n')
-    (tmp_path / "stock/stock.yaml").write_text(json.dumps({"name": NASTY, "sources": [NASTY], "species": NASTY}))
+    (tmp_path / "stock/stock.yaml").write_text(
+        json.dumps({"name": NASTY, "sources": [NASTY], "species": NASTY}), encoding="utf-8"
+    )
     edit(tmp_path / "stock/pup_surveys.csv", "aerial", "$x^$ <i>")
     shown = cli("advice", path, "--out", "out").stdout
     assert NASTY[:-5] in shown
@@ -196,7 +198,7 @@ def test_the_report_is_whole_and_needs_no_network(tmp_path):
     assert page.index("no catch is advised") < page.index("failed the quality checks") < page.index("<table>")
     for words in ("Contents", "The quality checks", "WGHARP 2019", "Mohn&#39;s rho", "--starts 1 --seed 1 -n 4"):
         assert words in page
-    assert "horizon: 12" in (tmp_path / "out/rerun/config.yaml").read_text()
+    assert "horizon: 12" in (tmp_path / "out/rerun/config.yaml").read_text(encoding="utf-8")
     assert page.count('src="data:image/svg+xml') == 16
     assert all(target.startswith(("data:", "#")) for target in re.findall('(?:src|href)="([^"]*)', page))
     cli("report", QUICK, *FAILING, "--out", "failed", status=1)
@@ -221,12 +223,15 @@ def test_compact_json_is_the_same_document():
 
 def test_help_imports_nothing_slow():
     script = "import sys, seal_assess.cli.main; print({'numpy', 'numba', 'pydantic', 'rich'} & set(sys.modules))"
-    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "set()\n"
+    assert (
+        subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, encoding="utf-8").stdout
+        == "set()\n"
+    )
 
 
 def test_a_users_own_file_is_not_overwritten(tmp_path):
     (tmp_path / "out").mkdir()
-    (tmp_path / "out/parameters.csv").write_text("my own work")
+    (tmp_path / "out/parameters.csv").write_text("my own work", encoding="utf-8")
     shown = cli("fit", QUICK, "--out", "out", "--no-plots", status=2).stderr
     assert "parameters.csv: was not written by seal-assess" in shown
     assert snapshot(tmp_path / "out") == {"parameters.csv": b"my own work"}
@@ -243,7 +248,7 @@ def test_a_closed_pipe_costs_neither_the_exit_code_nor_the_warning():
     reader, writer = os.pipe()
     os.close(reader)
     command = [sys.executable, "-m", "seal_assess", "fit", MAIN, "--no-plots"]
-    run = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, text=True)
+    run = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, text=True, encoding="utf-8")
     os.close(writer)
     assert (run.returncode, "depends on the N_init prior" in run.stderr, "Broken" in run.stderr) == (0, True, False)
 

@@ -50,7 +50,7 @@ def test_the_rates_of_another_fit_are_not_taken(tmp_path):
 
 
 def test_bad_input(tmp_path):
-    (tmp_path / "odd.json").write_text("{}")
+    (tmp_path / "odd.json").write_text("{}", encoding="utf-8")
     assert "holds no result.json" in cli("overlay", ".", status=2).stderr
     assert "odd.json" in cli("overlay", "odd.json", status=2).stderr
     assert "Give 1 names" in cli("overlay", STORED / "fit", "--name", "a", "--name", "b", status=2).stderr

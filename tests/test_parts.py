@@ -21,7 +21,9 @@ def quick(changes=None):
 
 
 def crowded_stock(folder):
-    return own_stock(folder, PATH.read_text().partition("stock: simulated_crowded\n")[2].replace("F3", "F1"), NAME)
+    return own_stock(
+        folder, PATH.read_text(encoding="utf-8").partition("stock: simulated_crowded\n")[2].replace("F3", "F1"), NAME
+    )
 
 
 @pytest.mark.parametrize(
@@ -34,7 +36,7 @@ def crowded_stock(folder):
 )
 def test_a_stock_with_no_catch_settles_at_k(tmp_path, changes):
     path = crowded_stock(tmp_path)
-    (tmp_path / "stock/stock.yaml").write_text(NO_OTHERS)
+    (tmp_path / "stock/stock.yaml").write_text(NO_OTHERS, encoding="utf-8")
     fit = seal_assess.fit(seal_assess.load_config(path, changes | {"forecast.years": 500}), starts=1)
     assert fit.derived["K"] == pytest.approx(fit.at("total", 2519), rel=2e-3)
 
@@ -62,7 +64,7 @@ def test_without_crowding_there_is_no_k():
 
 def test_n_max_can_be_k(tmp_path):
     path = crowded_stock(tmp_path)
-    (tmp_path / "stock/stock.yaml").write_text(NO_OTHERS)
+    (tmp_path / "stock/stock.yaml").write_text(NO_OTHERS, encoding="utf-8")
     fit = seal_assess.fit(seal_assess.load_config(path, {"advice.n_max": "K", "advice.horizon": 300}), starts=1)
     advice = advise_fit(fit)
     assert advice.n_max == pytest.approx(fit.derived["K"])
@@ -98,10 +100,11 @@ def test_the_model_loses_the_killed_and_an_option_is_in_landed_seals():
 def test_a_recovery_that_changes_and_a_source_in_its_own_file(tmp_path):
     path = own_stock(tmp_path)
     (tmp_path / "stock/nets.csv").write_text(
-        "year,n,found\n" + "".join(f"{year},100,{0.5 if year < 2000 else 0.8}\n" for year in range(1946, 2020))
+        "year,n,found\n" + "".join(f"{year},100,{0.5 if year < 2000 else 0.8}\n" for year in range(1946, 2020)),
+        encoding="utf-8",
     )
     sources = "{hunt: {pups: pups, adults: adults}, nets: {file: nets.csv, adults: n, recovered: found, quota: no}}"
-    (tmp_path / "stock/stock.yaml").write_text(f"tables: {{catches: {{sources: {sources}}}}}")
+    (tmp_path / "stock/stock.yaml").write_text(f"tables: {{catches: {{sources: {sources}}}}}", encoding="utf-8")
     added = seal_assess.load_config(path).data.catches["adults"] - config("westice_harp").data.catches["adults"]
     assert added[[0, -1]] == pytest.approx([200, 125])
     edit(tmp_path / "stock/nets.csv", "2019,100,0.8\n", "")
@@ -178,7 +181,7 @@ def test_bad_input(tmp_path, file, old, new, words):
 
 def test_a_count_that_the_known_ogive_rules_out(tmp_path):
     path = crowded_stock(tmp_path)
-    (tmp_path / "stock/maturity.csv").write_text("age,2000\n1,0\n2,0\n3,0\n4,0\n5,1\n")
+    (tmp_path / "stock/maturity.csv").write_text("age,2000\n1,0\n2,0\n3,0\n4,0\n5,1\n", encoding="utf-8")
     assert "make no female of age 4 pregnant" in cli("fit", path, "--set", "pregnancy.maturity=known", status=2).stderr
 
 

@@ -1,4 +1,4 @@
-"""Windows and macOS are not run here. These tests mock what their documentation says."""
+"""What differs between systems. Where a test runs on another system than its own, it mocks the difference."""
 
 import errno
 import os
@@ -22,6 +22,13 @@ from seal_assess.output import folder, swap
 from seal_assess.studies.running import cores
 
 PLAIN = {"inputs": [], "fingerprint": None, "valid": True}
+
+
+def test_a_file_that_is_opened_without_an_encoding_is_an_error(worker_id):
+    if worker_id == "master":
+        pytest.skip("the warning is only switched on in workers")
+    with pytest.raises(EncodingWarning):
+        (ROOT / "LICENSE").read_text()
 
 
 def test_a_folder_that_cannot_be_written_to_is_tried_once(tmp_path, monkeypatch):
@@ -148,7 +155,7 @@ if __name__ == "__main__":
 
 
 def test_a_spawned_worker_follows_a_parent_whose_id_it_keeps(tmp_path):
-    (tmp_path / "orphan.py").write_text(ORPHAN)
+    (tmp_path / "orphan.py").write_text(ORPHAN, encoding="utf-8")
     # The pipes close only when the worker has gone too.
     assert subprocess.run([sys.executable, "orphan.py"], capture_output=True, timeout=120).returncode == 7
 
@@ -197,7 +204,9 @@ def test_patterns_are_not_file_names_and_single_quotes_are_dropped(tmp_path, mon
     [("darwin", "x86_64", "0.62.1"), ("darwin", "arm64", "0.68.1"), ("win32", "AMD64", "0.68.1")],
 )
 def test_each_platform_gets_a_numba_that_has_a_wheel(system, machine, newest):
-    listed = map(Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"])
+    listed = map(
+        Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"]
+    )
     place = {"sys_platform": system, "platform_machine": machine}
     (numba,) = [each for each in listed if each.name == "numba" and each.marker.evaluate(place)]
     assert list(numba.specifier.filter(["0.62.1", "0.63.0", "0.68.1", "0.69.0"]))[-1] == newest
@@ -235,6 +244,8 @@ print(seal_assess.hindcast(fit, runner=seal_assess.Runner(jobs=2)).rows == seal_
 @pytest.mark.skipif(sys.platform != "linux", reason="other platforms never fork")
 @pytest.mark.heavy
 def test_a_process_with_threads_is_not_forked_and_its_script_runs_once(tmp_path):
-    (tmp_path / "script.py").write_text(THREADED)
-    run = subprocess.run([sys.executable, "script.py", QUICK], capture_output=True, text=True, timeout=300)
+    (tmp_path / "script.py").write_text(THREADED, encoding="utf-8")
+    run = subprocess.run(
+        [sys.executable, "script.py", QUICK], capture_output=True, text=True, timeout=300, encoding="utf-8"
+    )
     assert (run.stdout, run.stderr) == ("script ran\nTrue\n", "")

@@ -142,7 +142,7 @@ def test_a_catch_is_rounded_down_by_no_more_than_its_error(catch, error):
 @pytest.mark.heavy
 def test_the_method_and_that_the_stored_config_gives_it_again(tmp_path, flags, block, method):
     found = advice(CONFIGS / "eastice_harp_2019.yaml", *flags, advice=block)
-    (tmp_path / "again.yaml").write_text(json.dumps(found["config"]))
+    (tmp_path / "again.yaml").write_text(json.dumps(found["config"]), encoding="utf-8")
     assert found["method"] == method
     assert advice(tmp_path / "again.yaml")["options"] == found["options"]
 
@@ -176,10 +176,9 @@ def test_a_report_gives_the_advice_of_the_posterior_and_shares_its_draws(tmp_pat
     advised = advice(QUICK)["advised"]
     assert "are used again" in cli("report", QUICK, "-n", 1, "--jobs", 1, "--out", "out").stderr
     assert read_json(tmp_path / "out/report_advice.json")["advised"] == advised
-    assert (
-        f"The control rule gives {advised['reason'].split()[2]} adult equivalents"
-        in (tmp_path / "out/report.html").read_text()
-    )
+    assert f"The control rule gives {advised['reason'].split()[2]} adult equivalents" in (
+        tmp_path / "out/report.html"
+    ).read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(

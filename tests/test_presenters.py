@@ -56,7 +56,7 @@ def test_a_failed_fit_has_no_frames_and_says_so_in_a_notebook():
 
 def test_a_name_stays_text_in_a_notebook(tmp_path):
     path = own_stock(tmp_path)
-    (tmp_path / "stock/stock.yaml").write_text("name: <script>x</script>")
+    (tmp_path / "stock/stock.yaml").write_text("name: <script>x</script>", encoding="utf-8")
     assert "&lt;script&gt;" in seal_assess.fit(seal_assess.load_config(path))._repr_html_()
 
 
@@ -84,6 +84,8 @@ def test_a_fit_waits_for_no_slow_library():
         "import atexit, sys; from seal_assess.cli.main import main; atexit.register(lambda: print(*sys.modules));"
         f"sys.argv = ['', 'fit', {str(QUICK)!r}, '--no-plots', '--quiet']; main()"
     )
-    imported = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    imported = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True, encoding="utf-8"
+    ).stdout.split()
     assert "numba" in imported
     assert not {"pandas", "matplotlib", "scipy.linalg", "scipy.special", "jinja2"} & set(imported)

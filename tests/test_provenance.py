@@ -82,7 +82,7 @@ def test_a_retrospective_that_drops_no_survey_is_skipped():
 def test_two_surveys_of_one_year_count_as_one(tmp_path):
     path = own_stock(tmp_path, "model: M01-M11-F0-A0\n")
     surveys = "year,estimate,cv\n2000,80000,0.1\n2006,90000,0.1\n2012,{},0.1\n2018,70000,0.1\n"
-    (tmp_path / "stock" / "pup_surveys.csv").write_text(surveys.format(60000) + "2012,90000,0.2\n")
+    (tmp_path / "stock" / "pup_surveys.csv").write_text(surveys.format(60000) + "2012,90000,0.2\n", encoding="utf-8")
     fit = seal_assess.fit(seal_assess.load_config(path))
     weights = 1 / math.log(1.01), 1 / math.log(1.04)
     mean = math.exp((weights[0] * math.log(60000) + weights[1] * math.log(90000)) / sum(weights))

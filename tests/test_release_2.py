@@ -12,7 +12,7 @@ from promises import WITH_AGES, assert_config_kept, assert_files_kept, assert_ke
 import seal_assess
 
 RELEASE = ROOT / "tests" / "release_2"
-COMMANDS = dict(line.split(": ", 1) for line in (RELEASE / "commands.txt").read_text().splitlines())
+COMMANDS = dict(line.split(": ", 1) for line in (RELEASE / "commands.txt").read_text(encoding="utf-8").splitlines())
 # Where a default was corrected: the settings that the manual gives for the earlier result.
 EARLIER_DEFAULTS = {"advice.method": "fit", "checks.plausible_rates": None}
 EARLIER_LOOP = {

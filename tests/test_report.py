@@ -51,7 +51,7 @@ def written(tmp_path_factory):
     folder = tmp_path_factory.mktemp("report")
     path = own_stock(folder, SETTINGS)
     (folder / "stock/pup_surveys.csv").rename(folder / "counts.csv")
-    with (folder / "stock/stock.yaml").open("a") as file:
+    with (folder / "stock/stock.yaml").open("a", encoding="utf-8") as file:
         file.write("tables: {pup_surveys: {file: ../counts.csv}}\n")
     cli("advice", path, "--no-plots", "--set", "advice.horizon=10", "--out", folder / "before")
     edit(folder / "counts.csv", "2018,54181", "2018,64181")

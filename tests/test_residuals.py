@@ -23,7 +23,7 @@ def test_against_tmb():
 def test_with_no_latent_states_they_are_the_ordinary_residuals(tmp_path):
     path = own_stock(tmp_path, "model: M01-M11-F1-A0\nindices: {a: {of: total}, b: {of: pups}}")
     rows = "2000,b,90,0.2\n2000,a,5e5,0.1\n2010,a,6e5,0.1\n2012,b,70,0.2\n2015,a,5e5,0.1"
-    (tmp_path / "stock/indices.csv").write_text(f"year,series,estimate,cv\n{rows}")
+    (tmp_path / "stock/indices.csv").write_text(f"year,series,estimate,cv\n{rows}", encoding="utf-8")
     study = seal_assess.residuals(seal_assess.fit(seal_assess.load_config(path)))
     assert {row["series"] for row in study.rows} == {"pup_surveys", "fecundity", "a", "b"}
     assert [row["one_step"] for row in study.rows] == pytest.approx([row["ordinary"] for row in study.rows], abs=1e-6)

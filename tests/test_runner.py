@@ -111,11 +111,11 @@ def test_a_parcel_holds_plain_data_and_its_stock_goes_apart():
 def test_a_damaged_row_of_a_checkpoint_is_fitted_again(tmp_path, damage):
     runner = Runner(checkpoint=tmp_path / "rows")
     first = seal_assess.sweep(config("westice_harp_2019"), models=["M01-M11-F[01]-A0"], runner=runner).rows
-    one, two = runner.checkpoint.read_text().splitlines()
+    one, two = runner.checkpoint.read_text(encoding="utf-8").splitlines()
     assert damage(one) != one
-    runner.checkpoint.write_text(f"{damage(one)}\n{two}\n")
+    runner.checkpoint.write_text(f"{damage(one)}\n{two}\n", encoding="utf-8")
     assert seal_assess.sweep(config("westice_harp_2019"), models=["M01-M11-F[01]-A0"], runner=runner).rows == first
-    assert runner.checkpoint.read_text().splitlines()[2:] == [one]
+    assert runner.checkpoint.read_text(encoding="utf-8").splitlines()[2:] == [one]
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
@@ -157,7 +157,7 @@ def test_a_checkpoint_is_used_only_for_the_same_inputs(tmp_path):
         ).rows
 
     first = sweep()
-    runner.checkpoint.write_text(runner.checkpoint.read_text()[:-50])
+    runner.checkpoint.write_text(runner.checkpoint.read_text(encoding="utf-8")[:-50], encoding="utf-8")
     assert (sweep(), steps) == (first, [4])
     assert (sweep(), steps) == (first, [])
     for other in ({"changes": {"priors.M0.sd": 0.3}}, {"seed": 2}):
@@ -174,8 +174,8 @@ def test_the_same_command_resumes_after_an_interruption(tmp_path, how):
     process = subprocess.Popen(
         PROGRAM + arguments, stderr=subprocess.PIPE, text=True, start_new_session=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )  # fmt: skip
-    wait_until(lambda: checkpoint.exists() and checkpoint.read_text().count("\n") >= 3)
+    encoding="utf-8")  # fmt: skip
+    wait_until(lambda: checkpoint.exists() and checkpoint.read_text(encoding="utf-8").count("\n") >= 3)
     (os.killpg if how == "SIGINT" else os.kill)(process.pid, getattr(signal, how))
     # The pipe closes only when the workers have gone too.
     assert "Traceback" not in process.communicate(timeout=60)[1]

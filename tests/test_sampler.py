@@ -210,7 +210,11 @@ def test_draws_are_not_reused_after_a_change(tmp_path, runs, change):
     before, stored = read_json(tmp_path / "out/advice.json")["options"], tmp_path / "out/advice_draws.nc"
     more = {"seed": ["--seed=2"], "prior": ["--set=priors.M0.sd=0.1"], "tuning": ["--set=sample.tune=300"]}
     if change == "catch":
-        row = next(line for line in (tmp_path / "stock/catches.csv").read_text().splitlines() if line[:4] == "2010")
+        row = next(
+            line
+            for line in (tmp_path / "stock/catches.csv").read_text(encoding="utf-8").splitlines()
+            if line[:4] == "2010"
+        )
         edit(tmp_path / "stock/catches.csv", row, "2010,5000,5000")
     elif change == "damage":
         import h5py

@@ -22,10 +22,10 @@ def summary(result):
 def empty_stock(folder, settings):
     (folder / "stock").mkdir()
     (folder / "stock/catches.csv").write_text(
-        "year,pups,adults\n" + "".join(f"{year},0,0\n" for year in range(2000, 2008))
+        "year,pups,adults\n" + "".join(f"{year},0,0\n" for year in range(2000, 2008)), encoding="utf-8"
     )
-    (folder / "stock/maturity.csv").write_text("age,2000\n1,0\n2,1\n")
-    (folder / "config.yaml").write_text(f"stock: stock\nforecast: {{years: 1}}\n{settings}")
+    (folder / "stock/maturity.csv").write_text("age,2000\n1,0\n2,1\n", encoding="utf-8")
+    (folder / "config.yaml").write_text(f"stock: stock\nforecast: {{years: 1}}\n{settings}", encoding="utf-8")
     return seal_assess.load_config(folder / "config.yaml")
 
 

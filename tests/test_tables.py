@@ -67,7 +67,7 @@ def test_a_mapping_in_stock_yaml(tmp_path):
     mapping = (
         "tables:\n  catches:\n    file: ..\\Fangst.txt\n    columns: {year: sesong, pups: hvitunger, adults: eldre}"
     )
-    (tmp_path / "stock/stock.yaml").write_text(mapping)
+    (tmp_path / "stock/stock.yaml").write_text(mapping, encoding="utf-8")
     assert load_config(path).data.catches.records() == expected
 
 
