@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import sysconfig
+from pathlib import Path
 
 import click
 import pytest
@@ -13,6 +14,7 @@ from saved import workbook
 
 from seal_assess.cli.main import program
 
+WINDOWS = sys.platform == "win32"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -57,14 +59,33 @@ def installed(tmp_path_factory):
     pip = [sys.executable, "-m", "pip", "--quiet"]
     subprocess.run([*pip, "wheel", "--no-deps", "--no-build-isolation", "--wheel-dir", folder, ROOT], check=True)
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder / ".venv"], check=True)
-    python = folder / ".venv/bin/python"
+    python = folder / (".venv/Scripts/python.exe" if WINDOWS else ".venv/bin/python")
     subprocess.run([*pip, "--python", python, "install", "--no-deps", *folder.glob("*.whl")], check=True)
-    (packages,) = folder.glob(".venv/lib/*/site-packages")
+    (packages,) = folder.glob(".venv/Lib/site-packages" if WINDOWS else ".venv/lib/*/site-packages")
     (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"), encoding="utf-8")
     return folder
 
 
-def follow(page, folder, start=""):
+def in_cmd(lines, folder):
+    script = ["@echo off"]
+    for line in lines:
+        script.append(
+            re.sub("source (.*)/bin/activate", lambda found: f'call "{Path(found[1], "Scripts/activate")}"', line)
+        )
+        script.append(f"if errorlevel {2 if ' compare ' in line else 1} exit /b 1")
+    (folder / "typed.bat").write_text("\n".join([*script, "exit /b 0"]), encoding="oem")
+    return [os.environ["COMSPEC"], "/c", "typed.bat"], str(Path(os.environ["COMSPEC"]).parent)
+
+
+def in_bash(lines, folder):
+    return [
+        "bash",
+        "-ec",
+        "\n".join(f"{line} || test $? = 1" if " compare " in line else line for line in lines),
+    ], os.defpath
+
+
+def follow(page, folder, *start):
     """Saves each config that the page says to save, and then runs its commands in one shell."""
     text = (ROOT / "docs" / page).read_text(encoding="utf-8")
     for name, content in re.findall(r"as `(\S+\.yaml)`:\n\n```yaml\n(.*?)```", text, re.DOTALL):
@@ -72,17 +93,13 @@ def follow(page, folder, start=""):
         (folder / name).write_text(content, encoding="utf-8")
     lines = "".join(re.findall("```sh\n(.*?)```", text, re.DOTALL)).splitlines()
     # The tutorial says that its comparison ends with exit code 1.
-    script = "\n".join(f"{line} || test $? = 1" if " compare " in line else line for line in lines)
-    environment = os.environ | {"PATH": os.defpath}
-    run = subprocess.run(
-        ["bash", "-ec", start + script], cwd=folder, env=environment, capture_output=True, text=True, encoding="utf-8"
-    )
+    command, path = (in_cmd if WINDOWS else in_bash)([*start, *lines], folder)
+    run = subprocess.run(command, cwd=folder, env=os.environ | {"PATH": path}, capture_output=True, encoding="locale")
     assert run.returncode == 0, run.stderr
     return run.stdout
 
 
 @pytest.mark.heavy
-@pytest.mark.skipif(sys.platform == "win32", reason="the commands are for a POSIX shell")
 def test_the_tutorial_from_an_installed_wheel(installed):
     shown = follow("tutorial.md", installed)
     verdicts = re.findall(r"^Verdict: (.*?)\.", shown, re.MULTILINE)
@@ -99,7 +116,6 @@ def test_the_tutorial_from_an_installed_wheel(installed):
 
 
 @pytest.mark.slow
-@pytest.mark.skipif(sys.platform == "win32", reason="the commands are for a POSIX shell")
 def test_the_recipes_from_an_installed_wheel(installed, tmp_path):
     tables = {
         name: read_csv(STOCKS / "westice_harp" / f"{name}.csv") for name in ("catches", "pup_surveys", "fecundity")
@@ -108,7 +124,7 @@ def test_the_recipes_from_an_installed_wheel(installed, tmp_path):
     sheets = {name: [list(rows[0]), *(list(row.values()) for row in rows)] for name, rows in tables.items()}
     (tmp_path / "my_stock").mkdir()
     (tmp_path / "my_stock/data.xlsx").write_bytes(workbook(**sheets))
-    follow("recipes.md", tmp_path, f"source '{installed}/.venv/bin/activate'; seal-assess init .\n")
+    follow("recipes.md", tmp_path, f"source {installed}/.venv/bin/activate", "seal-assess init .")
     assert read_json(tmp_path / "outputs/my_stock/result.json")["converged"]
     assert "fecundity stays at 0.7" in read_json(tmp_path / "scenarios/fewer_births/advice.json")["scenario"]
     assert read_json(tmp_path / "outputs/simulated_counts/advice.json")["advised"]["rule"] == "pbr"
