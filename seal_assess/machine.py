@@ -3,12 +3,19 @@
 import os
 import shutil
 import stat
+import sys
+import time
 import uuid
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
+from seal_assess.errors import InputError
+
 # Each BLAS reads its own when it is loaded. The last is Apple's Accelerate, which nothing can limit later.
 THREAD_LIMITS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_MAX_PATH = 259
+_PATIENCE = 1.0  # Seconds.
 
 
 def available_cores() -> int:
@@ -17,6 +24,39 @@ def available_cores() -> int:
 
 def unused_name(prefix: str) -> str:
     return f"{prefix}-{uuid.uuid4().hex[:12]}"
+
+
+def _paths_are_limited() -> bool:
+    if sys.platform == "win32":
+        with suppress(ImportError, OSError):
+            import winreg
+
+            with winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, r"SYSTEM\CurrentControlSet\Control\FileSystem") as key:
+                return not winreg.QueryValueEx(key, "LongPathsEnabled")[0]
+    return sys.platform == "win32"
+
+
+def check_length(path: Path, room: int = 0) -> None:
+    """Windows would only say that there is no such file. `room` is for the names that will be made below the path."""
+    whole = os.path.normpath(path.absolute())
+    if len(whole) + room > _MAX_PATH and not whole.startswith("\\\\?\\") and _paths_are_limited():
+        more = f", and the files in it need at least {room} more" if room else ""
+        raise InputError(
+            f"{path}: its whole path has {len(whole)} characters{more}. Windows allows {_MAX_PATH}, unless long "
+            "paths are enabled. Use a folder with a shorter path."
+        )
+
+
+def patiently(action: Callable[[], object]) -> None:
+    """On Windows, a virus scanner or a syncing program holds a new file for a moment, and then it cannot be moved."""
+    deadline = time.monotonic() + _PATIENCE
+    while time.monotonic() < deadline:
+        try:
+            action()
+            return
+        except PermissionError:
+            time.sleep(0.05)
+    action()
 
 
 def probe(folder: Path) -> None:

@@ -157,3 +157,10 @@ def test_init_overwrites_nothing_and_its_stocks_are_the_ones_in_use(tmp_path):
     edit(tmp_path / "work/stocks/westice_harp/catches.csv", "1946,14795", "1946,11")
     assert "Wrote 0 files" in cli("init", "work").stdout
     assert load_config(copy).data.catches["pups"][0] == 11
+
+
+def test_a_stock_of_ones_own_beside_the_configs_is_suggested(tmp_path):
+    for name in ("configs", "stocks/mine"):
+        (tmp_path / name).mkdir(parents=True)
+    (tmp_path / "configs/a.yaml").write_text("stock: mine\nmodel: M01-M11-F0-A0\n", encoding="utf-8")
+    assert "Write `stock: ../stocks/mine`." in cli("validate", "configs/a.yaml", status=2).stderr

@@ -7,15 +7,17 @@ import sys
 import tempfile
 import tomllib
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 
 import click.core
 import filelock
 import pytest
-from helpers import QUICK, ROOT, cli, fitted, read_csv, read_json, snapshot
+from helpers import QUICK, ROOT, cli, read_csv, read_json, snapshot
 from packaging.requirements import Requirement
 
 import seal_assess
+from seal_assess import machine
 from seal_assess.cli.main import program
 from seal_assess.compiled import cache
 from seal_assess.output import folder, swap
@@ -40,28 +42,17 @@ def test_a_folder_that_cannot_be_written_to_is_tried_once(tmp_path, monkeypatch)
             raise PermissionError(errno.EACCES, "Access is denied")
         return real(path, flags, *rest, **named)
 
+    def temporary(make=tempfile.TemporaryFile, **named):
+        assert "closed" not in str(named.get("dir")), "On Windows this would never return."
+        return make(**named)
+
     (tmp_path / "closed").mkdir()
     monkeypatch.setattr(os, "open", denied)
-    monkeypatch.setattr(tempfile, "TemporaryFile", lambda **_: pytest.fail("On Windows this would never return."))
+    monkeypatch.setattr(tempfile, "TemporaryFile", temporary)
     assert "cannot be written to" in cli("fit", QUICK, "--out", "closed", status=2).stderr
     monkeypatch.setenv("NUMBA_CACHE_DIR", "closed")
     assert "closed" not in str(cache.cache_folder.__wrapped__())
     assert len(tries) == 2
-
-
-def test_a_file_that_is_open_in_excel_is_named(tmp_path, monkeypatch):
-    seal_assess.save(fitted("westice_hooded"), "out", plots=())
-    before, real = snapshot(tmp_path / "out"), Path.replace
-
-    def held_open(source, target):
-        if source == Path("out/trajectory.csv"):
-            raise PermissionError(errno.EACCES, "The file is being used by another process")
-        return real(source, target)
-
-    monkeypatch.setattr(Path, "replace", held_open)
-    shown = cli("fit", QUICK, "--out", "out", "--no-plots", status=2).stderr
-    assert "trajectory.csv: cannot be replaced. If it is open in Excel or another program, close it" in shown
-    assert snapshot(tmp_path / "out") == before
 
 
 @pytest.mark.parametrize("stuck", [False, True])
@@ -200,14 +191,14 @@ def test_patterns_are_not_file_names_and_single_quotes_are_dropped(tmp_path, mon
 
 
 @pytest.mark.parametrize(
-    ("system", "machine", "newest"),
+    ("system", "processor", "newest"),
     [("darwin", "x86_64", "0.62.1"), ("darwin", "arm64", "0.68.1"), ("win32", "AMD64", "0.68.1")],
 )
-def test_each_platform_gets_a_numba_that_has_a_wheel(system, machine, newest):
+def test_each_platform_gets_a_numba_that_has_a_wheel(system, processor, newest):
     listed = map(
         Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"]
     )
-    place = {"sys_platform": system, "platform_machine": machine}
+    place = {"sys_platform": system, "platform_machine": processor}
     (numba,) = [each for each in listed if each.name == "numba" and each.marker.evaluate(place)]
     assert list(numba.specifier.filter(["0.62.1", "0.63.0", "0.68.1", "0.69.0"]))[-1] == newest
 
@@ -249,3 +240,105 @@ def test_a_process_with_threads_is_not_forked_and_its_script_runs_once(tmp_path)
         [sys.executable, "script.py", QUICK], capture_output=True, text=True, timeout=300, encoding="utf-8"
     )
     assert (run.stdout, run.stderr) == ("script ran\nTrue\n", "")
+
+
+@pytest.fixture
+def _max_path(monkeypatch):
+    monkeypatch.setattr(machine, "_paths_are_limited", lambda: True)
+
+
+def folder_of(length):
+    return Path(*["a b"] * 4, "x" * (length - len(str(Path.cwd())) - 17))
+
+
+@pytest.mark.usefixtures("_max_path")
+def test_a_path_that_is_too_long_for_windows_is_named_and_nothing_is_left(tmp_path):
+    shown = cli("fit", QUICK, "--out", folder_of(202), status=2).stderr
+    assert "has 202 characters, and the files in it need at least 58 more. Windows allows 259" in shown
+    # The longest name is known only after the fit.
+    assert "at least 61 more" in cli("fit", QUICK, "--out", folder_of(199), "--no-plots", status=2).stderr
+    assert "has 260 characters." in cli("fit", folder_of(260), status=2).stderr
+    assert "Windows allows 259" in cli("validate", QUICK, "--set", f"stock={'x' * 250}", status=2).stderr
+    assert "Windows allows 259" in cli("init", folder_of(250), status=2).stderr
+    assert not list(tmp_path.iterdir())
+    cli("fit", QUICK, "--out", folder_of(198), "--no-plots")
+    assert read_json(folder_of(198) / "result.json")["converged"]
+
+
+@pytest.mark.usefixtures("_max_path")
+def test_the_bundled_stock_never_replaces_one_whose_path_is_too_long():
+    config = folder_of(240) / "configs/a.yaml"
+    config.parent.mkdir(parents=True)
+    config.write_bytes(Path(QUICK).read_bytes())
+    assert "its whole path has 261 characters" in cli("validate", config, status=2).stderr
+
+
+def test_a_file_that_is_held_for_a_moment_is_waited_for(tmp_path, monkeypatch):
+    real, tried = Path.replace, set()
+
+    def scanned(source, target):
+        if source not in tried:
+            tried.add(source)
+            raise PermissionError(errno.EACCES, "The file is being used by another process")
+        return real(source, target)
+
+    monkeypatch.setattr(Path, "replace", scanned)
+    for content in (b"1", b"2"):
+        assert folder.write_results(tmp_path, "fit", {"a": content}, **PLAIN)[0].read_bytes() == content
+    assert folder.write_new(tmp_path, {"b": b"3"})[0].read_bytes() == b"3"
+
+
+@contextmanager
+def held(path, share, monkeypatch):
+    """Excel and Word let others read the file. Elsewhere than on Windows, this is imitated."""
+    if sys.platform == "win32":
+        import _winapi
+
+        handle = _winapi.CreateFile(str(path), _winapi.GENERIC_READ, share, 0, _winapi.OPEN_EXISTING, 0, 0)
+        yield
+        _winapi.CloseHandle(handle)
+        return
+
+    def refusing(real):
+        def method(self, *rest):
+            if self == path:
+                raise PermissionError(errno.EACCES, "The file is being used by another process")
+            return real(self, *rest)
+
+        return method
+
+    with monkeypatch.context() as patch:
+        for name in ("replace",) if share else ("replace", "read_bytes"):
+            patch.setattr(Path, name, refusing(getattr(Path, name)))
+        yield
+
+
+@pytest.mark.parametrize("share", [0, 1], ids=["unreadable", "readable"])
+@pytest.mark.parametrize("name", ["a.csv", "b.docx", ".seal-assess.json"])
+def test_a_file_that_is_open_in_excel_or_word_is_named(tmp_path, monkeypatch, name, share):
+    monkeypatch.setattr(machine, "_PATIENCE", 0)
+    folder.write_results(tmp_path, "report", {"a.csv": b"1", "b.docx": b"1"}, **PLAIN)
+    before = snapshot(tmp_path)
+    with held(tmp_path / name, share, monkeypatch), pytest.raises(seal_assess.InputError) as error:
+        folder.write_results(tmp_path, "report", {"a.csv": b"2", "b.docx": b"2"}, **PLAIN)
+    assert f"{name}: cannot be replaced. If it is open in Excel or another program, close it" in str(error.value)
+    assert snapshot(tmp_path) == before
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp866"])
+def test_redirected_output_loses_no_letter_of_a_name(encoding):
+    name = "Østisen Белое.yaml"
+    command = [sys.executable, "-m", "seal_assess", "validate", name]
+    run = subprocess.run(command, env=os.environ | {"PYTHONIOENCODING": encoding}, capture_output=True)
+    expected = {"cp1252": r"Østisen \u0411\u0435\u043b\u043e\u0435", "cp866": r"\xd8stisen Белое"}[encoding]
+    assert (run.returncode, run.stderr.decode(encoding).split(".")[0]) == (2, f"Error: {expected}")
+
+
+def test_a_worker_that_cannot_start_is_not_blamed_on_the_folder(monkeypatch):
+    class Pool(ThreadPoolExecutor):
+        def submit(self, *_):
+            raise OSError(errno.EINVAL, "Internal error")
+
+    monkeypatch.setattr(cores, "_new_pool", Pool)
+    shown = cli("jitter", QUICK, "-n", 4, "--jobs", 2, status=1).stderr
+    assert "Error: A worker process could not be started (Internal error). Run it again" in shown

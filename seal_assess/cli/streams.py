@@ -5,6 +5,9 @@ import io
 import sys
 from typing import Any
 
+# A code page lacks either the Norwegian or the Russian letters. As question marks, two names would look the same.
+_ESCAPED = "backslashreplace"
+
 
 class _Pipe(io.FileIO):
     """When the reader has gone, as `head` does, the command still ends with its warnings and its own exit code."""
@@ -23,7 +26,7 @@ def prepare_streams() -> None:
         stream = getattr(sys, name)
         if not isinstance(stream, io.TextIOWrapper):
             continue
-        stream.reconfigure(errors="replace")
+        stream.reconfigure(errors=_ESCAPED)
         if stream is getattr(sys, f"__{name}__") and not stream.isatty():
             pipe = io.BufferedWriter(_Pipe(stream.fileno(), "w", closefd=False))
-            setattr(sys, name, io.TextIOWrapper(pipe, stream.encoding, "replace", line_buffering=True))
+            setattr(sys, name, io.TextIOWrapper(pipe, stream.encoding, _ESCAPED, line_buffering=True))

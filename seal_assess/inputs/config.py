@@ -23,6 +23,7 @@ from seal_assess.inputs.settings.harp_1977 import GuelphSettings, LettBenjaminse
 from seal_assess.inputs.settings.leslie import LeslieSettings
 from seal_assess.inputs.stock import Stock, UnreadableStock, load_stock
 from seal_assess.inputs.stock_files import WORKBOOKS
+from seal_assess.machine import check_length
 from seal_assess.notes import Note
 from seal_assess.observations.kinds import all_kinds
 from seal_assess.reading.formats.text import decode, read_bytes, relative_path
@@ -206,12 +207,16 @@ def _bundled_stock(name: str, path: Path, wanted: Collection[str]) -> Stock:
 
 def _find_stock(name: str, path: Path, origins: Origins, wanted: Collection[str]) -> Stock:
     place = relative_path(name, path.parent)
+    # If the user's stock were only too far down to be found, a bundled one might take its place.
+    check_length(place)
     # Unlike Path's methods, these do not raise on a name that is too long.
     if os.path.isdir(place) or (place.suffix.lower() in WORKBOOKS and os.path.isfile(place)):  # noqa: PTH112, PTH113
         return load_stock(place, wanted)
     if name in bundled_stocks():
         return _bundled_stock(name, path, wanted)
-    message = f"there is no folder {place}, and no bundled stock '{name}'. {suggest(name, bundled_stocks())}"
+    beside = f"../stocks/{name}"
+    hint = f"Write `stock: {beside}`." if os.path.isdir(path.parent / beside) else suggest(name, bundled_stocks())  # noqa: PTH112
+    message = f"there is no folder {place}, and no bundled stock '{name}'. {hint}"
     raise InputError(origins.fault(("stock",), message))
 
 

@@ -8,12 +8,13 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from seal_assess.errors import InputError
-from seal_assess.machine import probe
-from seal_assess.output.swap import exclusive, remove_empty_folders, swap, write_whole
+from seal_assess.machine import check_length, patiently, probe
+from seal_assess.output.swap import check_room, exclusive, held_error, remove_empty_folders, swap, write_whole
 
 _LOG = logging.getLogger("seal_assess")
 # Which files each command last wrote here, so that the next run can take away those that it does not write again.
@@ -36,6 +37,7 @@ def write_error(error: OSError, folder: Path) -> InputError:
 
 def check_writable(folder: Path) -> None:
     """Fail before the work and not after it."""
+    check_room(folder, [_MANIFEST])
     try:
         probe(next(each for each in (folder, *folder.absolute().parents) if each.exists()))
     except OSError as error:
@@ -44,7 +46,7 @@ def check_writable(folder: Path) -> None:
 
 def _read_manifest(folder: Path) -> dict[str, dict[str, Any]]:
     try:
-        entries = json.loads((folder / _MANIFEST).read_bytes()).items()
+        entries = json.loads(_content(folder / _MANIFEST)).items()
         return {
             owner: {
                 "files": [name for name in entry["files"] if _is_within_folder(name)],
@@ -58,9 +60,16 @@ def _read_manifest(folder: Path) -> dict[str, dict[str, Any]]:
         return {}
 
 
+def _content(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except PermissionError:
+        raise held_error(path) from None
+
+
 def _is_ours(document: Path) -> bool:
     with suppress(OSError):
-        return (b'"format_version"' if document.suffix == ".json" else b"seal-assess") in document.read_bytes()
+        return (b'"format_version"' if document.suffix == ".json" else b"seal-assess") in _content(document)
     return False
 
 
@@ -76,7 +85,7 @@ def _edited(folder: Path, names: Iterable[str], manifest: Mapping[str, Mapping[s
         for name in names
         if _EDITABLE.fullmatch(name)
         and (folder / name).is_file()
-        and hashlib.sha256((folder / name).read_bytes()).hexdigest() != hashes.get(name)
+        and hashlib.sha256(_content(folder / name)).hexdigest() != hashes.get(name)
     ]
 
 
@@ -118,6 +127,7 @@ def write_results(
     valid: bool,
 ) -> list[Path]:
     """Replace what `owner` last wrote. A failed run takes the place of no valid one: its files get a prefix."""
+    check_room(folder, [*files, _MANIFEST])
     protected = {path.resolve() for path in inputs}
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -131,6 +141,7 @@ def write_results(
             ):
                 owner = failed
                 files = {f"failed_{name}": content for name, content in files.items()}
+                check_room(folder, files)
             for name in files:
                 if (folder / name).resolve() in protected or (folder / name).is_dir():
                     raise InputError(
@@ -167,12 +178,13 @@ def write_new(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
     try:
         for name, content in files.items():
             path = folder / name
+            unfinished = path.with_name(f".{path.name}.{os.getpid()}")
+            check_length(folder, len(f"/{unfinished.relative_to(folder)}"))
             path.parent.mkdir(parents=True, exist_ok=True)
             path.touch(exist_ok=False)
-            partial = path.with_name(f".{path.name}.{os.getpid()}")
-            created += [path, partial]
-            write_whole(partial, content)
-            partial.replace(path)
+            created += [path, unfinished]
+            write_whole(unfinished, content)
+            patiently(partial(unfinished.replace, path))
     except BaseException as error:
         for path in created:
             path.unlink(missing_ok=True)

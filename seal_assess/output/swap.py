@@ -4,11 +4,12 @@ import os
 import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from urllib.parse import quote, unquote
 
 from seal_assess.errors import InputError
-from seal_assess.machine import remove_tree, unused_name
+from seal_assess.machine import check_length, patiently, remove_tree, unused_name
 
 _LOCK = ".seal-assess.lock"
 _STAGING = ".seal-assess-staging"
@@ -31,10 +32,10 @@ def _roll_back(staging: Path) -> None:
     """Undo a swap that was begun and not finished."""
     if (staging / "swapping").exists():
         for marker in (staging / "added").iterdir():
-            (staging.parent / unquote(marker.name)).unlink(missing_ok=True)
+            patiently(partial((staging.parent / unquote(marker.name)).unlink, missing_ok=True))
             marker.unlink()
         for path in (staging / "old").iterdir():
-            path.replace(staging.parent / unquote(path.name))
+            patiently(partial(path.replace, staging.parent / unquote(path.name)))
         (staging / "swapping").unlink()
     remove_tree(staging)
 
@@ -66,15 +67,24 @@ def exclusive(folder: Path) -> Iterator[None]:
                 path.unlink()
 
 
+def held_error(path: Path) -> InputError:
+    return InputError(
+        f"{path}: cannot be replaced. If it is open in Excel or another program, close it, and run this again. "
+        "Any earlier results are unchanged."
+    )
+
+
 def _move(source: Path, target: Path, shown: Path) -> None:
     try:
-        source.replace(target)
+        patiently(partial(source.replace, target))
     except PermissionError:
         # The folder can be written to, so it is the file. Windows moves none that a program has open.
-        raise InputError(
-            f"{shown}: cannot be replaced. If it is open in Excel or another program, close it, and run this "
-            "again. Any earlier results are unchanged."
-        ) from None
+        raise held_error(shown) from None
+
+
+def check_room(folder: Path, names: Iterable[str]) -> None:
+    """A file's path is longest while it is staged."""
+    check_length(folder, len(f"/{unused_name(_STAGING)}/added/") + max(len(_flat(name)) for name in names))
 
 
 def swap(folder: Path, files: Mapping[str, bytes], stale: Iterable[str]) -> None:

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from seal_assess.errors import InputError
+from seal_assess.machine import check_length
 from seal_assess.notes import Note
 
 _MARKS = (
@@ -18,6 +19,7 @@ _RUSSIAN_HEADING = re.compile(r"\b(год|годы|возраст)\b", re.IGNORE
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    check_length(path)
     try:
         if not path.is_file():
             what = "is not a file" if path.exists() else "does not exist"

@@ -34,12 +34,16 @@ def _start_worker() -> None:
 
 
 @contextmanager
-def _one_thread_each() -> Iterator[None]:
-    """For workers that start afresh."""
+def _starting() -> Iterator[None]:
+    """Around a step that may start workers. Those that start afresh get one thread each."""
     added = dict.fromkeys(set(THREAD_LIMITS) - set(os.environ), "1")
     os.environ.update(added)
     try:
         yield
+    except OSError as error:
+        raise FitError(
+            f"A worker process could not be started ({error.strerror or error}). Run it again, with fewer --jobs."
+        ) from None
     finally:
         for name in added:
             os.environ.pop(name, None)
@@ -73,13 +77,13 @@ def on_cores(jobs: Iterator[tuple[str, Job[Any]]], workers: int) -> Iterator[tup
     workers = min(workers, _MOST_ON_WINDOWS) if sys.platform == "win32" else workers
     before = set(multiprocessing.active_children())
     running: dict[Future[str], str] = {}
-    pool = _new_pool(workers)
+    with _starting():
+        pool = _new_pool(workers)
     try:
         while True:
-            with _one_thread_each():
-                running |= {
-                    pool.submit(execute, job): key for key, job in islice(jobs, _QUEUED * workers - len(running))
-                }
+            for key, job in islice(jobs, _QUEUED * workers - len(running)):
+                with _starting():
+                    running[pool.submit(execute, job)] = key
             if not running:
                 return
             # With a timeout, since on Windows Ctrl-C does not end a wait that has none.
