@@ -9,6 +9,7 @@ import tomllib
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
+from types import SimpleNamespace
 
 import click.core
 import filelock
@@ -18,6 +19,7 @@ from packaging.requirements import Requirement
 
 import seal_assess
 from seal_assess import machine
+from seal_assess.cli import options
 from seal_assess.cli.main import program
 from seal_assess.compiled import cache
 from seal_assess.output import folder, swap
@@ -342,3 +344,11 @@ def test_a_worker_that_cannot_start_is_not_blamed_on_the_folder(monkeypatch):
     monkeypatch.setattr(cores, "_new_pool", Pool)
     shown = cli("jitter", QUICK, "-n", 4, "--jobs", 2, status=1).stderr
     assert "Error: A worker process could not be started (Internal error). Run it again" in shown
+
+
+def test_a_path_as_cmd_exe_passes_it_on(tmp_path, monkeypatch):
+    monkeypatch.setattr(options, "sys", SimpleNamespace(platform="win32"))
+    cli("init", "'mine'")
+    assert [path.name for path in tmp_path.iterdir()] == ["mine"]
+    # From --out "my results\" --quiet
+    assert "Remove the backslash" in cli("fit", QUICK, "--out", 'my results" --quiet', status=2).stderr

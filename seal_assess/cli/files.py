@@ -20,7 +20,7 @@ def init(folder: Path) -> None:
     kept = len(starters.example_files()) - len(written)
     click.echo(
         printable(
-            f"Wrote {len(written)} files to {folder}."
+            f"Wrote {len(written)} files to {folder.absolute()}."
             + (f" {kept} files already existed, and were not changed." if kept else "")
         )
     )

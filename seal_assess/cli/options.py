@@ -1,5 +1,7 @@
 """The options that commands share. Nothing slow is imported here, so that --help is quick."""
 
+import os
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -8,8 +10,25 @@ import click
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
+
+def _without_quotes(value: str) -> str:
+    """cmd.exe passes single quotes on."""
+    return value[1:-1] if len(value) > 1 and value[0] == value[-1] == "'" else value
+
+
+class _Path(click.Path):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if sys.platform == "win32" and isinstance(value, str):
+            if '"' in value:
+                self.fail(
+                    f"{value} has a double quote in it. Remove the backslash before the closing quote.", param, ctx
+                )
+            value = value if os.path.exists(value) else _without_quotes(value)  # noqa: PTH110
+        return super().convert(value, param, ctx)
+
+
 COUNT = click.IntRange(1, 100_000)
-PATH = click.Path(path_type=Path, readable=False)
+PATH = _Path(path_type=Path, readable=False)
 
 
 def _together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -22,8 +41,7 @@ def _together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]
 
 
 def _unquoted(context: click.Context, parameter: click.Parameter, values: tuple[str, ...]) -> tuple[str, ...]:
-    """cmd.exe passes single quotes on."""
-    return tuple(value[1:-1] if len(value) > 1 and value[0] == value[-1] == "'" else value for value in values)
+    return tuple(map(_without_quotes, values))
 
 
 config = _together(
