@@ -1,7 +1,10 @@
 """Numbers and lists as they stand in sentences."""
 
+import json
 import math
+import re
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 
 
 def about(value: float, error: float | None) -> str:
@@ -46,6 +49,12 @@ def capitalised(words: str) -> str:
 def as_sentence(text: str) -> str:
     """A user's own text, with a full stop unless it has one."""
     return text if text.endswith((".", "!", "?")) else f"{text}."
+
+
+def as_argument(value: str | Path) -> str:
+    """As it is typed in a command. Double quotes and forward slashes work in both bash and cmd.exe."""
+    text = value.as_posix() if isinstance(value, Path) else value
+    return text if re.fullmatch(r"[\w./:-]+", text) else json.dumps(text, ensure_ascii=False)
 
 
 def said_of_each(sentences: Mapping[str, Iterable[str]]) -> list[str]:

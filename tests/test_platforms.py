@@ -2,6 +2,7 @@
 
 import errno
 import os
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -19,7 +20,7 @@ from packaging.requirements import Requirement
 
 import seal_assess
 from seal_assess import machine
-from seal_assess.cli import options
+from seal_assess.cli import options, reporting
 from seal_assess.cli.main import program
 from seal_assess.compiled import cache
 from seal_assess.output import folder, swap
@@ -275,6 +276,30 @@ def test_the_bundled_stock_never_replaces_one_whose_path_is_too_long():
     assert "its whole path has 261 characters" in cli("validate", config, status=2).stderr
 
 
+def test_a_path_of_300_characters_works_unless_this_system_limits_it():
+    if machine._paths_are_limited():
+        assert "has 300 characters" in cli("fit", QUICK, "--out", folder_of(300), status=2).stderr
+    else:
+        cli("fit", QUICK, "--out", folder_of(300), "--no-plots")
+        assert read_json(folder_of(300) / "result.json")["converged"]
+
+
+@pytest.mark.usefixtures("_max_path")
+def test_a_report_that_has_no_room_is_refused_before_the_work(monkeypatch):
+    monkeypatch.setattr(reporting, "assess", None)
+    assert "Windows allows 259" in cli("report", QUICK, "--out", folder_of(190), status=2).stderr
+
+
+@pytest.mark.usefixtures("_max_path")
+def test_a_russian_name_needs_no_more_room_than_an_english_one(tmp_path):
+    name = "rerun/stocks/Гренландский тюлень Белого моря, 100%2F/catches.csv"
+    for content in (b"1", b"2"):
+        assert folder.write_results(Path("out"), "report", {name: content}, **PLAIN)[0].read_bytes() == content
+    with pytest.raises(OSError, match="rerun"):
+        swap.swap(Path("out"), {name: b"3", "rerun/stocks/file": b"", "rerun/stocks/file/below": b""}, [])
+    assert (tmp_path / "out" / name).read_bytes() == b"2"
+
+
 def test_a_file_that_is_held_for_a_moment_is_waited_for(tmp_path, monkeypatch):
     real, tried = Path.replace, set()
 
@@ -352,3 +377,12 @@ def test_a_path_as_cmd_exe_passes_it_on(tmp_path, monkeypatch):
     assert [path.name for path in tmp_path.iterdir()] == ["mine"]
     # From --out "my results\" --quiet
     assert "Remove the backslash" in cli("fit", QUICK, "--out", 'my results" --quiet', status=2).stderr
+
+
+@pytest.mark.parametrize("name", ["plain", "mine data", "Bjørn&Иван(2026)"])
+def test_the_next_command_can_be_typed_as_it_is_shown(name):
+    for made in (["init", name], ["import", ROOT / "tests/release_1/wgharp", "--out", f"{name}/imported"]):
+        shown = cli(*made).stdout.splitlines()[-1]
+        assert ('"' in shown) == (name != "plain")
+        *_, path = shlex.split(shown)
+        assert Path(path).is_file()

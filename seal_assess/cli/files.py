@@ -8,6 +8,7 @@ import click
 from seal_assess.cli import options
 from seal_assess.notes import warnings_among
 from seal_assess.output.formats import json_bytes, printable
+from seal_assess.prose import as_argument
 
 
 @click.command(epilog=options.example("init my_assessment"))
@@ -24,7 +25,7 @@ def init(folder: Path) -> None:
             + (f" {kept} files already existed, and were not changed." if kept else "")
         )
     )
-    click.echo(printable(f"Next: seal-assess fit {folder / 'configs' / 'westice_harp.yaml'}"))
+    click.echo(printable(f"Next: seal-assess fit {as_argument(folder / 'configs' / 'westice_harp.yaml')}"))
 
 
 @click.command("import", epilog=options.example("import harpwest --out west_ice"))
@@ -52,7 +53,7 @@ def import_folder(source: Path, out: Path, layout: Literal["rspamm", "admb"], qu
         click.echo(
             printable(f"Wrote {path} and its stock. Add its name and sources to {out / 'stock' / 'stock.yaml'}.")
         )
-        click.echo(printable(f"Next: seal-assess fit {path}"))
+        click.echo(printable(f"Next: seal-assess fit {as_argument(path)}"))
 
 
 @click.command(epilog=options.example("validate configs/westice_harp.yaml"))

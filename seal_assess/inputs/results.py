@@ -13,7 +13,7 @@ from pydantic import ConfigDict, Field, model_validator
 from seal_assess import limits
 from seal_assess.errors import InputError
 from seal_assess.notes import Note
-from seal_assess.prose import joined
+from seal_assess.prose import as_argument, joined
 from seal_assess.reading.formats.text import decode, read_bytes
 from seal_assess.reading.formats.yaml_file import Origins
 from seal_assess.reading.validation import Section, validate
@@ -161,7 +161,7 @@ def result_file(location: str | os.PathLike[str]) -> Path:
     if not (path / REPORT_RESULT).exists():
         raise InputError(
             f"{path}: holds a report from an earlier version, which did not store its fit. To add it, run "
-            f"`seal-assess fit {path / 'rerun' / 'config.yaml'} --out {path}`."
+            f"`seal-assess fit {as_argument(path / 'rerun' / 'config.yaml')} --out {as_argument(path)}`."
         )
     return path / REPORT_RESULT
 

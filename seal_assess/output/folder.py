@@ -6,7 +6,7 @@ import json
 import logging
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -95,8 +95,9 @@ def _refuse_edited(folder: Path, names: Iterable[str], manifest: Mapping[str, Ma
         raise InputError(*(f"{folder / name}: {text}" for name in edited))
 
 
-def check_unedited(folder: Path, names: Iterable[str]) -> None:
+def check_replaceable(folder: Path, names: Collection[str]) -> None:
     """Fail before the work and not after it."""
+    check_room(folder, [*names, _MANIFEST])
     try:
         _refuse_edited(folder, names, _read_manifest(folder))
     except OSError as error:

@@ -11,7 +11,7 @@ from seal_assess.inference.fitting.fit import Fit
 from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inputs.results import REPORT_ADVICE, REPORT_RESULT, REPORT_TRAJECTORY, advice_file, read_advice
 from seal_assess.output.draws import StoredDraws
-from seal_assess.output.folder import RERUN, check_unedited, check_writable, write_results
+from seal_assess.output.folder import RERUN, check_replaceable, check_writable, write_results
 from seal_assess.output.formats import csv_bytes, json_bytes
 from seal_assess.output.plots.development import development, old_and_new
 from seal_assess.output.presenters import presenter_of
@@ -79,12 +79,12 @@ def _result_files(assessment: Assessment) -> dict[str, bytes]:
 
 def check_report_folder(fit: Fit, wanted: Wanted, folder: Path, formats: Collection[str]) -> None:
     documents = ("report.docx", "advice_sheet.docx") if "docx" in formats else ()
-    check_unedited(folder, [*documents, "tables.xlsx", *rerun_of(fit, wanted).files])
+    check_replaceable(folder, [*documents, "tables.xlsx", *rerun_of(fit, wanted).files])
 
 
 def check_meeting_folder(folder: Path, formats: Collection[str]) -> None:
     check_writable(folder)
-    check_unedited(folder, ["advice_sheet.docx"] if "docx" in formats else [])
+    check_replaceable(folder, ["advice_sheet.docx"] if "docx" in formats else [])
 
 
 def write_report(assessment: Assessment, folder: Path, formats: Collection[str]) -> tuple[list[Path], Sheet]:

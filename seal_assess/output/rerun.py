@@ -1,7 +1,6 @@
 """The folder `rerun`: a config with every setting written out, and copies of the files that it read."""
 
 import hashlib
-import json
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -21,6 +20,7 @@ from seal_assess.inputs.settings.age_structured import OTHER_STUDIES
 from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.stock import Stock
 from seal_assess.output.folder import RERUN
+from seal_assess.prose import as_argument
 from seal_assess.reading.formats.text import relative_path
 from seal_assess.studies.applied.apply import chosen_candidate
 from seal_assess.studies.assessment import Wanted
@@ -141,11 +141,7 @@ def _flags(fit: Fit, wanted: Wanted) -> tuple[list[str], dict[str, Path]]:
     if wanted.ensemble:
         flags.append("--ensemble")
     if request := wanted.procedure:
-        flags.append(
-            f"--procedure {request.name}"
-            if request.name.isidentifier()
-            else f"--procedure {json.dumps(request.name, ensure_ascii=False)}"
-        )
+        flags.append(f"--procedure {as_argument(request.name)}")
         if request.tested:
             named["tested_mse.json"] = request.tested
             flags.append(f"--tested {RERUN}/tested_mse.json")

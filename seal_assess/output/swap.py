@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from urllib.parse import quote, unquote
+from urllib.parse import unquote
 
 from seal_assess.errors import InputError
 from seal_assess.machine import check_length, patiently, remove_tree, unused_name
@@ -24,8 +24,8 @@ def write_whole(path: Path, content: bytes) -> None:
 
 
 def _flat(name: str) -> str:
-    """A file in a subfolder is staged beside the others."""
-    return quote(name, safe="")
+    """A file in a subfolder is staged beside the others. Quoted in full, a Russian name would be six times as long."""
+    return name.replace("%", "%25").replace("/", "%2F")
 
 
 def _roll_back(staging: Path) -> None:

@@ -11,7 +11,7 @@ from seal_assess.output.listings import Listing
 from seal_assess.output.pages import written_settings
 from seal_assess.output.writing.elements import Code, Document, Paragraph
 from seal_assess.output.writing.words import subtitle
-from seal_assess.prose import joined
+from seal_assess.prose import as_argument, joined
 from seal_assess.studies.mse import findings
 from seal_assess.studies.mse.evaluation import Evaluation
 from seal_assess.studies.mse.words import meaning_of_safe, procedure_in_words, scope_in_words
@@ -76,7 +76,7 @@ def _method(study: Evaluation) -> Iterator[str]:
 
 def _rerun(page: Document, study: Evaluation, config: Config) -> None:
     origin = provenance(config, study.changed)
-    tuning = f" --tune {study.tuned.procedure}.{study.tuned.key}" if study.tuned else ""
+    tuning = f" --tune {as_argument(f'{study.tuned.procedure}.{study.tuned.key}')}" if study.tuned else ""
     page.add(
         f"Save these settings as repeat.yaml, in the folder of the original config. From any other folder they "
         f"may read a different stock. They must read {joined(origin['stock_folders'])}, with the checksums below.",
