@@ -4,6 +4,7 @@ import html
 import math
 import re
 import shutil
+import sysconfig
 
 import docx
 import openpyxl
@@ -142,6 +143,7 @@ class TestOneReport:
     def test_rerun_gives_the_same_numbers_from_another_folder(self, written, tmp_path):
         shutil.copytree(written[0] / "rerun", tmp_path / "rerun")
         command = re.search("<pre>seal-assess (.*?)</pre>", (written[0] / "report.html").read_text(encoding="utf-8"))[1]
+        assert f"made on {sysconfig.get_platform()}, with seal-assess" in text_of(written[0] / "report.html")
         cli(*command.split(), "--jobs", 1)
         for name in ("advice_sheet.html", "report.html"):
             assert tables_of(tmp_path / "repeated" / name)[:-1] == tables_of(written[0] / name)[:-1]
@@ -279,6 +281,7 @@ def test_a_closed_loop_reports_its_progress_as_a_whole_and_its_page_opens_with_t
     assert seen[-2] > 0.9
     seal_assess.save(study, "out", plots=())
     text = text_of(tmp_path / "out/mse.html")
+    assert "On another system or kind of processor, any draws from the posterior differ" in text
     assert text.index("No hunt is shown to be safe") < text.index("all is unsafe") < text.index("Added risk. The share")
 
 

@@ -2,6 +2,7 @@
 
 import platform
 import sys
+import sysconfig
 from collections.abc import Iterable
 from typing import Any
 
@@ -15,7 +16,7 @@ def versions() -> dict[str, str]:
     used: dict[str, str] = {
         name: str(sys.modules[name].__version__) for name in ("numpy", "numba") if name in sys.modules
     }
-    return {"seal-assess": __version__, "python": platform.python_version(), **used}
+    return {"seal-assess": __version__, "python": platform.python_version(), **used, "system": sysconfig.get_platform()}
 
 
 def provenance(config: Config | None, changed: Iterable[Config] = ()) -> dict[str, Any]:

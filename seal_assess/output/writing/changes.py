@@ -6,6 +6,7 @@ from typing import Any
 
 from seal_assess.advice.record import Advice
 from seal_assess.inputs.tables.by_age import ALL_YEARS
+from seal_assess.output.documents import versions
 from seal_assess.output.listings import NO_QUOTA, Listing, Numeral, number, whole
 from seal_assess.output.terms import rule_name
 from seal_assess.output.writing.elements import Document, Paragraph
@@ -138,7 +139,7 @@ def _cause(name: StepName, changes: Changes) -> str:
     if name == "added_catches" and all(each.table != "catches" for each in changes.tables or ()):
         return "the added years"
     words: dict[StepName, str] = {
-        "earlier_inputs": "running the earlier inputs with this version of the program",
+        "earlier_inputs": "running the earlier inputs on this computer with this version of the program",
         "added_catches": "the added years of catches",
         "model": "the change in the model or its priors",
         "advice_settings": "the change in the settings of the advice",
@@ -189,6 +190,9 @@ def _about_the_earlier(changes: Changes) -> Iterator[str]:
         yield "The previous assessment failed at least one quality check."
     if (version := stored.versions.get("seal-assess")) != __version__:
         yield f"The previous advice was made with version {version} of the program."
+    here = versions()["system"]
+    if (system := stored.versions.get("system", here)) != here:
+        yield f"The previous advice was made on another system ({system}, against {here} now)."
 
 
 def _table_change(change: TableChange) -> str:

@@ -10,7 +10,7 @@ from seal_assess.output.documents import provenance
 from seal_assess.output.listings import Listing
 from seal_assess.output.pages import written_settings
 from seal_assess.output.writing.elements import Code, Document, Paragraph
-from seal_assess.output.writing.words import subtitle
+from seal_assess.output.writing.words import made_with, subtitle
 from seal_assess.prose import as_argument, joined
 from seal_assess.studies.mse import findings
 from seal_assess.studies.mse.evaluation import Evaluation
@@ -82,6 +82,7 @@ def _rerun(page: Document, study: Evaluation, config: Config) -> None:
         f"may read a different stock. They must read {joined(origin['stock_folders'])}, with the checksums below.",
         Code(written_settings(config)),
         Code(f"seal-assess mse repeat.yaml --starts {study.starts} --seed {study.seed}{tuning}"),
+        made_with(),
     )
     rows = [[name, digest] for name, digest in origin["inputs"].items()]
     page.table(Listing("The files that were read, and their checksums", ["file", "SHA-256"], rows, (0, 1)))

@@ -8,7 +8,6 @@ from seal_assess.inference.checks.check import Check, failed_among
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.parameter_words import parameter_name
 from seal_assess.output.alternatives import alternative_listing
-from seal_assess.output.documents import versions
 from seal_assess.output.listings import Listing, data_listing, interval, number, whole
 from seal_assess.output.observations import survey_listings
 from seal_assess.output.options import option_listing
@@ -31,7 +30,7 @@ from seal_assess.output.writing.input_tables import input_listings
 from seal_assess.output.writing.model import model_in_words, model_parts
 from seal_assess.output.writing.quality import add_quality
 from seal_assess.output.writing.status import n_max_meaning, reference_table, status_text
-from seal_assess.output.writing.words import checks_in_words, subtitle
+from seal_assess.output.writing.words import checks_in_words, made_with, subtitle
 from seal_assess.prose import as_sentence
 from seal_assess.studies.assessment import Assessment
 
@@ -298,10 +297,7 @@ def _rerun(report: Document, rerun: Rerun, config: Config) -> None:
             "moved to another folder or machine. From the folder that holds it, run:",
             Code(rerun.command),
         )
-    made_with = ", ".join(f"{name} {version}" for name, version in versions().items())
-    report.add(
-        f"This report was made with {made_with}. The stock was read from {config.stock_place(from_config=True)}."
-    )
+    report.add(f"{made_with()} The stock was read from {config.stock_place(from_config=True)}.")
     rows = [[name, digest] for name, digest in config.hashes().items()]
     report.table(Listing("The files that were read, and their checksums", ["file", "SHA-256"], rows, (0, 1)))
 

@@ -7,6 +7,7 @@ from seal_assess.advice.meanings import meaning_of
 from seal_assess.advice.rule import SHARES
 from seal_assess.inference.checks.check import Check
 from seal_assess.inputs.config import Config
+from seal_assess.output.documents import versions
 from seal_assess.output.listings import Numeral
 from seal_assess.output.writing.elements import Paragraph
 from seal_assess.prose import counted, joined
@@ -22,6 +23,15 @@ def subtitle(config: Config) -> str:
         names.append(f"Stock code {description.ices_code}.")
     years = f"{config.data.first_year} to {config.data.last_year}"
     return " ".join([*names, f"Calculated with seal-assess {__version__} from the data of {years}."])
+
+
+def made_with() -> str:
+    used = versions()
+    system = used.pop("system")
+    return (
+        f"This report was made on {system}, with {joined(f'{name} {version}' for name, version in used.items())}. "
+        "On another system or kind of processor, any draws from the posterior differ as they would with another seed."
+    )
 
 
 def size(seals: float, like: float | None = None) -> str:

@@ -126,7 +126,8 @@ def _inputs(old: StoredResult, new: StoredResult, later: str | None) -> Iterator
     yield from _settings(old, new, later)
     for kind, before, after in (("file", old.inputs, new.inputs), ("version", old.versions, new.versions)):
         for key in {**before, **after}:
-            if before.get(key) != after.get(key):
+            # Earlier releases did not record the system, so it is not known to differ.
+            if before.get(key) != after.get(key) and (kind == "file" or (key in before and key in after)):
                 yield Difference(
                     kind, key, None, before.get(key), after.get(key), False, _side_with(key, before, after)
                 )
