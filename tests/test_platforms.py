@@ -300,6 +300,23 @@ def test_a_russian_name_needs_no_more_room_than_an_english_one(tmp_path):
     assert (tmp_path / "out" / name).read_bytes() == b"2"
 
 
+def test_a_drive_that_is_not_there_is_named(monkeypatch):
+    if sys.platform == "win32":
+        out = next(f"{drive}:\\results" for drive in "QRSTUVW" if not Path(f"{drive}:/").exists())
+    else:
+        out = "results"
+        monkeypatch.setattr(Path, "exists", lambda _: False)
+    with pytest.raises(seal_assess.InputError, match=r"results: there is no drive .* Connect it"):
+        folder.check_writable(Path(out))
+
+
+def test_a_name_that_the_system_refuses_is_found_before_the_work(tmp_path, monkeypatch):
+    monkeypatch.setattr("seal_assess.cli.run.fit", None)
+    name = "why?" if sys.platform == "win32" else "x" * 300
+    assert "Choose a folder with a short, plain name" in cli("fit", QUICK, "--out", f"new/{name}/a", status=2).stderr
+    assert not list(tmp_path.iterdir())
+
+
 def test_a_file_that_is_held_for_a_moment_is_waited_for(tmp_path, monkeypatch):
     real, tried = Path.replace, set()
 
