@@ -116,6 +116,7 @@ def test_the_tutorial_from_an_installed_wheel(installed):
 
 
 @pytest.mark.slow
+@pytest.mark.manual
 def test_the_recipes_from_an_installed_wheel(installed, tmp_path):
     tables = {
         name: read_csv(STOCKS / "westice_harp" / f"{name}.csv") for name in ("catches", "pup_surveys", "fecundity")
