@@ -129,6 +129,54 @@ def test_windows_gets_61_workers_at_most_and_a_new_worker_one_thread(monkeypatch
     assert (seen, os.environ.get("VECLIB_MAXIMUM_THREADS")) == ([61, "spawn", "1"], None)
 
 
+@pytest.mark.parametrize(("python", "by_us"), [((3, 11, 4), 1), ((3, 11, 5), 0)])
+def test_the_pipe_of_an_interrupted_pool_is_closed_once(monkeypatch, python, by_us):
+    closed = []
+
+    class Pool(ThreadPoolExecutor):
+        _call_queue = SimpleNamespace(_reader=SimpleNamespace(close=lambda: closed.append(1)))
+
+        def submit(self, *_):
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(cores, "_new_pool", Pool)
+    monkeypatch.setattr(cores, "ProcessPoolExecutor", Pool)
+    monkeypatch.setattr(cores, "sys", SimpleNamespace(platform=sys.platform, version_info=python))
+    with pytest.raises(KeyboardInterrupt):
+        list(cores.on_cores(iter([("key", None)]), 2))
+    assert len(closed) == by_us
+
+
+HALF_SENT = """
+import os, time
+from multiprocessing.connection import Connection
+from seal_assess.studies.running import cores
+
+def execute(_):
+    def send_half(self, content):
+        os.write(self.fileno(), len(content).to_bytes(4) + content[:5])
+        os.mkdir("sent")
+        time.sleep(600)
+    Connection._send_bytes = send_half
+
+def jobs():
+    yield "key", None
+    while not os.path.exists("sent"):
+        time.sleep(0.01)
+    time.sleep(0.2)
+    raise SystemExit(7)
+
+cores.execute = execute
+list(cores.on_cores(jobs(), 2))
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+def test_an_interrupted_pool_does_not_wait_for_the_rest_of_a_row():
+    run = subprocess.run([sys.executable, "-c", HALF_SENT], capture_output=True, timeout=30)
+    assert (run.returncode, run.stderr) == (7, b"")
+
+
 ORPHAN = """
 import multiprocessing, os, time
 from seal_assess.studies.running.cores import _start_worker

@@ -73,6 +73,19 @@ def _new_pool(workers: int) -> Executor:
     return pool
 
 
+def _close_pipes(pool: Any) -> None:
+    """Once the workers are stopped. The pool would otherwise wait for them for ever."""
+    standard = isinstance(pool, ProcessPoolExecutor)
+    # Later versions close this pipe themselves, and print a traceback if we close it at the same moment.
+    if sys.version_info < (3, 11, 5) or not standard:
+        with suppress(AttributeError, OSError):
+            pool._call_queue._reader.close()
+    # A worker may have sent only half of its row.
+    if standard:
+        with suppress(AttributeError, OSError):
+            pool._result_queue._writer.close()
+
+
 def on_cores(jobs: Iterator[tuple[str, Job[Any]]], workers: int) -> Iterator[tuple[str, str]]:
     workers = min(workers, _MOST_ON_WINDOWS) if sys.platform == "win32" else workers
     before = set(multiprocessing.active_children())
@@ -96,9 +109,7 @@ def on_cores(jobs: Iterator[tuple[str, Job[Any]]], workers: int) -> Iterator[tup
     except BaseException:
         for worker in set(multiprocessing.active_children()) - before:
             worker.terminate()
-        # Before Python 3.11.5, the pool would wait for ever to send its queued jobs to workers that are gone.
-        with suppress(AttributeError, OSError):
-            pool._call_queue._reader.close()  # type: ignore[attr-defined]
+        _close_pipes(pool)
         raise
     finally:
         # Loky's pool cannot cancel its waiting jobs, but after a fault its workers have been stopped.
