@@ -148,7 +148,7 @@ def test_the_pipe_of_an_interrupted_pool_is_closed_once(monkeypatch, python, by_
 
 
 HALF_SENT = """
-import os, time
+import os, threading, time
 from multiprocessing.connection import Connection
 from seal_assess.studies.running import cores
 
@@ -166,14 +166,17 @@ def jobs():
     time.sleep(0.2)
     raise SystemExit(7)
 
+if {}:
+    threading.Thread(target=threading.Event().wait, daemon=True).start()
 cores.execute = execute
 list(cores.on_cores(jobs(), 2))
 """
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="forks")
-def test_an_interrupted_pool_does_not_wait_for_the_rest_of_a_row():
-    run = subprocess.run([sys.executable, "-c", HALF_SENT], capture_output=True, timeout=30)
+@pytest.mark.parametrize("threads", [False, pytest.param(True, marks=pytest.mark.heavy)])
+def test_an_interrupted_pool_does_not_wait_for_the_rest_of_a_row(threads):
+    run = subprocess.run([sys.executable, "-c", HALF_SENT.format(threads)], capture_output=True, timeout=60)
     assert (run.returncode, run.stderr) == (7, b"")
 
 

@@ -74,16 +74,14 @@ def _new_pool(workers: int) -> Executor:
 
 
 def _close_pipes(pool: Any) -> None:
-    """Once the workers are stopped. The pool would otherwise wait for them for ever."""
-    standard = isinstance(pool, ProcessPoolExecutor)
-    # Later versions close this pipe themselves, and print a traceback if we close it at the same moment.
-    if sys.version_info < (3, 11, 5) or not standard:
+    """Our copies of the workers' ends. While those are open, the pool waits for ever for a worker that is stopped."""
+    # Later versions close this one themselves, and print a traceback if we close it at the same moment.
+    if sys.version_info < (3, 11, 5) or not isinstance(pool, ProcessPoolExecutor):
         with suppress(AttributeError, OSError):
             pool._call_queue._reader.close()
     # A worker may have sent only half of its row.
-    if standard:
-        with suppress(AttributeError, OSError):
-            pool._result_queue._writer.close()
+    with suppress(AttributeError, OSError):
+        pool._result_queue._writer.close()
 
 
 def on_cores(jobs: Iterator[tuple[str, Job[Any]]], workers: int) -> Iterator[tuple[str, str]]:
@@ -107,9 +105,9 @@ def on_cores(jobs: Iterator[tuple[str, Job[Any]]], workers: int) -> Iterator[tup
             "A worker process was killed, perhaps for lack of memory. Run it again, with fewer --jobs."
         ) from None
     except BaseException:
+        _close_pipes(pool)
         for worker in set(multiprocessing.active_children()) - before:
             worker.terminate()
-        _close_pipes(pool)
         raise
     finally:
         # Loky's pool cannot cancel its waiting jobs, but after a fault its workers have been stopped.
