@@ -6,7 +6,7 @@ import stat
 import sys
 import time
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -59,12 +59,23 @@ def patiently(action: Callable[[], object]) -> None:
     action()
 
 
-def probe(folder: Path) -> None:
-    """Raise OSError unless a file can be made here. On Windows, `tempfile` would try for ever."""
+def probe(folder: Path, subfolders: Iterable[str] = ()) -> None:
+    """Raise OSError unless a file, and folders with these names, can be made here.
+
+    On Windows, `tempfile` would try for ever, and a name may have no colon or question mark.
+    """
     path = folder / unused_name(".seal-assess-probe")
     path.touch(exist_ok=False)
     with suppress(OSError):  # A virus scanner may hold it for a moment.
         path.unlink()
+    for name in set(subfolders) - {".."}:
+        # The trial is apart, where no other command writes.
+        trial = folder / unused_name(".seal-assess-probe")
+        try:
+            # Joined as text, since a Path would take "a:b" for another drive.
+            Path(f"{trial}/{name}").mkdir(parents=True)
+        finally:
+            remove_tree(trial)
 
 
 def remove_tree(folder: Path) -> None:

@@ -70,7 +70,7 @@ def in_cmd(lines, folder):
     script = ["@echo off"]
     for line in lines:
         script.append(
-            re.sub("source (.*)/bin/activate", lambda found: f'call "{Path(found[1], "Scripts/activate")}"', line)
+            re.sub("source '?(.*)/bin/activate'?", lambda found: f'call "{Path(found[1], "Scripts/activate")}"', line)
         )
         script.append(f"if errorlevel {2 if ' compare ' in line else 1} exit /b 1")
     (folder / "typed.bat").write_text("\n".join([*script, "exit /b 0"]), encoding="oem")
@@ -125,7 +125,7 @@ def test_the_recipes_from_an_installed_wheel(installed, tmp_path):
     sheets = {name: [list(rows[0]), *(list(row.values()) for row in rows)] for name, rows in tables.items()}
     (tmp_path / "my_stock").mkdir()
     (tmp_path / "my_stock/data.xlsx").write_bytes(workbook(**sheets))
-    follow("recipes.md", tmp_path, f"source {installed}/.venv/bin/activate", "seal-assess init .")
+    follow("recipes.md", tmp_path, f"source '{installed}/.venv/bin/activate'", "seal-assess init .")
     assert read_json(tmp_path / "outputs/my_stock/result.json")["converged"]
     assert "fecundity stays at 0.7" in read_json(tmp_path / "scenarios/fewer_births/advice.json")["scenario"]
     assert read_json(tmp_path / "outputs/simulated_counts/advice.json")["advised"]["rule"] == "pbr"

@@ -15,7 +15,7 @@ from types import SimpleNamespace
 import click.core
 import filelock
 import pytest
-from helpers import QUICK, ROOT, cli, read_csv, read_json, snapshot
+from helpers import QUICK, ROOT, cli, fitted, read_csv, read_json, snapshot
 from packaging.requirements import Requirement
 
 import seal_assess
@@ -406,6 +406,16 @@ def held(path, share, monkeypatch):
         for name in ("replace",) if share else ("replace", "read_bytes"):
             patch.setattr(Path, name, refusing(getattr(Path, name)))
         yield
+
+
+def test_a_file_that_is_open_in_excel_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr(machine, "_PATIENCE", 0)
+    seal_assess.save(fitted("westice_hooded"), "out", plots=())
+    before = snapshot(tmp_path / "out")
+    with held(Path("out/trajectory.csv"), 1, monkeypatch):
+        shown = cli("fit", QUICK, "--out", "out", "--no-plots", status=2).stderr
+    assert "trajectory.csv: cannot be replaced. If it is open in Excel or another program, close it" in shown
+    assert snapshot(tmp_path / "out") == before
 
 
 @pytest.mark.parametrize("share", [0, 1], ids=["unreadable", "readable"])

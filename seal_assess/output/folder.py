@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from seal_assess.errors import InputError
-from seal_assess.machine import check_length, patiently, probe, remove_tree, unused_name
+from seal_assess.machine import check_length, patiently, probe
 from seal_assess.output.swap import check_room, exclusive, held_error, remove_empty_folders, swap, write_whole
 
 _LOG = logging.getLogger("seal_assess")
@@ -29,23 +29,14 @@ def _is_within_folder(name: str) -> bool:
 
 
 def write_error(error: OSError, folder: Path) -> InputError:
-    full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-    suggestion = "Free some space, or choose another folder." if full else "Choose a folder that you can write to."
-    if error.errno in (errno.EINVAL, errno.ENAMETOOLONG):
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        suggestion = "Free some space, or choose another folder."
+    elif error.errno in (errno.EINVAL, errno.ENAMETOOLONG):
         suggestion = "Choose a folder with a short, plain name."
+    else:
+        suggestion = "Choose a folder that you can write to."
     problem = f"{folder}: cannot be written to ({error.strerror or error})."
     return InputError(f"{problem} {suggestion} Any earlier results are unchanged.")
-
-
-def _try_names(parent: Path, names: Iterable[str]) -> None:
-    """Windows allows no colon or question mark in a name. The trial is apart, where no other command writes."""
-    trial = parent / unused_name(".seal-assess-probe")
-    try:
-        for name in set(names) - {".."}:
-            # Joined as text, since a Path would take "a:b" for another drive.
-            Path(f"{trial}/{name}").mkdir(parents=True, exist_ok=True)
-    finally:
-        remove_tree(trial)
 
 
 def check_writable(folder: Path) -> None:
@@ -56,8 +47,7 @@ def check_writable(folder: Path) -> None:
         existing = next((each for each in (whole, *whole.parents) if each.exists()), None)
         if existing is None:
             raise InputError(f"{folder}: there is no drive {whole.drive}. Connect it, or choose another folder.")
-        probe(existing)
-        _try_names(existing, whole.parts[len(existing.parts) :])
+        probe(existing, whole.parts[len(existing.parts) :])
     except OSError as error:
         raise write_error(error, folder) from None
 

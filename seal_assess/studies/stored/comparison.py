@@ -124,13 +124,14 @@ def _only_in(rows: list[tuple[Any, ...]], others: list[tuple[Any, ...]]) -> str 
 
 def _inputs(old: StoredResult, new: StoredResult, later: str | None) -> Iterator[Difference]:
     yield from _settings(old, new, later)
-    for kind, before, after in (("file", old.inputs, new.inputs), ("version", old.versions, new.versions)):
-        for key in {**before, **after}:
-            # Earlier releases did not record the system, so it is not known to differ.
-            if before.get(key) != after.get(key) and (kind == "file" or (key in before and key in after)):
-                yield Difference(
-                    kind, key, None, before.get(key), after.get(key), False, _side_with(key, before, after)
-                )
+    before, after = old.inputs, new.inputs
+    for key in {**before, **after}:
+        if before.get(key) != after.get(key):
+            yield Difference("file", key, None, before.get(key), after.get(key), False, _side_with(key, before, after))
+    # What only one result records, such as the system, is not known to differ.
+    for key, version in old.versions.items():
+        if new.versions.get(key, version) != version:
+            yield Difference("version", key, None, version, new.versions[key], False, None)
     for name in {**old.data, **new.data}:
         first = _rows_by_year(old.data.get(name, {}))
         second = _rows_by_year(new.data.get(name, {}))
