@@ -136,10 +136,18 @@ def shapes(path):
         return {group: {name: dict(each.sizes) for name, each in tree[group].variables.items()} for group in tree}
 
 
+def groups(path):
+    """Those of the alternatives' draws are named after their inputs, so only their contents are compared."""
+    import h5py
+
+    with h5py.File(path, locking=False) as file:
+        return [sorted(group) for group in file.values()]
+
+
 def assert_files_kept(stored, out, values, of_errors):
     (entry,), (new_entry,) = (read_json(folder / ".seal-assess.json").values() for folder in (stored, out))
     assert set(entry["files"]) <= set(new_entry["files"])
     for path in stored.glob("[a-z]*.*"):
-        read = {".json": read_json, ".csv": cells, ".nc": shapes}[path.suffix]
+        read = {".json": read_json, ".csv": cells, ".nc": shapes, ".h5": groups}[path.suffix]
         old = _with_one_interval(path) if path.name == "trajectory.csv" else read(path)
         assert_kept(old, read(out / path.name), path.name, values, of_errors)
