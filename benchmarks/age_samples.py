@@ -11,7 +11,7 @@ import numpy as np
 
 import seal_assess
 from seal_assess.observations.age_samples import simulate_ages
-from seal_assess.output.formats import csv_bytes
+from seal_assess.output.files.formats import csv_bytes
 
 CONFIGS = Path(__file__).parent.parent / "configs"
 AGES = np.arange(1, 21)

@@ -17,7 +17,7 @@ import yaml
 
 import seal_assess
 from seal_assess.models.age_structured.model import AgeStructuredModel
-from seal_assess.output.formats import csv_bytes
+from seal_assess.output.files.formats import csv_bytes
 
 VARIANTS = {
     "The config above": {},

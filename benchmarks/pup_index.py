@@ -18,10 +18,10 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
 import seal_assess
 from seal_assess.inputs.settings.mse import ProcedureSettings
-from seal_assess.studies.mse.design import candidate_of
-from seal_assess.studies.mse.operating import operating_models
-from seal_assess.studies.mse.trials import Trials
-from seal_assess.studies.mse.tuning import Tuner, TuningParameter
+from seal_assess.management.closed_loop.design import candidate_of
+from seal_assess.management.closed_loop.trials import Trials
+from seal_assess.management.closed_loop.tuning import Tuner, TuningParameter
+from seal_assess.management.simulation.operating import operating_models
 
 SHIPPED = Path(__file__).parent.parent / "configs/mse_westice_harp.yaml"
 THRESHOLDS = ((0.3, 0.7), (0.5, 0.8), (0.6, 0.9), (0.7, 1.0))

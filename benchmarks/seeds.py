@@ -17,9 +17,9 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np
 
 import seal_assess
+from seal_assess.advice.advise import advice_from
 from seal_assess.advice.alternatives.robust import NAMES
 from seal_assess.advice.estimation import Estimation
-from seal_assess.advice.whole_advice import advice_from
 from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 

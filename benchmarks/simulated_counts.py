@@ -9,7 +9,7 @@ import numpy as np
 
 import seal_assess
 from seal_assess.models.catalogue import fitted_model
-from seal_assess.output.formats import csv_bytes
+from seal_assess.output.files.formats import csv_bytes
 
 ROOT = Path(__file__).parent.parent
 TRUTH = {"N_init": 6000, "M0": 0.4, "M1": 0.12, "q_moult": 0.65, "sd_moult": 0.1}

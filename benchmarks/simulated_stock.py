@@ -10,7 +10,7 @@ import numpy as np
 import seal_assess
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.models.observing import simulate_observations
-from seal_assess.output.formats import csv_bytes
+from seal_assess.output.files.formats import csv_bytes
 
 ROOT = Path(__file__).parent.parent
 TRUTH = {"N_init": 6e5, "M0": 0.3, "M1": 0.07, "F": 0.85, "beta_dens_M0": 0.7, "beta_dens_F": 0.9, "phi_F": 0.5}

@@ -10,24 +10,24 @@ from seal_assess.result import Result as _Result
 from seal_assess.version import __version__
 
 if TYPE_CHECKING:
-    from seal_assess.advice.record import Advice
-    from seal_assess.advice.whole_advice import advise
+    from seal_assess.advice.advise import advise
+    from seal_assess.advice.result import Advice
     from seal_assess.errors import FitError, InputError, SealAssessError
     from seal_assess.inference.checks.prior_dependence import check_fit
     from seal_assess.inference.fitting.fit import Fit, fit
     from seal_assess.inference.sampling.posterior import Posterior, sample
     from seal_assess.inputs.config import Config, config_schema, load_config
+    from seal_assess.management.applied.apply import apply_procedure
+    from seal_assess.management.closed_loop.evaluation import mse
+    from seal_assess.output.files.starters import import_wgharp, init
     from seal_assess.output.report import report
     from seal_assess.output.save import save
-    from seal_assess.output.starters import import_wgharp, init
-    from seal_assess.studies.applied.apply import apply_procedure
     from seal_assess.studies.cohorts import explore_ages
     from seal_assess.studies.ensemble import ensemble
     from seal_assess.studies.hindcast import hindcast
     from seal_assess.studies.jitter import jitter
     from seal_assess.studies.laplace import check_laplace
     from seal_assess.studies.leave_one_out import leave_one_out
-    from seal_assess.studies.mse.evaluation import mse
     from seal_assess.studies.priors import prior_sensitivity
     from seal_assess.studies.profile import profile
     from seal_assess.studies.residuals import residuals
@@ -42,15 +42,15 @@ if TYPE_CHECKING:
 
 # A name is imported when it is first used, so that `--help` does not wait for numba.
 _HOMES = {
-    "advice.record": ("Advice",),
+    "advice.result": ("Advice",),
     "errors": ("FitError", "InputError", "SealAssessError"),
     "inference.fitting.fit": ("Fit", "fit"),
     "inference.sampling.posterior": ("Posterior", "sample"),
     "inputs.config": ("Config", "config_schema", "load_config"),
     "output.report": ("report",),
     "output.save": ("save",),
-    "output.starters": ("import_wgharp", "init"),
-    "studies.applied.apply": ("apply_procedure",),
+    "output.files.starters": ("import_wgharp", "init"),
+    "management.applied.apply": ("apply_procedure",),
     "studies.cohorts": ("explore_ages",),
     "studies.stored.comparison": ("compare",),
     "studies.ensemble": ("ensemble",),
@@ -59,9 +59,9 @@ _HOMES = {
     "studies.hindcast": ("hindcast",),
     "studies.jitter": ("jitter",),
     "studies.leave_one_out": ("leave_one_out",),
-    "advice.whole_advice": ("advise",),
+    "advice.advise": ("advise",),
     "inference.checks.prior_dependence": ("check_fit",),
-    "studies.mse.evaluation": ("mse",),
+    "management.closed_loop.evaluation": ("mse",),
     "studies.priors": ("prior_sensitivity",),
     "studies.profile": ("profile",),
     "studies.residuals": ("residuals",),

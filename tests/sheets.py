@@ -2,13 +2,13 @@
 
 from seal_assess.advice.yearly import yearly_stock
 from seal_assess.inference.sampling.chains import Resources
-from seal_assess.output.formats import json_bytes
+from seal_assess.management.assessment import Assessment, Wanted
+from seal_assess.management.changes.since import changes_since
+from seal_assess.output.documents import elements
+from seal_assess.output.documents.advice_sheet import advice_sheet
+from seal_assess.output.files.formats import json_bytes
 from seal_assess.output.presenters import presenter_of
 from seal_assess.output.report import read_previous
-from seal_assess.output.writing import elements
-from seal_assess.output.writing.advice_sheet import advice_sheet
-from seal_assess.studies.assessment import Assessment, Wanted
-from seal_assess.studies.changes.since import changes_since
 
 
 def assessment_of(advice, changes=None):

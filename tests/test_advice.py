@@ -5,8 +5,8 @@ import pytest
 from helpers import MAIN, QUICK, cli, config, fit_with, fitted, read_csv, read_json, verdict_in
 
 import seal_assess
-from seal_assess.advice.assemble import advise_fit
-from seal_assess.advice.from_fit import minimum_stock
+from seal_assess.advice.forecasts.from_fit import minimum_stock
+from seal_assess.advice.from_planner import advise_fit
 from seal_assess.advice.planner import potential_biological_removal
 from seal_assess.advice.rule import DataStatus, ReferencePoints, applicable_rule
 from seal_assess.inputs.settings.advice import AdviceSettings

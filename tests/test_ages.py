@@ -5,7 +5,7 @@ from helpers import CONFIGS, checks, cli, config, fit_with, fitted, read_csv
 import seal_assess
 from seal_assess.inference.fitting.fit import compositions_of
 from seal_assess.observations.age_samples import simulate_ages
-from seal_assess.output.formats import csv_bytes
+from seal_assess.output.files.formats import csv_bytes
 
 AGES, YEARS = np.arange(1, 21), np.arange(1975, 2020, 2)
 

@@ -11,7 +11,7 @@ from helpers import DRIVERS, QUICK, checks, cli, config, own_stock, posterior, r
 
 import seal_assess
 from seal_assess.advice.alternatives import repeat, robust
-from seal_assess.advice.alternatives.record import Alternative, QuotaRange
+from seal_assess.advice.alternatives.alternative import Alternative, QuotaRange
 from seal_assess.advice.alternatives.variations import variations_of
 from seal_assess.inference.fitting.uncertainty import Estimate
 

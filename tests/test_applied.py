@@ -14,13 +14,13 @@ from helpers import NO_ALTERNATIVES, ROOT, checks, cli, edit, own_stock, read_js
 
 import seal_assess
 from seal_assess.inference.checks.check import Check
-from seal_assess.studies.applied import conditions
-from seal_assess.studies.mse import refitting
-from seal_assess.studies.mse.design import candidate_of, design_of
-from seal_assess.studies.mse.observing import Configs, ObservationModel
-from seal_assess.studies.mse.operating import operating_models
-from seal_assess.studies.mse.replicates import run
-from seal_assess.studies.mse.trials import Trials
+from seal_assess.management.applied import conditions
+from seal_assess.management.closed_loop import refitting
+from seal_assess.management.closed_loop.design import candidate_of, design_of
+from seal_assess.management.closed_loop.replicates import run
+from seal_assess.management.closed_loop.trials import Trials
+from seal_assess.management.simulation.observing import Configs, ObservationModel
+from seal_assess.management.simulation.operating import operating_models
 
 CONFIG = """model: M01-M11-F0-A0
 scale_se: mark-recapture
@@ -370,7 +370,7 @@ def test_a_correct_model_seldom_raises_a_false_alarm(path, procedure, plan):
 
 
 def test_the_predictions_come_from_a_bounded_number_of_replicates(monkeypatch):
-    monkeypatch.setattr("seal_assess.studies.mse.replicates.PREDICTING", 2000)
+    monkeypatch.setattr("seal_assess.management.closed_loop.replicates.PREDICTING", 2000)
     config = seal_assess.load_config(
         ROOT / "tests/release_3/indexed.yaml", {"mse": {"truth": "estimate", "years": 2, "replicates": 2100}}
     )

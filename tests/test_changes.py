@@ -13,9 +13,9 @@ from test_applied import add, later
 from test_report import FAST, tables_of, text_of
 
 import seal_assess
-from seal_assess.studies.applied.apply import Request
-from seal_assess.studies.changes.inputs import Inputs, with_present_data
-from seal_assess.studies.changes.tables import are_same
+from seal_assess.management.applied.apply import Request
+from seal_assess.management.changes.inputs import Inputs, with_present_data
+from seal_assess.management.changes.tables import are_same
 
 OFFICIAL = "model: M01-M11-F0-A0\nscale_se: mark-recapture\n" + NO_ALTERNATIVES
 

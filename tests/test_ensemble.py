@@ -4,7 +4,7 @@ from helpers import CONFIGS, QUICK, checks, cli, config, fit_with, fitted, read_
 from scipy import stats
 
 import seal_assess
-from seal_assess.advice.quantiles import QuantileTable, mixed_quantiles
+from seal_assess.advice.forecasts.quantiles import QuantileTable, mixed_quantiles
 
 NAME, RICH = "westice_harp_2019", "westice_harp_2014"
 OTHER = {"priors.M1": {"mean": 0.12, "sd": 0.005}}

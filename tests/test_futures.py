@@ -8,7 +8,7 @@ from test_mse import FIXED, INDEX, NAME, TODAY, course, loop, row
 
 import seal_assess
 from seal_assess.inputs.settings.future import Future
-from seal_assess.studies.mse.future import Streams, block_starts, factors, source_years
+from seal_assess.management.simulation.future import Streams, block_starts, factors, source_years
 
 YEARS = np.arange(2020, 2040)
 ONES = np.ones(20)

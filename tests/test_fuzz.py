@@ -9,7 +9,7 @@ from helpers import CONFIGS, STOCKS
 from saved import open_workbook, read, workbook
 
 from seal_assess import InputError, load_config
-from seal_assess.studies.validation import validate_config
+from seal_assess.management.validation import validate_config
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

@@ -11,8 +11,8 @@ import seal_assess
 from seal_assess.advice.alternatives.variations import variations_of
 from seal_assess.compiled.compiling import _entry
 from seal_assess.distributions import Beta, Gamma, Lognormal, Normal
+from seal_assess.management.closed_loop.verdicts import Conditions
 from seal_assess.notes import warnings_among
-from seal_assess.studies.mse.verdicts import Conditions
 
 AGED = "model: M01-M11-F0-A0\nage_samples: {selectivity: none}\n"
 OLD = {"ages": 36, "senescence": True}

@@ -8,10 +8,10 @@ import pytest
 from helpers import CONFIGS, QUICK, cli, config, fitted, read_csv, read_json
 
 import seal_assess
-from seal_assess.advice.from_fit import minimum_stock
+from seal_assess.advice.forecasts.from_fit import minimum_stock
+from seal_assess.management.closed_loop.loop import Management, decision_years, simulate
 from seal_assess.observations.plans import Plan, RandomStream, lognormal_errors
-from seal_assess.studies.mse.loop import Management, decision_years, simulate
-from seal_assess.studies.mse.memory import Decisions
+from seal_assess.procedures.memory import Decisions
 
 NAME = "westice_harp_2019"
 TODAY, FIXED, INDEX = {"rule": "assessed"}, {"rule": "constant", "total": 9000}, {"rule": "pup_index", "rate": 0.1}
@@ -221,7 +221,7 @@ def test_the_same_rows_on_any_workers_and_the_draws_are_kept(tmp_path, monkeypat
     assert row(first, "today")["final_5th"] < 0.9 * row(first, "today")["final_median"]
     kept = (tmp_path / "kept").read_text(encoding="utf-8").splitlines()
     (tmp_path / "kept").write_text(kept[0] + "\n", encoding="utf-8")
-    monkeypatch.setattr("seal_assess.studies.mse.operating.Sampling", None)
+    monkeypatch.setattr("seal_assess.management.simulation.operating.Sampling", None)
     assert (
         loop(NAME, changes, options={"runner": seal_assess.Runner(checkpoint=tmp_path / "kept")}, **settings).tables
         == first.tables

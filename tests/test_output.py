@@ -14,10 +14,11 @@ import pytest
 from helpers import CONFIGS, MAIN, QUICK, ROOT, cli, edit, fitted, own_stock, read_csv, read_json, snapshot
 
 import seal_assess
-from seal_assess.output import background, folder, swap
-from seal_assess.output.formats import json_bytes, printable
+from seal_assess.output import background
+from seal_assess.output.documents.workbook import xlsx_bytes
+from seal_assess.output.files import folder, swap
+from seal_assess.output.files.formats import json_bytes, printable
 from seal_assess.output.plots.style import label
-from seal_assess.output.writing.workbook import xlsx_bytes
 
 FAILING = ("--set", "fixed={N_init: 1e4, M1: 0.5}")
 NASTY = "<script>alert(1)</script> =SUM(A1) [bold] [/x] $x^$ :smile: \x1b[2J"
@@ -145,7 +146,7 @@ def test_a_failure_at_any_step_leaves_the_earlier_results_whole(tmp_path, monkey
 
 KILLED = """
 import os, pathlib
-from seal_assess.output.folder import write_results
+from seal_assess.output.files.folder import write_results
 real, moves = pathlib.Path.replace, iter(range(99))
 pathlib.Path.replace = lambda *paths: os._exit(9) if next(moves) == 4 else real(*paths)
 write_results(pathlib.Path("out"), "fit", {"a": b"new", "b": b"new"}, inputs=[], fingerprint=None, valid=True)

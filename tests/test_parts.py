@@ -7,8 +7,8 @@ from saved import read
 from scipy import stats
 
 import seal_assess
-from seal_assess.advice.assemble import advise_fit
-from seal_assess.advice.from_fit import minimum_stock
+from seal_assess.advice.forecasts.from_fit import minimum_stock
+from seal_assess.advice.from_planner import advise_fit
 from seal_assess.inference.fitting.fit import compositions_of
 
 NAME, PATH = "simulated_crowded", CONFIGS / "simulated_crowded.yaml"

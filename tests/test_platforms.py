@@ -23,7 +23,7 @@ from seal_assess import machine
 from seal_assess.cli import options, reporting
 from seal_assess.cli.main import program
 from seal_assess.compiled import cache
-from seal_assess.output import folder, swap
+from seal_assess.output.files import folder, swap
 from seal_assess.studies.running import cores
 
 PLAIN = {"inputs": [], "fingerprint": None, "valid": True}
@@ -77,7 +77,7 @@ def test_an_old_file_that_cannot_be_deleted_blocks_no_later_run(tmp_path, monkey
 
 def test_commands_that_finish_together_lose_nothing(tmp_path):
     script = (
-        "import sys, pathlib; from seal_assess.output.folder import write_results\n"
+        "import sys, pathlib; from seal_assess.output.files.folder import write_results\n"
         "for i in range(15): write_results(pathlib.Path('out'), f'{sys.argv[1]}{i}', {f'{sys.argv[1]}{i}': b'x'},"
         " inputs=[], fingerprint=None, valid=True)"
     )

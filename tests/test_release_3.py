@@ -9,7 +9,7 @@ from helpers import ROOT, cli, read_json
 from promises import assert_config_kept, assert_files_kept, assert_kept, assert_surface_kept, printed_by, shapes
 
 import seal_assess
-from seal_assess.output.draws import StoredDraws
+from seal_assess.output.files.draws import StoredDraws
 
 RELEASE = ROOT / "tests" / "release_3"
 COMMANDS = dict(line.split(": ", 1) for line in (RELEASE / "commands.txt").read_text(encoding="utf-8").splitlines())

@@ -13,12 +13,12 @@ from helpers import QUICK, ROOT, cli, config, edit, fit_with, fitted, own_stock,
 
 import seal_assess
 from seal_assess.cli.progress import Remaining
+from seal_assess.management.assessment import Wanted
+from seal_assess.output.documents.elements import Document
+from seal_assess.output.files.rerun import rerun_of
 from seal_assess.output.listings import Listing
 from seal_assess.output.plots import style
 from seal_assess.output.presenters import presenter_of
-from seal_assess.output.rerun import rerun_of
-from seal_assess.output.writing.elements import Document
-from seal_assess.studies.assessment import Wanted
 
 FAST = ("-n", 1, "--jobs", 1, "--starts", 2)
 HOSTILE = "=1+1 <b>&"
@@ -160,7 +160,7 @@ class TestOneReport:
         assert not (out / "advice_sheet.docx").exists()
         assert not (out / "rerun/previous_advice.json").exists()
         with pytest.raises(seal_assess.InputError, match="is not as seal-assess left it"):
-            seal_assess.output.folder.write_results(
+            seal_assess.output.files.folder.write_results(
                 out, "report", {"report.docx": b""}, inputs=(), fingerprint=None, valid=True
             )
 

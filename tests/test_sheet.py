@@ -11,14 +11,14 @@ from sheets import assessment_of, headline_of, sheet_of, words_of
 from test_applied import CONFIG as WITH_PROCEDURES
 
 import seal_assess
-from seal_assess.advice import meanings
+from seal_assess.advice.checks import meanings
 from seal_assess.inference.checks.check import Check
+from seal_assess.management.applied.apply import with_checks
+from seal_assess.output.documents.length import printed_pages
+from seal_assess.output.documents.model import model_parts
+from seal_assess.output.documents.phrases import share, size
 from seal_assess.output.plots.development import development
-from seal_assess.output.writing.length import printed_pages
-from seal_assess.output.writing.model import model_parts
-from seal_assess.output.writing.words import share, size
 from seal_assess.prose import probability_down
-from seal_assess.studies.applied.apply import with_checks
 
 SOUND = {"advice.method": "fit", "checks.survey_fit": None}
 PBR = {"advice.adopted": {"option": "pbr", "reason": "The model is in doubt"}}

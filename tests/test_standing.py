@@ -6,8 +6,8 @@ import pytest
 from helpers import ROOT, checks, cli, edit, fit_with, posterior, read_json
 
 import seal_assess
+from seal_assess.output.documents.status import status_text
 from seal_assess.output.presenters.advice import status_sentence
-from seal_assess.output.writing.status import status_text
 from seal_assess.studies.summary import summarise
 
 INDEXED = ROOT / "tests/release_3"

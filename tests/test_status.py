@@ -10,7 +10,7 @@ from helpers import CONFIGS, QUICK, cli, config, fit_with, fitted, read_csv, rea
 from scipy import stats
 
 import seal_assess
-from seal_assess.advice.assemble import advise_fit
+from seal_assess.advice.from_planner import advise_fit
 from seal_assess.prose import about
 
 

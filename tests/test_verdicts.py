@@ -11,13 +11,13 @@ from scipy import stats
 from test_mse import FIXED, INDEX, NAME, loop, row
 
 from seal_assess.inputs.settings.mse import ProcedureSettings
-from seal_assess.studies.mse import tuning
-from seal_assess.studies.mse.design import candidate_of
-from seal_assess.studies.mse.operating import operating_models
-from seal_assess.studies.mse.replicates import Runs
-from seal_assess.studies.mse.risks import outcome_of
-from seal_assess.studies.mse.trials import Trials
-from seal_assess.studies.mse.verdicts import Conditions, verdict_of, wilson_interval
+from seal_assess.management.closed_loop import tuning
+from seal_assess.management.closed_loop.design import candidate_of
+from seal_assess.management.closed_loop.replicates import Runs
+from seal_assess.management.closed_loop.risks import outcome_of
+from seal_assess.management.closed_loop.trials import Trials
+from seal_assess.management.closed_loop.verdicts import Conditions, verdict_of, wilson_interval
+from seal_assess.management.simulation.operating import operating_models
 
 USUAL = Conditions(0.05, 1e9, False, 50, 0.1, False)
 POOR_FOOD = {"forecast.drivers": {"capelin": 50_000, "cod": 1_200_000}}

@@ -1,7 +1,7 @@
 """An advice as plain values, in the form that its JSON and CSV files have."""
 
 from seal_assess.advice.options import CatchOption
-from seal_assess.advice.record import Advice, Member
+from seal_assess.advice.result import Advice, Member
 from seal_assess.advice.standing import standing_cells
 from seal_assess.advice.timing import first_catch_year
 from seal_assess.inference.checks.check import failed_among

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from seal_assess.advice.advised_catch import too_imprecise
 from seal_assess.advice.alternatives.variations import named_variations
-from seal_assess.advice.decision import too_imprecise
-from seal_assess.advice.forecaster import ModelForecaster
-from seal_assess.advice.from_draws import SampledForecaster
-from seal_assess.advice.from_fit import FitForecaster
+from seal_assess.advice.forecasts.forecaster import ModelForecaster
+from seal_assess.advice.forecasts.from_draws import SampledForecaster
+from seal_assess.advice.forecasts.from_fit import FitForecaster
 from seal_assess.advice.planner import Planner
 from seal_assess.advice.rule import DataStatus
 from seal_assess.advice.timing import advice_settings

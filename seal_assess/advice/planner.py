@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
-from seal_assess.advice.forecaster import Forecast, Forecaster
+from seal_assess.advice.forecasts.forecaster import Forecast, Forecaster
 from seal_assess.advice.options import CatchOption, Outcome, Unmet, split
 from seal_assess.advice.rule import SHARES, DataStatus, ReferencePoints, Rule, applicable_rule, goals
 from seal_assess.advice.timing import advice_settings, sustained_year, year_after

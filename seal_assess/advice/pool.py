@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from seal_assess.advice.advised_catch import too_imprecise
 from seal_assess.advice.alternatives.robust import NAMES
-from seal_assess.advice.assemble import advise_on
-from seal_assess.advice.decision import too_imprecise
 from seal_assess.advice.estimation import Estimation, draw_until_precise, why_failed
-from seal_assess.advice.mixture import MixedForecaster
+from seal_assess.advice.forecasts.mixture import MixedForecaster
+from seal_assess.advice.from_planner import advise_on
 from seal_assess.advice.planner import Planner
-from seal_assess.advice.record import Advice
+from seal_assess.advice.result import Advice
 from seal_assess.advice.timing import advice_settings
 from seal_assess.errors import FitError
 from seal_assess.inference.checks.check import Check, check_limits, of_member

@@ -1,7 +1,7 @@
 """The total, the adults and the pups in each data year, by the method of an advice."""
 
-from seal_assess.advice.quantiles import QuantileTable, mixed_band
-from seal_assess.advice.record import Advice
+from seal_assess.advice.forecasts.quantiles import QuantileTable, mixed_band
+from seal_assess.advice.result import Advice
 from seal_assess.arrays import Integers
 from seal_assess.inference.fitting.uncertainty import Band
 from seal_assess.inference.sampling.posterior import require_draws, with_future

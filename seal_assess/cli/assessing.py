@@ -50,7 +50,7 @@ def advice(
         checks = result.checks
     else:
         from seal_assess.advice.estimation import Estimations
-        from seal_assess.studies.applied.apply import Request, advise_by_procedure
+        from seal_assess.management.applied.apply import Request, advise_by_procedure
 
         if previous and previous.resolve() in (run.folder.resolve(), (run.folder / "advice.json").resolve()):
             raise InputError(f"{previous}: is the previous advice, and would be overwritten. Choose another --out.")
@@ -157,8 +157,8 @@ def report(
         raise click.UsageError("--procedure and --ensemble apply to one config. Run `report` for that config alone.")
     from seal_assess.cli.reporting import report_meeting, report_stock
     from seal_assess.cli.run import Run
-    from seal_assess.studies.applied.apply import Request
-    from seal_assess.studies.assessment import Wanted
+    from seal_assess.management.applied.apply import Request
+    from seal_assess.management.assessment import Wanted
 
     run = Run(**shared)
     request = None if procedure is None else Request.checked(procedure, tested=tested, last_quota=last_quota)

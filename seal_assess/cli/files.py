@@ -7,7 +7,7 @@ import click
 
 from seal_assess.cli import options
 from seal_assess.notes import warnings_among
-from seal_assess.output.formats import json_bytes, printable
+from seal_assess.output.files.formats import json_bytes, printable
 from seal_assess.prose import as_argument
 
 
@@ -15,7 +15,7 @@ from seal_assess.prose import as_argument
 @click.argument("folder", metavar="DIR", type=options.PATH)
 def init(folder: Path) -> None:
     """Copy the example configs and stocks into DIR. No existing file is overwritten."""
-    from seal_assess.output import starters
+    from seal_assess.output.files import starters
 
     written = starters.init(folder)
     kept = len(starters.example_files()) - len(written)
@@ -42,7 +42,7 @@ def init(folder: Path) -> None:
 def import_folder(source: Path, out: Path, layout: Literal["rspamm", "admb"], quiet: bool) -> None:
     """Turn a folder of rSPAMM or ADMB input files into a config and a stock."""
     from seal_assess.inputs.wgharp import read_wgharp
-    from seal_assess.output.starters import write_imported
+    from seal_assess.output.files.starters import write_imported
 
     imported = read_wgharp(source, layout)
     path = write_imported(imported, out)
@@ -62,8 +62,8 @@ def import_folder(source: Path, out: Path, layout: Literal["rspamm", "admb"], qu
 def validate(**shared: Any) -> None:
     """Check a config and its stock without fitting, and show what was read."""
     from seal_assess.cli.run import Run
+    from seal_assess.management.validation import validate_config
     from seal_assess.output.inspection import config_blocks, config_document
-    from seal_assess.studies.validation import validate_config
 
     run = Run(**shared)
     config = run.load()

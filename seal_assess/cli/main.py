@@ -11,7 +11,7 @@ from seal_assess.cli.streams import prepare_streams
 from seal_assess.errors import InputError, SealAssessError
 from seal_assess.machine import THREAD_LIMITS
 from seal_assess.output.background import allow_copies
-from seal_assess.output.formats import printable
+from seal_assess.output.files.formats import printable
 from seal_assess.version import __version__
 
 _MOST_FAULTS = 100

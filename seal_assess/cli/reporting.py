@@ -9,7 +9,10 @@ from seal_assess.cli.run import Run
 from seal_assess.errors import FitError, InputError, SealAssessError
 from seal_assess.inference.checks.check import failed_among
 from seal_assess.inputs.results import advice_file, advice_files, read_advice
+from seal_assess.management.assessment import Assessment, Wanted, assess
 from seal_assess.output import terminal
+from seal_assess.output.documents.headline import headline
+from seal_assess.output.documents.meeting import Missing, Sheet
 from seal_assess.output.listings import Line
 from seal_assess.output.presenters import presenter_of
 from seal_assess.output.presenters.advice import AdvicePresenter
@@ -20,10 +23,7 @@ from seal_assess.output.report import (
     write_meeting,
     write_report,
 )
-from seal_assess.output.writing.headline import headline
-from seal_assess.output.writing.meeting import Missing, Sheet
 from seal_assess.prose import joined
-from seal_assess.studies.assessment import Assessment, Wanted, assess
 
 _LOG = logging.getLogger("seal_assess")
 _MEETING = Path("outputs/meeting")

@@ -11,9 +11,9 @@ from typing import Any, TypeVar
 
 import click
 
+from seal_assess.advice.advise import advice_from
 from seal_assess.advice.estimation import Estimation, with_method
-from seal_assess.advice.record import Advice
-from seal_assess.advice.whole_advice import advice_from
+from seal_assess.advice.result import Advice
 from seal_assess.cli.progress import progress
 from seal_assess.compiled.startup import skip_blas_probe
 from seal_assess.errors import FitError, SealAssessError
@@ -27,9 +27,9 @@ from seal_assess.machine import available_cores
 from seal_assess.notes import Note, warnings_among
 from seal_assess.output import terminal
 from seal_assess.output.background import background_task, spare_cores
-from seal_assess.output.draws import StoredDraws
-from seal_assess.output.folder import check_writable, write_error
-from seal_assess.output.formats import json_bytes, printable
+from seal_assess.output.files.draws import StoredDraws
+from seal_assess.output.files.folder import check_writable, write_error
+from seal_assess.output.files.formats import json_bytes, printable
 from seal_assess.output.inspection import stock_lines
 from seal_assess.output.listings import Block, Line
 from seal_assess.output.presenters import presenter_of

@@ -67,7 +67,7 @@ def jitter(count: int, size: float, **shared: Any) -> None:
 def mse(tune: str | None, **shared: Any) -> None:
     """Test by simulation whether a rule for the quota is safe (management strategy evaluation)."""
     from seal_assess.cli.run import Run
-    from seal_assess.studies.mse.evaluation import mse as study
+    from seal_assess.management.closed_loop.evaluation import mse as study
 
     run = Run(**shared)
     run.study("mse", lambda runner: study(run.config, tune=tune, starts=run.starts, seed=run.seed, runner=runner))

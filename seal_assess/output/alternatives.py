@@ -5,15 +5,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from seal_assess.advice.alternatives.record import Alternative
-from seal_assess.advice.record import Advice
+from seal_assess.advice.alternatives.alternative import Alternative
+from seal_assess.advice.result import Advice
 from seal_assess.advice.rule import LABELS, SHARES
 from seal_assess.advice.timing import sustained_year
 from seal_assess.inference.checks.check import check_limits
+from seal_assess.output.glossary import catch_name, rule_name
 from seal_assess.output.listings import NO_QUOTA, Listing, Numeral, formatted, whole
 from seal_assess.output.plots import style
 from seal_assess.output.plots.style import Axes, Figure
-from seal_assess.output.terms import catch_name, rule_name
 from seal_assess.prose import about, capitalised, probability_down
 
 _MOST_RATIO = 2.5

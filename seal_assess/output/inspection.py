@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.tables import history
 from seal_assess.notes import Note, warnings_among
-from seal_assess.output.documents import data_document, provenance
+from seal_assess.output.files.json_parts import data_document, provenance
 from seal_assess.output.listings import Block, Line, data_listing, heading, note_lines, number, of_rows
 from seal_assess.result import Cells
 

@@ -4,17 +4,17 @@ import math
 from collections.abc import Iterator
 from typing import Literal
 
+from seal_assess.advice.advise import RECENT_YEARS
+from seal_assess.advice.checks.sustainable import largest_sustainable_name
 from seal_assess.advice.options import CatchOption, Unmet
 from seal_assess.advice.planner import goal_of
-from seal_assess.advice.record import Advice
+from seal_assess.advice.result import Advice
 from seal_assess.advice.rule import LABELS, SHARES, goals
-from seal_assess.advice.sustainable import largest_sustainable_name
 from seal_assess.advice.timing import advice_settings, base_year, first_catch_year, year_after
-from seal_assess.advice.whole_advice import RECENT_YEARS
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.advice import LARGEST_SUSTAINABLE
+from seal_assess.output.glossary import option_name
 from seal_assess.output.listings import Listing, Numeral, formatted, whole
-from seal_assess.output.terms import option_name
 from seal_assess.prose import two_digits
 
 # The sheet has the main columns, and the report adds the further ones.

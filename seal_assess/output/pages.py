@@ -5,7 +5,7 @@ from typing import Any
 import yaml
 
 from seal_assess.inputs.config import Config
-from seal_assess.output.formats import printable
+from seal_assess.output.files.formats import printable
 from seal_assess.output.listings import Line, Listing
 
 

@@ -10,22 +10,22 @@ from seal_assess.errors import InputError
 from seal_assess.inference.fitting.fit import Fit
 from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inputs.results import REPORT_ADVICE, REPORT_RESULT, REPORT_TRAJECTORY, advice_file, read_advice
-from seal_assess.output.draws import StoredDraws
-from seal_assess.output.folder import RERUN, check_replaceable, check_writable, write_results
-from seal_assess.output.formats import csv_bytes, json_bytes
+from seal_assess.management.applied.apply import Request
+from seal_assess.management.assessment import Assessment, Wanted, assess
+from seal_assess.management.changes.previous import Previous
+from seal_assess.output.documents.advice_sheet import advice_sheet
+from seal_assess.output.documents.elements import Document, Images
+from seal_assess.output.documents.full_report import full_report
+from seal_assess.output.documents.headline import headline
+from seal_assess.output.documents.html import html_bytes
+from seal_assess.output.documents.meeting import Missing, Sheet, meeting_document
+from seal_assess.output.files.draws import StoredDraws
+from seal_assess.output.files.folder import RERUN, check_replaceable, check_writable, write_results
+from seal_assess.output.files.formats import csv_bytes, json_bytes
+from seal_assess.output.files.rerun import rerun_of
 from seal_assess.output.plots.development import development, old_and_new
 from seal_assess.output.presenters import presenter_of
 from seal_assess.output.presenters.base import Figures
-from seal_assess.output.rerun import rerun_of
-from seal_assess.output.writing.advice_sheet import advice_sheet
-from seal_assess.output.writing.elements import Document, Images
-from seal_assess.output.writing.full_report import full_report
-from seal_assess.output.writing.headline import headline
-from seal_assess.output.writing.html import html_bytes
-from seal_assess.output.writing.meeting import Missing, Sheet, meeting_document
-from seal_assess.studies.applied.apply import Request
-from seal_assess.studies.assessment import Assessment, Wanted, assess
-from seal_assess.studies.changes.previous import Previous
 from seal_assess.studies.runner import Runner
 
 _FORMATS = ("html", "docx")
@@ -55,7 +55,7 @@ def _figures(assessment: Assessment) -> Figures:
 def _document_files(documents: Mapping[str, Document], images: Images, formats: Collection[str]) -> dict[str, bytes]:
     files = {f"{name}.html": html_bytes(document, images) for name, document in documents.items()}
     if "docx" in formats:
-        from seal_assess.output.writing.word import docx_bytes
+        from seal_assess.output.documents.docx_file import docx_bytes
 
         files |= {f"{name}.docx": docx_bytes(document, images) for name, document in documents.items()}
     return files
@@ -88,8 +88,8 @@ def check_meeting_folder(folder: Path, formats: Collection[str]) -> None:
 
 
 def write_report(assessment: Assessment, folder: Path, formats: Collection[str]) -> tuple[list[Path], Sheet]:
+    from seal_assess.output.documents.workbook import xlsx_bytes
     from seal_assess.output.plots.render import render
-    from seal_assess.output.writing.workbook import xlsx_bytes
 
     advice = assessment.advice
     rerun = rerun_of(assessment.fit, assessment.wanted)

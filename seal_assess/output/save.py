@@ -6,8 +6,8 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 from seal_assess.errors import InputError
-from seal_assess.output.folder import write_results
-from seal_assess.output.formats import csv_bytes, json_bytes
+from seal_assess.output.files.folder import write_results
+from seal_assess.output.files.formats import csv_bytes, json_bytes
 from seal_assess.output.presenters import presenter_of
 from seal_assess.result import Result
 

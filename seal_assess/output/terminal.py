@@ -9,7 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from seal_assess.inference.checks.check import Check
-from seal_assess.output.formats import printable
+from seal_assess.output.files.formats import printable
 from seal_assess.output.listings import Block, Checklist, Line, Listing, column_pieces
 
 _PIPED_WIDTH = 160

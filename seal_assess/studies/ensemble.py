@@ -4,17 +4,17 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 
+from seal_assess.advice.advise import advice_from
 from seal_assess.advice.alternatives.repeat import Subject
 from seal_assess.advice.alternatives.run import run_alternatives, without_status
 from seal_assess.advice.alternatives.variations import first_stock_variations
 from seal_assess.advice.cells import advice_cells, member_cells, option_records
+from seal_assess.advice.checks.verdict import check_posterior
 from seal_assess.advice.options import CatchOption, Outcome
 from seal_assess.advice.planner import Planner
 from seal_assess.advice.pool import Pool, estimate_members, member_checks
-from seal_assess.advice.record import Advice, Member
+from seal_assess.advice.result import Advice, Member
 from seal_assess.advice.timing import sustained_year
-from seal_assess.advice.verdict import check_posterior
-from seal_assess.advice.whole_advice import advice_from
 from seal_assess.inference.checks.check import check_limits, failed_among
 from seal_assess.inference.fitting.fit import DEFAULT_SEED, DEFAULT_STARTS, check_counts
 from seal_assess.inference.sampling.chains import Resources

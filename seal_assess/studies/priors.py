@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from seal_assess.advice.assemble import advise_fit
+from seal_assess.advice.from_planner import advise_fit
 from seal_assess.distributions import Distribution
 from seal_assess.errors import NotApplicableError
 from seal_assess.inference.checks.check import check_limits

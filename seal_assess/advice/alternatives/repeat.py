@@ -5,11 +5,11 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from seal_assess.advice.alternatives.record import Alternative
+from seal_assess.advice.advised_catch import too_imprecise
+from seal_assess.advice.alternatives.alternative import Alternative
 from seal_assess.advice.alternatives.variations import Variation
-from seal_assess.advice.decision import too_imprecise
 from seal_assess.advice.estimation import forecaster_of, why_failed
-from seal_assess.advice.mixture import MixedForecaster
+from seal_assess.advice.forecasts.mixture import MixedForecaster
 from seal_assess.advice.options import CatchOption, Unmet, split
 from seal_assess.advice.planner import Planner
 from seal_assess.advice.rule import SHARES, DataStatus

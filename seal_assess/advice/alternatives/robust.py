@@ -4,15 +4,15 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from seal_assess.advice.alternatives.record import Alternative
+from seal_assess.advice.alternatives.alternative import Alternative
 from seal_assess.advice.alternatives.repeat import Subject
-from seal_assess.advice.meanings import meaning_of
+from seal_assess.advice.checks.meanings import meaning_of
 from seal_assess.advice.planner import CLOSE
 from seal_assess.advice.rule import SHARES
 from seal_assess.advice.timing import sustained_year
 from seal_assess.inference.checks.check import Check, check_limits, disabled, not_made
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings.parameter_words import parameter_in_words
+from seal_assess.inputs.settings.parameter_titles import parameter_in_words
 from seal_assess.notes import Note
 from seal_assess.prose import joined, probability_down
 

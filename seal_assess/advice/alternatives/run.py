@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from seal_assess.advice.alternatives.record import Alternative
+from seal_assess.advice.alternatives.alternative import Alternative
 from seal_assess.advice.alternatives.repeat import Repeat, Subject
 from seal_assess.advice.alternatives.robust import (
     QUOTA,
@@ -15,8 +15,8 @@ from seal_assess.advice.alternatives.robust import (
     without_catch,
 )
 from seal_assess.advice.alternatives.variations import Variation
+from seal_assess.advice.checks.remarks import MORE_DRAWS
 from seal_assess.advice.planner import ERROR_OF_STOCK
-from seal_assess.advice.remarks import MORE_DRAWS
 from seal_assess.inference.checks.check import Check, check_limits
 from seal_assess.inference.fitting.solutions import solutions_in_words
 from seal_assess.inference.sampling.chains import Resources

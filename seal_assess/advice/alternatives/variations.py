@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from seal_assess.advice.assumptions import stated_assumptions
+from seal_assess.advice.checks.assumptions import stated_assumptions
 from seal_assess.advice.timing import advice_settings, first_catch_year, sustained_year
 from seal_assess.errors import InputError
 from seal_assess.inference.checks.prior_dependence import moved, widened
@@ -11,7 +11,7 @@ from seal_assess.inputs.config import Config
 from seal_assess.inputs.differences import differences, is_within
 from seal_assess.inputs.settings.age_structured import OTHER_STUDIES, AgeStructuredSettings
 from seal_assess.inputs.settings.leslie import LeslieSettings
-from seal_assess.inputs.settings.parameter_words import parameter_in_words
+from seal_assess.inputs.settings.parameter_titles import parameter_in_words
 from seal_assess.inputs.settings.parameters import FAMILIES
 from seal_assess.models.catalogue import fitted_model, model_notes, sampled_model
 from seal_assess.notes import Note, warnings_among

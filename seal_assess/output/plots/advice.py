@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from seal_assess.advice.options import CatchOption
-from seal_assess.advice.record import Advice
+from seal_assess.advice.result import Advice
 from seal_assess.advice.rule import LABELS, SHARES
 from seal_assess.advice.timing import advice_settings, year_after
+from seal_assess.output.glossary import catch_name, option_name
 from seal_assess.output.plots import style
 from seal_assess.output.plots.style import Axes, Figure
-from seal_assess.output.terms import catch_name, option_name
 from seal_assess.prose import capitalised
 
 _NO_QUOTA = "No quota can be given."

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from seal_assess.advice.record import Advice
+from seal_assess.advice.result import Advice
 from seal_assess.inference.fitting.uncertainty import Z_95
+from seal_assess.management.assessment import Assessment
+from seal_assess.management.changes.since import Changes
 from seal_assess.observations.residuals import Residuals
 from seal_assess.output.plots import style
 from seal_assess.output.plots.advice import catch_in_words, draw_points
 from seal_assess.output.plots.style import Axes, Figure
-from seal_assess.studies.assessment import Assessment
-from seal_assess.studies.changes.since import Changes
 
 _MOST_INDICES = 4
 _IN_A_ROW = 3

@@ -7,10 +7,10 @@ import numpy as np
 
 from seal_assess.advice.rule import SHARES
 from seal_assess.arrays import Integers
+from seal_assess.management.closed_loop.evaluation import Evaluation
+from seal_assess.management.closed_loop.risks import Outcome, YearlyQuantiles
 from seal_assess.output.plots import style
 from seal_assess.output.plots.style import Axes, Figure
-from seal_assess.studies.mse.evaluation import Evaluation
-from seal_assess.studies.mse.risks import Outcome, YearlyQuantiles
 
 _RISK = "Added risk or risk of halving, whichever is larger"
 _MOST_COLUMNS = 6

@@ -11,7 +11,7 @@ from seal_assess.arrays import Floats
 from seal_assess.distributions import Distribution
 from seal_assess.inference.fitting.uncertainty import Z_95
 from seal_assess.inputs.config import Config
-from seal_assess.output.formats import printable
+from seal_assess.output.files.formats import printable
 from seal_assess.prose import capitalised
 
 if TYPE_CHECKING:

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 from seal_assess.advice.alternatives.robust import NAMES
-from seal_assess.advice.assumptions import ALL, Assumption
 from seal_assess.advice.cells import advice_cells, assumption_records, core_cells, member_cells, option_records
-from seal_assess.advice.record import Advice
-from seal_assess.advice.remarks import scenario_of
+from seal_assess.advice.checks.assumptions import ALL, Assumption
+from seal_assess.advice.checks.remarks import scenario_of
+from seal_assess.advice.result import Advice
 from seal_assess.advice.rule import LABELS
 from seal_assess.advice.timing import advice_settings
 from seal_assess.advice.trend import PupTrend
@@ -16,8 +16,8 @@ from seal_assess.inference.checks.check import Check, failed_among
 from seal_assess.inference.fitting.uncertainty import Z_95, Estimate
 from seal_assess.notes import warnings_among
 from seal_assess.output.alternatives import alternative_figure, alternative_listing
-from seal_assess.output.documents import check_records, data_document, provenance
-from seal_assess.output.draws import alternative_draws, draws_bytes
+from seal_assess.output.files.draws import alternative_draws, draws_bytes
+from seal_assess.output.files.json_parts import check_records, data_document, provenance
 from seal_assess.output.listings import (
     CHANGE,
     Block,

@@ -8,7 +8,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from seal_assess.inference.checks.check import failed_among
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.results import FORMAT_VERSION
-from seal_assess.output.documents import check_records, provenance
+from seal_assess.output.files.json_parts import check_records, provenance
 from seal_assess.output.listings import Block, Checklist, Line, Listing, heading, note_lines, warnings_of
 from seal_assess.output.plots.style import Figure
 from seal_assess.result import Cells, Result

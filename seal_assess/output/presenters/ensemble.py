@@ -7,14 +7,15 @@ import numpy as np
 
 from seal_assess.advice.alternatives.robust import NAMES
 from seal_assess.advice.cells import member_cells
-from seal_assess.advice.meanings import meaning_of
+from seal_assess.advice.checks.meanings import meaning_of
 from seal_assess.advice.options import Outcome
-from seal_assess.advice.record import Advice
+from seal_assess.advice.result import Advice
 from seal_assess.advice.rule import SHARES
 from seal_assess.advice.timing import advice_settings, year_after
 from seal_assess.inference.checks.check import failed_among
 from seal_assess.output.alternatives import alternative_figure, alternative_listing
-from seal_assess.output.draws import alternative_draws, draws_bytes
+from seal_assess.output.files.draws import alternative_draws, draws_bytes
+from seal_assess.output.glossary import rule_name
 from seal_assess.output.listings import (
     NO_QUOTA,
     Block,
@@ -35,7 +36,6 @@ from seal_assess.output.plots.advice import draw_points, forecast_under
 from seal_assess.output.plots.style import Figure
 from seal_assess.output.presenters.advice import AdvicePresenter, member_documents, status_sentence
 from seal_assess.output.presenters.base import Figures, StudyPresenter
-from seal_assess.output.terms import rule_name
 from seal_assess.result import Cells
 from seal_assess.studies.ensemble import Ensemble
 

@@ -12,7 +12,7 @@ from seal_assess.inference.fitting.uncertainty import Estimate
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.codes import RATES
 from seal_assess.observations.residuals import Composition
-from seal_assess.output.documents import check_records, data_document, provenance
+from seal_assess.output.files.json_parts import check_records, data_document, provenance
 from seal_assess.output.listings import (
     Block,
     Checklist,

@@ -3,11 +3,11 @@
 from functools import partial
 
 from seal_assess.inputs.config import Config
+from seal_assess.management.closed_loop.evaluation import Evaluation
 from seal_assess.output.listings import FINE, Columns, Listing, formatted, number, of_rows, quota
 from seal_assess.output.plots import mse as plots
 from seal_assess.output.presenters.base import Figures, StudyPresenter
 from seal_assess.result import Cells
-from seal_assess.studies.mse.evaluation import Evaluation
 from seal_assess.years import years_text
 
 _PERCENT = formatted(".0%")
@@ -96,8 +96,8 @@ class EvaluationPresenter(StudyPresenter[Evaluation], of=Evaluation):
         return {name: partial(draw, self.result) for name, draw in drawers.items()}
 
     def other_files(self, drawn: bool) -> dict[str, bytes]:
-        from seal_assess.output.writing.closed_loop import closed_loop_page
-        from seal_assess.output.writing.html import html_bytes
+        from seal_assess.output.documents.closed_loop import closed_loop_page
+        from seal_assess.output.documents.html import html_bytes
 
         images = {}
         if drawn:

@@ -9,8 +9,8 @@ from seal_assess.inference.checks.check import failed_among
 from seal_assess.inference.fitting.solutions import solutions_in_words
 from seal_assess.inference.sampling.beside_laplace import beside_laplace, parting_in_words
 from seal_assess.inference.sampling.posterior import Posterior
-from seal_assess.output.documents import check_records, data_document, provenance
-from seal_assess.output.draws import draws_bytes
+from seal_assess.output.files.draws import draws_bytes
+from seal_assess.output.files.json_parts import check_records, data_document, provenance
 from seal_assess.output.listings import (
     Block,
     Checklist,

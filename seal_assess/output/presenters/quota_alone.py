@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from seal_assess.advice.timing import first_catch_year
+from seal_assess.management.applied.apply import QuotaAlone
 from seal_assess.notes import warnings_among
-from seal_assess.output.documents import check_records, data_document, provenance
+from seal_assess.output.files.json_parts import check_records, data_document, provenance
 from seal_assess.output.listings import Block, Checklist, Line, heading, note_lines
 from seal_assess.output.presenters.advice import advice_lines, failure_reminders
 from seal_assess.output.presenters.base import Figures, Filing, Presenter
 from seal_assess.result import Cells
-from seal_assess.studies.applied.apply import QuotaAlone
 
 
 class QuotaAlonePresenter(Presenter[QuotaAlone], of=QuotaAlone):

@@ -1,0 +1,194 @@
+"""The whole advice of one model: the catch options, with all their checks, assumptions and alternatives."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from seal_assess.advice.alternatives.repeat import Subject
+from seal_assess.advice.alternatives.robust import NAMES, are_wanted, skipped
+from seal_assess.advice.alternatives.run import run_alternatives, without_status
+from seal_assess.advice.alternatives.variations import variations_of
+from seal_assess.advice.checks.assumptions import assumption_warnings, assumptions_of
+from seal_assess.advice.checks.remarks import age_notes, setting_notes
+from seal_assess.advice.checks.verdict import check_posterior
+from seal_assess.advice.estimation import Estimation, forecaster_of, solutions_beside, with_method
+from seal_assess.advice.from_planner import advise_fit, advise_on
+from seal_assess.advice.planner import Planner
+from seal_assess.advice.result import Advice
+from seal_assess.advice.standing import capacity_warnings
+from seal_assess.advice.timing import advice_settings
+from seal_assess.errors import InputError
+from seal_assess.inference.checks.check import Check
+from seal_assess.inference.checks.prior_dependence import check_fit, wider_fit_if_it_differs
+from seal_assess.inference.fitting.fit import Fit, check_counts
+from seal_assess.inference.fitting.solutions import Solution, solutions_in_words
+from seal_assess.inference.fitting.uncertainty import Estimate
+from seal_assess.inference.sampling.chains import Resources
+from seal_assess.inference.sampling.posterior import Posterior, why_not_converged
+from seal_assess.inputs.config import Config
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.machine import workers_for
+from seal_assess.notes import Note, result_warning
+from seal_assess.prose import joined
+
+RECENT_YEARS = 5
+_WELL_ABOVE = 1.25
+
+
+def _derived(result: Fit | Posterior) -> Mapping[str, Estimate | None]:
+    if isinstance(result, Fit) or result.density_curves is None:
+        return result.derived if isinstance(result, Fit) else {}
+    found = {row.quantity: Estimate(row.median, row.sd, row.lower, row.upper) for row in result.summary}
+    return {name: found.get(name) for name in ("K", "r_max")}
+
+
+def _growth_warnings(assumed: float, fitted: Estimate | None) -> list[Note]:
+    if fitted is None or assumed <= _WELL_ABOVE * fitted.estimate:
+        return []
+    text = (
+        f"PBR takes r_max as {assumed:g} for the highest growth rate, but the model gives {fitted.estimate:.3f}. PBR "
+        "may "
+        "be too high for this stock."
+    )
+    return [result_warning(text, "Consider a lower advice.r_max.")]
+
+
+def _with_recent_drivers(advice: Advice, result: Fit | Posterior) -> Advice:
+    """By default the drivers snap to their average after the data, which can flatter a stock or malign it."""
+    settings = advice.config.settings
+    recent = {"recent": RECENT_YEARS}
+    if (
+        not isinstance(settings, AgeStructuredSettings)
+        or not len(advice.config.data.drivers)
+        or settings.forecast.drivers == recent
+    ):
+        return advice
+    try:
+        config = advice.config.with_changes({"forecast.drivers": recent})
+    except InputError:
+        note = Note(
+            "The change in adults (D) under recent drivers is not given, because a driver has no value in "
+            f"the last {RECENT_YEARS} years."
+        )
+        return replace(advice, notes=(*advice.notes, note))
+    forecaster = forecaster_of(result, config)
+    solved = dict(advice.solved)
+    for name, option in advice.options.items():
+        if option:
+            solved[name] = replace(option, recent_depletion=forecaster.under(option.catch).depletion)
+    return replace(advice, solved=solved)
+
+
+def _with_wider_prior(advice: Advice, fit: Fit | None) -> Advice:
+    wider = fit and wider_fit_if_it_differs(fit)
+    if not wider:
+        return advice
+    if advice_settings(advice.config).n_max == "K" and wider.derived.get("K") is None:
+        text = "Under a ten times wider prior on N_init there is no K, so that prior gives no reference points."
+        return replace(advice, notes=(*advice.notes, Note(text, "warning")))
+    return replace(advice, wider_prior=advise_fit(wider))
+
+
+def _check_solutions(config: Config, solutions: tuple[Solution, ...]) -> list[Check]:
+    """For advice from a fit, which knows only one of them."""
+    text = "Advice from a fit uses only the first. Use the posterior, which weights them."
+    return [Check("solutions", False, f"{solutions_in_words(config, solutions)} {text}")] if solutions else []
+
+
+def checked_advice(
+    result: Fit | Posterior, planner: Planner, resources: Resources, solutions: tuple[Solution, ...] = ()
+) -> Advice:
+    """The result has converged, and a fit has been through `check_fit`. `solutions` are those found beside a fit."""
+    config = result.config
+    sampled = isinstance(result, Posterior)
+    fit = result if isinstance(result, Fit) else result.laplace
+    derived = _derived(result)
+    found = result.solutions if isinstance(result, Posterior) else solutions
+    advice = advise_on(planner, result.checks, several_solutions=bool(found))
+    advice = _with_wider_prior(_with_recent_drivers(advice, result), fit)
+    assumptions = assumptions_of(result, resources)
+    capacity = derived.get("K") or (fit.derived.get("K") if fit else None)
+    untried = skipped(config, "it needs more runs. Call `seal_assess.advise` with `alternatives=True`")
+    return replace(
+        advice,
+        derived=derived,
+        checks=(
+            *result.checks,
+            *_check_solutions(config, solutions),
+            check_posterior(sampled),
+            *advice.checks,
+            *untried,
+        ),
+        notes=(
+            *advice.notes,
+            *setting_notes(config, sampled),
+            *age_notes(config, advice.data_status),
+            *(capacity_warnings(planner, capacity) if advice.standing else ()),
+            *assumption_warnings(config, assumptions),
+            *_growth_warnings(advice_settings(config).r_max, derived.get("r_max")),
+            *result.notes,
+        ),
+        starts=result.starts,
+        seed=result.seed,
+        assumptions=assumptions,
+        solutions=found,
+        fit=fit,
+        posterior=result if isinstance(result, Posterior) else None,
+    )
+
+
+def with_alternatives(advice: Advice, result: Fit | Posterior, planner: Planner, resources: Resources) -> Advice:
+    """With the checks `status_robust` and `quota_robust`."""
+    config = with_method(result.config, isinstance(result, Posterior))
+    others = [each for each in advice.checks if each.name not in NAMES]
+    variations, notes = variations_of(config)
+    if advice.standing is None:
+        return replace(advice, checks=(*others, *without_status(config, advice.advised.total == 0)))
+    subject = Subject({"": result}, {"": 1.0}, planner, advice.data_status, advice.advised_option)
+    alternatives, checks, warnings = run_alternatives(subject, variations, resources)
+    if not alternatives and any(advice_settings(config).alternatives.values()) and not are_wanted(config):
+        notes = [Note(f"advice.alternatives is not used, since {joined(NAMES)} are both null.", "warning")]
+    return replace(
+        advice, alternatives=alternatives, checks=(*others, *checks), notes=(*advice.notes, *notes, *warnings)
+    )
+
+
+def advise(result: Fit | Posterior, *, alternatives: bool = False, jobs: int | None = None) -> Advice:
+    """Catch options and the control rule's advice. Raises FitError for a result that has not converged.
+
+    With `alternatives`, the advice is repeated under other priors and assumptions, on `jobs` cores or on all.
+    """
+    resources = Resources(workers_for(jobs))
+    check_counts(jobs=resources.workers)
+    result = check_fit(result) if isinstance(result, Fit) else result
+    planner = Planner(forecaster_of(result, result.config))
+    if not alternatives:
+        return checked_advice(result, planner, Resources())
+    advice = checked_advice(result, planner, resources, solutions_beside(result))
+    return with_alternatives(advice, result, planner, resources)
+
+
+def _without_quota(failed: Posterior, fit: Fit, resources: Resources) -> Advice:
+    """The fit's approximation is worst where the sampler fails, so its options are shown, and none is advised."""
+    message = f"The sampler did not converge. {why_not_converged(failed)}"
+    if not failed.solutions:
+        message += " For an approximate quota from the fit, use --no-posterior or set `advice.method: fit`."
+    # A failed check keeps `advise_on` from choosing an option, and from remarks on that choice.
+    checks = (*fit.checks, Check("posterior", False, message))
+    advice = checked_advice(replace(fit, checks=checks), Planner(forecaster_of(fit, fit.config)), resources)
+    sustainable = [each for each in advice.checks if each.name == "sustainable"]
+    return replace(
+        advice,
+        checks=(*checks, *sustainable, *without_status(fit.config, advice.advised.total == 0)),
+        wider_prior=None,
+        solutions=failed.solutions,
+    )
+
+
+def advice_from(estimation: Estimation, resources: Resources, *, alternatives: bool = True) -> Advice:
+    """Raises FitError if there are neither draws nor a fit."""
+    result = estimation.result
+    if isinstance(result, Posterior) and not result.converged and result.laplace and result.laplace.converged:
+        return _without_quota(result, result.laplace, resources)
+    planner = estimation.planner
+    advice = checked_advice(result, planner, resources, solutions_beside(result))
+    return with_alternatives(advice, result, planner, resources) if alternatives else advice

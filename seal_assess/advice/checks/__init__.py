@@ -1,0 +1,1 @@
+"""What an advice rests on, and what a failed check means."""

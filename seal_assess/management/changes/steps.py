@@ -1,0 +1,191 @@
+"""Runs the steps from an earlier advice to the present one, and finds those that mattered most."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from seal_assess.advice.estimation import Estimations, why_failed
+from seal_assess.advice.from_planner import advise_on
+from seal_assess.advice.options import rounded_down
+from seal_assess.advice.pool import Pool, estimate_members
+from seal_assess.advice.result import Advice
+from seal_assess.advice.rule import DataStatus
+from seal_assess.errors import FitError, InputError
+from seal_assess.inference.fitting.uncertainty import Band
+from seal_assess.inference.sampling.chains import Chains, Resources
+from seal_assess.inputs.config import Config
+from seal_assess.management.changes.plan import Planned, StepName, with_grace
+from seal_assess.management.changes.previous import Previous
+from seal_assess.management.changes.procedure import EarlierProcedure
+from seal_assess.result import Cells
+
+_BEYOND_CHANCE = 2  # Monte Carlo errors of a difference.
+_NOTABLE_STOCK = 0.03  # A smaller change in the stock is not named as a cause.
+_SECOND_CAUSE = 1 / 3  # Of the first.
+
+
+class Step(NamedTuple):
+    """One with a `failure` has no figures."""
+
+    name: StepName
+    total: float | None = None  # The stock in the last data year of the previous advice.
+    relative: float | None = None  # The stock over Nmax, in the step's own last data year. None with no status.
+    rule: str | None = None  # The row of the control rule.
+    quota: float | None = None
+    error: float | None = None  # The Monte Carlo error of the quota.
+    data_status: DataStatus | None = None
+    course: tuple[list[int], Band] | None = None  # The stock in the data years.
+    failure: str | None = None
+
+    @property
+    def printed_quota(self) -> int | None:
+        return None if self.quota is None else rounded_down(self.quota, self.error)
+
+    def cells(self) -> Cells:
+        figures = {name: getattr(self, name) for name in ("total", "relative", "rule", "quota")}
+        return {"step": self.name, **figures, "monte_carlo_se": self.error, "failure": self.failure}
+
+
+class Move(NamedTuple):
+    """From one step with a result to the next."""
+
+    names: tuple[StepName, ...]  # Of the later one, after any that had no result.
+    before: Step
+    after: Step
+
+    @property
+    def within_error(self) -> bool:
+        """Whether chance in the draws could explain a difference between the quotas."""
+        if self.before.quota is None or self.after.quota is None:
+            return False
+        error = math.hypot(self.before.error or 0.0, self.after.error or 0.0)
+        return abs(self.after.quota - self.before.quota) < _BEYOND_CHANCE * error
+
+    @property
+    def of_quota(self) -> float:
+        """The size of the change, or zero if it may be chance."""
+        before, after = self.before.printed_quota, self.after.printed_quota
+        if before == after or self.within_error:
+            return 0.0
+        return math.inf if before is None or after is None else abs(after - before)
+
+    @property
+    def of_stock(self) -> float:
+        before, after = self.before.total, self.after.total
+        change = abs(after / before - 1) if before and after is not None else 0.0
+        return change if change >= _NOTABLE_STOCK else 0.0
+
+
+def published_step(previous: Previous) -> Step:
+    stored = previous.advice
+    status = stored.status
+    return Step(
+        "previous_advice",
+        status.total.estimate if status else None,
+        status.relative.estimate if status and status.relative and status.place else None,
+        (stored.by_rule or stored.advised).rule,
+        stored.advised.total,
+        previous.error,
+    )
+
+
+def step_of(name: StepName, advice: Advice, year: int) -> Step:
+    option = advice.advised_option
+    rows = (advice.years >= advice.config.data.first_year) & (advice.years <= advice.config.data.last_year)
+    years = advice.years[rows].tolist()
+    stock = Band(*(column[rows] for column in advice.unhunted_stock))
+    return Step(
+        name,
+        stock.at(years.index(year)).estimate if year in years else None,
+        advice.relative.estimate if advice.standing else None,
+        advice.rule_result.rule,
+        advice.advised.total,
+        option.monte_carlo_se if option else None,
+        advice.data_status,
+        (years, stock),
+    )
+
+
+class Stepper:
+    """Steps that differ only in the settings of the advice share their draws."""
+
+    def __init__(
+        self, present: Advice, previous: Previous, year: int, procedure: EarlierProcedure | None, resources: Resources
+    ) -> None:
+        self._present = present
+        self._previous = previous
+        self._year = year
+        self._procedure = procedure
+        drawn = (each.posterior.chains for each in present.models.values() if each.posterior)
+        self._chains: dict[str, Chains] = {each.key: each for each in drawn if each}
+        self._resources = resources._replace(stored=self._chains.get)
+
+    def _advice(self, configs: dict[str, Config], planned: Planned, estimations: Estimations) -> Advice:
+        if "" in configs:
+            found = {"": estimations(configs[""])}
+            if not found[""].result.converged:
+                raise FitError(why_failed(found[""].result))
+            advice = advise_on(found[""].planner, found[""].result.checks)
+        else:
+            found = estimate_members(configs, estimations.starts, estimations.seed, self._resources)
+            shares = {name: each.weight for name, each in planned.models.items()}
+            advice = Pool(found, shares, next(iter(configs.values()))).advice()
+        drawn = (getattr(each.result, "chains", None) for each in found.values())
+        self._chains |= {each.key: each for each in drawn if each}
+        return advice
+
+    def _step(self, planned: Planned) -> Step:
+        # With the earlier seed, the first step shows only what has changed in the program.
+        source = self._previous.advice if planned.name == "earlier_inputs" else self._present
+        estimations = Estimations(source.starts or 1, source.seed or 0, self._resources)
+        like = self._present.own_config
+        configs = {name: with_grace(each, planned.grace).config(like) for name, each in planned.models.items()}
+        step = step_of(planned.name, self._advice(configs, planned, estimations), self._year)
+        if self._procedure is None:
+            return step
+        quota = self._procedure.quota(next(iter(configs.values())), planned.grace, estimations)
+        return step._replace(quota=quota.total, error=quota.error)
+
+    def _step_or_failure(self, planned: Planned) -> Step:
+        try:
+            return self._step(planned)
+        except FitError:
+            return Step(planned.name, failure="The model has no valid result with these inputs.")
+        except InputError:
+            return Step(planned.name, failure="The earlier settings cannot be used with these inputs.")
+
+    def run(self, plan: Sequence[Planned]) -> list[Step]:
+        """The last step has the present inputs, so its figures are those of the present advice."""
+        steps = [*map(self._step_or_failure, plan[:-1]), step_of(plan[-1].name, self._present, self._year)]
+        names = [each.name for each in steps]
+        if "older_data" in names:
+            place = names.index("older_data")
+            before, after = steps[place - 1 : place + 1]
+            if not self._has_aged(before, after):
+                steps[place - 1 : place + 1] = [after._replace(name=before.name)]
+        return steps
+
+    def _has_aged(self, before: Step, after: Step) -> bool:
+        if before.data_status is None or after.data_status is None:
+            return before.failure != after.failure
+        classes = {(each.data_rich, each.recent_accurate_survey) for each in (before.data_status, after.data_status)}
+        return len(classes) > 1 or bool(self._procedure and Move((), before, after).of_quota)
+
+
+def _moves(steps: Sequence[Step]) -> Iterator[Move]:
+    before = steps[0]
+    names: list[StepName] = []
+    for step in steps[1:]:
+        names.append(step.name)
+        if not step.failure:
+            yield Move(tuple(names), before, step)
+            before = step
+            names = []
+
+
+def main_causes(steps: Sequence[Step]) -> list[Move]:
+    """The one or two largest changes in the quota. If the quota never changes, those in the stock."""
+    moves = list(_moves(steps))
+    size = "of_quota" if any(each.of_quota for each in moves) else "of_stock"
+    ranked = sorted((each for each in moves if getattr(each, size)), key=lambda each: -getattr(each, size))
+    return [each for each in ranked[:2] if getattr(each, size) >= _SECOND_CAUSE * getattr(ranked[0], size)]

@@ -1,0 +1,119 @@
+"""What a closed loop has shown, in sentences."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from seal_assess.advice.checks.meanings import meaning_of
+from seal_assess.management.closed_loop.meaning import meaning_of_safe, reservations, rising_risk, scope_in_words
+from seal_assess.management.closed_loop.risks import Outcome
+from seal_assess.management.closed_loop.tested import Tested
+from seal_assess.management.closed_loop.trials import Prepared
+from seal_assess.management.closed_loop.tuning import Tuned
+from seal_assess.management.closed_loop.verdicts import DEPLETED, ICES_RISK, Word, overall
+from seal_assess.notes import Note
+from seal_assess.prose import about, joined
+
+_MANY_FAILURES = 0.1
+
+Outcomes = Mapping[str, Mapping[str, Outcome]]  # By procedure, and by operating model.
+
+
+def verdicts(outcomes: Outcomes, reference: Sequence[str]) -> dict[str, Word]:
+    return {name: overall(found[model].verdict.word for model in reference) for name, found in outcomes.items()}
+
+
+def _having(word: Word, found: Mapping[str, Outcome], models: Sequence[str]) -> list[str]:
+    return [model for model in models if found[model].verdict.word == word]
+
+
+def mean_catch_in_words(found: Mapping[str, Outcome], reference: Sequence[str]) -> str:
+    catches = [found[model].scores.mean_catch for model in reference]
+    return " to ".join(dict.fromkeys(about(each, each / 10) for each in (min(catches), max(catches))))
+
+
+def verdict_in_words(name: str, found: Mapping[str, Outcome], tested: Tested) -> tuple[str, str]:
+    """The verdict, and what is to be said beside it."""
+    if unsafe := _having("unsafe", found, tested.reference):
+        return f"{name} is unsafe in {joined(unsafe)}.", reservations(tested, name)
+    if undecided := _having("undecided", found, tested.reference):
+        hardest = max((found[model].verdict for model in undecided), key=lambda each: each.replicates_needed or 1e99)
+        return f"{name} is undecided in {joined(undecided)}.", f"{hardest.reason} {reservations(tested, name)}"
+    return f"{name} is safe {scope_in_words(tested)}.", reservations(tested, name)
+
+
+def _of_procedure(name: str, found: Mapping[str, Outcome], tested: Tested) -> str:
+    scores = [found[model].scores for model in tested.reference]
+    figures = (
+        f"Its added_risk is at most {max(each.added_risk for each in scores):.3f}, its prob_halved at most "
+        f"{max(each.prob_halved for each in scores):.3f}, and its mean catch "
+        f"{mean_catch_in_words(found, tested.reference)} seals a year."
+    )
+    return " ".join([*verdict_in_words(name, found, tested), figures])
+
+
+def ices_finding(tested: Tested) -> Note:
+    meeting = [name for name, each in tested.procedures.items() if each.meets_ices]
+    met = f"it is met by {joined(meeting)}" if meeting else "no procedure meets it, not even zero catch"
+    return Note(f"The criterion of ICES is a prob3 of at most {ICES_RISK:g}. Over the whole reference set, {met}.")
+
+
+def safety_findings(outcomes: Outcomes, tested: Tested) -> Iterator[Note]:
+    hunts = {name: found for name, found in outcomes.items() if name != "zero"}
+    none_safe = all(tested.procedures[name].verdict != "safe" for name in hunts)
+    opening = "No hunt is shown to be safe in the reference set. " if none_safe else ""
+    yield Note(opening + meaning_of_safe(tested))
+    yield from (Note(_of_procedure(name, found, tested)) for name, found in hunts.items())
+    yield ices_finding(tested)
+    yield from (note for name in hunts if (note := rising_risk(tested, name)))
+
+
+def tuning_finding(tuned: Tuned) -> Note:
+    setting = f"{tuned.procedure}.{tuned.key}"
+    if tuned.value is None:
+        return Note(
+            f"There is no tuned value of {setting}: {tuned.reason}. The results are for its value in the config.",
+            "warning",
+        )
+    if not tuned.limited:
+        text = f"Tuning found no limit: the risk is low even with {setting} at {tuned.value:g}, the most tried."
+        return Note(f"{text} Check that the operating models can show a risk at all.", "warning")
+    return Note(
+        f"The tuned value of {setting} is {tuned.value:g}. It was confirmed on replicates that were not used to find "
+        f"it (set {tuned.attempts[-1].set}), and all results are from those."
+    )
+
+
+def limitations(outcomes: Outcomes, prepared: Mapping[str, Prepared], replicates: int) -> Iterator[Note]:
+    reasons: dict[str, list[str]] = {}
+    for model, each in prepared.items():
+        conditions = each.conditions
+        if conditions.starts_depleted:
+            reasons.setdefault(DEPLETED, []).append(model)
+        if conditions.obstacle:
+            text = f"no hunt can be called safe, and no result can be used as a quota: {conditions.obstacle}"
+            reasons.setdefault(text, []).append(model)
+        if conditions.independent < replicates:
+            text = (
+                f"the draws are worth only {conditions.independent:,.0f} independent replicates, and the intervals "
+                "allow for that. For more, raise sample.max_draws"
+            )
+            reasons.setdefault(text, []).append(model)
+    yield from (Note(f"In {joined(models)}, {reason}.", "warning") for reason, models in reasons.items())
+    for name, found in outcomes.items():
+        if (failed := max(each.scores.failed_fits for each in found.values())) > _MANY_FAILURES:
+            text = f"{name}: up to {failed:.0%} of its assessments failed or gave no quota."
+            yield Note(f"{text} The last quota then holds once, and a second failure closes the hunt.", "warning")
+
+
+def failed_check_notes(prepared: Mapping[str, Prepared]) -> Iterator[Note]:
+    failures: dict[tuple[str, ...], list[str]] = {}
+    for model, each in prepared.items():
+        if each.draws.failed_checks:
+            failures.setdefault(tuple(each.draws.failed_checks), []).append(model)
+    for names, models in failures.items():
+        titles = f"the check{'s' if names[1:] else ''} {joined(meaning_of(name).subject for name in names)}"
+        text, plain = (
+            f"As an assessment, the model behind {joined(models)} fails {checks}. It is used here only as one possible "
+            "description of the stock."
+            for checks in (joined(names), titles)
+        )
+        yield Note(text, plain=plain)

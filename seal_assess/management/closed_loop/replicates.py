@@ -1,0 +1,106 @@
+"""Some replicates of one procedure in one operating model."""
+
+import base64
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from seal_assess.advice.timing import advice_settings
+from seal_assess.arrays import Floats
+from seal_assess.inputs.config import Config
+from seal_assess.management.closed_loop.design import Candidate, Design, design_of, simulated_years
+from seal_assess.management.closed_loop.loop import simulate
+from seal_assess.management.closed_loop.refitting import Today, replicate_by_replicate
+from seal_assess.management.simulation.future import Streams
+from seal_assess.management.simulation.operating import mse_settings
+from seal_assess.management.simulation.stocks import SimulatedStocks
+from seal_assess.observations.plans import lognormal_errors
+from seal_assess.procedures.rules import all_at_once
+
+PREDICTING = 4000  # Replicates. They are enough for an interval, and more would only fill the memory.
+
+
+class Runs(NamedTuple):
+    """Every array has a row for each replicate, but the last two have only the first `PREDICTING` of them."""
+
+    n_max: Floats
+    total: Floats  # From the last data year on.
+    quotas: Floats  # By simulated year.
+    landed: Floats
+    decided: Floats  # For each decision, the quota before any limit on its rise; NaN where there was none.
+    errors: Floats  # For each decision, the relative error of the estimated total; NaN where there was none.
+    reported: Floats  # What the table of catches would show in each simulated year, in adult equivalents.
+    surveys: dict[str, Floats]  # For each series: what a survey would have found in each simulated year.
+
+
+def joined_runs(parts: Sequence[Runs], count: int) -> Runs:
+    """The first `count` replicates of them all."""
+    arrays = (np.concatenate(each)[:count] for each in zip(*(part[:-1] for part in parts), strict=True))
+    surveyed = [part.surveys for part in parts if part.surveys]
+    surveys = {name: np.concatenate([each[name] for each in surveyed])[:count] for name in parts[0].surveys}
+    return Runs._make((*arrays, surveys))
+
+
+def _surveys(stocks: SimulatedStocks, design: Design) -> dict[str, Floats]:
+    found: dict[str, Floats] = {}
+    for place, (name, kind) in enumerate(stocks.config.data.observed.items()):
+        if kind.is_survey and kind.is_fitted:
+            stream = stocks.streams.of_kind(place)
+            found |= kind.future_surveys(design.plans[name], stocks.population(), stream, stream.years)
+    return found
+
+
+def run(base: Config, stocks: SimulatedStocks, candidate: Candidate, today: Today, with_surveys: bool) -> Runs:
+    design = design_of(base, stocks.config, candidate)
+    stocks.restart(with_ages=candidate.refits)
+    if candidate.refits:
+        procedure = replicate_by_replicate(candidate, today, stocks, design)
+    else:
+        procedure = all_at_once(candidate, stocks, design)
+    implementation = mse_settings(stocks.config).implementation
+    errors = np.full((len(stocks.today), len(stocks.streams.years)), implementation.factor)
+    if implementation.cv:
+        errors *= lognormal_errors(implementation.cv, stocks.streams.implementation.normals())
+    simulated = simulate(stocks, procedure, design.management, errors)
+
+    total = np.column_stack((stocks.today, stocks.yearly["total"]))
+    decided, estimates = np.zeros((2, len(total), len(simulated.decisions)))
+    for column, decisions in enumerate(simulated.decisions.values()):
+        decided[:, column] = decisions.quota
+        estimates[:, column] = decisions.estimate
+    true = np.maximum(total[:, np.array(list(simulated.decisions)) - base.data.last_year], 1.0)
+    misses = np.round(estimates / true - 1, 4)
+    reported = np.zeros((0, len(stocks.streams.years)))
+    surveys = {}
+    if with_surveys and stocks.streams.replicates.start < PREDICTING:
+        pups, adults = stocks.landed / np.reshape(stocks.hunt.recovery, (2, 1, 1)) + stocks.outside
+        reported = adults + pups / advice_settings(base).pups_per_adult
+        surveys = _surveys(stocks, design)
+    return Runs(stocks.n_max, total, simulated.quotas, simulated.landed, decided, misses, reported, surveys)
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Runs as the row of a job."""
+
+    packed: str
+    series: list[str]
+
+    def runs(self) -> Runs:
+        with np.load(io.BytesIO(base64.b64decode(self.packed))) as file:
+            arrays = list(file.values())
+        count = len(Runs._fields) - 1
+        return Runs._make((*arrays[:count], dict(zip(self.series, arrays[count:], strict=True))))
+
+
+def run_batch(
+    base: Config, operating: Config, candidate: Candidate, today: Today, points: Floats, seed: int, first: int
+) -> Batch:
+    streams = Streams(seed, range(first, first + len(points)), simulated_years(base))
+    runs = run(base, SimulatedStocks(operating, points, streams), candidate, today, with_surveys=True)
+    file = io.BytesIO()
+    np.savez_compressed(file, *runs[:-1], *runs.surveys.values())
+    return Batch(base64.b64encode(file.getvalue()).decode(), list(runs.surveys))

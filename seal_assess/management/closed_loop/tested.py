@@ -1,0 +1,120 @@
+"""The record in mse.json of what was tested, from which `advice --tested` later works."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from seal_assess.errors import InputError
+from seal_assess.inputs.results import Open, read_document
+from seal_assess.management.closed_loop.predictions import Interval
+from seal_assess.management.closed_loop.verdicts import ICES_RISK, Word
+from seal_assess.reading.formats.yaml_file import Origins
+from seal_assess.reading.validation import validate
+
+
+class Monitoring(Open):
+    """The plan of one series of surveys."""
+
+    years: list[int]
+    every: int | None  # None where the years were listed.
+    lag: int
+    cv: float | None  # None where the series states no error.
+
+
+class TestedProcedure(Open):
+    verdict: Word
+    settings: dict[str, Any] | None  # None for a Python function, which a file cannot hold.
+    config: dict[str, Any] = Field(default_factory=dict)  # What it fits, or the part of `advice` that it uses.
+    function: str | None = None  # A digest of that function's source.
+    review: int | None = None
+    meets_ices: bool | None = None  # In the whole reference set.
+    robustness: dict[str, Word] = Field(default_factory=dict)
+    still_rising: list[str] = Field(default_factory=list)  # The reference models in which its risk is.
+    # These three are by reference model.
+    surveys: dict[str, dict[str, Interval]] = Field(default_factory=dict)
+    monitoring: dict[str, dict[str, Monitoring]] = Field(default_factory=dict)
+    catches: dict[str, list[float]] = Field(default_factory=dict)
+
+
+class ReferenceModel(Open):
+    code: str
+    misfits: list[str]  # The checks of its fit to the data that failed.
+    settings: dict[str, Any]
+
+
+class RealData(Open):
+    """Of the years up to the test."""
+
+    total: float  # The smallest median stock of any reference model, in the last year.
+    survey_errors: list[float]  # For each of `Tested.surveys`, in its own units.
+    catches: list[tuple[int, float, float]]
+    pups_per_adult: float
+    digests: dict[str, str]  # By table.
+
+
+class Tested(Open):
+    stock: str
+    last_year: int
+    surveys: list[tuple[str, int, float]]  # The real ones.
+    procedures: dict[str, TestedProcedure]
+    risk: float
+    years: int
+    reference: list[str]
+    # Version 0.3 did not store these two.
+    models: dict[str, ReferenceModel] | None = None
+    data: RealData | None = None
+
+
+def read_tested(path: Path) -> Tested:
+    path = path / "mse.json" if path.is_dir() else path
+    suggestion = "Give an mse.json from `seal-assess mse`."
+    document = read_document(path, suggestion)
+    if document.get("study") != "mse":
+        raise InputError(f"{path}: is not the result of a closed loop. {suggestion}")
+    try:
+        record = document.get("tested") or _of_version_0_2(document)
+        if "risk" not in record:
+            record = _of_version_0_3(document, record)
+    except (KeyError, TypeError, AttributeError):
+        raise InputError(f"{path}: is not as seal-assess wrote it. Run `seal-assess mse` again.") from None
+    return validate(Tested, record, Origins(str(path)))
+
+
+def _of_version_0_2(document: Mapping[str, Any]) -> dict[str, Any]:
+    """That version stored the settings only. Its score could call a collapse safe, so its verdicts do not count."""
+    procedures = {name: each for name, each in document["config"]["mse"]["procedures"].items() if each}
+    if tuned := document["tuned"]:
+        settings = procedures[tuned["procedure"]]
+        block = settings["changes"] if tuned["key"].startswith("changes.") else settings
+        block[tuned["key"].removeprefix("changes.")] = tuned["value"]
+    stored = {name: {"verdict": "undecided", "settings": each} for name, each in procedures.items()}
+    return {"stock": document["stock"]["name"], "last_year": 0, "surveys": [], "procedures": stored}
+
+
+def _of_version_0_3(document: Mapping[str, Any], record: Mapping[str, Any]) -> dict[str, Any]:
+    """With what that version stored elsewhere in the file."""
+    settings = document["config"]["mse"]
+    reference = [row for row in document["rows"] if row.get("set", "reference") == "reference"]
+    procedures = {
+        name: each
+        | {
+            "review": settings["review"],
+            "meets_ices": all(row["prob3"] <= ICES_RISK for row in reference if row["procedure"] == name),
+            "robustness": {
+                row["operating_model"]: row["verdict"]
+                for row in document["rows"]
+                if row["procedure"] == name and row.get("set") == "robustness"
+            },
+        }
+        for name, each in record["procedures"].items()
+    }
+    models = list(dict.fromkeys(row["operating_model"] for row in reference))
+    return {
+        **record,
+        "procedures": procedures,
+        "risk": settings["risk"],
+        "years": settings["years"],
+        "reference": models,
+    }

@@ -1,0 +1,222 @@
+"""Warnings about settings that a closed loop does not use, or that probably do not mean what they say."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from seal_assess.advice.timing import first_catch_year
+from seal_assess.inputs.config import Config
+from seal_assess.inputs.differences import differences, is_within
+from seal_assess.inputs.settings.advice import AdviceSettings
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.forecast import plan_notes
+from seal_assess.management.closed_loop.design import Candidate, design_of, interim_by_year, simulated_years
+from seal_assess.management.simulation.operating import OperatingModel, mse_settings
+from seal_assess.models.catalogue import model_notes
+from seal_assess.notes import Note
+from seal_assess.observations.kind import Kind
+from seal_assess.observations.kinds import all_kinds
+from seal_assess.observations.plans import Plan, lag_of
+from seal_assess.observations.pup_surveys import PupSurveys
+from seal_assess.prose import joined
+from seal_assess.studies.changed import is_inherited
+from seal_assess.years import list_years
+
+_OF_OTHER_COMMANDS = ("sweep", "ensemble", "sensitivity", "intervals", "forecast.catch", "forecast.years")
+_OF_ADVICE_ALONE = tuple(
+    f"advice.{key}" for key in ("options", "trend_surveys", "pups_per_adult", "alternatives", "adopted")
+)
+_OF_EVERY_LOOP = ("n_max", "pup_share", "first_catch_year", "interim_catch", "current_years", "method")
+_OF_PUP_INDEX = ("year", "recent_years")
+_LIKE_A_SHARE = 0.5  # A smaller factor was probably meant as a share to add.
+_LIKE_A_SHARE_OF_BIRTHS = 0.25  # Births have been seen to halve.
+_LIKE_A_PERCENTAGE = 5.0
+
+
+def _unused(keys: Collection[str], advice: str) -> Iterator[str]:
+    if keys:
+        yield f"{joined(keys)} {'are' if len(keys) > 1 else 'is'} not used in the closed loop. {advice}"
+
+
+def _factor(key: str, value: float, smallest: float = _LIKE_A_SHARE) -> Iterator[str]:
+    if 0 < value < smallest or value >= _LIKE_A_PERCENTAGE:
+        meant = value if value < 1 else value / 100
+        yield (
+            f"{key} is {value:g}. It is a factor, so the true value is multiplied by {value:g}. "
+            f"For {meant:.0%} more, write {1 + meant:g}; for {meant:.0%} less, write {max(1 - meant, 0):g}."
+        )
+
+
+def _of_plan(key: str, plan: Plan, years: range) -> Iterator[str]:
+    yield from _factor(f"{key}.bias", getattr(plan, "bias", 1.0))
+    if lag_of(plan) >= len(years):
+        yield f"{key}.lag is so long that no result is known within the simulated years."
+    if plan.years is not None and (plan.first or plan.every not in (None, Plan().every)):
+        yield f"{key} has a list of `years`, so its `every` and `first` are not used."
+    listed = [plan.first] if plan.first and plan.years is None else plan.years or ()
+    if outside := [year for year in listed if year not in years]:
+        yield f"{key}: nothing is observed in {list_years(outside)}, since {list_years(years)} are simulated."
+
+
+def _of_world(config: Config) -> Iterator[str]:
+    """Of the keys that an operating model may change."""
+    settings = config.require(AgeStructuredSettings, "A closed loop")
+    years = simulated_years(config)
+    future = settings.mse.future
+    for kind in all_kinds():
+        if plan := getattr(settings.mse, kind.plan_key()):
+            yield from _of_plan(f"mse.{kind.plan_key()}", plan, years)
+    yield from _factor("mse.implementation.factor", settings.mse.implementation.factor)
+    if future.unreported >= 1:
+        yield (
+            f"mse.future.unreported is {future.unreported:g}. It is a share, so {1 + future.unreported:g} times the "
+            "catch is killed. For 20% on top of the catch, write 0.2."
+        )
+    if future.drivers == "resampled" and not settings.acting_drivers:
+        yield "mse.future.drivers is not used, since this model has no driver term."
+    elif future.drivers == "resampled" and settings.forecast.drivers != "average":
+        yield "forecast.drivers does not act on the simulated stock, since mse.future.drivers is resampled."
+    for change in future.changes:
+        key = f"mse.future.changes: the factor on {change.rate}"
+        yield from _factor(key, change.factor, _LIKE_A_SHARE_OF_BIRTHS if change.rate == "births" else _LIKE_A_SHARE)
+        if change.first and change.first not in years:
+            effect = "has no effect" if change.first > years.start else f"acts only from {years.start} on"
+            yield f"mse.future.changes: the change of {change.rate} from {change.first} {effect}."
+    if settings.mse.truth == "estimate" and settings.sample != type(settings.sample)():
+        yield "The block `sample` is not used in the closed loop, since mse.truth is estimate."
+
+
+def _uses(candidate: Candidate, kind: type[Kind]) -> bool:
+    if candidate.function or candidate.settings.rule == "assessed":
+        return bool(candidate.function) or kind.is_wanted(candidate.config.data.observed[kind.name].options)
+    return candidate.settings.rule == "pup_index" and kind.name == "pup_surveys"
+
+
+def _plans_of_no_use(config: Config, candidates: Collection[Candidate]) -> Iterator[str]:
+    for kind in all_kinds():
+        plan = getattr(mse_settings(config), kind.plan_key())
+        if kind is PupSurveys and not len(config.data.pup_surveys):
+            # The plan of the surveys then stands in for that of any index which has none of its own.
+            followed = any(getattr(mse_settings(config), each.plan_key()) is None for each in config.data.surveys)
+            idle = [
+                f"mse.survey.{key}"
+                for key in differences(kind.plan().model_dump(), plan.model_dump())
+                if key == "cv" or not followed
+            ]
+            yield from _unused(idle, "This stock has no pup surveys. Set it under mse.indices.")
+        elif plan and (kind.block or plan != kind.plan()):
+            # Surveys are predicted for later comparison, whatever the procedures use.
+            if not (any(_uses(each, kind) for each in candidates) or (kind.is_survey and not kind.block)):
+                yield f"mse.{kind.plan_key()} is not used, since no procedure fits {kind.label}s."
+            elif not config.data.observed[kind.name].can_be_sampled(plan):
+                yield f"mse.{kind.plan_key()} is not used, since there are too few real {kind.label}s to follow."
+
+
+def _of_config(config: Config, candidates: Collection[Candidate]) -> Iterator[str]:
+    settings = config.require(AgeStructuredSettings, "A closed loop")
+    years = simulated_years(config)
+    if settings.forecast.catch:
+        yield from _unused(["forecast.catch"], "Give catches that are already taken as advice.interim_catch.")
+    given = list(differences(AdviceSettings().model_dump(), settings.advice.model_dump(), "advice"))
+    if any(each.refits for each in candidates):
+        unused = [
+            key for key in given if is_within(key, _OF_ADVICE_ALONE) and not any(each.function for each in candidates)
+        ]
+    else:
+        used = _OF_EVERY_LOOP + (_OF_PUP_INDEX if any(each.settings.rule == "pup_index" for each in candidates) else ())
+        unused = [key for key in given if key.split(".")[1] not in used]
+    yield from _unused(unused, "Only `advice`, or a procedure that refits, has a use for that.")
+    asks_for_draws = (config.written.get("advice") or {}).get("method") == "posterior"
+    if asks_for_draws and any(each.refits and not each.function for each in candidates):
+        yield from _unused(["advice.method"], "An assessed procedure takes its probabilities from the fit.")
+    interim = settings.advice.interim_catch
+    if interim and not interim_by_year(config):
+        yield "advice.interim_catch is not used: there is no year between the data and advice.first_catch_year."
+    elif isinstance(interim, dict):
+        yield from plan_notes("advice.interim_catch", interim, years.start, first_catch_year(config) - 1)
+    if first_catch_year(config) not in years:
+        yield "advice.first_catch_year is after the last simulated year, so no quota is ever taken. Raise mse.years."
+
+
+def _of_operating_model(config: Config, model: OperatingModel) -> Iterator[str]:
+    changed = differences(config.resolved(), model.config.resolved())
+    unused = [
+        key
+        for key in changed
+        if is_within(key, (*_OF_OTHER_COMMANDS, "advice", "mse.operating_models", "mse.robustness"))
+        and not is_within(key, ("advice.n_max", "advice.current_years"))
+        and not is_within(key, ("mse.operating_models", "mse.robustness") if changed[key][1] is None else ())
+    ]
+    yield from _unused(unused, "An operating model describes the stock. A procedure's `changes` describe its advice.")
+
+
+def _of_procedure(config: Config, candidate: Candidate, models: Mapping[str, OperatingModel]) -> Iterator[str]:
+    settings = candidate.settings
+    own_keys = [f"mse.{kind.plan_key()}" for kind in all_kinds()]
+    changed = differences(config.resolved(), candidate.config.resolved())
+    unused = [
+        key
+        for key in changed
+        if is_within(key, (*_OF_OTHER_COMMANDS, *_OF_ADVICE_ALONE, "mse", "sample"))
+        and not is_within(key, (*own_keys, "mse.review"))
+    ]
+    if settings.changes.get("advice.method") == "posterior":
+        unused.append("advice.method")
+    yield from _unused(
+        unused,
+        "A procedure refits, and takes its probabilities from that fit. "
+        "The rest of `mse` belongs to the operating models.",
+    )
+    if timing := [key for key in changed if is_within(key, ("advice.first_catch_year", "advice.interim_catch"))]:
+        yield f"{joined(timing)} changes only this procedure's forecast, and not the loop's catches."
+    if "advice.pup_share" in settings.changes and settings.pup_share is not None:
+        yield "advice.pup_share under `changes` is not used, since the procedure has its own pup_share."
+    if settings.rule == "constant":
+        idle = [key for key in ("review", "max_change") if getattr(settings, key) is not None]
+        yield from _unused(idle, "A constant catch never changes.")
+    if settings.max_change and settings.max_change >= 1:
+        yield f"max_change is {settings.max_change:g}, a rise of {settings.max_change:.0%}. For 20%, write 0.2."
+    if settings.rule == "pup_index" and settings.full_above >= _LIKE_A_PERCENTAGE:
+        yield f"full_above is {settings.full_above:g}. It is a share of the reference, so for 70% write 0.7."
+    if settings.replicates and settings.replicates > mse_settings(config).replicates:
+        yield f"replicates is above mse.replicates, so only {mse_settings(config).replicates:,} are run."
+    for kind in all_kinds():
+        key = kind.plan_key()
+        if (own := getattr(settings, key)) is None:
+            continue
+        if not _uses(candidate, kind):
+            yield f"{key} is not used, since this procedure does not use {kind.label}s."
+        elif kind.is_survey and not len(candidate.config.data.observed[kind.name]):
+            yield f"{key} is not used, since the stock has no such observations."
+        yield from _of_plan(key, design_of(config, config, candidate).plans[kind.name], simulated_years(config))
+        for name, model in models.items():
+            of_model = differences(config.resolved()["mse"][key] or {}, model.config.resolved()["mse"][key] or {})
+            if both := [field for field in own if field in of_model]:
+                yield f"its {key}.{both[0]} replaces that of the operating model {name}."
+
+
+def loop_notes(config: Config, models: Mapping[str, OperatingModel], candidates: Mapping[str, Candidate]) -> list[Note]:
+    """Those of the config, and then what each operating model and each procedure adds to them."""
+
+    def of_world(each: Config) -> list[Note]:
+        warnings = (*_of_world(each), *_plans_of_no_use(each, candidates.values()))
+        return [*each.data.notes, *model_notes(each), *(Note(text, "warning") for text in warnings)]
+
+    shared = [*of_world(config), *(Note(text, "warning") for text in _of_config(config, candidates.values()))]
+    added: dict[Note, list[str]] = {}
+
+    def add(path: Sequence[str], changes: Mapping[str, Any], notes: Iterable[Note]) -> None:
+        for note in notes:
+            if note.level == "warning" and note not in shared and not is_inherited(note, changes):
+                added.setdefault(note, []).append(".".join(path))
+
+    for model in models.values():
+        own = (Note(text, "warning") for text in _of_operating_model(config, model))
+        add(model.path, model.changes, (*of_world(model.config), *own))
+    for name, candidate in candidates.items():
+        own = (Note(text, "warning") for text in _of_procedure(config, candidate, models))
+        notes = (*candidate.config.data.notes, *model_notes(candidate.config), *own)
+        add(("mse", "procedures", name), candidate.settings.changes, notes)
+    return [
+        *dict.fromkeys(shared),
+        *(Note(f"{joined(dict.fromkeys(places))}: {note}", "warning") for note, places in added.items()),
+    ]

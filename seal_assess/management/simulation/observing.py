@@ -1,0 +1,191 @@
+"""The observations that will be made of a simulated stock, and all that a procedure gets to see."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from seal_assess.advice.timing import advice_settings, first_catch_year, interim_catches
+from seal_assess.inputs.config import Config
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.tables.removals import COLUMNS
+from seal_assess.management.closed_loop.design import Design
+from seal_assess.management.simulation.future import values_in
+from seal_assess.management.simulation.stocks import SimulatedStocks
+from seal_assess.models.age_structured.series import future_value
+from seal_assess.observations.kinds import all_kinds
+from seal_assess.observations.plans import lag_of
+from seal_assess.observations.pooling import plus_ages
+from seal_assess.reading.columns import Rows, series_name
+from seal_assess.reading.table import Table
+
+_COLUMNS = {
+    "catches": ("year", "pups", "adults"),
+    "removals": COLUMNS,
+    **{kind.name: kind.columns for kind in all_kinds()},
+}
+
+
+def _extended(real: Table, name: str, rows: Sequence[tuple[Any, ...]]) -> Table:
+    if not rows:
+        return real
+    names = (*_COLUMNS[name], "plus_age")[: len(rows[0]) - 1]
+    added = Table.of(names, rows, f"simulated {name}")
+    if not len(real):
+        return added
+    columns = {
+        key: np.concatenate([plus_ages(each) if key == "plus_age" else each[key] for each in (real, added)])
+        for key in {**real.columns, **added.columns}
+    }
+    return Table(columns, np.concatenate((real.lines, added.lines)), real.source)
+
+
+def for_later_years(config: Config) -> Config:
+    """Without what is true only today. Its tables stop at the last real year, whatever else the stock has."""
+    settings = config.require(AgeStructuredSettings, "A closed loop")
+    data = config.data
+    changes: dict[str, Any] = {
+        f"advice.{key}": None for key in ("year", "base_year", "first_catch_year", "interim_catch")
+    }
+    if (from_year := settings.forecast.first_year_ahead(data.last_year)) >= data.last_year:
+        changes["forecast.from_year"] = "last_year" if from_year == data.last_year else None
+    if len(data.drivers) and isinstance(drivers := settings.forecast.drivers, dict) and "recent" in drivers:
+        changes["forecast.drivers"] = {
+            name: future_value(settings, data, name) for name in list(data.drivers.columns)[1:]
+        }
+    later = config.with_changes(changes | {"forecast.catch": None})
+    known = {
+        name: table
+        for name, table in later.stock.tables.items()
+        if table is not None and name in (*_COLUMNS, "drivers")
+    }
+    known |= later.swapped
+    # What the oldest age of a table means is settled before any rows are cut or added.
+    known |= {
+        name: each.in_model_ages(known[name], each.options) for name, each in data.observed.items() if name in known
+    }
+    cut = {name: table.where(table["year"] <= data.last_year) for name, table in known.items()}
+    return later.with_observations(**cut, **({"maturity": data.maturity} if len(data.maturity) else {}))
+
+
+class Configs:
+    """What a procedure fits in each year, before the simulated data are added."""
+
+    def __init__(self, today: Config) -> None:
+        self.today = today
+        self._later = for_later_years(today)
+        self._before_first_quota = self._later
+        if first_catch_year(today) > today.data.last_year + 2:
+            interim: dict[Any, Any] = {year: catch.model_dump() for year, catch in interim_catches(today).items()}
+            timing = {
+                "advice.first_catch_year": first_catch_year(today),
+                "advice.interim_catch": interim or {"pups": 0},
+            }
+            self._before_first_quota = self._later.with_changes(timing)
+
+    def of(self, year: int) -> Config:
+        if year == self.today.data.last_year:
+            return self.today
+        config = self._before_first_quota if year + 1 < first_catch_year(self.today) else self._later
+        advice_year = advice_settings(self.today).year or 0
+        return config.with_changes({"advice.year": advice_year}) if year < advice_year else config
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """The real data and the simulated data, up to and including `year`."""
+
+    year: int
+    quota: float  # The one in force.
+    _real: Config
+    _simulated: Mapping[str, Sequence[tuple[Any, ...]]]
+    _drivers: Table | None = None  # The real and the simulated, where the future has its own.
+
+    def _table(self, name: str) -> Table:
+        return _extended(getattr(self._real.data, name), name, self._simulated.get(name, ()))
+
+    @cached_property
+    def pup_surveys(self) -> Mapping[str, Any]:
+        return self._table("pup_surveys").columns
+
+    @cached_property
+    def catches(self) -> Mapping[str, Any]:
+        return self._table("catches").columns
+
+    @cached_property
+    def config(self) -> Config:
+        """The procedure's config with these data, for `fit` and `advise`."""
+        real = self._real
+        if not self._simulated:
+            return real
+        whole = {name: real.swapped.get(name) or getattr(real.data, name) for name in self._simulated}
+        tables = {name: _extended(whole[name], name, rows) for name, rows in self._simulated.items() if rows}
+        if self._drivers is not None:
+            tables["drivers"] = self._drivers
+        settings = real.settings.model_copy(update={"last_year": self.year})
+        written = {**real.written, "last_year": self.year}
+        return replace(real, settings=settings, written=written).with_observations(**tables)
+
+
+class ObservationModel:
+    """For one replicate. It alone reads the simulated stock, and only in years that have passed."""
+
+    def __init__(self, stocks: SimulatedStocks, row: int, configs: Configs, design: Design) -> None:
+        self._stocks = stocks
+        self._row = row
+        self._configs = configs
+        self._design = design
+        self._years = stocks.streams.years
+        self._seen = self._years.start - 1
+        self._rows: dict[str, Rows] = {name: [] for name in _COLUMNS}
+
+    def _record_catches(self, year: int) -> None:
+        landed = self._stocks.landed[:, self._row, self._years.index(year)]
+        outside = self._stocks.outside[:, self._row, self._years.index(year)]
+        recovery = self._stocks.hunt.recovery
+        self._rows["catches"].append((year, *(landed / recovery + outside), 0))
+        if len(self._configs.today.data.removals):
+            self._rows["removals"] += [
+                (year, "under the quota", *landed, *recovery, True, 0),
+                (year, "outside it", *outside, 1.0, 1.0, False, 0),
+            ]
+
+    def _record_samples(self, known_in: int) -> None:
+        for place, (name, kind) in enumerate(self._configs.today.data.observed.items()):
+            schedule = self._design.schedules.get(name)
+            if schedule and (year := known_in - lag_of(self._design.plans[name])) in schedule:
+                stream = self._stocks.streams.of_kind(place).of_row(self._row)
+                population = self._stocks.population(self._row)
+                operating = self._stocks.config.data.observed[name]
+                self._rows[name] += kind.sample(self._design.plans[name], year, population, operating, stream)
+
+    def _drivers(self, config: Config, year: int) -> Table | None:
+        """The procedure sees resampled drivers and the pup survival as they occur."""
+        stocks = self._stocks
+        real = config.swapped.get("drivers")
+        if real is None or not len(real) or (stocks.source_years is None and stocks.pup_survivals is None):
+            return None
+        years = np.arange(self._years.start, year + 1)
+        sources = 0 * years if stocks.source_years is None else stocks.source_years[self._row, : len(years)]
+        added = {"year": years} | values_in(real, sources)
+        known = config.require(AgeStructuredSettings, "A closed loop").pup_survival
+        if known:
+            drawn = (
+                np.ones(len(years)) if stocks.pup_survivals is None else stocks.pup_survivals[self._row, : len(years)]
+            )
+            added[series_name(known.series)] = drawn
+        columns = {name: np.append(column, added[name]) for name, column in real.columns.items()}
+        return Table(columns, np.append(real.lines, np.zeros(len(years), dtype=int)), real.source)
+
+    def up_to(self, year: int, quota: float) -> Observations:
+        config = self._configs.of(year)
+        if year < self._years.start:
+            return Observations(year, quota, config, {})
+        for each in range(self._seen + 1, year + 1):
+            self._record_catches(each)
+            self._record_samples(each)
+        self._seen = year
+        simulated = {name: tuple(rows) for name, rows in self._rows.items()}
+        return Observations(year, quota, config, simulated, self._drivers(config, year))

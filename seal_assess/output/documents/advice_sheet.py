@@ -1,0 +1,95 @@
+"""The advice sheet: at most three pages for managers, in the order that they know from other stocks."""
+
+from collections.abc import Collection, Iterator
+
+from seal_assess.advice.result import Advice
+from seal_assess.advice.timing import advice_settings
+from seal_assess.management.assessment import Assessment
+from seal_assess.output.documents.basis import basis_table
+from seal_assess.output.documents.changes import add_changes
+from seal_assess.output.documents.elements import Document
+from seal_assess.output.documents.headline import add_advice
+from seal_assess.output.documents.history import history_table
+from seal_assess.output.documents.length import printed_pages
+from seal_assess.output.documents.phrases import subtitle
+from seal_assess.output.documents.quality import add_quality
+from seal_assess.output.documents.status import reference_table, status_text
+from seal_assess.output.options import listed_options, option_listing
+from seal_assess.output.plots.development import development_height, drawn_indices, fitted_indices, shows_pups
+from seal_assess.prose import joined
+
+_MOST_PAGES = 3
+_VISIBLY = 1.02
+# How many items of each kind a sheet may list. It takes the first of these with which it fits. The report has them all.
+_ITEMS = (8, 5, 4, 3, 2, 1, 0)
+
+
+def _caption_sentences(advice: Advice) -> Iterator[str]:
+    data = advice.config.data
+    drawn = drawn_indices(advice)
+    panels = ["The seals killed" if data.has_losses or data.has_other_deaths else "The catches"]
+    if shows_pups(advice):
+        panels.append("the pups born each year")
+    if drawn:
+        panels.append(f"{'each index' if drawn[1:] else 'the index'} against its fit")
+    yield f"{joined([*panels, 'the total stock'])}."
+    if more := len(fitted_indices(advice)) - len(drawn):
+        yield f"The full report has {more} more {'indices' if more > 1 else 'index'}."
+    yield "Adults are all seals aged one year or more."
+    yield f"{'Shading and bars show' if len(data.pup_surveys) else 'Shading shows'} 95% intervals."
+    if advice.place:
+        yield "The horizontal lines are the reference points."
+        largest = all(advice_settings(each.config).n_max is None for each in advice.models.values())
+        curve = advice.unhunted_stock.estimate[advice.years <= data.last_year]
+        if largest and advice.n_max.estimate > _VISIBLY * curve.max():
+            yield "Nmax lies above the whole curve, because the stock may have been largest in any of several years."
+
+
+def development_caption(advice: Advice) -> str:
+    return " ".join(_caption_sentences(advice))
+
+
+def add_options(document: Document, advice: Advice, most_own: int | None = None) -> None:
+    if advice.place is None:
+        document.add("No catch options are shown, because their probabilities would not be reliable.")
+        return
+    listing = option_listing(advice, "sheet", most_own)
+    names = listed_options(advice, "sheet", most_own)
+    marked = names.index(advice.advised.option) if advice.advised.option and advice.supported else None
+    document.table(listing, listing.title, marked)
+
+
+def _sheet(assessment: Assessment, figures: Collection[str], most: int) -> Document:
+    advice = assessment.advice
+    config = advice.own_config
+    sheet = Document(f"Advice on the catch: {config.stock.name}", subtitle(advice.config), figures, long=False)
+    sheet.heading("Advice")
+    add_advice(sheet, advice)
+    sheet.heading("Development of the stock")
+    sheet.figure("development", development_caption(advice))
+    sheet.heading("Status of the stock")
+    sheet.add(status_text(advice))
+    if advice.place:
+        sheet.table(reference_table(advice))
+    sheet.heading("Catch options")
+    add_options(sheet, advice, most)
+    sheet.heading("Basis of the advice")
+    sheet.table(basis_table(advice, brief=most < _ITEMS[1]))
+    sheet.heading("Quality of the assessment")
+    add_quality(sheet, assessment, most)
+    if assessment.changes:
+        sheet.heading("Changes since the previous advice")
+        add_changes(sheet, advice, assessment.changes, most)
+    if history := history_table(config, most + 2):
+        sheet.heading("History of the advice")
+        sheet.table(history)
+    return sheet
+
+
+def advice_sheet(assessment: Assessment, figures: Collection[str]) -> Document:
+    inches = {"development": development_height(assessment.advice)}
+    for most in _ITEMS:
+        sheet = _sheet(assessment, figures, most)
+        if printed_pages(sheet, inches) <= _MOST_PAGES:
+            break
+    return sheet

@@ -1,0 +1,318 @@
+"""The full report of an assessment, as a chapter for the working group."""
+
+from collections.abc import Collection, Iterable
+
+from seal_assess.advice.checks.meanings import meaning_of
+from seal_assess.advice.result import Advice
+from seal_assess.inference.checks.check import Check, failed_among
+from seal_assess.inputs.config import Config
+from seal_assess.inputs.settings.parameter_titles import parameter_name
+from seal_assess.management.assessment import Assessment
+from seal_assess.output.alternatives import alternative_listing
+from seal_assess.output.documents.advice_sheet import add_options, development_caption
+from seal_assess.output.documents.basis import basis_table, rule_in_words
+from seal_assess.output.documents.changes import add_changes
+from seal_assess.output.documents.elements import Code, Document, Paragraph
+from seal_assess.output.documents.headline import add_advice, headline
+from seal_assess.output.documents.history import history_table
+from seal_assess.output.documents.input_tables import input_listings
+from seal_assess.output.documents.model import model_in_words, model_parts
+from seal_assess.output.documents.phrases import checks_in_words, made_with, subtitle
+from seal_assess.output.documents.quality import add_quality
+from seal_assess.output.documents.status import n_max_meaning, reference_table, status_text
+from seal_assess.output.files.rerun import Rerun
+from seal_assess.output.glossary import DEFINITIONS, catch_name
+from seal_assess.output.listings import Listing, data_listing, interval, number, whole
+from seal_assess.output.observations import survey_listings
+from seal_assess.output.options import option_listing
+from seal_assess.output.parts import part_listings
+from seal_assess.output.presenters import advice as of_advice
+from seal_assess.output.presenters import fit as of_fit
+from seal_assess.output.presenters import presenter_of
+from seal_assess.output.presenters.base import StudyPresenter
+from seal_assess.output.presenters.ensemble import decision_listing, member_listing
+from seal_assess.output.presenters.priors import PriorsPresenter
+from seal_assess.prose import as_sentence
+
+_RESULTS = {"passed": "Passed", "failed": "FAILED", "not_made": "Skipped"}
+# For each study: its title, its method, and the caption of its figure.
+_STUDIES = {
+    "residuals": (
+        "One-step-ahead residuals",
+        "With the parameters held at their estimates, each observation is predicted from the earlier ones. If the "
+        "model is right, the standardised errors are independent and close to standard normal. Ordinary residuals are "
+        "too small to judge a model with an AR(1) term, which follows the data.",
+        "The one-step-ahead residuals by year, and against the quantiles of a standard normal distribution.",
+    ),
+    "jitter": (
+        "Search for a better fit",
+        "The search for the best fit is repeated from widely scattered starting values (a jitter analysis).",
+        "The stock at each distinct optimum that the searches found.",
+    ),
+    "priors": (
+        "Sensitivity to the priors",
+        "Each prior is shifted and widened in turn, and the model is fitted again.",
+        "The change in the current stock and in Nmax under each changed prior.",
+    ),
+    "retro": (
+        "Retrospective analysis",
+        "The newest surveys are removed one at a time, with all data from their year on. Each shortened fit is called "
+        "a peel. Mohn's rho is the mean relative difference between the peels and the full fit.",
+        "Each peel beside the full fit.",
+    ),
+    "hindcast": (
+        "Prediction of the surveys",
+        "Each of the last surveys is predicted from a fit that ends the year before it (a hindcast). The mean absolute "
+        "scaled error (MASE) compares the model's error with that of repeating the previous survey.",
+        "Each prediction beside its survey.",
+    ),
+}
+
+
+def _without_columns(listing: Listing, headings: Collection[str]) -> Listing:
+    return listing.with_columns([place for place, heading in enumerate(listing.headings) if heading not in headings])
+
+
+def _with_text_below(listing: Listing, heading: str) -> Listing:
+    """The texts of this column are too long for it, so they become numbered notes."""
+    if heading not in listing.headings:
+        return listing
+    place = listing.headings.index(heading)
+    numbers = {text: i for i, text in enumerate(dict.fromkeys(row[place] for row in listing.rows if row[place]), 1)}
+    rows = [[*row[:place], row[place] and f"note {numbers[row[place]]}", *row[place + 1 :]] for row in listing.rows]
+    notes = (f"Note {i}: {as_sentence(text)}" for text, i in numbers.items())
+    return listing._replace(rows=rows, footnote=" ".join(filter(None, [listing.footnote, *notes])))
+
+
+def _check_listing(title: str, checks: Iterable[Check]) -> Listing:
+    rows = [
+        [
+            meaning_of(each.kind).title + (f", in {each.member}" if each.member else ""),
+            _RESULTS[each.status],
+            each.message,
+        ]
+        for each in checks
+    ]
+    return Listing(title, ["check", "result", "details"], rows, (0, 1, 2))
+
+
+def _summary(report: Document, assessment: Assessment) -> None:
+    advice = assessment.advice
+    report.heading("Summary")
+    add_advice(report, advice)
+    report.heading("Terms", 2)
+    report.bullets(Paragraph(text, f"{term}.") for term, text in DEFINITIONS.items())
+    report.heading("Status", 2)
+    report.add(status_text(advice))
+    report.figure("development", development_caption(advice))
+    report.heading("Basis of the advice", 2)
+    report.table(basis_table(advice))
+    report.heading("Quality of the assessment", 2)
+    add_quality(report, assessment)
+    if assessment.changes:
+        report.heading("Changes since the previous advice", 2)
+        add_changes(report, advice, assessment.changes)
+    if history := history_table(advice.own_config):
+        report.heading("History of the advice", 2)
+        report.table(history)
+
+
+def _data_and_model(report: Document, assessment: Assessment) -> None:
+    advice = assessment.advice
+    config = advice.own_config
+    report.heading("Data")
+    listing = _without_columns(data_listing(config), ["columns"])
+    report.table(listing, "The data in use. The tables themselves are at the end of this report.")
+    report.figure("inputs", "The catches, any drivers, and the proportion mature at each age.")
+    report.heading("Sources", 2)
+    report.bullets(config.stock.description.sources or ["The stock's folder names no source."])
+    if advice.notes:
+        report.heading("Notes and warnings", 2)
+        report.bullets(Paragraph(each, "Warning." if each.level == "warning" else "") for each in advice.notes)
+    report.heading("Model")
+    if advice.members:
+        report.add(
+            "The advice comes from an ensemble, whose members are made by changing the model below. The sections on "
+            "the fit and on the diagnostic studies describe this one model."
+        )
+    report.add(model_in_words(config))
+    report.bullets(model_parts(config))
+
+
+def _estimates(report: Document, assessment: Assessment) -> None:
+    fit = assessment.fit
+    config = fit.config
+    report.heading("The fit")
+    if assessment.advice.posterior:
+        report.add(
+            "This section and the diagnostics describe the fit. The advice and the yearly estimates come from the "
+            "posterior, so their figures and reference points differ somewhat from those here."
+        )
+    if failed := failed_among(fit.checks):
+        text = "Read its figures, and the diagnostics that rest on it, with that in mind."
+        report.add(Paragraph(text, f"The fit fails {checks_in_words(failed)}.", "warning"))
+        report.table(_check_listing("The checks that the fit fails", failed))
+    report.table(of_fit.stock_listing(fit), f"The stock in {config.data.last_year}, from the fit.")
+    listing = of_fit.parameter_listing(fit)
+    rows = [[row[0], parameter_name(row[0]), *row[1:]] for row in listing.rows]
+    headings = [listing.headings[0], "meaning", *listing.headings[1:]]
+    report.table(Listing("The parameters and their priors", headings, rows, (0, 1)))
+    footnote = (
+        "The AIC is that of the benchmark, which counts the surveys alone and favours AR(1) models. The marginal AIC "
+        "allows for the yearly deviations."
+    )
+    caption = "The parts of the objective function, which is the negative logarithm of the posterior density."
+    report.table(of_fit.objective_listing(fit)._replace(footnote=footnote), caption)
+    report.figure("surveys", "The modelled pups and the surveys.")
+    for listing in survey_listings(config, fit.residuals):
+        report.table(listing, f"{listing.title}, observed and fitted.")
+    report.figure("survey_residuals", "The residuals of the observations.")
+    report.figure("stock", "The stock and its forecast from the fit, with 95% intervals.")
+    report.figure("rates", "Mortality, fecundity and abortion by year.")
+    for listing in part_listings(config, fit.derived):
+        report.table(listing)
+    report.figure("density", "Each rate that depends on density, against the number of adults.")
+    report.figure(
+        "survival",
+        "Survival by age, with average drivers and no AR(1) term, at the density of the starting stock."
+        if fit.density_curves
+        else "Survival by age, in a year with average conditions.",
+    )
+    for kind in (kind for kind in config.data.fitted if kind.figure):
+        report.figure(kind.name, f"Observed and fitted {kind.label}s.")
+    report.figure("removals", "The removals by source.")
+    report.figure("prior_and_estimate", "Each prior and its estimate. Where the curves agree, the data say little.")
+    report.figure("age_fit", "Observed and fitted ages.")
+    report.figure("age_residuals", "Residuals of the age samples. A run along a diagonal is a poorly fitted cohort.")
+
+
+def _alternatives(report: Document, advice: Advice, figure: str) -> None:
+    if not advice.alternatives:
+        return
+    catch = catch_name(advice)
+    report.heading("The advice under alternatives", 2)
+    report.add(
+        "The size of a stock can be well determined while its status and its quota are not. The whole advice is "
+        "therefore repeated, by the same method, under each of these changes. The quota is that of the control rule. "
+        f"The last column shows how the {catch} would fare if that alternative were right."
+    )
+    report.table(alternative_listing(advice, in_words=True))
+    report.figure(figure, f"The stock, its status and its quota under each alternative, and how the {catch} fares.")
+
+
+def _options(report: Document, assessment: Assessment) -> None:
+    advice = assessment.advice
+    report.heading("Reference points and catch options")
+    report.add(" ".join([advice.data_status.reason, rule_in_words(advice), headline(advice), *advice.scenarios]))
+    if advice.place:
+        points = reference_table(advice)
+        report.table(points, f"{points.title}. Nmax is {n_max_meaning(advice)}.")
+    add_options(report, advice)
+    if advice.place:
+        further = option_listing(advice, "further")
+        report.table(further, further.title)
+        report.figure("advice_status", "The total stock as a share of Nmax, with its 95% interval.")
+        report.figure("advice_forecasts", "The total stock, with the forecast under each yearly catch.")
+        report.figure("advice_probability", "The probability of being above each reference point, by the yearly catch.")
+    if advice.assumptions:
+        report.table(of_advice.assumption_listing(advice), "The assumptions, and the stock without each of them.")
+    _alternatives(report, advice, "advice_alternatives")
+
+
+def _diagnostics(report: Document, assessment: Assessment) -> None:
+    report.heading("Diagnostics")
+    advice = assessment.advice
+    excused = advice.procedure.excused if advice.procedure else ()
+    # Every member's passed checks would fill pages.
+    shown = (each for each in (*advice.checks, *excused) if not (each.member and each.passed))
+    left_out = ", without those that a member passed" if advice.members else ""
+    report.table(_check_listing(f"The quality checks of the advice{left_out}", shown))
+    for name, (title, method, caption) in _STUDIES.items():
+        report.heading(title, 2)
+        if name in assessment.not_run:
+            report.add(f"{method} Not run: {assessment.not_run[name]}")
+            continue
+        presenter = presenter_of(assessment.studies[name])
+        assert isinstance(presenter, StudyPresenter)
+        report.add(method)
+        # The catches under the changed priors come from fits. The table of alternatives has the quotas.
+        if isinstance(presenter, PriorsPresenter):
+            findings, listings = presenter.result.stock_findings, [presenter.stock_listing()]
+        else:
+            findings, listings = presenter.result.findings, presenter.listings()
+        report.bullets(findings)
+        for listing in listings:
+            report.table(_with_text_below(listing, "reason"))
+        report.figure(name, caption)
+
+
+def _ensemble(report: Document, assessment: Assessment) -> None:
+    is_basis = bool(assessment.advice.members)
+    report.heading("Advice across several models")
+    report.add(
+        f"The advice in the summary comes from {'this ensemble' if is_basis else 'one model'}. In an ensemble, the "
+        "catch options are solved for the weighted mean of the probabilities from several models, which are called "
+        "its members."
+    )
+    if (study := assessment.ensemble) is None:
+        report.add(f"Not run: {assessment.not_run['ensemble']}")
+        return
+    advice = study.advice
+    if not is_basis:
+        report.add(Paragraph(" ".join([headline(advice), *advice.scenarios]), "With the ensemble:", "box"))
+        report.add(status_text(advice))
+        report.bullets(study.findings)
+        add_options(report, advice)
+    report.table(_with_text_below(member_listing(advice, in_words=True), "failed checks"))
+    report.table(decision_listing(study))
+    report.figure("ensemble", "The members and their mixture.")
+    report.figure("ensemble_decisions", "What each member's catch would do if each member were true.")
+    if not is_basis:
+        _alternatives(report, advice, "ensemble_alternatives")
+
+
+def _yearly_listing(assessment: Assessment) -> Listing:
+    headings = ["year", *(heading for name in assessment.yearly for heading in (name, f"{name}, 95% interval"))]
+    rows = []
+    for row, year in enumerate(assessment.years.tolist()):
+        estimates = [band.at(row) for band in assessment.yearly.values()]
+        rows.append(
+            [number(year), *(cell for each in estimates for cell in (whole(each.estimate), interval(each, whole)))]
+        )
+    advice = assessment.advice
+    source = "the medians of the posterior" if advice.posterior else "from the fit"
+    if advice.members:
+        source = "the medians of the ensemble"
+    title = f"The number of seals in each year. The estimates are {source}"
+    return Listing(title, headings, rows, attached=range(2, len(headings), 2))
+
+
+def _rerun(report: Document, rerun: Rerun, config: Config) -> None:
+    report.heading("How to repeat this assessment")
+    if rerun.obstacle:
+        report.add(Paragraph(rerun.obstacle, "There is no folder to rerun it from.", "warning"))
+    else:
+        report.add(
+            "The folder rerun, beside this report, holds all the settings and a copy of every input file. It can be "
+            "moved to another folder or machine. From the folder that holds it, run:",
+            Code(rerun.command),
+        )
+    report.add(f"{made_with()} The stock was read from {config.stock_place(from_config=True)}.")
+    rows = [[name, digest] for name, digest in config.hashes().items()]
+    report.table(Listing("The files that were read, and their checksums", ["file", "SHA-256"], rows, (0, 1)))
+
+
+def full_report(assessment: Assessment, figures: Iterable[str], rerun: Rerun) -> Document:
+    config = assessment.fit.config
+    report = Document(f"Assessment: {config.stock.name}", subtitle(config), figures, long=True)
+    for section in (_summary, _data_and_model, _estimates, _options, _diagnostics):
+        section(report, assessment)
+    if "ensemble" in (*assessment.studies, *assessment.not_run):
+        _ensemble(report, assessment)
+    report.heading("Yearly estimates")
+    report.table(_yearly_listing(assessment))
+    report.heading("Input data")
+    for listing in input_listings(config):
+        report.table(listing)
+    _rerun(report, rerun, config)
+    return report

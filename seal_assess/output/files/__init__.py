@@ -1,0 +1,1 @@
+"""Folders, swaps, formats, stored draws and the rerun folder."""

@@ -1,0 +1,65 @@
+"""Files to start work from: the examples, or a stock and a config made from the working group's own files."""
+
+import logging
+import os
+from pathlib import Path
+
+import yaml
+
+from seal_assess.errors import InputError
+from seal_assess.inputs.bundled import bundled_folder
+from seal_assess.inputs.config import config_schema
+from seal_assess.inputs.wgharp import Imported, Layout, read_wgharp
+from seal_assess.notes import warnings_among
+from seal_assess.output.files.folder import write_new
+from seal_assess.output.files.formats import csv_bytes, json_bytes
+
+SCHEMA_NAME = "seal-assess.schema.json"
+
+
+def example_files() -> dict[str, bytes]:
+    top = bundled_folder()
+    paths = sorted(path for part in ("configs", "stocks") for path in (top / part).rglob("*") if path.is_file())
+    return {path.relative_to(top).as_posix(): path.read_bytes() for path in paths} | {
+        SCHEMA_NAME: json_bytes(config_schema())
+    }
+
+
+def init(folder: str | os.PathLike[str]) -> list[Path]:
+    """Copy the example configs and stocks into a folder, but none that is there already. Returns the new files."""
+    absent = {name: content for name, content in example_files().items() if not os.path.lexists(Path(folder) / name)}
+    return write_new(Path(folder), absent)
+
+
+def write_imported(imported: Imported, folder: Path) -> Path:
+    names = ", ".join(path.name for path in imported.paths)
+    description = {
+        "name": imported.folder.resolve().name,
+        "sources": [f"Imported from {names}."],
+        "caveats": [str(note) for note in imported.notes],
+    }
+    files = {
+        f"stock/{name}.csv": csv_bytes(
+            ({key: value for key, value in row.items() if key != "method"} for row in table.records()),
+            [column for column in table.columns if column != "method"],
+        )
+        for name, table in imported.tables.items()
+    }
+    files["stock/stock.yaml"] = yaml.safe_dump(description, sort_keys=False, allow_unicode=True).encode()
+    heading = "# The working group's standard model, with the priors and start values of its files.\n"
+    files["config.yaml"] = (
+        heading + yaml.safe_dump(imported.settings, sort_keys=False, default_flow_style=None)
+    ).encode()
+    if taken := [str(folder / name) for name in files if os.path.lexists(folder / name)]:
+        raise InputError(f"{taken[0]}: exists, and would be overwritten. Choose a new folder with --out.")
+    write_new(folder, files)
+    return folder / "config.yaml"
+
+
+def import_wgharp(source: str | os.PathLike[str], folder: str | os.PathLike[str], *, layout: Layout = "rspamm") -> Path:
+    """Turn a folder of rSPAMM or ADMB input files into a stock and a config. Returns the config's path."""
+    imported = read_wgharp(Path(source), layout)
+    path = write_imported(imported, Path(folder))
+    for warning in warnings_among(imported.notes):
+        logging.getLogger("seal_assess").warning(warning)
+    return path
