@@ -18,10 +18,10 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
 import seal_assess
 from seal_assess.inputs.settings.mse import ProcedureSettings
-from seal_assess.management.closed_loop.design import candidate_of
 from seal_assess.management.closed_loop.trials import Trials
 from seal_assess.management.closed_loop.tuning import Tuner, TuningParameter
 from seal_assess.management.simulation.operating import operating_models
+from seal_assess.procedures.procedure import procedure_of
 
 SHIPPED = Path(__file__).parent.parent / "configs/mse_westice_harp.yaml"
 THRESHOLDS = ((0.3, 0.7), (0.5, 0.8), (0.6, 0.9), (0.7, 1.0))
@@ -45,7 +45,7 @@ def candidates(years, runner):
             tuned, trials = Tuner(parameter).tune(first)
             cells = [years, against, f"{closed}, {full}", tuned.value or tuned.reason]
             if tuned.value:
-                found = trials.outcomes("index", candidate_of(config, "index", parameter.at(tuned.value)), reference)
+                found = trials.outcomes("index", procedure_of(config, "index", parameter.at(tuned.value)), reference)
                 scores = [each.scores for each in found.values()]
                 cells.append(f"{scores[0].first_quota:,.0f}")
                 for name, form in (("mean_catch", ",.0f"), ("closed_years", ".0%"), ("hunted_below_limit", ".0%")):

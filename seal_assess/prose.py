@@ -1,10 +1,13 @@
-"""Numbers and lists as they stand in sentences."""
+"""Numbers, years and lists as they stand in sentences."""
 
 import json
 import math
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 
 def about(value: float, error: float | None) -> str:
@@ -75,3 +78,14 @@ def some_of(items: Iterable[object], most: int = 8) -> str:
     names = [str(item) for item in items]
     more = len(names) - most
     return joined([*names[:most], f"{more:,} more"] if more > 1 else names)
+
+
+def list_years(years: Any) -> str:
+    """Years as ranges, such as 1945-1979, 2019."""
+    ordered = np.unique(years)
+    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
+    return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs if len(run))
+
+
+def years_text(count: int) -> str:
+    return f"{count} year{'' if count == 1 else 's'}"

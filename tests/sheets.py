@@ -2,8 +2,9 @@
 
 from seal_assess.advice.yearly import yearly_stock
 from seal_assess.inference.sampling.chains import Resources
-from seal_assess.management.assessment import Assessment, Wanted
+from seal_assess.management.assessment import Assessment
 from seal_assess.management.changes.since import changes_since
+from seal_assess.observations.count_cells import Wanted
 from seal_assess.output.documents import elements
 from seal_assess.output.documents.advice_sheet import advice_sheet
 from seal_assess.output.files.formats import json_bytes

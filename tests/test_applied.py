@@ -15,12 +15,13 @@ from helpers import NO_ALTERNATIVES, ROOT, checks, cli, edit, own_stock, read_js
 import seal_assess
 from seal_assess.inference.checks.check import Check
 from seal_assess.management.applied import conditions
-from seal_assess.management.closed_loop import refitting
-from seal_assess.management.closed_loop.design import candidate_of, design_of
+from seal_assess.management.closed_loop.design import design_of
 from seal_assess.management.closed_loop.replicates import run
 from seal_assess.management.closed_loop.trials import Trials
 from seal_assess.management.simulation.observing import Configs, ObservationModel
 from seal_assess.management.simulation.operating import operating_models
+from seal_assess.procedures import refitting
+from seal_assess.procedures.procedure import procedure_of
 
 CONFIG = """model: M01-M11-F0-A0
 scale_se: mark-recapture
@@ -256,8 +257,8 @@ def observed(config, name, chosen, seed, count):
     """The loop's quotas, and for each replicate what had been observed by any year."""
     trials = Trials(config, operating_models(config), 2, seed, None)
     (stocks,) = trials.prepared(["base"])["base"].chunks
-    candidate = candidate_of(config, name, chosen)
-    today = refitting.Today(config.data.last_year)
+    candidate = procedure_of(config, name, chosen)
+    today = refitting.FirstAssessment(config.data.last_year)
     if candidate.refits and not candidate.function:
         today = refitting.assess_today(seal_assess.fit(candidate.config), candidate.settings)
     quotas = run(config, stocks, candidate, today, False).quotas
@@ -353,7 +354,7 @@ def test_a_correct_model_seldom_raises_a_false_alarm(path, procedure, plan):
     config = seal_assess.load_config(path, {"mse": block})
     tested = seal_assess.mse(config).tested
     settings = config.settings.mse.procedures["a"]
-    candidate = candidate_of(config, "a", settings)
+    candidate = procedure_of(config, "a", settings)
     names = "new_surveys", "catches_since", "monitoring"
     years = [config.data.last_year + step for step in (1, 2, 3, 4, 5, 10, 20, 30)]
     alarms = np.zeros((len(names), count, len(years)), dtype=bool)
@@ -375,7 +376,7 @@ def test_the_predictions_come_from_a_bounded_number_of_replicates(monkeypatch):
         ROOT / "tests/release_3/indexed.yaml", {"mse": {"truth": "estimate", "years": 2, "replicates": 2100}}
     )
     trials = Trials(config, operating_models(config), 1, 1, None)
-    candidate = candidate_of(
+    candidate = procedure_of(
         config, "a", seal_assess.load_config(ROOT / "tests/release_3/small.yaml").settings.mse.procedures["fixed"]
     )
     ((_, runs, _, _),) = trials._runs("a", candidate, ["base"], True)

@@ -13,7 +13,7 @@ from helpers import QUICK, ROOT, cli, config, edit, fit_with, fitted, own_stock,
 
 import seal_assess
 from seal_assess.cli.progress import Remaining
-from seal_assess.management.assessment import Wanted
+from seal_assess.observations.count_cells import Wanted
 from seal_assess.output.documents.elements import Document
 from seal_assess.output.files.rerun import rerun_of
 from seal_assess.output.listings import Listing

@@ -12,12 +12,12 @@ from test_mse import FIXED, INDEX, NAME, loop, row
 
 from seal_assess.inputs.settings.mse import ProcedureSettings
 from seal_assess.management.closed_loop import tuning
-from seal_assess.management.closed_loop.design import candidate_of
 from seal_assess.management.closed_loop.replicates import Runs
-from seal_assess.management.closed_loop.risks import outcome_of
+from seal_assess.management.closed_loop.risks import performance_of
 from seal_assess.management.closed_loop.trials import Trials
 from seal_assess.management.closed_loop.verdicts import Conditions, verdict_of, wilson_interval
 from seal_assess.management.simulation.operating import operating_models
+from seal_assess.procedures.procedure import procedure_of
 
 USUAL = Conditions(0.05, 1e9, False, 50, 0.1, False)
 POOR_FOOD = {"forecast.drivers": {"capelin": 50_000, "cod": 1_200_000}}
@@ -28,7 +28,7 @@ def test_the_scores_by_their_definitions():
     twins = np.array([[100, 100, 100, 25], [100, 100, 35, 100], [100, 100, 25, 100], [100, 100, 100, 100]], float)
     quotas, landed, decided = (np.tile(each, (4, 1)) for each in ([4.0, 0, 4], [4.0, 0, 2], [4, np.nan]))
     runs = Runs(np.full(4, 100.0), total, quotas, landed, decided, 0 * decided + 0.1, landed, {})
-    scores = outcome_of(runs, twins, USUAL._replace(quota_years=3)).scores
+    scores = performance_of(runs, twins, USUAL._replace(quota_years=3)).scores
     assert (scores.prob1, scores.prob2, scores.prob3, scores.added_prob3) == pytest.approx((5 / 12, 0.75, 0.75, 0.5))
     assert (scores.added_risk, scores.prob_halved, scores.hunted_below_limit) == pytest.approx((0.5, 0.25, 0.4))
     assert (scores.prob3_se, scores.final_median, scores.mean_catch) == pytest.approx((0.25, 0.6, 2))
@@ -40,7 +40,7 @@ def test_the_risks_by_period_and_a_risk_that_is_still_rising():
         total = np.where(np.arange(41) >= np.array(first_years_below)[:, None], 10.0, 80.0)
         zeros = np.zeros((len(total), 40))
         runs = Runs(np.full(len(total), 100.0), total, zeros, zeros, zeros, zeros, zeros, {})
-        return outcome_of(runs, np.full(total.shape, 80.0), USUAL._replace(quota_years=40))
+        return performance_of(runs, np.full(total.shape, 80.0), USUAL._replace(quota_years=40))
 
     early = outcome([10] + [11] * 2 + [31] * 4 + [99] * 93)
     scores = early.scores
@@ -76,7 +76,7 @@ def test_the_interval_is_wilsons(count, share):
 )
 def test_the_three_verdicts(scores, conditions, word, words):
     verdict = verdict_of(*scores, True, USUAL._replace(**conditions))
-    assert (verdict.word, words in verdict.reason) == (word, True)
+    assert (verdict.safety, words in verdict.reason) == (word, True)
     if verdict.replicates_needed:
         assert verdict_of(*scores[:2], verdict.replicates_needed, True, USUAL).word != "undecided"
 
@@ -105,7 +105,7 @@ def trials():
 
 
 def risks(**procedure):
-    return trials().risks("a", candidate_of(trials().config, "a", ProcedureSettings(**procedure)), trials().reference)
+    return trials().risks("a", procedure_of(trials().config, "a", ProcedureSettings(**procedure)), trials().reference)
 
 
 @settings(max_examples=25)
@@ -115,14 +115,14 @@ def test_a_larger_catch_is_never_safer_and_extermination_is_never_safe(total, fa
     order = ["safe", "undecided", "unsafe"]
     smaller, larger = (risks(rule="constant", total=each, pup_share=pup_share) for each in (total, factor * total))
     for model, found in smaller.items():
-        assert order.index(found.verdict.word) <= order.index(larger[model].verdict.word)
+        assert order.index(found.verdict.safety) <= order.index(larger[model].verdict.safety)
         assert found.added_risk <= larger[model].added_risk
         assert found.prob_halved <= larger[model].prob_halved
     for share in (pup_share, 1.0):  # All of them pups, too.
-        assert {each.verdict.word for each in risks(rule="constant", total=10 * huge, pup_share=share).values()} == {
+        assert {each.verdict.safety for each in risks(rule="constant", total=10 * huge, pup_share=share).values()} == {
             "unsafe"
         }
-    assert risks(rule="constant", total=10)["benchmark"].verdict.word == "safe"
+    assert risks(rule="constant", total=10)["benchmark"].verdict.safety == "safe"
 
 
 def test_taking_every_pup_is_not_safe_because_the_run_is_too_short_to_show_it():

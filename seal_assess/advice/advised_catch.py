@@ -11,8 +11,7 @@ from seal_assess.advice.timing import advice_settings, first_catch_year
 from seal_assess.inference.checks.check import Check, check_named, failed_among
 from seal_assess.inputs.config import Config
 from seal_assess.notes import Note, result_warning
-from seal_assess.prose import seals_in_two_digits
-from seal_assess.years import years_text
+from seal_assess.prose import seals_in_two_digits, years_text
 
 
 class Advised(NamedTuple):

@@ -13,9 +13,8 @@ from seal_assess.advice.options import CatchOption, split
 from seal_assess.advice.planner import Planner
 from seal_assess.advice.result import Advice, ProbabilityCurve
 from seal_assess.advice.rule import SHARES, DataStatus, ReferencePoints
-from seal_assess.advice.standing import n_max_warnings
+from seal_assess.advice.standing import n_max_warnings, pup_trend
 from seal_assess.advice.timing import year_after
-from seal_assess.advice.trend import pup_trend
 from seal_assess.inference.checks.check import Check
 from seal_assess.inference.fitting.fit import Fit, n_max, require_valid
 from seal_assess.models.catalogue import fitted_model

@@ -11,7 +11,7 @@ from seal_assess.result import Cells
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Outcome:
+class CatchEffect:
     pups: float
     adults: float
     adult_equivalents: float
@@ -41,7 +41,7 @@ class Outcome:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class CatchOption(Outcome):
+class CatchOption(CatchEffect):
     stock: Band  # The total, in each year.
     relative: Band  # That over Nmax.
     monte_carlo_se: float | None = None  # Of the total, where that is solved from draws.

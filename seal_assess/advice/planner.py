@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from seal_assess.advice.forecasts.forecaster import Forecast, Forecaster
-from seal_assess.advice.options import CatchOption, Outcome, Unmet, split
+from seal_assess.advice.options import CatchEffect, CatchOption, Unmet, split
 from seal_assess.advice.rule import SHARES, DataStatus, ReferencePoints, Rule, applicable_rule, goals
 from seal_assess.advice.timing import advice_settings, sustained_year, year_after
 from seal_assess.inference.checks.check import check_limits
@@ -234,11 +234,11 @@ class Planner:
             return 0.0
         return error / max(ERROR_OF_CATCH * catch.total, ERROR_OF_STOCK * self.stock.estimate)
 
-    def _outcome(self, catch: Catch, forecast: Forecast) -> Outcome:
+    def _effect(self, catch: Catch, forecast: Forecast) -> CatchEffect:
         horizon = year_after(self.config, self.settings.horizon)
         later = sustained_year(self.config)
         probabilities = forecast.probabilities(horizon)
-        return Outcome(
+        return CatchEffect(
             pups=catch.pups,
             adults=catch.adults,
             adult_equivalents=catch.adults + catch.pups / self.settings.pups_per_adult,
@@ -248,14 +248,14 @@ class Planner:
             warning=forecast.shortage(),
         )
 
-    def outcome(self, catch: Catch) -> Outcome:
-        return self._outcome(catch, self.forecaster.under(catch))
+    def effect(self, catch: Catch) -> CatchEffect:
+        return self._effect(catch, self.forecaster.under(catch))
 
     def evaluate(self, catch: Catch, monte_carlo_se: float | None = None) -> CatchOption:
-        """The outcome, with the stock in every year."""
+        """The effect, with the stock in every year."""
         forecast = self.forecaster.under(catch) if catch.total else self.forecaster.unhunted
-        outcome = vars(self._outcome(catch, forecast))
-        return CatchOption(**outcome, stock=forecast.total, relative=forecast.relative, monte_carlo_se=monte_carlo_se)
+        effect = vars(self._effect(catch, forecast))
+        return CatchOption(**effect, stock=forecast.total, relative=forecast.relative, monte_carlo_se=monte_carlo_se)
 
     def solved(self, name: str) -> CatchOption | Unmet:
         catch = self.solve(name)

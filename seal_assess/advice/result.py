@@ -12,9 +12,8 @@ from seal_assess.advice.checks.remarks import scenario_of
 from seal_assess.advice.checks.verdict import SetBy, is_supported, set_by, verdict_on
 from seal_assess.advice.options import CatchOption, Unmet
 from seal_assess.advice.rule import DataStatus, ReferencePoints
-from seal_assess.advice.standing import Standing
+from seal_assess.advice.standing import PupTrend, Standing
 from seal_assess.advice.timing import advice_settings
-from seal_assess.advice.trend import PupTrend
 from seal_assess.arrays import Floats, Integers
 from seal_assess.inference.checks.check import Check, failed_among
 from seal_assess.inference.fitting.fit import Fit
@@ -46,7 +45,7 @@ class AppliedProcedure(NamedTuple):
     description: str  # Its rule, in words.
     grounds: str  # How that gave this quota.
     tested: bool
-    outcome_of_test: str  # What "safe" meant there. Empty unless it was safe.
+    result_of_test: str  # What "safe" meant there. Empty unless it was safe.
     faults: tuple[str, ...]  # Why the test does not cover the present situation.
     cells: Cells  # As advice.json stores it.
     excused: tuple[Check, ...] = ()  # The failed checks that are only warnings.

@@ -7,7 +7,7 @@ import numpy as np
 
 from seal_assess.inputs.selection.data import Data
 from seal_assess.inputs.settings.advice import AdviceSettings
-from seal_assess.years import years_text
+from seal_assess.prose import years_text
 
 Rule = Literal["below_n_lim", "no_recent_survey", "pbr", "n70", "recovery", "rebuilding"]
 LABELS = {"n_max": "Nmax", "n_70": "N70", "n_50": "N50", "n_lim": "Nlim"}

@@ -1,13 +1,17 @@
-"""Where the stock stands among the reference points, and why that may mean less than it seems to."""
+"""Where the stock stands among the reference points, why that may mean less than it seems to, and the pups' trend."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
+
+import numpy as np
 
 from seal_assess.advice.planner import CLOSE, Planner
 from seal_assess.advice.rule import LABELS, SHARES, ReferencePoints
 from seal_assess.inference.fitting.uncertainty import Estimate
 from seal_assess.notes import Note, result_warning
+from seal_assess.observations.estimates import one_for_each_year
 from seal_assess.prose import joined, two_digits
+from seal_assess.reading.table import Table
 from seal_assess.result import Cells
 
 _AT_MAXIMUM = 0.99  # Of Nmax.
@@ -97,3 +101,22 @@ def capacity_warnings(planner: Planner, capacity: Estimate | None) -> Iterator[N
             f"{two_digits(capacity.estimate)} seals. The reference points are therefore low, and the stock is at "
             f"{planner.stock.estimate / capacity.estimate:.0%} of K.",
         )
+
+
+class PupTrend(NamedTuple):
+    """Of the logarithm of the surveys, by year."""
+
+    slope: float
+    se: float
+    years: list[int]
+
+
+def pup_trend(surveys: Table, count: int) -> PupTrend | None:
+    """A weighted regression with the variances taken as known. None without two survey years."""
+    years, estimates, variances = (column[-count:] for column in one_for_each_year(surveys))
+    if len(years) < 2:
+        return None
+    weights = 1 / variances
+    centred = years - np.average(years, weights=weights)
+    information = float(weights @ centred**2)
+    return PupTrend(float(weights * centred @ np.log(estimates)) / information, information**-0.5, years.tolist())

@@ -158,11 +158,11 @@ def report(
     from seal_assess.cli.reporting import report_meeting, report_stock
     from seal_assess.cli.run import Run
     from seal_assess.management.applied.apply import Request
-    from seal_assess.management.assessment import Wanted
+    from seal_assess.management.assessment import ReportRequest
 
     run = Run(**shared)
     request = None if procedure is None else Request.checked(procedure, tested=tested, last_quota=last_quota)
-    wanted = Wanted(count, posterior, request, by_ensemble)
+    wanted = ReportRequest(count, posterior, request, by_ensemble)
     if others:
         report_meeting(run, [run.path, *others], wanted, previous, document_formats)
     else:

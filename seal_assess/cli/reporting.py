@@ -9,10 +9,10 @@ from seal_assess.cli.run import Run
 from seal_assess.errors import FitError, InputError, SealAssessError
 from seal_assess.inference.checks.check import failed_among
 from seal_assess.inputs.results import advice_file, advice_files, read_advice
-from seal_assess.management.assessment import Assessment, Wanted, assess
+from seal_assess.management.assessment import Assessment, ReportRequest, assess
 from seal_assess.output import terminal
 from seal_assess.output.documents.headline import headline
-from seal_assess.output.documents.meeting import Missing, Sheet
+from seal_assess.output.documents.meeting import Missing, StockSheet
 from seal_assess.output.listings import Line
 from seal_assess.output.presenters import presenter_of
 from seal_assess.output.presenters.advice import AdvicePresenter
@@ -30,8 +30,8 @@ _MEETING = Path("outputs/meeting")
 
 
 def _written(
-    run: Run, wanted: Wanted, previous: Path | None, formats: Collection[str]
-) -> tuple[Assessment, list[Path], Sheet]:
+    run: Run, wanted: ReportRequest, previous: Path | None, formats: Collection[str]
+) -> tuple[Assessment, list[Path], StockSheet]:
     wanted = wanted._replace(previous=read_previous(previous, run.folder))
     fitted = run.fit()
     check_report_folder(fitted, wanted, run.folder, formats)
@@ -42,7 +42,7 @@ def _written(
     return assessment, paths, sheet
 
 
-def report_stock(run: Run, wanted: Wanted, previous: Path | None, formats: Collection[str]) -> None:
+def report_stock(run: Run, wanted: ReportRequest, previous: Path | None, formats: Collection[str]) -> None:
     assessment, paths, _ = _written(run, wanted, previous, formats)
     if wanted.ensemble and assessment.ensemble:
         run.present(presenter_of(assessment.ensemble), paths)
@@ -86,14 +86,14 @@ def _check_names(paths: Sequence[Path]) -> None:
 
 
 def report_meeting(
-    shared: Run, paths: Sequence[Path], wanted: Wanted, previous: Path | None, formats: Collection[str]
+    shared: Run, paths: Sequence[Path], wanted: ReportRequest, previous: Path | None, formats: Collection[str]
 ) -> None:
     """A stock that fails gets a line in the document, and its error comes after the others have been written."""
     _check_names(paths)
     folder = shared.out or _MEETING
     check_meeting_folder(folder, formats)
     earlier = _earlier_folders(previous, folder) if previous else []
-    parts: dict[str, Sheet | Missing] = {}
+    parts: dict[str, StockSheet | Missing] = {}
     errors: list[str] = []
     for path in paths:
         run = replace(shared, path=path, out=folder / path.stem)
@@ -108,7 +108,7 @@ def report_meeting(
             errors += error.faults if isinstance(error, InputError) else [str(error)]
             stale = f" The files in {run.folder} are from an earlier run." if advice_files(run.folder) else ""
             errors.append(f"{path}: has no sheet in the document.{stale}")
-    sheets = {name: each for name, each in parts.items() if isinstance(each, Sheet)}
+    sheets = {name: each for name, each in parts.items() if isinstance(each, StockSheet)}
     if sheets:
         written = write_meeting(parts, folder, formats)
         _LOG.info("\nWrote %s: %s", folder, ", ".join([*(each.name for each in written), *sheets]))

@@ -16,9 +16,9 @@ from seal_assess.inputs.stock import Stock
 from seal_assess.inputs.tables.removals import CLASSES
 from seal_assess.notes import Note
 from seal_assess.observations.kinds import all_kinds
+from seal_assess.prose import list_years
 from seal_assess.reading.source import SOURCE_UNIT_HINT, UNIT_HINT
 from seal_assess.reading.table import Table
-from seal_assess.years import list_years
 
 _NINES = re.compile(r"-?9{2,}(\.9+)?|-9\.9+")
 

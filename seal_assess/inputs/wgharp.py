@@ -15,14 +15,13 @@ from seal_assess.inputs.stock import Description, Stock
 from seal_assess.inputs.stock_files import file_holds_numbers, listing
 from seal_assess.inputs.tables.kinds import read_table
 from seal_assess.notes import Level, Note
-from seal_assess.prose import joined
+from seal_assess.prose import joined, list_years
 from seal_assess.reading.formats.cells import looks_numeric, parse_number
 from seal_assess.reading.formats.text import decode, read_bytes
 from seal_assess.reading.formats.yaml_file import Origins
 from seal_assess.reading.source import TableSource
 from seal_assess.reading.table import Table
 from seal_assess.reading.validation import validate
-from seal_assess.years import list_years
 
 # rSPAMM's name, and then ADMB's.
 _FILES = {

@@ -31,7 +31,7 @@ from seal_assess.studies.runner import Runner
 from seal_assess.studies.study import Study
 
 
-class Wanted(NamedTuple):
+class ReportRequest(NamedTuple):
     """What a report is asked for."""
 
     jitter_count: int
@@ -43,7 +43,7 @@ class Wanted(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    wanted: Wanted
+    wanted: ReportRequest
     fit: Fit  # Of the config's own model.
     advice: Advice  # With the checks of the studies too.
     studies: dict[str, Study]
@@ -83,7 +83,7 @@ def _diagnosed(fit: Fit | None, jitter_count: int, runner: Runner | None) -> lis
     return [_jitter_check(jitter(fit, count=jitter_count, runner=runner)), _retrospective_check(peels)]
 
 
-def _advice_of_one_model(fit: Fit, wanted: Wanted, resources: Resources) -> Advice:
+def _advice_of_one_model(fit: Fit, wanted: ReportRequest, resources: Resources) -> Advice:
     estimations = Estimations(fit.starts, fit.seed, resources, fit)
     if wanted.procedure is None:
         return advice_from(estimations(with_method(fit.config, wanted.posterior)), resources)
@@ -95,7 +95,7 @@ def _advice_of_one_model(fit: Fit, wanted: Wanted, resources: Resources) -> Advi
     return advice
 
 
-def _diagnostics(fit: Fit, wanted: Wanted, runner: Runner | None) -> tuple[dict[str, Study], dict[str, str]]:
+def _diagnostics(fit: Fit, wanted: ReportRequest, runner: Runner | None) -> tuple[dict[str, Study], dict[str, str]]:
     studies: dict[str, Study] = {"jitter": jitter(fit, count=wanted.jitter_count, runner=runner)}
     not_run = {}
     optional: dict[str, Callable[..., Study]] = {
@@ -112,7 +112,7 @@ def _diagnostics(fit: Fit, wanted: Wanted, runner: Runner | None) -> tuple[dict[
     return studies, not_run
 
 
-def assess(fit: Fit, wanted: Wanted, runner: Runner | None, resources: Resources) -> Assessment:
+def assess(fit: Fit, wanted: ReportRequest, runner: Runner | None, resources: Resources) -> Assessment:
     require_valid(fit)
     check_counts(jitter_count=wanted.jitter_count)
     if wanted.ensemble and wanted.procedure:

@@ -50,9 +50,9 @@ def _of_sweep(config: Config) -> _Found:
     settings = config.settings
     if not isinstance(settings, AgeStructuredSettings) or not (settings.sweep.vary or settings.sweep.variants):
         return [], []
-    from seal_assess.studies.sweep_plan import Plan
+    from seal_assess.studies.sweep_plan import SweepPlan
 
-    plan = Plan(config, (), ())
+    plan = SweepPlan(config, (), ())
     return plan.notes(), plan.readers
 
 

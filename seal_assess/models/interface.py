@@ -16,7 +16,7 @@ from seal_assess.inputs.hunt import Hunt
 from seal_assess.inputs.selection.data import Data
 from seal_assess.inputs.settings.forecast import CatchPlan
 from seal_assess.notes import Note
-from seal_assess.years import list_years
+from seal_assess.prose import list_years
 
 COUNTS = ("pups", "adults", "total")  # The first quantities of every projection.
 

@@ -17,11 +17,11 @@ from seal_assess.observations.plans import RandomStream, SamplePlan
 from seal_assess.observations.pooling import plus_ages, pooled
 from seal_assess.observations.population import Population, logistic
 from seal_assess.observations.residuals import Composition
+from seal_assess.prose import list_years
 from seal_assess.reading.columns import NO_PLUS_GROUP, USUAL_AGES, Rows
 from seal_assess.reading.sheet import Sheet
 from seal_assess.reading.table import Table
 from seal_assess.reading.validation import NUMERIC, KeyFault, Section, Year, as_list
-from seal_assess.years import list_years
 
 _FAMILIES = {
     # Without these two priors a sample with no selectivity has no optimum. The lower bound on the slope keeps the

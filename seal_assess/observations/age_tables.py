@@ -12,6 +12,7 @@ from seal_assess.arrays import Floats, Integers
 from seal_assess.errors import InputError
 from seal_assess.notes import Note
 from seal_assess.observations.pooling import plus_ages
+from seal_assess.prose import list_years
 from seal_assess.reading.columns import (
     AGE_NAMES,
     NO_PLUS_GROUP,
@@ -30,7 +31,6 @@ from seal_assess.reading.header import Form
 from seal_assess.reading.labels import OLDEST_AGE, Age, is_nameless_plus, parse_age
 from seal_assess.reading.sheet import Sheet
 from seal_assess.reading.table import Table
-from seal_assess.years import list_years
 
 FORM = Form(
     {"year": YEAR_NAMES, "age": AGE_NAMES, "count": ("counts", "n", "number", "frequency", "freq", "antall")},

@@ -6,12 +6,11 @@ from collections.abc import Iterable, Iterator
 from statistics import fmean, median
 from typing import NamedTuple
 
-from seal_assess.prose import joined, some_of
+from seal_assess.prose import joined, list_years, some_of
+from seal_assess.reading.faults import as_yaml
 from seal_assess.reading.groups import plain_value
-from seal_assess.reading.hints import as_yaml
 from seal_assess.reading.sheet import Sheet
 from seal_assess.reading.source import Combine
-from seal_assess.years import list_years
 
 SITE_JOINT = " / "  # Between the parts of a name, where several columns name a site.
 _TAKEN = {"max": "highest", "mean": "mean", "sum": "sum"}

@@ -13,10 +13,10 @@ from seal_assess.observations.stated_errors import StatedErrors
 from seal_assess.prose import some_of
 from seal_assess.reading.columns import YEAR_NAMES, series_name
 from seal_assess.reading.dates import is_date, is_time
+from seal_assess.reading.faults import as_yaml, mapping_example
 from seal_assess.reading.formats.cells import is_date_or_range, is_figure
 from seal_assess.reading.formats.grids import Row
 from seal_assess.reading.groups import is_ditto, value_in
-from seal_assess.reading.hints import as_yaml, mapping_example
 from seal_assess.reading.labels import is_sum, simplified
 from seal_assess.reading.sheet import Sheet
 

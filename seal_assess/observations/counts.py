@@ -6,16 +6,15 @@ from collections.abc import Iterator
 
 from seal_assess.observations.combining import Count, combined
 from seal_assess.observations.count_cells import CountCells, Wanted
-from seal_assess.prose import some_of
+from seal_assess.prose import list_years, some_of
 from seal_assess.reading.dates import is_date
+from seal_assess.reading.faults import as_yaml, mapping_example
 from seal_assess.reading.formats.grids import Row
 from seal_assess.reading.groups import is_remark, plain_value, value_in, values_in
 from seal_assess.reading.header import Unmatched
-from seal_assess.reading.hints import as_yaml, mapping_example
 from seal_assess.reading.labels import simplified
 from seal_assess.reading.sheet import Sheet
 from seal_assess.reading.source import LARGEST_CV
-from seal_assess.years import list_years
 
 _TIME_HEADING = re.compile("day|date|dato|dag|doy|week|uke|time|visit|flight|repl|день|дата")
 _LEAST_CV = 1e-6

@@ -9,7 +9,7 @@ import numpy as np
 
 from seal_assess.arrays import Floats, Integers
 from seal_assess.notes import Note, result_warning
-from seal_assess.prose import joined
+from seal_assess.prose import joined, list_years
 from seal_assess.reading.columns import (
     Rows,
 )
@@ -18,7 +18,6 @@ from seal_assess.reading.formats.grids import Row
 from seal_assess.reading.sheet import Sheet
 from seal_assess.reading.source import LARGEST_CV
 from seal_assess.reading.table import Table
-from seal_assess.years import list_years
 
 _SE_NAMES = ("sd", "std", "stdev", "std dev", "stderr", "std err", "std error", "standard error", "standard deviation")
 ERROR_COLUMNS = {"cv": ("coefficient of variation",), "se": _SE_NAMES, "method": ("survey method", "metode", "метод")}

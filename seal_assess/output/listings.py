@@ -9,8 +9,7 @@ from seal_assess.inference.fitting.uncertainty import Estimate
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.tables.by_age import period_name
 from seal_assess.notes import Note, warnings_among
-from seal_assess.prose import whole_seals
-from seal_assess.years import list_years
+from seal_assess.prose import list_years, whole_seals
 
 
 class Listing(NamedTuple):

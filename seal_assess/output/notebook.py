@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from seal_assess.output.pages import page
+from seal_assess.output.documents.html import page
 from seal_assess.output.presenters import presenter_of
 from seal_assess.result import Result
 

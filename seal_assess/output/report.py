@@ -11,14 +11,14 @@ from seal_assess.inference.fitting.fit import Fit
 from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inputs.results import REPORT_ADVICE, REPORT_RESULT, REPORT_TRAJECTORY, advice_file, read_advice
 from seal_assess.management.applied.apply import Request
-from seal_assess.management.assessment import Assessment, Wanted, assess
+from seal_assess.management.assessment import Assessment, ReportRequest, assess
 from seal_assess.management.changes.previous import Previous
 from seal_assess.output.documents.advice_sheet import advice_sheet
 from seal_assess.output.documents.elements import Document, Images
 from seal_assess.output.documents.full_report import full_report
 from seal_assess.output.documents.headline import headline
 from seal_assess.output.documents.html import html_bytes
-from seal_assess.output.documents.meeting import Missing, Sheet, meeting_document
+from seal_assess.output.documents.meeting import Missing, StockSheet, meeting_document
 from seal_assess.output.files.draws import StoredDraws
 from seal_assess.output.files.folder import RERUN, check_replaceable, check_writable, write_results
 from seal_assess.output.files.formats import csv_bytes, json_bytes
@@ -77,7 +77,7 @@ def _result_files(assessment: Assessment) -> dict[str, bytes]:
     return files
 
 
-def check_report_folder(fit: Fit, wanted: Wanted, folder: Path, formats: Collection[str]) -> None:
+def check_report_folder(fit: Fit, wanted: ReportRequest, folder: Path, formats: Collection[str]) -> None:
     documents = ("report.docx", "advice_sheet.docx") if "docx" in formats else ()
     check_replaceable(folder, [*documents, "tables.xlsx", *rerun_of(fit, wanted).files])
 
@@ -87,7 +87,7 @@ def check_meeting_folder(folder: Path, formats: Collection[str]) -> None:
     check_replaceable(folder, ["advice_sheet.docx"] if "docx" in formats else [])
 
 
-def write_report(assessment: Assessment, folder: Path, formats: Collection[str]) -> tuple[list[Path], Sheet]:
+def write_report(assessment: Assessment, folder: Path, formats: Collection[str]) -> tuple[list[Path], StockSheet]:
     from seal_assess.output.documents.workbook import xlsx_bytes
     from seal_assess.output.plots.render import render
 
@@ -108,10 +108,10 @@ def write_report(assessment: Assessment, folder: Path, formats: Collection[str])
     configs = [config, *advice.changed_configs, *(assessment.ensemble.changed if assessment.ensemble else ())]
     inputs = [*(path for each in configs for path in each.input_paths()), *advice.sources]
     paths = write_results(folder, "report", files, inputs=inputs, fingerprint=config.fingerprint(), valid=True)
-    return paths, Sheet(advice, sheet, images)
+    return paths, StockSheet(advice, sheet, images)
 
 
-def write_meeting(parts: Mapping[str, Sheet | Missing], folder: Path, formats: Collection[str]) -> list[Path]:
+def write_meeting(parts: Mapping[str, StockSheet | Missing], folder: Path, formats: Collection[str]) -> list[Path]:
     document, images = meeting_document(parts)
     files = _document_files({"advice_sheet": document}, images, formats)
     return write_results(folder, "report", files, inputs=(), fingerprint=None, valid=True)
@@ -142,7 +142,7 @@ def report(
     if procedure is None and (tested is not None or last_quota is not None):
         raise InputError("`tested` and `last_quota` apply to a procedure. Name it with `procedure`.")
     request = None if procedure is None else Request.checked(procedure, tested=tested, last_quota=last_quota)
-    wanted = Wanted(jitter_count, posterior, request, ensemble, read_previous(previous, Path(folder)))
+    wanted = ReportRequest(jitter_count, posterior, request, ensemble, read_previous(previous, Path(folder)))
     check_report_folder(fit, wanted, Path(folder), formats)
     resources = Resources(runner.jobs if runner else 1, stored=StoredDraws(Path(folder)))
     paths, _ = write_report(assess(fit, wanted, runner, resources), Path(folder), formats)

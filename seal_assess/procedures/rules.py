@@ -8,12 +8,9 @@ from seal_assess.advice.timing import advice_settings
 from seal_assess.arrays import Floats
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.mse import ProcedureSettings
-from seal_assess.management.closed_loop.design import Candidate, Design
-from seal_assess.management.closed_loop.loop import Procedure
-from seal_assess.management.simulation.stocks import SimulatedStocks
 from seal_assess.observations.estimates import one_for_each_year
-from seal_assess.observations.plans import lag_of
 from seal_assess.procedures.memory import Decisions
+from seal_assess.procedures.procedure import Procedure
 
 
 def index_reference(settings: ProcedureSettings, config: Config) -> float:
@@ -35,7 +32,7 @@ def pup_index(settings: ProcedureSettings, surveys: Floats) -> Floats:
 
 
 def simple_decisions(
-    candidate: Candidate, year: int, years: Sequence[int] = (), added: Floats | None = None
+    candidate: Procedure, year: int, years: Sequence[int] = (), added: Floats | None = None
 ) -> Decisions:
     """From the candidate's own surveys, and any that are `added` in later `years`, with a row for each replicate."""
     config, settings = candidate.config, candidate.settings
@@ -51,19 +48,3 @@ def simple_decisions(
     level = index / index_reference(settings, config)
     opening = np.clip((level - settings.closed_below) / (settings.full_above - settings.closed_below), 0, 1)
     return Decisions((settings.rate or 0.0) * index * opening, candidate.pup_share)
-
-
-def all_at_once(candidate: Candidate, stocks: SimulatedStocks, design: Design) -> Procedure:
-    if candidate.settings.rule != "pup_index":
-        return lambda year, quotas: simple_decisions(candidate, year)
-    kind = candidate.config.data.observed["pup_surveys"]
-    stream = stocks.streams.of_kind(list(candidate.config.data.observed).index(kind.name))
-    plan = design.plans[kind.name]
-
-    def procedure(year: int, quotas: Floats) -> Decisions:
-        known = [each for each in design.schedules[kind.name] if each + lag_of(plan) <= year]
-        years = known[-candidate.settings.surveys :]
-        surveys = kind.future_surveys(plan, stocks.population(), stream, years)[kind.name]
-        return simple_decisions(candidate, year, years, surveys)
-
-    return procedure

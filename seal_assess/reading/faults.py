@@ -1,10 +1,10 @@
-"""One message for each cause, however many rows have the fault."""
+"""Messages about a table: one for each cause, with examples for stock.yaml in the file's own words."""
 
+import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
-from seal_assess.prose import some_of
-from seal_assess.years import list_years
+from seal_assess.prose import list_years, some_of
 
 _MOST_ALIKE = 3
 _IN_A_ROW = re.compile(r"(?P<file>.*?), line (?P<line>[0-9]+)[^:]*: (?P<message>.*)", re.DOTALL)
@@ -34,3 +34,13 @@ def one_for_each_cause(faults: Iterable[str]) -> list[str]:
         else:
             messages += [fault for fault, _ in group]
     return messages
+
+
+def as_yaml(text: str) -> str:
+    text = text[:60]
+    is_plain = re.fullmatch(r"[^\W\d][\w./ ]*|[1-9][0-9]*", text) and text.casefold() not in ("true", "false", "null")
+    return text if is_plain else json.dumps(text, ensure_ascii=False)
+
+
+def mapping_example(columns: Mapping[str, str]) -> str:
+    return f"`columns: {{{', '.join(f'{name}: {as_yaml(heading)}' for name, heading in columns.items())}}}`"

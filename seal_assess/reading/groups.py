@@ -11,10 +11,10 @@ from seal_assess.errors import suggest
 from seal_assess.notes import Note
 from seal_assess.prose import some_of
 from seal_assess.reading.dates import parse_season
+from seal_assess.reading.faults import as_yaml
 from seal_assess.reading.formats.cells import as_text, is_missing, looks_numeric
 from seal_assess.reading.formats.grids import Row
 from seal_assess.reading.header import Header
-from seal_assess.reading.hints import as_yaml
 from seal_assess.reading.labels import simplified
 
 _STOCK_HEADING = re.compile(

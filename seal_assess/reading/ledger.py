@@ -11,12 +11,11 @@ from pathlib import Path
 
 from seal_assess.notes import Note
 from seal_assess.prose import some_of
-from seal_assess.reading.faults import name_lines
+from seal_assess.reading.faults import mapping_example, name_lines
 from seal_assess.reading.formats.cells import Cell, is_date_or_range, is_figure, is_missing
 from seal_assess.reading.formats.grids import Doubt, Grid, Row
 from seal_assess.reading.groups import choice_hint, looks_like_groups, several_values, values_in
 from seal_assess.reading.header import Header
-from seal_assess.reading.hints import mapping_example
 from seal_assess.reading.labels import simplified
 from seal_assess.reading.rows import SkippedRow
 

@@ -9,8 +9,9 @@ from typing import Literal
 from seal_assess import limits
 from seal_assess.errors import InputError
 from seal_assess.notes import Level, Note
+from seal_assess.prose import list_years
 from seal_assess.reading.dates import Calendar
-from seal_assess.reading.faults import one_for_each_cause
+from seal_assess.reading.faults import mapping_example, one_for_each_cause
 from seal_assess.reading.formats import psl
 from seal_assess.reading.formats.cells import as_text, decimal_mark, is_error, is_missing, looks_numeric, parse_number
 from seal_assess.reading.formats.grids import Grid, Row, text_grids
@@ -18,13 +19,11 @@ from seal_assess.reading.formats.text import decode
 from seal_assess.reading.formats.workbooks import is_workbook, workbook_grids
 from seal_assess.reading.groups import choice_hint, choose_rows, column_that_tells_apart, several_values, values_in
 from seal_assess.reading.header import Form
-from seal_assess.reading.hints import mapping_example
 from seal_assess.reading.labels import UNIT, is_year, parse_year, says_percent, simplified
 from seal_assess.reading.ledger import Account, Ledger
 from seal_assess.reading.locating import locate
 from seal_assess.reading.rows import sort_rows
 from seal_assess.reading.source import TableSource
-from seal_assess.years import list_years
 
 # A count or a rate is in the table's unit. A fraction, such as a CV, has none.
 Kind = Literal["count", "rate", "fraction", "series", "label"]

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seal_assess.arrays import Flags, Integers
-from seal_assess.years import list_years
+from seal_assess.prose import list_years
 
 _TYPES: dict[str, type] = {
     **dict.fromkeys(("year", "first_year", "last_year", "age", "plus_age"), np.int64),

@@ -10,7 +10,7 @@ from seal_assess.advice.alternatives.run import run_alternatives, without_status
 from seal_assess.advice.alternatives.variations import first_stock_variations
 from seal_assess.advice.cells import advice_cells, member_cells, option_records
 from seal_assess.advice.checks.verdict import check_posterior
-from seal_assess.advice.options import CatchOption, Outcome
+from seal_assess.advice.options import CatchEffect, CatchOption
 from seal_assess.advice.planner import Planner
 from seal_assess.advice.pool import Pool, estimate_members, member_checks
 from seal_assess.advice.result import Advice, Member
@@ -34,15 +34,15 @@ class Ensemble(Study):
     name = "ensemble"
 
     advice: Advice
-    decisions: dict[str, dict[str, Outcome]]  # By whose advice is followed, and by the member that is true.
+    decisions: dict[str, dict[str, CatchEffect]]  # By whose advice is followed, and by the member that is true.
 
     @property
     def tables(self) -> dict[str, list[Cells]]:
         advice = self.advice
         decisions = [
-            {"advice_of": chosen, "true_member": true} | Outcome.cells(each)
-            for chosen, outcomes in self.decisions.items()
-            for true, each in outcomes.items()
+            {"advice_of": chosen, "true_member": true} | CatchEffect.cells(each)
+            for chosen, effects in self.decisions.items()
+            for true, each in effects.items()
         ]
         members = [{"member": name} | member_cells(each) for name, each in advice.members.items()]
         tables = {"ensemble": option_records(advice), "ensemble_members": members, "ensemble_decisions": decisions}
@@ -56,7 +56,7 @@ class Ensemble(Study):
         return advice_cells(self.advice) | {"members": members, "decisions": self.tables["ensemble_decisions"]}
 
 
-def _findings(advice: Advice, outcomes: Mapping[str, Outcome]) -> Iterator[Note]:
+def _findings(advice: Advice, effects: Mapping[str, CatchEffect]) -> Iterator[Note]:
     counted = advice.models
     quotas = [option.printed[0] for each in counted.values() if (option := each.advised_option)]
     if len(set(quotas)) > 1:
@@ -67,7 +67,7 @@ def _findings(advice: Advice, outcomes: Mapping[str, Outcome]) -> Iterator[Note]
             "data."
         )
     limit = check_limits(advice.config).sustainable or 0.0
-    if unsafe := [name for name in counted if (each := outcomes.get(name)) and each.total and each.sustained < limit]:
+    if unsafe := [name for name in counted if (each := effects.get(name)) and each.total and each.sustained < limit]:
         yield result_warning(
             f"In {joined(unsafe)}, the ensemble's catch leaves a probability under {limit:g} of being above Nlim in "
             f"{sustained_year(advice.config)}."
@@ -78,14 +78,14 @@ def _findings(advice: Advice, outcomes: Mapping[str, Outcome]) -> Iterator[Note]
 
 def _decisions(
     planners: Mapping[str, Planner], members: Mapping[str, Member], chosen: CatchOption | None
-) -> dict[str, dict[str, Outcome]]:
+) -> dict[str, dict[str, CatchEffect]]:
     """The table has a cell for each pair of members, so only the ensemble's own row has the stock in every year."""
 
     @cache
-    def outcomes(catch: Catch) -> dict[str, Outcome]:
-        return {true: each.outcome(catch) for true, each in planners.items()}
+    def effects(catch: Catch) -> dict[str, CatchEffect]:
+        return {true: each.effect(catch) for true, each in planners.items()}
 
-    table = {name: outcomes(option.catch) for name, each in members.items() if (option := each.advice.advised_option)}
+    table = {name: effects(option.catch) for name, each in members.items() if (option := each.advice.advised_option)}
     if chosen:
         table["ensemble"] = {true: each.evaluate(chosen.catch) for true, each in planners.items()}
     return table

@@ -19,7 +19,7 @@ from seal_assess.studies.study import Study
 from seal_assess.studies.summary import Failed, cells_of, failures
 
 
-class LeftOut(NamedTuple):
+class LeftOutSurvey(NamedTuple):
     year: int
     observed: float
     cv: float | None
@@ -36,7 +36,7 @@ class LeftOut(NamedTuple):
 class LeaveOneOut(Study):
     name = "loo"
 
-    surveys: list[LeftOut]
+    surveys: list[LeftOutSurvey]
     log_score: float | None
 
     @property
@@ -66,7 +66,7 @@ def leave_one_out(fit: Fit, *, runner: Runner | None = None) -> LeaveOneOut:
     for survey, each in zip(surveys, fits, strict=True):
         change = each.total / fit.at("total").estimate - 1 if isinstance(each, Prediction) else None
         cv = survey.kind.table.records()[survey.row]["cv"]
-        rows.append(LeftOut(survey.year, survey.observed, cv, each, change, survey.series))
+        rows.append(LeftOutSurvey(survey.year, survey.observed, cv, each, change, survey.series))
     valid = [each for each in fits if isinstance(each, Prediction)]
     findings = []
     if valid:

@@ -8,14 +8,13 @@ from seal_assess.advice.timing import advice_settings
 from seal_assess.errors import InputError, NotApplicableError
 from seal_assess.inference.checks.check import check_limits
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.differences import differences, is_within
+from seal_assess.inputs.differences import differences, is_inherited, is_within, keys_within
 from seal_assess.inputs.hunt import recent_hunt
 from seal_assess.inputs.settings.age_structured import OTHER_STUDIES, AgeStructuredSettings
 from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.models.catalogue import fitted_model, sampled_model
 from seal_assess.notes import Note
 from seal_assess.prose import joined
-from seal_assess.studies.changed import is_inherited, keys_within
 
 # These say how a model is read. The other keys of `advice` make the rule, of which an ensemble has one.
 _OWN_KEYS = {"method", "n_max", "uncertainty", "cv"}

@@ -44,7 +44,7 @@ class Effect(NamedTuple):
         return max(abs(self.total_change), abs(self.n_max_change or 0.0))
 
 
-class Change(NamedTuple):
+class PriorChange(NamedTuple):
     parameter: str
     change: str
     prior_mean: float
@@ -60,8 +60,8 @@ class PriorSensitivity(Study):
     name = "priors"
 
     base: WithAdvice
-    fits: dict[Change, WithAdvice | Failed]
-    effects: dict[Change, Effect]  # Of the valid fits, with the largest on the stock first.
+    fits: dict[PriorChange, WithAdvice | Failed]
+    effects: dict[PriorChange, Effect]  # Of the valid fits, with the largest on the stock first.
     stock_findings: tuple[Note, ...]  # The findings without those on the catch, which come from fits.
 
     @property
@@ -106,7 +106,7 @@ def _with_advice(fit: Fit) -> WithAdvice | Failed:
 
 
 def _with_prior(
-    config: Config, change: Change, starts: int, seed: int, base: Mapping[str, float]
+    config: Config, change: PriorChange, starts: int, seed: int, base: Mapping[str, float]
 ) -> WithAdvice | Failed:
     prior = {"mean": change.prior_mean, "sd": change.prior_sd, "distribution": change.prior_distribution}
     return _with_advice(refit(config.with_changes({f"priors.{change.parameter}": prior}), starts, seed, base))
@@ -119,17 +119,17 @@ def _effect(fit: WithAdvice, base: WithAdvice) -> Effect:
     return Effect(fit.total / base.total - 1, n_max_change, advised_change, pbr_change)
 
 
-def _by_advice(effects: dict[Change, Effect]) -> list[Change]:
+def _by_advice(effects: dict[PriorChange, Effect]) -> list[PriorChange]:
     """To lose the quota altogether is the largest change, unless no fit has one."""
 
-    def size(change: Change) -> tuple[float, float]:
+    def size(change: PriorChange) -> tuple[float, float]:
         moved = effects[change].advised_change
         return math.inf if moved is None else round(abs(moved)), abs(effects[change].pbr_change)
 
     return sorted(effects, key=size, reverse=True)
 
 
-def _on_stock(effects: dict[Change, Effect], config: Config) -> Note:
+def _on_stock(effects: dict[PriorChange, Effect], config: Config) -> Note:
     year = config.data.last_year
     limit = check_limits(config).prior_dependence
     change, effect = next(iter(effects.items()))
@@ -140,7 +140,7 @@ def _on_stock(effects: dict[Change, Effect], config: Config) -> Note:
     )
 
 
-def _on_advice(effects: dict[Change, Effect], base: WithAdvice) -> Iterator[Note]:
+def _on_advice(effects: dict[PriorChange, Effect], base: WithAdvice) -> Iterator[Note]:
     change = _by_advice(effects)[0]
     moved = effects[change].advised_change
     if base.advised is None:
@@ -164,7 +164,7 @@ def prior_sensitivity(fit: Fit, *, runner: Runner | None = None) -> PriorSensiti
     """Shift and widen each prior in turn."""
     require_valid(fit)
     changes = [
-        Change(name, words, *changed, changed.form)
+        PriorChange(name, words, *changed, changed.form)
         for name, prior in fit.priors.items()
         if prior
         for words, changed in _changed(prior).items()

@@ -13,10 +13,9 @@ from seal_assess.inference.fitting.one_step import one_step_residuals
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.notes import Note, warnings_among
 from seal_assess.observations.yearly import YearlyKind
-from seal_assess.prose import counted
+from seal_assess.prose import counted, list_years
 from seal_assess.result import Cells
 from seal_assess.studies.study import Study
-from seal_assess.years import list_years
 
 _LEVEL = 0.01  # Of each test.
 

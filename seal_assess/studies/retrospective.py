@@ -13,12 +13,12 @@ from seal_assess.inference.fitting.fit import Fit, refit, require_valid
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.selection.data import Data
 from seal_assess.notes import Note
+from seal_assess.prose import list_years
 from seal_assess.result import Cells
 from seal_assess.studies.runner import Runner, run_jobs
 from seal_assess.studies.running.job import Job
 from seal_assess.studies.study import Study
 from seal_assess.studies.summary import Failed, Fitted, cells_of, failures, summarise
-from seal_assess.years import list_years
 
 _QUANTITIES = ("total", "pups", "adults")
 _FEWEST_SURVEYS = 2

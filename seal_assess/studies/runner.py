@@ -16,7 +16,7 @@ from seal_assess.models.catalogue import fitted_model
 from seal_assess.studies.running.checkpoint import open_checkpoint
 from seal_assess.studies.running.cluster import on_cluster
 from seal_assess.studies.running.cores import on_cores
-from seal_assess.studies.running.job import Job, Outcome, execute, read_row
+from seal_assess.studies.running.job import Job, Returned, execute, read_row
 from seal_assess.studies.summary import Failed
 
 
@@ -31,10 +31,10 @@ class Runner:
     progress: Callable[[int, int], None] | None = None
 
 
-class Jobs(Protocol[Outcome]):
+class Jobs(Protocol[Returned]):
     """A list, or else jobs that are made as they are asked for. Their number may then fall on the way."""
 
-    def __iter__(self) -> Iterator[Job[Outcome]]: ...
+    def __iter__(self) -> Iterator[Job[Returned]]: ...
 
     def __len__(self) -> int: ...
 
@@ -53,17 +53,17 @@ def _finished(runner: Runner, waiting: Iterable[tuple[str, Job[Any]]]) -> Genera
         yield from ((key, execute(job)) for key, job in chain(first, rest))
 
 
-def run_jobs(runner: Runner | None, jobs: Jobs[Outcome]) -> list[Outcome | Failed]:
+def run_jobs(runner: Runner | None, jobs: Jobs[Returned]) -> list[Returned | Failed]:
     """A row for each job, in the jobs' order."""
     runner = runner or Runner()
     check_counts(jobs=runner.jobs)
     keys = list[str]()
-    rows = dict[str, Outcome | Failed]()
-    functions = dict[str, Callable[..., Outcome]]()
+    rows = dict[str, Returned | Failed]()
+    functions = dict[str, Callable[..., Returned]]()
     with ExitStack() as stack:
         checkpoint = stack.enter_context(open_checkpoint(runner.checkpoint)) if runner.checkpoint else None
 
-        def unfinished() -> Iterator[tuple[str, Job[Outcome]]]:
+        def unfinished() -> Iterator[tuple[str, Job[Returned]]]:
             for job in jobs:
                 keys.append(key := job.key())
                 if checkpoint and key not in rows and (stored := checkpoint.row(key)):

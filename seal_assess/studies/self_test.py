@@ -26,7 +26,7 @@ _CAUTION = (
 )
 
 
-class Recovered(NamedTuple):
+class RecoveredValue(NamedTuple):
     estimate: float
     truth: float
     covered: bool
@@ -34,7 +34,7 @@ class Recovered(NamedTuple):
 
 @dataclass(frozen=True)
 class Replicate(Fitted):
-    quantities: dict[str, Recovered]
+    quantities: dict[str, RecoveredValue]
 
     def cells(self) -> Cells:
         row = super().cells()
@@ -47,7 +47,7 @@ class Recovery(NamedTuple):
     """One quantity, over all the valid runs."""
 
     quantity: str
-    runs: list[Recovered]
+    runs: list[RecoveredValue]
 
     @property
     def relative_errors(self) -> list[float]:
@@ -110,7 +110,7 @@ def _replicate(
     for name, estimate in ({name: fit.at(name) for name in _STOCK} | dict(fit.parameters) | derived).items():
         # An estimate on a bound has no interval, and covers only a truth on that bound.
         lower, upper = (estimate.estimate if end is None else end for end in (estimate.lower, estimate.upper))
-        quantities[name] = Recovered(estimate.estimate, truths[name], lower <= truths[name] <= upper)
+        quantities[name] = RecoveredValue(estimate.estimate, truths[name], lower <= truths[name] <= upper)
     return Replicate(**vars(summary), quantities=quantities)
 
 

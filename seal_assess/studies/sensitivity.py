@@ -18,7 +18,7 @@ from seal_assess.inference.fitting.fit import (
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.harp_1977 import GuelphSettings, LettBenjaminsenSettings
-from seal_assess.inputs.settings.sensitivity import SensitivitySettings
+from seal_assess.inputs.settings.studies import SensitivitySettings
 from seal_assess.models.age_structured.experiment import FittedStock
 from seal_assess.models.harp_1977.guelph import Guelph
 from seal_assess.models.harp_1977.lett_benjaminsen import LettBenjaminsen

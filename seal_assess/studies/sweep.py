@@ -22,7 +22,7 @@ from seal_assess.studies.runner import Runner, run_jobs
 from seal_assess.studies.running.job import Job
 from seal_assess.studies.study import Study
 from seal_assess.studies.summary import Failed, Fitted, cells_of, failures, summarise
-from seal_assess.studies.sweep_plan import LARGE_SWEEP, Plan, label_of
+from seal_assess.studies.sweep_plan import LARGE_SWEEP, SweepPlan, label_of
 
 # Each criterion, and the column of its weights.
 _WEIGHTS = {"aic": "weight", "marginal_aic": "marginal_weight"}
@@ -43,7 +43,7 @@ def _observations(kinds: Iterable[Kind]) -> str:
 
 
 @dataclass(frozen=True)
-class Candidate(Fitted):
+class SweptModel(Fitted):
     observations: dict[str, str]  # For each criterion, a digest of the observations behind it.
     hindcast: float | None  # Its mean log score, where that was asked for and every fit is valid.
     mase: float | None
@@ -52,7 +52,7 @@ class Candidate(Fitted):
 
 class Variant(NamedTuple):
     labels: Cells  # The model, and whatever else the sweep changed.
-    fit: Candidate | Failed
+    fit: SweptModel | Failed
 
     @property
     def label(self) -> str:
@@ -117,7 +117,7 @@ def _history(config: Config, starts: int, seed: int) -> History | Failed:
     return summary if isinstance(summary, Failed) else summary.history
 
 
-def _fit_variant(config: Config, options: _Options) -> Candidate | Failed:
+def _fit_variant(config: Config, options: _Options) -> SweptModel | Failed:
     starts, seed, prior_check, with_hindcast, with_history = options
     fit = refit(config, starts, seed)
     if isinstance(summary := summarise(with_prior_verdict(fit) if prior_check and fit.converged else fit), Failed):
@@ -131,14 +131,14 @@ def _fit_variant(config: Config, options: _Options) -> Candidate | Failed:
     )
     kept = summary if with_history else replace(summary, history=_NO_HISTORY)
     warnings = {str(note): note.unused_keys for note in warnings_among(fit.notes)}
-    return Candidate(**vars(kept), observations=observations, hindcast=skill.score, mase=skill.mase, warnings=warnings)
+    return SweptModel(**vars(kept), observations=observations, hindcast=skill.score, mase=skill.mase, warnings=warnings)
 
 
 class _Jobs:
-    def __init__(self, plan: Plan, options: _Options) -> None:
+    def __init__(self, plan: SweepPlan, options: _Options) -> None:
         self._plan, self._options = plan, options
 
-    def __iter__(self) -> Iterator[Job[Candidate | Failed]]:
+    def __iter__(self) -> Iterator[Job[SweptModel | Failed]]:
         return (Job(_fit_variant, config, self._options) for config in self._plan)
 
     def __len__(self) -> int:
@@ -152,7 +152,7 @@ def _without_copies(variants: list[Variant]) -> tuple[dict[int, Variant], list[N
     merged: dict[str, dict[str, None]] = {}  # By label, the models in which it makes no difference.
     for place, variant in enumerate(variants):
         first = variant
-        if isinstance(fit := variant.fit, Candidate):
+        if isinstance(fit := variant.fit, SweptModel):
             first = firsts.setdefault((*fit.cells().values(), *fit.observations.values(), fit.hindcast), variant)
         if first is variant:
             kept[place] = variant
@@ -167,14 +167,14 @@ def _without_copies(variants: list[Variant]) -> tuple[dict[int, Variant], list[N
     return kept, notes
 
 
-def _unused_keys(plan: Plan, variants: list[Variant]) -> Iterator[Note]:
+def _unused_keys(plan: SweepPlan, variants: list[Variant]) -> Iterator[Note]:
     """What the sweep changes, and no fit uses."""
     for name in variants[0].labels:
         if all(each.labels[name] is None for each in variants):
             yield Note(f"`{name}` makes no difference to any fit of this sweep.", "warning")
     by_variant: dict[object, list[dict[str, tuple[str, ...]]]] = {}
     for labels, fit in variants:
-        if isinstance(fit, Candidate):
+        if isinstance(fit, SweptModel):
             by_variant.setdefault(labels.get("variant"), []).append(fit.warnings)
     for variant, warnings in by_variant.items():
         for text, keys in warnings[0].items():
@@ -182,7 +182,7 @@ def _unused_keys(plan: Plan, variants: list[Variant]) -> Iterator[Note]:
                 yield Note(f"With {variant}: {text}" if variant else text, "warning")
 
 
-def _rank(fits: dict[int, Candidate], criterion: str) -> dict[int, Rank]:
+def _rank(fits: dict[int, SweptModel], criterion: str) -> dict[int, Rank]:
     groups: dict[str, dict[int, float]] = {}
     for place, fit in fits.items():
         if (value := getattr(fit, criterion)) is not None:
@@ -239,7 +239,7 @@ def sweep(
     check_counts(seed, starts=starts)
     if rank not in (known := (*_WEIGHTS, "hindcast")):
         raise InputError(f"'{rank}' is not a criterion. Choose from: {', '.join(known)}.")
-    plan = Plan(config, [models] if isinstance(models, str) else models, lags)
+    plan = SweepPlan(config, [models] if isinstance(models, str) else models, lags)
     check_searches(len(plan), starts)
     large = len(plan) > LARGE_SWEEP
     jobs = _Jobs(plan, _Options(starts, seed, prior_check, rank == "hindcast", with_history=not large))
@@ -254,11 +254,11 @@ def sweep(
     planned_at = list(distinct)
     variants = list(distinct.values())
     for each in variants:
-        if isinstance(each.fit, Candidate):
+        if isinstance(each.fit, SweptModel):
             plan.add_warnings(
                 each.labels, (Note(text, "warning") for text, keys in each.fit.warnings.items() if not keys)
             )
-    valid = {place: each.fit for place, each in enumerate(variants) if isinstance(each.fit, Candidate)}
+    valid = {place: each.fit for place, each in enumerate(variants) if isinstance(each.fit, SweptModel)}
     ranks = {criterion: _rank(valid, criterion) for criterion in dict.fromkeys((rank, *_WEIGHTS))}
     best = sorted(ranks[rank], key=lambda place: ranks[rank][place].delta)[:_DRAWN]
     again = [Job(_history, plan.config_of(planned_at[place]), starts, seed) for place in best if large]

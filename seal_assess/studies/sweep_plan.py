@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 from seal_assess import limits
 from seal_assess.errors import InputError
 from seal_assess.inputs.config import Config, one_for_each_stock
+from seal_assess.inputs.differences import changed_keys, is_inherited, keys_within
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.codes import Submodel, match_pattern, parse_code
 from seal_assess.notes import Note, warnings_among
 from seal_assess.prose import joined
 from seal_assess.result import Cells
-from seal_assess.studies.changed import changed_keys, is_inherited, keys_within
 
 # This submodel needs no drivers and no fecundity, so it shows whether a change is wrong in itself.
 _UNDEMANDING = "M01-M11-F1-A1"
@@ -44,7 +44,7 @@ def label_of(labels: Mapping[str, Any]) -> str:
     return ", ".join(str(value) if key in ("model", "variant") else f"{key} {value}" for key, value in named)
 
 
-class Plan:
+class SweepPlan:
     """Iterating gives each config to fit, once. Meanwhile `rows` gains its labels, and those of any that cannot be."""
 
     def __init__(self, config: Config, models: Sequence[str], lags: Sequence[int]) -> None:

@@ -15,8 +15,7 @@ from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.settings.forecast import plan_notes, yearly_catches
 from seal_assess.notes import Note, result_warning
-from seal_assess.prose import joined, whole_seals
-from seal_assess.years import list_years
+from seal_assess.prose import joined, list_years, whole_seals
 
 MORE_DRAWS = "For more draws, raise sample.draws or sample.max_draws."
 

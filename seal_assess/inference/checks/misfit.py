@@ -9,7 +9,7 @@ from seal_assess.inference.checks.check import Check, disabled, not_made
 from seal_assess.inference.fitting.uncertainty import Z_95
 from seal_assess.observations.kind import Kind
 from seal_assess.observations.residuals import Residuals
-from seal_assess.years import list_years
+from seal_assess.prose import list_years
 
 
 def probability_of_runs(runs: int, above: int, below: int) -> float:

@@ -9,8 +9,7 @@ from seal_assess.inference.checks.bounds import unit_hint
 from seal_assess.inference.checks.check import Check, not_made
 from seal_assess.inference.fitting.optimiser import REDUCTION_LIMIT, Optimum
 from seal_assess.models.interface import Model
-from seal_assess.prose import joined
-from seal_assess.years import list_years
+from seal_assess.prose import joined, list_years
 
 # Two searches whose objectives are this close have found the same optimum.
 SAME_OPTIMUM = 1e-3

@@ -6,7 +6,7 @@ from statistics import fmean
 from seal_assess.arrays import Floats, Integers
 from seal_assess.inference.checks.check import Check, check_limits, disabled, not_made
 from seal_assess.inputs.config import Config
-from seal_assess.years import list_years
+from seal_assess.prose import list_years
 
 NAME = "plausible_rates"
 

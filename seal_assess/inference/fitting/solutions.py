@@ -37,7 +37,7 @@ class Solution(NamedTuple):
     share_se: float | None  # None where the share is only approximated from the curvature at the optimum.
 
 
-class Candidate(NamedTuple):
+class PossibleSolution(NamedTuple):
     gaussian: Gaussian
     solution: Solution
 
@@ -72,7 +72,7 @@ def _further_starts(model: Model, fit: Fit) -> list[Floats]:
     return [*starts[fit.starts :], *(jittered_start(model, centre, _JITTER, each) for each in generators)]
 
 
-def find_solutions(fit: Fit) -> list[Candidate]:
+def find_solutions(fit: Fit) -> list[PossibleSolution]:
     """From the fit's own searches and further ones. If the fit is valid, its optimum comes first."""
     model = fitted_model(fit.config)
     optima = fit.optima
@@ -84,7 +84,9 @@ def find_solutions(fit: Fit) -> list[Candidate]:
     shares = np.exp(masses - np.logaddexp.reduce(masses)).tolist()
     lowest = min(each.value for each in optima)
     return [
-        Candidate(Gaussian.around(each), Solution(*stock_and_status(fit.config, model, each.point[None]), share, None))
+        PossibleSolution(
+            Gaussian.around(each), Solution(*stock_and_status(fit.config, model, each.point[None]), share, None)
+        )
         for place, (each, share) in enumerate(zip(optima, shares, strict=True))
         if place == 0 or share > LEAST_SHARE / _GENEROSITY or each.value < lowest + _NEAR_IN_OBJECTIVE
     ]

@@ -24,7 +24,7 @@ from seal_assess.inference.derived import (
     survival_of_draws,
 )
 from seal_assess.inference.fitting.fit import DEFAULT_SEED, DEFAULT_STARTS, Fit, check_counts, fit
-from seal_assess.inference.fitting.solutions import Candidate, Solution, find_solutions, solutions_in_words
+from seal_assess.inference.fitting.solutions import PossibleSolution, Solution, find_solutions, solutions_in_words
 from seal_assess.inference.fitting.uncertainty import Band, band_of_draws
 from seal_assess.inference.n_max import n_max_at
 from seal_assess.inference.sampling.chains import BLOCK, Chains, Resources
@@ -130,7 +130,7 @@ class Sampling:
                 "`seal-assess fit`."
             )
             raise NothingToEstimateError(config.origins.fault(("fixed",), message))
-        candidates: Callable[[], list[Candidate]] = list
+        candidates: Callable[[], list[PossibleSolution]] = list
         if isinstance(settings, AgeStructuredSettings) and config.data.surveys:
             laplace = laplace or fit(config, starts=starts, seed=seed)
             # The first chains do not need this search, so it goes on beside them.

@@ -14,7 +14,7 @@ from seal_assess.inference.checks.check import Check
 from seal_assess.inference.fitting.fit import Fit
 from seal_assess.inference.fitting.solutions import (
     LEAST_SHARE,
-    Candidate,
+    PossibleSolution,
     Solution,
     stock_and_status,
 )
@@ -59,7 +59,7 @@ class SolutionSampler:
         self,
         config: Config,
         fit: Fit | None,
-        candidates: Callable[[], Sequence[Candidate]],
+        candidates: Callable[[], Sequence[PossibleSolution]],
         effort: Effort,
         starts: int,
         seed: int,
@@ -71,14 +71,14 @@ class SolutionSampler:
         self._fit = fit
         self._effort = effort
         self._resources = resources
-        self._candidates: Callable[[], Sequence[Candidate]] | None = candidates
+        self._candidates: Callable[[], Sequence[PossibleSolution]] | None = candidates
         self._key = draws_key(config, effort, starts, seed)
         self._start = find_start(self._model, fit.gaussian if fit else None, effort.chains, seed)
         self._samplers = [Sampler(config, self._start, effort, self._key, seed, resources)]
         self._tries = 0
         self.rough_solutions: tuple[Solution, ...] = ()
 
-    def _add_samplers(self, candidates: Sequence[Candidate]) -> None:
+    def _add_samplers(self, candidates: Sequence[PossibleSolution]) -> None:
         if len(candidates) > 1:
             self.rough_solutions = tuple(each.solution for each in candidates)
         effort = self._effort._replace(tuning=None)

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from seal_assess.inputs.selection.data import NO_ROWS, Selection
+from seal_assess.inputs.selection.data import NO_ROWS, StockSelection
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.observations.age_samples import AgeSamples
+from seal_assess.prose import list_years
 from seal_assess.reading.table import Table
-from seal_assess.years import list_years
 
 
-def select_catch_ages(selection: Selection, settings: AgeStructuredSettings) -> Table:
+def select_catch_ages(selection: StockSelection, settings: AgeStructuredSettings) -> Table:
     """From the stock's own samples: the catch does not change when a study swaps the observations."""
     if settings.catch_ages != "sampled":
         return NO_ROWS

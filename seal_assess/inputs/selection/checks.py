@@ -4,13 +4,13 @@ from collections.abc import Collection
 
 from seal_assess import limits
 from seal_assess.errors import suggest
-from seal_assess.inputs.selection.data import NO_ROWS, Selection
+from seal_assess.inputs.selection.data import NO_ROWS, StockSelection
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.settings.forecast import plan_notes
 from seal_assess.notes import Note, unused_setting
 from seal_assess.observations.kind import Kind
-from seal_assess.years import list_years
+from seal_assess.prose import list_years
 
 NO_SCALE = (
     "With no catch and no absolute count, the data cannot determine the size of the stock: it only follows what is "
@@ -19,7 +19,7 @@ NO_SCALE = (
 )
 
 
-def check_options(selection: Selection, settings: AgeStructuredSettings, observed: Collection[Kind]) -> None:
+def check_options(selection: StockSelection, settings: AgeStructuredSettings, observed: Collection[Kind]) -> None:
     if settings.scale_se is not None and settings.scale_se.casefold() != "all":
         # The stock's own tables count too: a swap may have taken out the one survey of that method.
         both = selection.stock.tables, selection.tables
@@ -48,7 +48,7 @@ def check_options(selection: Selection, settings: AgeStructuredSettings, observe
         selection.notes.append("The config's `fecundity` takes the place of the stock's estimates.")
 
 
-def check_advice(selection: Selection, settings: SurveyedSettings) -> None:
+def check_advice(selection: StockSelection, settings: SurveyedSettings) -> None:
     base_year = settings.advice.base_year
     year = settings.advice.year
     if base_year is not None and not selection.first <= base_year <= selection.last + limits.FORECAST_YEARS:

@@ -18,10 +18,10 @@ from seal_assess.inputs.tables.removals import CLASSES
 from seal_assess.notes import Note
 from seal_assess.observations.kind import Kind, Options
 from seal_assess.observations.kinds import all_kinds
+from seal_assess.prose import list_years
 from seal_assess.reading.columns import USUAL_AGES
 from seal_assess.reading.formats.yaml_file import KeyPath, Origins
 from seal_assess.reading.table import Table
-from seal_assess.years import list_years
 
 NO_ROWS = Table.of(["year", "age"])
 KindType = TypeVar("KindType", bound=Kind)
@@ -120,7 +120,7 @@ class Data:
         return {name: table for name, table in found.items() if len(table)}
 
 
-class Selection:
+class StockSelection:
     def __init__(self, stock: Stock, origins: Origins, swapped: Mapping[str, Table]) -> None:
         self.stock, self.origins, self.swapped = stock, origins, swapped
         self.tables = {**stock.tables, **swapped}
@@ -130,7 +130,7 @@ class Selection:
         self.first = self.last = 0
         self._cut_by: set[str] = set()  # The keys by which the config shortens the years.
 
-    def unswapped(self) -> "Selection":
+    def unswapped(self) -> "StockSelection":
         """The same selection, with the same faults and notes, of the stock's own tables."""
         own = copy(self)
         own.tables = {**self.stock.tables, "catches": self.stock.tables.get("catches") or self.tables["catches"]}

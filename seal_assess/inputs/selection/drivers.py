@@ -5,18 +5,17 @@ from collections.abc import Mapping
 import numpy as np
 
 from seal_assess.errors import suggest
-from seal_assess.inputs.selection.data import NO_ROWS, Selection
+from seal_assess.inputs.selection.data import NO_ROWS, StockSelection
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.notes import Level, Note, unused_setting
-from seal_assess.prose import joined, some_of
+from seal_assess.prose import joined, list_years, some_of
 from seal_assess.reading.columns import series_name
 from seal_assess.reading.table import Table
-from seal_assess.years import list_years
 
 RECENT_SURVIVAL_YEARS = 10  # The future of a known pup survival follows this many of the last data years.
 
 
-def _check_series(selection: Selection, table: Table, key: str, name: str, acting: bool) -> None:
+def _check_series(selection: StockSelection, table: Table, key: str, name: str, acting: bool) -> None:
     path = ("drivers", *key.split("."), "series")
     series = list(table.columns)[1:]
     if series_name(name) not in series:
@@ -31,7 +30,7 @@ def _check_series(selection: Selection, table: Table, key: str, name: str, actin
         selection.fault(path, f"'{name}' has no value above 0 by {selection.last} to scale by. Use another series.")
 
 
-def _check_recent(selection: Selection, table: Table, used: list[str], count: int) -> None:
+def _check_recent(selection: StockSelection, table: Table, used: list[str], count: int) -> None:
     years = np.arange(max(selection.last - count + 1, selection.first), selection.last + 1)
     for name in used:
         missing = np.setdiff1d(years, table["year"][~np.isnan(table[name])])
@@ -44,7 +43,7 @@ def _check_recent(selection: Selection, table: Table, used: list[str], count: in
             selection.notes.append(f"{name} is missing in {list_years(missing)}, so its recent mean has fewer years.")
 
 
-def _check_raw(selection: Selection, table: Table, used: list[str], given: Mapping[str, float]) -> None:
+def _check_raw(selection: StockSelection, table: Table, used: list[str], given: Mapping[str, float]) -> None:
     path = ("forecast", "drivers")
     series = list(table.columns)[1:]
     for name, value in given.items():
@@ -74,7 +73,7 @@ def _survival_series(settings: AgeStructuredSettings) -> str | None:
     return series_name(settings.pup_survival.series) if settings.pup_survival else None
 
 
-def select_pup_survival(selection: Selection, settings: AgeStructuredSettings) -> Table:
+def select_pup_survival(selection: StockSelection, settings: AgeStructuredSettings) -> Table:
     if (name := _survival_series(settings)) is None:
         return NO_ROWS
     table = selection.required("drivers", "pup_survival")
@@ -102,7 +101,7 @@ def select_pup_survival(selection: Selection, settings: AgeStructuredSettings) -
     return Table.of(["year", "survival"], [(year, *known.get(year, (1.0, 0))) for year in years], table.source)
 
 
-def select_drivers(selection: Selection, settings: AgeStructuredSettings) -> Table:
+def select_drivers(selection: StockSelection, settings: AgeStructuredSettings) -> Table:
     driven = settings.submodel.driven
     acting = settings.acting_drivers
     if driven and not settings.drivers.roles:

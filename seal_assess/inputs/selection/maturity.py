@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from seal_assess.inputs.selection.data import NO_ROWS, Selection
+from seal_assess.inputs.selection.data import NO_ROWS, StockSelection
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.tables.by_age import ogive_name
 from seal_assess.notes import Note
+from seal_assess.prose import list_years
 from seal_assess.reading.columns import USUAL_AGES
 from seal_assess.reading.table import Table
-from seal_assess.years import list_years
 
 
-def _of_years(selection: Selection, settings: AgeStructuredSettings) -> Table:
+def _of_years(selection: StockSelection, settings: AgeStructuredSettings) -> Table:
     table = selection.required("maturity")
     if settings.ogive is not None:
         keep = (table["first_year"] <= settings.ogive) & (settings.ogive <= table["last_year"])
@@ -33,7 +33,7 @@ def _of_years(selection: Selection, settings: AgeStructuredSettings) -> Table:
     return table
 
 
-def _at_ages(selection: Selection, ogive: Table, ages: int) -> Table:
+def _at_ages(selection: StockSelection, ogive: Table, ages: int) -> Table:
     """Beyond its oldest age an ogive keeps its last value."""
     name = ogive_name(ogive["first_year"][0], ogive["last_year"][0])
     given = ogive["age"]
@@ -53,7 +53,7 @@ def _at_ages(selection: Selection, ogive: Table, ages: int) -> Table:
     return ogive.where(rows).with_column("age", np.arange(1, ages + 1))
 
 
-def select_maturity(selection: Selection, settings: AgeStructuredSettings) -> Table:
+def select_maturity(selection: StockSelection, settings: AgeStructuredSettings) -> Table:
     if settings.estimates_maturity:
         return NO_ROWS
     table = _of_years(selection, settings)

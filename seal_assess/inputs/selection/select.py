@@ -8,7 +8,7 @@ from seal_assess.errors import InputError
 from seal_assess.inputs.plausibility import plausibility_warnings
 from seal_assess.inputs.selection.catch_ages import select_catch_ages
 from seal_assess.inputs.selection.checks import check_advice, check_options
-from seal_assess.inputs.selection.data import Data, Selection
+from seal_assess.inputs.selection.data import Data, StockSelection
 from seal_assess.inputs.selection.drivers import select_drivers, select_pup_survival
 from seal_assess.inputs.selection.maturity import select_maturity
 from seal_assess.inputs.selection.missing import missing_tables
@@ -40,7 +40,7 @@ def tables_wanted(settings: BaseSettings, observed: Mapping[str, Kind] | None = 
     return wanted
 
 
-def _observed(kind: type[Kind], selection: Selection, settings: SurveyedSettings) -> Kind:
+def _observed(kind: type[Kind], selection: StockSelection, settings: SurveyedSettings) -> Kind:
     options = settings.options_for(kind)
     return kind(kind.select(selection, options) if kind.is_wanted(options) else Table.of(kind.columns), options)
 
@@ -56,7 +56,7 @@ def select_data(settings: BaseSettings, stock: Stock, origins: Origins, swapped:
     """`swapped` holds tables that stand in for the stock's own."""
     if missing := missing_tables(settings, stock, origins, swapped):
         raise InputError(*missing)
-    selection = Selection(stock, origins, swapped)
+    selection = StockSelection(stock, origins, swapped)
     tables: dict[str, Any] = {}
     if isinstance(settings, SurveyedSettings):
         tables["catches"] = selection.catches(settings)

@@ -23,8 +23,7 @@ from seal_assess.inputs.settings.parameters import (
     group_of,
 )
 from seal_assess.inputs.settings.priors import Fixed, Prior, SourcedValue, form_fault
-from seal_assess.inputs.settings.sensitivity import SensitivitySettings
-from seal_assess.inputs.settings.sweep import SweepSettings
+from seal_assess.inputs.settings.studies import SensitivitySettings, SweepSettings
 from seal_assess.observations.age_samples import AgeSamples
 from seal_assess.observations.kind import Kind, Options
 from seal_assess.observations.kinds import all_kinds

@@ -9,8 +9,8 @@ from pydantic import BeforeValidator, Field, TypeAdapter
 from seal_assess import limits
 from seal_assess.arrays import Floats, Integers
 from seal_assess.notes import Note
+from seal_assess.prose import list_years
 from seal_assess.reading.validation import NUMERIC, Amount, Number, Section, Span, Year
-from seal_assess.years import list_years
 
 
 class Catch(Section):

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from seal_assess.inputs.settings.base import BaseSettings
-from seal_assess.inputs.settings.sensitivity import SensitivitySettings
+from seal_assess.inputs.settings.studies import SensitivitySettings
 from seal_assess.reading.validation import NUMERIC, Amount, Number, Positive, Section, Share
 
 

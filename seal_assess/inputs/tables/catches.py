@@ -10,9 +10,9 @@ from seal_assess.reading.columns import (
     Rows,
     is_repeated,
 )
+from seal_assess.reading.faults import as_yaml, mapping_example
 from seal_assess.reading.formats.grids import Row
 from seal_assess.reading.header import Form, Unmatched
-from seal_assess.reading.hints import as_yaml, mapping_example
 from seal_assess.reading.labels import parse_year
 from seal_assess.reading.sheet import Sheet
 

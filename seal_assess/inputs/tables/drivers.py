@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from seal_assess.errors import InputError
-from seal_assess.prose import joined
+from seal_assess.prose import joined, list_years
 from seal_assess.reading.columns import YEAR_NAMES, Rows, is_repeated, series_name
 from seal_assess.reading.formats.cells import is_date_or_range, is_figure, is_missing
 from seal_assess.reading.formats.grids import Row, beyond_limits, too_large
@@ -20,7 +20,6 @@ from seal_assess.reading.labels import simplified
 from seal_assess.reading.sheet import Sheet
 from seal_assess.reading.source import Months
 from seal_assess.reading.table import Table
-from seal_assess.years import list_years
 
 _MISSING_CODES = (-9, -99, -999, -9999, -99999)
 _DECIMAL_CODE = re.compile(r"-9{2,}\.9+")

@@ -8,7 +8,7 @@ import numpy as np
 from seal_assess.errors import InputError
 from seal_assess.inputs.tables.catches import caught, every_year
 from seal_assess.notes import Note
-from seal_assess.prose import joined
+from seal_assess.prose import joined, list_years
 from seal_assess.reading.columns import YEAR_NAMES
 from seal_assess.reading.formats.grids import Row
 from seal_assess.reading.header import Form
@@ -16,7 +16,6 @@ from seal_assess.reading.ledger import Ledger
 from seal_assess.reading.sheet import Sheet
 from seal_assess.reading.source import LEAST_RECOVERED, Removal, TableSource
 from seal_assess.reading.table import Table
-from seal_assess.years import list_years
 
 COLUMNS = ("year", "source", "pups", "adults", "pups_recovered", "adults_recovered", "quota")
 CLASSES = ("pups", "adults")

@@ -30,11 +30,10 @@ from seal_assess.management.applied import conditions
 from seal_assess.management.applied.chosen import from_config, from_test
 from seal_assess.management.applied.quota import Quota, quota_of
 from seal_assess.management.applied.remembered import has_settings, read_remembered
-from seal_assess.management.closed_loop.design import Candidate, OwnProcedure
-from seal_assess.management.closed_loop.meaning import procedure_in_words
 from seal_assess.management.closed_loop.tested import Tested, read_tested
-from seal_assess.management.simulation.operating import mse_settings
 from seal_assess.notes import Note, warnings_among
+from seal_assess.procedures.description import procedure_in_words
+from seal_assess.procedures.procedure import OwnProcedure, Procedure, mse_settings
 from seal_assess.prose import joined, whole_seals
 from seal_assess.result import Cells, Result
 
@@ -87,30 +86,30 @@ class QuotaAlone(Result):
         return (*(check.message for check in failed_among(self.checks)), *warnings_among(self.notes))
 
 
-def settings_of_candidate(candidate: Candidate) -> Cells:
+def stored_settings(candidate: Procedure) -> Cells:
     return {"rule": "function"} if candidate.function else candidate.settings.model_dump(mode="json", exclude_none=True)
 
 
-def chosen_candidate(config: Config, request: Request, tested: Tested | None) -> tuple[Candidate, list[Note]]:
+def chosen_procedure(config: Config, request: Request, tested: Tested | None) -> tuple[Procedure, list[Note]]:
     if tested and request.tested:
         return from_test(config, request.name, request.function, tested, request.tested)
     return from_config(config, request.name, request.function), []
 
 
-def review_of(config: Config, candidate: Candidate, name: str, tested: Tested | None) -> int:
+def review_of(config: Config, candidate: Procedure, name: str, tested: Tested | None) -> int:
     as_tested = tested.procedures[name].review if tested else None
     return candidate.settings.review or as_tested or mse_settings(config).review
 
 
 def _quota(
-    config: Config, candidate: Candidate, request: Request, tested: Tested | None, estimations: Estimations
+    config: Config, candidate: Procedure, request: Request, tested: Tested | None, estimations: Estimations
 ) -> Quota:
     review = review_of(config, candidate, request.name, tested)
     notes: list[Note] = []
     remembered = None
     if request.previous:
         remembered, earlier, notes = read_remembered(request.previous, candidate.config, request.name)
-        if not has_settings(earlier, settings_of_candidate(candidate)):
+        if not has_settings(earlier, stored_settings(candidate)):
             notes.append(Note("The procedure's settings differ from those of the previous advice, so it decides now."))
             review = 0
     quota = quota_of(candidate, remembered, request.last_quota, review, estimations)
@@ -188,7 +187,7 @@ def advise_by_procedure(config: Config, request: Request, estimations: Estimatio
     _refuse_adopted(config)
     resources = estimations.resources
     tested = read_tested(request.tested) if request.tested else None
-    candidate, notes = chosen_candidate(config, request, tested)
+    candidate, notes = chosen_procedure(config, request, tested)
     quota = _quota(config, candidate, request, tested, estimations)
     notes += quota.notes
     refits = quota.decided.refits if quota.decided else quota.remembered.refits
@@ -213,7 +212,7 @@ def advise_by_procedure(config: Config, request: Request, estimations: Estimatio
     if quota.decided and (failed := [name for name in quota.decided.failed_checks if name not in known]):
         plain = f"The procedure's own assessment fails {joined(meaning_of(name).subject for name in failed)}."
         notes.append(Note(f"The procedure's own assessment fails {joined(failed)}.", "warning", "result", plain))
-    cells = {"name": request.name, "tested": tested is not None, **settings_of_candidate(candidate)}
+    cells = {"name": request.name, "tested": tested is not None, **stored_settings(candidate)}
     cells |= {"memory": quota.remembered.model_dump(mode="json"), "conditions": [each.cells() for each in judged]}
     sources = tuple(path for path in (request.tested, request.previous) if path)
 
@@ -237,7 +236,7 @@ def advise_by_procedure(config: Config, request: Request, estimations: Estimatio
         ),
         grounds=quota.grounds,
         tested=tested is not None,
-        outcome_of_test=conditions.outcome_of_test(tested, request.name) if tested else "",
+        result_of_test=conditions.result_of_test(tested, request.name) if tested else "",
         faults=conditions.faults_among(judged),
         cells=cells,
     )

@@ -7,28 +7,27 @@ from seal_assess.errors import InputError, suggest
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.differences import differences
 from seal_assess.inputs.settings.mse import ProcedureSettings
-from seal_assess.management.closed_loop.design import Candidate, OwnProcedure, candidate_of
 from seal_assess.management.closed_loop.tested import Tested
-from seal_assess.management.simulation.operating import mse_settings
 from seal_assess.notes import Note
+from seal_assess.procedures.procedure import OwnProcedure, Procedure, mse_settings, procedure_of
 from seal_assess.prose import joined
 from seal_assess.reading.formats.yaml_file import Origins
 from seal_assess.reading.validation import validate
 
 
-def from_config(config: Config, name: str, function: OwnProcedure | None = None) -> Candidate:
+def from_config(config: Config, name: str, function: OwnProcedure | None = None) -> Procedure:
     if function:
-        return candidate_of(config, name, function)
+        return procedure_of(config, name, function)
     listed = {"zero": ProcedureSettings(rule="zero")}
     listed |= {key: each for key, each in mse_settings(config).procedures.items() if each}
     if name not in listed:
         raise InputError(config.origins.fault(("mse", "procedures"), f"has no '{name}'. {suggest(name, listed)}"))
-    return candidate_of(config, name, listed[name])
+    return procedure_of(config, name, listed[name])
 
 
 def from_test(
     config: Config, name: str, function: OwnProcedure | None, tested: Tested, path: Path
-) -> tuple[Candidate, list[Note]]:
+) -> tuple[Procedure, list[Note]]:
     if name not in tested.procedures:
         raise InputError(f"{path}: '{name}' was not tested there. {suggest(name, tested.procedures)}")
     stored = tested.procedures[name]
@@ -40,15 +39,15 @@ def from_test(
     changes |= {f"advice.{key}": value for key, value in stored.config.get("advice", {}).items()}
     if stored.settings is None:
         assert function
-        return candidate_of(config.with_changes(changes), name, function), []
+        return procedure_of(config.with_changes(changes), name, function), []
     settings = validate(ProcedureSettings, stored.settings, Origins(str(path)))
     if settings.rule == "assessed":
         # The stored config has the procedure's changes in it already, but for those that the day decides.
         kept = {key: value for key, value in settings.changes.items() if not stored.config or key == "stock"}
-        candidate = candidate_of(config, name, settings.model_copy(update={"changes": kept | changes}))
+        candidate = procedure_of(config, name, settings.model_copy(update={"changes": kept | changes}))
         candidate = candidate._replace(config=with_method(candidate.config, False), settings=settings)
     else:
-        candidate = candidate_of(config.with_changes(changes), name, settings)
+        candidate = procedure_of(config.with_changes(changes), name, settings)
     listed = [
         f"{key} {value:g}" if isinstance(value, float) else f"{key} {value}"
         for key, value in stored.settings.items()

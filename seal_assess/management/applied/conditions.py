@@ -10,18 +10,24 @@ from seal_assess.inference.checks.check import Check
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.differences import differences
 from seal_assess.inputs.settings.mse import MseSettings
-from seal_assess.management.closed_loop.design import Candidate
+from seal_assess.management.closed_loop.fingerprints import function_digest, model_settings, table_digests
 from seal_assess.management.closed_loop.meaning import reservations, rising_risk, scope_in_words
-from seal_assess.management.closed_loop.predictions import CATCH_LEVEL, share_outside
-from seal_assess.management.closed_loop.recording import function_digest, model_settings, real_surveys, table_digests
-from seal_assess.management.closed_loop.tested import Monitoring, RealData, Tested, TestedProcedure
+from seal_assess.management.closed_loop.tested import (
+    CATCH_LEVEL,
+    Monitoring,
+    RealData,
+    Tested,
+    TestedProcedure,
+    share_outside,
+)
 from seal_assess.management.closed_loop.verdicts import ICES_RISK
-from seal_assess.management.simulation.operating import mse_settings, operating_models
+from seal_assess.management.simulation.operating import operating_models
 from seal_assess.notes import Note, result_warning
-from seal_assess.prose import joined, some_of
+from seal_assess.procedures.observed import real_surveys
+from seal_assess.procedures.procedure import Procedure, mse_settings
+from seal_assess.prose import joined, list_years, some_of
 from seal_assess.result import Cells
 from seal_assess.studies.prediction import surveys_of
-from seal_assess.years import list_years
 
 _REVISED_CATCHES = 0.02  # Of the stock.
 _OVERCATCH = 0.1  # Of the simulated sum.
@@ -36,7 +42,7 @@ class Case(NamedTuple):
     """All that the conditions judge."""
 
     config: Config
-    candidate: Candidate
+    candidate: Procedure
     name: str
     tested: Tested
     refits: bool
@@ -279,12 +285,12 @@ def check_as_tested(case: Case) -> tuple[Check, list[Condition]]:
         sentences.append(f"{_TOO_LITTLE} {_AGAIN}")
     elif not passed:
         sentences.append(f"The procedure must be reviewed. {_AGAIN}")
-    if outcome := outcome_of_test(case.tested, case.name):
+    if outcome := result_of_test(case.tested, case.name):
         sentences.append(outcome)
     return Check(AS_TESTED, passed, " ".join(sentences)), conditions
 
 
-def outcome_of_test(tested: Tested, name: str) -> str:
+def result_of_test(tested: Tested, name: str) -> str:
     if tested.procedures[name].verdict != "safe":
         return ""
     return f"In its test the procedure was safe {scope_in_words(tested)}. {reservations(tested, name)}"

@@ -14,17 +14,16 @@ from seal_assess.inference.fitting.fit import Fit
 from seal_assess.inference.n_max import NoCapacityError
 from seal_assess.inputs.config import Config
 from seal_assess.management.applied.remembered import Remembered
-from seal_assess.management.closed_loop.design import Candidate
-from seal_assess.management.closed_loop.recording import real_surveys
-from seal_assess.management.closed_loop.refitting import Decision, assess_today, decide, own_decider
-from seal_assess.management.simulation.observing import Observations
 from seal_assess.notes import Note, result_warning
 from seal_assess.observations.estimates import one_for_each_year
 from seal_assess.procedures.memory import Decisions, Memory, is_due
+from seal_assess.procedures.observed import Observations, real_surveys
+from seal_assess.procedures.procedure import Procedure
+from seal_assess.procedures.refitting import Decision, assess_today, decide, own_decider
 from seal_assess.procedures.rules import index_reference, is_recent, pup_index, simple_decisions
 
 
-class Decided(NamedTuple):
+class Grounded(NamedTuple):
     decision: Decision
     grounds: str
     refits: bool
@@ -38,7 +37,7 @@ class Quota(NamedTuple):
     pup_share: float
     grounds: str
     remembered: Remembered
-    decided: Decided | None  # None where no decision was due.
+    decided: Grounded | None  # None where no decision was due.
     notes: list[Note]
 
     @property
@@ -50,24 +49,24 @@ class Quota(NamedTuple):
         return bool(self.decided and self.decided.decision.quota and self.decided.approximate)
 
 
-def _simple(candidate: Candidate) -> Decided:
+def _simple(candidate: Procedure) -> Grounded:
     config, settings = candidate.config, candidate.settings
     year = config.data.last_year
     decision = Decision(float(simple_decisions(candidate, year).quota), None, candidate.pup_share)
     if settings.rule != "pup_index":
-        return Decided(decision, "It is a constant catch.", False)
+        return Grounded(decision, "It is a constant catch.", False)
     surveys = one_for_each_year(config.data.pup_surveys)
     if not is_recent(config, year, newest := int(surveys.years[-1])):
-        return Decided(decision, f"The newest survey, of {newest}, is too old.", False)
+        return Grounded(decision, f"The newest survey, of {newest}, is too old.", False)
     grounds = (
         f"The last {min(settings.surveys, len(surveys.years))} surveys have a mean of "
         f"{pup_index(settings, surveys.estimates):,.0f} pups, against a reference of "
         f"{index_reference(settings, config):,.0f}."
     )
-    return Decided(decision, grounds, False)
+    return Grounded(decision, grounds, False)
 
 
-def _assessed(candidate: Candidate, estimation: Estimation) -> Decided:
+def _assessed(candidate: Procedure, estimation: Estimation) -> Grounded:
     settings = candidate.settings
     result = estimation.result
     failed = tuple(check.name for check in failed_among(result.checks))
@@ -75,30 +74,30 @@ def _assessed(candidate: Candidate, estimation: Estimation) -> Decided:
     factor = "" if settings.factor == 1 else f"{settings.factor:g} times "
     grounds = f"It takes {factor}{option}, from the model {candidate.config.settings.model}."
     if isinstance(result, Fit):
-        return Decided(assess_today(result, settings).decision, grounds, True, None, True, failed)
+        return Grounded(assess_today(result, settings).decision, grounds, True, None, True, failed)
     if not result.converged:
-        return Decided(Decision(None), grounds, True, failed_checks=failed)
+        return Grounded(Decision(None), grounds, True, failed_checks=failed)
     planner = estimation.planner
     decision = decide(planner, too_imprecise(result.checks), settings)
     error = None
     if decision.quota:
         solved = planner.rule(planner.forecaster.status) if settings.option == "advised" else settings.option
         error = settings.factor * (planner.monte_carlo_se(solved) or 0.0)
-    return Decided(decision, grounds, True, error, False, failed)
+    return Grounded(decision, grounds, True, error, False, failed)
 
 
-def decide_now(candidate: Candidate, in_force: float, estimation_of: Callable[[Config], Estimation]) -> Decided:
+def decide_now(candidate: Procedure, in_force: float, estimation_of: Callable[[Config], Estimation]) -> Grounded:
     if candidate.function:
         seen = Observations(candidate.config.data.last_year, in_force, candidate.config, {})
         decision = own_decider(candidate.function, candidate.pup_share)(seen)
         # Only a function that asks for the config can refit.
-        return Decided(decision, "It is a Python function.", refits="config" in vars(seen))
+        return Grounded(decision, "It is a Python function.", refits="config" in vars(seen))
     if not candidate.refits:
         return _simple(candidate)
     try:
         return _assessed(candidate, estimation_of(candidate.config))
     except NoCapacityError:
-        return Decided(Decision(None), "", True)
+        return Grounded(Decision(None), "", True)
 
 
 def _first_memory(
@@ -131,7 +130,7 @@ def _is_due(remembered: Remembered, config: Config, review: int) -> bool:
 
 
 def quota_of(
-    candidate: Candidate,
+    candidate: Procedure,
     remembered: Remembered | None,
     last_quota: float | None,
     review: int,

@@ -9,9 +9,9 @@ from pydantic import Field
 from seal_assess.errors import InputError
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.results import Open, read_document
-from seal_assess.management.closed_loop.recording import real_surveys
 from seal_assess.notes import Note
 from seal_assess.procedures.memory import Memory
+from seal_assess.procedures.observed import real_surveys
 from seal_assess.reading.formats.yaml_file import Origins
 from seal_assess.reading.validation import Amount, Positive, Share, validate
 

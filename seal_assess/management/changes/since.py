@@ -14,8 +14,15 @@ from seal_assess.management.applied.remembered import has_settings, settings_cel
 from seal_assess.management.changes.inputs import with_defaults
 from seal_assess.management.changes.plan import Models, counterpart, earlier_models, planned_steps
 from seal_assess.management.changes.previous import Previous
-from seal_assess.management.changes.procedure import EarlierProcedure
-from seal_assess.management.changes.steps import Move, Step, Stepper, main_causes, published_step, step_of
+from seal_assess.management.changes.steps import (
+    EarlierProcedure,
+    Move,
+    Step,
+    StepRunner,
+    main_causes,
+    published_step,
+    step_of,
+)
 from seal_assess.management.changes.tables import SURVEYS, TableChange, table_changes
 from seal_assess.models.catalogue import sampled_model
 
@@ -133,7 +140,7 @@ def changes_since(previous: Previous, advice: Advice, request: Request | None, r
     steps = []
     if plan:
         procedure = EarlierProcedure(previous, request if same_procedure else None) if stored.procedure else None
-        steps = Stepper(advice, previous, year, procedure, resources).run(plan)
+        steps = StepRunner(advice, previous, year, procedure, resources).run(plan)
     other_option = advice.set_by == "adopted" and stored.advised.option != advice.advised.option
     return Changes(
         previous=previous,

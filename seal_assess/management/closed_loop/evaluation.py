@@ -11,16 +11,17 @@ from seal_assess.inference.fitting.fit import DEFAULT_SEED, DEFAULT_STARTS, chec
 from seal_assess.inputs.config import Config, one_for_each_stock
 from seal_assess.inputs.settings.mse import MseSettings
 from seal_assess.management.closed_loop import findings
-from seal_assess.management.closed_loop.design import Candidate, Chosen, OwnProcedure, candidate_of, design_of
+from seal_assess.management.closed_loop.design import design_of
 from seal_assess.management.closed_loop.meaning import meaning_of_safe
 from seal_assess.management.closed_loop.recording import record_of
-from seal_assess.management.closed_loop.risks import Outcome, Risks
+from seal_assess.management.closed_loop.risks import Performance, Risks
 from seal_assess.management.closed_loop.tested import Tested
 from seal_assess.management.closed_loop.trials import ZERO, Trials
 from seal_assess.management.closed_loop.tuning import Tuned, Tuner, tuning_parameter_of
 from seal_assess.management.closed_loop.unused import loop_notes
 from seal_assess.management.closed_loop.workload import DRAWING_COST, Workload, simulation_cost
-from seal_assess.management.simulation.operating import OperatingModel, mse_settings, operating_models
+from seal_assess.management.simulation.operating import OperatingModel, operating_models
+from seal_assess.procedures.procedure import OwnProcedure, Procedure, ProcedureSource, mse_settings, procedure_of
 from seal_assess.result import Cells
 from seal_assess.studies.runner import Runner
 from seal_assess.studies.study import Study
@@ -32,7 +33,7 @@ _TUNING_TRIALS = 16  # Typical of a search, its confirmation and the trade-off c
 class Evaluation(Study):
     name = "mse"
 
-    outcomes: dict[str, dict[str, Outcome]]  # By procedure, and by operating model.
+    performances: dict[str, dict[str, Performance]]  # By procedure, and by operating model.
     reference: list[str]
     settings: MseSettings
     last_real_year: int
@@ -44,13 +45,16 @@ class Evaluation(Study):
 
     @property
     def models(self) -> list[str]:
-        return list(self.outcomes["zero"])
+        return list(self.performances["zero"])
 
-    def _yearly_rows(self, outcome: Outcome) -> list[Cells]:
+    def _yearly_rows(self, performance: Performance) -> list[Cells]:
         rows = []
-        for row in range(1, len(outcome.below)):
-            cells: Cells = {"year": self.last_real_year + row, "p_below_n_lim": float(outcome.below[row])}
-            for name, quantiles, place in (("relative", outcome.relative, row), ("catch", outcome.landed, row - 1)):
+        for row in range(1, len(performance.below)):
+            cells: Cells = {"year": self.last_real_year + row, "p_below_n_lim": float(performance.below[row])}
+            for name, quantiles, place in (
+                ("relative", performance.relative, row),
+                ("catch", performance.landed, row - 1),
+            ):
                 for level, values in zip(("5th", "median", "95th"), quantiles, strict=False):
                     cells[f"{name}_{level}"] = float(values[place])
             rows.append(cells)
@@ -59,18 +63,18 @@ class Evaluation(Study):
     @property
     def rows(self) -> list[Cells]:
         rows = []
-        for model, procedure in product(self.models, self.outcomes):
-            outcome = self.outcomes[procedure][model]
+        for model, procedure in product(self.models, self.performances):
+            performance = self.performances[procedure][model]
             rows.append(
                 {
                     "operating_model": model,
                     "procedure": procedure,
-                    **outcome.scores._asdict(),
-                    "safe": outcome.verdict.word == "safe",
-                    "verdict": outcome.verdict.word,
+                    **performance.scores._asdict(),
+                    "safe": performance.verdict.safety == "safe",
+                    "verdict": performance.verdict.safety,
                     "set": "reference" if model in self.reference else "robustness",
-                    "replicates_needed": outcome.verdict.replicates_needed,
-                    "reason": outcome.verdict.reason,
+                    "replicates_needed": performance.verdict.replicates_needed,
+                    "reason": performance.verdict.reason,
                 }
             )
         return rows
@@ -79,11 +83,11 @@ class Evaluation(Study):
     def tables(self) -> dict[str, list[Cells]]:
         yearly = [
             {"operating_model": model, "procedure": procedure, **row}
-            for model, procedure in product(self.models, self.outcomes)
-            for row in self._yearly_rows(self.outcomes[procedure][model])
+            for model, procedure in product(self.models, self.performances)
+            for row in self._yearly_rows(self.performances[procedure][model])
         ]
         trade_off = [
-            {"operating_model": model, "value": value, **risks._asdict(), "verdict": risks.verdict.word}
+            {"operating_model": model, "value": value, **risks._asdict(), "verdict": risks.verdict.safety}
             for value, found in self.trade_off.items()
             for model, risks in found.items()
         ]
@@ -91,10 +95,10 @@ class Evaluation(Study):
 
     @property
     def figures(self) -> Cells:
-        verdicts = findings.verdicts(self.outcomes, self.reference)
+        verdicts = findings.verdicts(self.performances, self.reference)
         tuned = self.tuned and self.tuned._asdict() | {"attempts": [each._asdict() for each in self.tuned.attempts]}
         return {
-            "safe": [name for name, word in verdicts.items() if word == "safe"],
+            "safe": [name for name, safety in verdicts.items() if safety == "safe"],
             "safe_means": meaning_of_safe(self.tested),
             "verdicts": verdicts,
             "tuned": tuned,
@@ -104,7 +108,7 @@ class Evaluation(Study):
         }
 
 
-def _check_size(config: Config, models: int, candidates: Mapping[str, Candidate]) -> None:
+def _check_size(config: Config, models: int, candidates: Mapping[str, Procedure]) -> None:
     settings = mse_settings(config)
     counts = {
         name: min(each.settings.replicates or limits.FITS, settings.replicates) for name, each in candidates.items()
@@ -129,7 +133,7 @@ def _check_size(config: Config, models: int, candidates: Mapping[str, Candidate]
 
 
 def _expected_cost(
-    settings: MseSettings, models: Mapping[str, OperatingModel], candidates: Mapping[str, Candidate], tune: str | None
+    settings: MseSettings, models: Mapping[str, OperatingModel], candidates: Mapping[str, Procedure], tune: str | None
 ) -> float:
     unhunted = simulation_cost(settings.replicates * settings.years, False)
     costs = {
@@ -145,15 +149,17 @@ def _expected_cost(
     return total
 
 
-def planned(config: Config, chosen: Mapping[str, Chosen]) -> tuple[dict[str, OperatingModel], dict[str, Candidate]]:
+def planned(
+    config: Config, chosen: Mapping[str, ProcedureSource]
+) -> tuple[dict[str, OperatingModel], dict[str, Procedure]]:
     """Raises InputError for all that can be found wrong before anything is fitted."""
     models = operating_models(config)
-    candidates = {name: candidate_of(config, name, each) for name, each in chosen.items()}
+    candidates = {name: procedure_of(config, name, each) for name, each in chosen.items()}
     _check_size(config, len(models), candidates)
     return models, candidates
 
 
-def _procedures(config: Config, own: Mapping[str, OwnProcedure], runner: Runner | None) -> dict[str, Chosen]:
+def _procedures(config: Config, own: Mapping[str, OwnProcedure], runner: Runner | None) -> dict[str, ProcedureSource]:
     listed = {name: each for name, each in mse_settings(config).procedures.items() if each and name != "zero"}
     for name, function in own.items():
         if name == "zero" or name in listed or not callable(function):
@@ -198,24 +204,24 @@ def mse(
         tuned, trials = tuner.tune(trials)
         trade_off = tuner.trade_off(trials, tuned)
         if tuned.value is not None:
-            candidates[tuned.procedure] = candidate_of(config, tuned.procedure, parameter.at(tuned.value))
-    candidates = {"zero": Candidate(config, ZERO), **candidates}
-    outcomes = {name: trials.outcomes(name, each, list(models)) for name, each in candidates.items()}
+            candidates[tuned.procedure] = procedure_of(config, tuned.procedure, parameter.at(tuned.value))
+    candidates = {"zero": Procedure(config, ZERO), **candidates}
+    performances = {name: trials.performances(name, each, list(models)) for name, each in candidates.items()}
     prepared = trials.prepared(list(models))
     workload.finish()
     read_by_procedures = [each.config for each in candidates.values()]
-    tested = record_of(config, candidates, outcomes, models, prepared)
+    tested = record_of(config, candidates, performances, models, prepared)
     return Evaluation(
         config=config,
         findings=(
-            *findings.safety_findings(outcomes, tested),
+            *findings.safety_findings(performances, tested),
             *([findings.tuning_finding(tuned)] if tuned else ()),
-            *findings.limitations(outcomes, prepared, settings.replicates),
+            *findings.limitations(performances, prepared, settings.replicates),
         ),
         notes=(*notes, *findings.failed_check_notes(prepared)),
         changed=one_for_each_stock([config, *(each.config for each in models.values()), *read_by_procedures])[1:],
         passed=tuned is None or tuned.value is not None,
-        outcomes=outcomes,
+        performances=performances,
         reference=trials.reference,
         settings=settings,
         last_real_year=config.data.last_year,

@@ -4,33 +4,33 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from seal_assess.advice.checks.meanings import meaning_of
 from seal_assess.management.closed_loop.meaning import meaning_of_safe, reservations, rising_risk, scope_in_words
-from seal_assess.management.closed_loop.risks import Outcome
+from seal_assess.management.closed_loop.risks import Performance
 from seal_assess.management.closed_loop.tested import Tested
 from seal_assess.management.closed_loop.trials import Prepared
 from seal_assess.management.closed_loop.tuning import Tuned
-from seal_assess.management.closed_loop.verdicts import DEPLETED, ICES_RISK, Word, overall
+from seal_assess.management.closed_loop.verdicts import DEPLETED, ICES_RISK, Safety, overall
 from seal_assess.notes import Note
 from seal_assess.prose import about, joined
 
 _MANY_FAILURES = 0.1
 
-Outcomes = Mapping[str, Mapping[str, Outcome]]  # By procedure, and by operating model.
+Performances = Mapping[str, Mapping[str, Performance]]  # By procedure, and by operating model.
 
 
-def verdicts(outcomes: Outcomes, reference: Sequence[str]) -> dict[str, Word]:
-    return {name: overall(found[model].verdict.word for model in reference) for name, found in outcomes.items()}
+def verdicts(performances: Performances, reference: Sequence[str]) -> dict[str, Safety]:
+    return {name: overall(found[model].verdict.safety for model in reference) for name, found in performances.items()}
 
 
-def _having(word: Word, found: Mapping[str, Outcome], models: Sequence[str]) -> list[str]:
-    return [model for model in models if found[model].verdict.word == word]
+def _having(safety: Safety, found: Mapping[str, Performance], models: Sequence[str]) -> list[str]:
+    return [model for model in models if found[model].verdict.safety == safety]
 
 
-def mean_catch_in_words(found: Mapping[str, Outcome], reference: Sequence[str]) -> str:
+def mean_catch_in_words(found: Mapping[str, Performance], reference: Sequence[str]) -> str:
     catches = [found[model].scores.mean_catch for model in reference]
     return " to ".join(dict.fromkeys(about(each, each / 10) for each in (min(catches), max(catches))))
 
 
-def verdict_in_words(name: str, found: Mapping[str, Outcome], tested: Tested) -> tuple[str, str]:
+def verdict_in_words(name: str, found: Mapping[str, Performance], tested: Tested) -> tuple[str, str]:
     """The verdict, and what is to be said beside it."""
     if unsafe := _having("unsafe", found, tested.reference):
         return f"{name} is unsafe in {joined(unsafe)}.", reservations(tested, name)
@@ -40,7 +40,7 @@ def verdict_in_words(name: str, found: Mapping[str, Outcome], tested: Tested) ->
     return f"{name} is safe {scope_in_words(tested)}.", reservations(tested, name)
 
 
-def _of_procedure(name: str, found: Mapping[str, Outcome], tested: Tested) -> str:
+def _of_procedure(name: str, found: Mapping[str, Performance], tested: Tested) -> str:
     scores = [found[model].scores for model in tested.reference]
     figures = (
         f"Its added_risk is at most {max(each.added_risk for each in scores):.3f}, its prob_halved at most "
@@ -56,8 +56,8 @@ def ices_finding(tested: Tested) -> Note:
     return Note(f"The criterion of ICES is a prob3 of at most {ICES_RISK:g}. Over the whole reference set, {met}.")
 
 
-def safety_findings(outcomes: Outcomes, tested: Tested) -> Iterator[Note]:
-    hunts = {name: found for name, found in outcomes.items() if name != "zero"}
+def safety_findings(performances: Performances, tested: Tested) -> Iterator[Note]:
+    hunts = {name: found for name, found in performances.items() if name != "zero"}
     none_safe = all(tested.procedures[name].verdict != "safe" for name in hunts)
     opening = "No hunt is shown to be safe in the reference set. " if none_safe else ""
     yield Note(opening + meaning_of_safe(tested))
@@ -82,7 +82,7 @@ def tuning_finding(tuned: Tuned) -> Note:
     )
 
 
-def limitations(outcomes: Outcomes, prepared: Mapping[str, Prepared], replicates: int) -> Iterator[Note]:
+def limitations(performances: Performances, prepared: Mapping[str, Prepared], replicates: int) -> Iterator[Note]:
     reasons: dict[str, list[str]] = {}
     for model, each in prepared.items():
         conditions = each.conditions
@@ -98,7 +98,7 @@ def limitations(outcomes: Outcomes, prepared: Mapping[str, Prepared], replicates
             )
             reasons.setdefault(text, []).append(model)
     yield from (Note(f"In {joined(models)}, {reason}.", "warning") for reason, models in reasons.items())
-    for name, found in outcomes.items():
+    for name, found in performances.items():
         if (failed := max(each.scores.failed_fits for each in found.values())) > _MANY_FAILURES:
             text = f"{name}: up to {failed:.0%} of its assessments failed or gave no quota."
             yield Note(f"{text} The last quota then holds once, and a second failure closes the hunt.", "warning")

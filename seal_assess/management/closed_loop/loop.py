@@ -16,7 +16,7 @@ class Stocks(Protocol):
 
 
 # From a year and the quotas in force. It sees only what has been observed by the end of that year.
-Procedure = Callable[[int, Floats], Decisions]
+Decider = Callable[[int, Floats], Decisions]
 
 
 class Management(NamedTuple):
@@ -46,7 +46,7 @@ def decision_years(years: range, survey_years: Collection[int], review: int) -> 
     return found
 
 
-def simulate(stocks: Stocks, procedure: Procedure, management: Management, errors: Floats) -> Simulated:
+def simulate(stocks: Stocks, procedure: Decider, management: Management, errors: Floats) -> Simulated:
     """`errors` is the catch over the quota, in each replicate and year."""
     simulated = Simulated(np.zeros(errors.shape[::-1]).T, np.zeros(errors.shape[::-1]).T, {})
     memory = Memory.empty(len(errors))

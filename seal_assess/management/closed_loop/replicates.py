@@ -11,14 +11,17 @@ import numpy as np
 from seal_assess.advice.timing import advice_settings
 from seal_assess.arrays import Floats
 from seal_assess.inputs.config import Config
-from seal_assess.management.closed_loop.design import Candidate, Design, design_of, simulated_years
-from seal_assess.management.closed_loop.loop import simulate
-from seal_assess.management.closed_loop.refitting import Today, replicate_by_replicate
+from seal_assess.management.closed_loop.design import Design, design_of
+from seal_assess.management.closed_loop.loop import Decider, simulate
 from seal_assess.management.simulation.future import Streams
-from seal_assess.management.simulation.operating import mse_settings
+from seal_assess.management.simulation.observing import Configs, ObservationModel
+from seal_assess.management.simulation.schedule import simulated_years
 from seal_assess.management.simulation.stocks import SimulatedStocks
-from seal_assess.observations.plans import lognormal_errors
-from seal_assess.procedures.rules import all_at_once
+from seal_assess.observations.plans import lag_of, lognormal_errors
+from seal_assess.procedures.memory import Decisions
+from seal_assess.procedures.procedure import Procedure, mse_settings
+from seal_assess.procedures.refitting import Assessed, FirstAssessment, own_decider
+from seal_assess.procedures.rules import simple_decisions
 
 PREDICTING = 4000  # Replicates. They are enough for an interval, and more would only fill the memory.
 
@@ -53,7 +56,9 @@ def _surveys(stocks: SimulatedStocks, design: Design) -> dict[str, Floats]:
     return found
 
 
-def run(base: Config, stocks: SimulatedStocks, candidate: Candidate, today: Today, with_surveys: bool) -> Runs:
+def run(
+    base: Config, stocks: SimulatedStocks, candidate: Procedure, today: FirstAssessment, with_surveys: bool
+) -> Runs:
     design = design_of(base, stocks.config, candidate)
     stocks.restart(with_ages=candidate.refits)
     if candidate.refits:
@@ -97,10 +102,48 @@ class Batch:
 
 
 def run_batch(
-    base: Config, operating: Config, candidate: Candidate, today: Today, points: Floats, seed: int, first: int
+    base: Config, operating: Config, candidate: Procedure, today: FirstAssessment, points: Floats, seed: int, first: int
 ) -> Batch:
     streams = Streams(seed, range(first, first + len(points)), simulated_years(base))
     runs = run(base, SimulatedStocks(operating, points, streams), candidate, today, with_surveys=True)
     file = io.BytesIO()
     np.savez_compressed(file, *runs[:-1], *runs.surveys.values())
     return Batch(base64.b64encode(file.getvalue()).decode(), list(runs.surveys))
+
+
+def replicate_by_replicate(
+    candidate: Procedure, today: FirstAssessment, stocks: SimulatedStocks, design: Design
+) -> Decider:
+    configs = Configs(candidate.config)
+    observers = [ObservationModel(stocks, row, configs, design) for row in range(len(stocks.today))]
+    function = candidate.function
+    deciders = [
+        own_decider(function, candidate.pup_share)
+        if function
+        else Assessed(candidate.settings, today, stocks.streams.seed)
+        for _ in observers
+    ]
+
+    def procedure(year: int, quotas: Floats) -> Decisions:
+        rows = zip(deciders, observers, quotas.tolist(), strict=True)
+        decided = [decider(observer.up_to(year, quota)) for decider, observer, quota in rows]
+        quota, estimate, pup_share = np.array(decided, dtype=float).T
+        return Decisions(quota, pup_share, estimate)
+
+    return procedure
+
+
+def all_at_once(candidate: Procedure, stocks: SimulatedStocks, design: Design) -> Decider:
+    if candidate.settings.rule != "pup_index":
+        return lambda year, quotas: simple_decisions(candidate, year)
+    kind = candidate.config.data.observed["pup_surveys"]
+    stream = stocks.streams.of_kind(list(candidate.config.data.observed).index(kind.name))
+    plan = design.plans[kind.name]
+
+    def procedure(year: int, quotas: Floats) -> Decisions:
+        known = [each for each in design.schedules[kind.name] if each + lag_of(plan) <= year]
+        years = known[-candidate.settings.surveys :]
+        surveys = kind.future_surveys(plan, stocks.population(), stream, years)[kind.name]
+        return simple_decisions(candidate, year, years, surveys)
+
+    return procedure

@@ -8,8 +8,8 @@ import numpy as np
 
 from seal_assess.advice.rule import SHARES
 from seal_assess.arrays import Flags, Floats
-from seal_assess.management.closed_loop.predictions import Predictions, predictions_of
 from seal_assess.management.closed_loop.replicates import Runs
+from seal_assess.management.closed_loop.tested import CATCH_LEVEL, OUTER_LEVEL, Interval
 from seal_assess.management.closed_loop.verdicts import NO_CATCH, Conditions, Verdict, verdict_of, wilson_interval
 
 _LEVELS = (0.05, 0.5, 0.95)
@@ -79,8 +79,22 @@ class Scores(NamedTuple):
     above_n_70: float
 
 
+class Predictions(NamedTuple):
+    surveys: dict[str, Interval]  # By series.
+    catches: list[float]  # For each simulated year: the 99th percentile of the sum so far, in adult equivalents.
+
+
+def predictions_of(runs: Runs) -> Predictions:
+    surveys = {}
+    for name, found in runs.surveys.items():
+        quantiles = np.quantile(found.T.copy(), (OUTER_LEVEL, 0.05, 0.5, 0.95, 1 - OUTER_LEVEL), axis=1).tolist()
+        surveys[name] = Interval(**dict(zip(("lowest", "lower", "median", "upper", "highest"), quantiles, strict=True)))
+    sums = runs.reported.cumsum(axis=1).T.copy()
+    return Predictions(surveys, np.quantile(sums, CATCH_LEVEL, axis=1, method="higher").tolist() if sums.size else [])
+
+
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class Performance:
     scores: Scores
     verdict: Verdict
     relative: YearlyQuantiles  # From the last real year on.
@@ -134,7 +148,7 @@ def risks_of(runs: Runs, twins: Floats | None, conditions: Conditions) -> Risks:
     return Risks(added_prob3, added_risk, prob_halved, catch, verdict)
 
 
-def outcome_of(runs: Runs, twins: Floats | None, conditions: Conditions) -> Outcome:
+def performance_of(runs: Runs, twins: Floats | None, conditions: Conditions) -> Performance:
     def in_worst_year(total: Floats) -> Floats:
         below = below_limit(total[: len(runs.total), 1:], runs.n_max)
         return np.asarray(below[:, below.mean(axis=0).argmax()], dtype=float)
@@ -176,7 +190,7 @@ def outcome_of(runs: Runs, twins: Floats | None, conditions: Conditions) -> Outc
         added_risk_long=long,
         above_n_70=float((relative[:, 1:] >= SHARES["n_70"]).mean()),
     )
-    return Outcome(
+    return Performance(
         scores=scores,
         verdict=risks.verdict,
         relative=_quantiles(relative),

@@ -1,17 +1,48 @@
 """The record in mse.json of what was tested, from which `advice --tested` later works."""
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
+from statistics import NormalDist
 from typing import Any
 
 from pydantic import Field
 
 from seal_assess.errors import InputError
 from seal_assess.inputs.results import Open, read_document
-from seal_assess.management.closed_loop.predictions import Interval
-from seal_assess.management.closed_loop.verdicts import ICES_RISK, Word
+from seal_assess.management.closed_loop.verdicts import ICES_RISK, Safety
 from seal_assess.reading.formats.yaml_file import Origins
 from seal_assess.reading.validation import validate
+
+CATCH_LEVEL = 0.99
+FALSE_ALARMS = 0.1  # The share of correct models in which some survey may ever count as a surprise.
+OUTER_LEVEL = 0.01
+
+
+class Interval(Open):
+    """Quantiles of one series of surveys, for each simulated year. Version 0.3 stored only the first two."""
+
+    lower: list[float]  # 5%.
+    upper: list[float]
+    lowest: list[float] = []  # noqa: RUF012 - 1%
+    median: list[float] = []  # noqa: RUF012
+    highest: list[float] = []  # noqa: RUF012
+
+    def limits(self, step: int, outside: float) -> tuple[float, float]:
+        """The interval that leaves this probability outside. Each tail is lognormal through the outer quantile."""
+        reach = NormalDist().inv_cdf(outside / 2) / NormalDist().inv_cdf(OUTER_LEVEL)
+        median = self.median[step]
+        lower, upper = (median * math.pow(ends[step] / median, reach) for ends in (self.lowest, self.highest))
+        return lower, upper
+
+
+def share_outside(surveys: int, years: int) -> float:
+    """For each of so many new surveys, from so many years.
+
+    The check is repeated as surveys arrive. A survey is most likely to fail when it is first seen, and those first
+    chances add up to at most FALSE_ALARMS, since the sum of 1 / (k (k + 1)) is 1 (Bonferroni, with alpha spending).
+    """
+    return FALSE_ALARMS / (surveys * (years + 1))
 
 
 class Monitoring(Open):
@@ -24,13 +55,13 @@ class Monitoring(Open):
 
 
 class TestedProcedure(Open):
-    verdict: Word
+    verdict: Safety
     settings: dict[str, Any] | None  # None for a Python function, which a file cannot hold.
     config: dict[str, Any] = Field(default_factory=dict)  # What it fits, or the part of `advice` that it uses.
     function: str | None = None  # A digest of that function's source.
     review: int | None = None
     meets_ices: bool | None = None  # In the whole reference set.
-    robustness: dict[str, Word] = Field(default_factory=dict)
+    robustness: dict[str, Safety] = Field(default_factory=dict)
     still_rising: list[str] = Field(default_factory=list)  # The reference models in which its risk is.
     # These three are by reference model.
     surveys: dict[str, dict[str, Interval]] = Field(default_factory=dict)

@@ -10,15 +10,16 @@ from seal_assess.errors import FitError, InputError
 from seal_assess.inference.fitting.fit import fit
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.mse import ProcedureSettings
-from seal_assess.management.closed_loop.design import Candidate, interim_by_year, simulated_years
-from seal_assess.management.closed_loop.refitting import Today, assess_today
 from seal_assess.management.closed_loop.replicates import Runs, joined_runs, run, run_batch
-from seal_assess.management.closed_loop.risks import Outcome, Risks, below_limit, outcome_of, risks_of
+from seal_assess.management.closed_loop.risks import Performance, Risks, below_limit, performance_of, risks_of
 from seal_assess.management.closed_loop.verdicts import Conditions
 from seal_assess.management.closed_loop.workload import DRAWING_COST, Workload, simulation_cost
 from seal_assess.management.simulation.future import Streams
-from seal_assess.management.simulation.operating import Draws, OperatingModel, draw_points, mse_settings, without_future
+from seal_assess.management.simulation.operating import Draws, OperatingModel, draw_points, without_future
+from seal_assess.management.simulation.schedule import interim_by_year, simulated_years
 from seal_assess.management.simulation.stocks import SimulatedStocks
+from seal_assess.procedures.procedure import Procedure, mse_settings
+from seal_assess.procedures.refitting import FirstAssessment, assess_today
 from seal_assess.studies.runner import Runner, run_jobs
 from seal_assess.studies.running.job import Cores, Job
 from seal_assess.studies.summary import Failed
@@ -103,7 +104,7 @@ class Trials:
             SimulatedStocks(operating, points[part], Streams(self._seed, range(self._count)[part], years))
             for part in (slice(first, first + _CHUNK) for first in range(0, self._count, _CHUNK))
         ]
-        unhunted = self._in_process(chunks, Candidate(self.config, ZERO), False)
+        unhunted = self._in_process(chunks, Procedure(self.config, ZERO), False)
         medians = {
             name: float(np.median(np.concatenate([each.values[name] for each in chunks])))
             for name in ("M1", "M_old", "senescence_age")
@@ -122,12 +123,12 @@ class Trials:
         )
         return Prepared(draws, chunks, unhunted.total, conditions)
 
-    def replicates_of(self, candidate: Candidate) -> int:
+    def replicates_of(self, candidate: Procedure) -> int:
         return min(candidate.settings.replicates or self._count, self._count)
 
-    def _in_process(self, chunks: Sequence[SimulatedStocks], candidate: Candidate, with_surveys: bool) -> Runs:
+    def _in_process(self, chunks: Sequence[SimulatedStocks], candidate: Procedure, with_surveys: bool) -> Runs:
         count = self.replicates_of(candidate)
-        today = Today(self.config.data.last_year)
+        today = FirstAssessment(self.config.data.last_year)
         parts = []
         for stocks in chunks[: -(-count // _CHUNK)]:
             with self._workload.step(simulation_cost(min(count, _CHUNK) * len(simulated_years(self.config)), False)):
@@ -135,8 +136,8 @@ class Trials:
             stocks.release()
         return joined_runs(parts, count)
 
-    def _as_jobs(self, name: str, candidate: Candidate, models: Mapping[str, Prepared]) -> Iterator[Runs]:
-        today = Today(self.config.data.last_year)
+    def _as_jobs(self, name: str, candidate: Procedure, models: Mapping[str, Prepared]) -> Iterator[Runs]:
+        today = FirstAssessment(self.config.data.last_year)
         if candidate.function is None:
             today = assess_today(fit(candidate.config, starts=self._starts, seed=self._first_seed), candidate.settings)
         count = self.replicates_of(candidate)
@@ -160,7 +161,7 @@ class Trials:
             yield joined_runs(parts, count)
 
     def _runs(
-        self, name: str, candidate: Candidate, names: Sequence[str], with_surveys: bool
+        self, name: str, candidate: Procedure, names: Sequence[str], with_surveys: bool
     ) -> Iterator[tuple[str, Runs, Floats | None, Conditions]]:
         models = self.prepared(names)
         if candidate.refits:
@@ -170,14 +171,14 @@ class Trials:
         for (model, prepared), each in zip(models.items(), runs, strict=True):
             yield model, each, None if candidate.settings.rule == "zero" else prepared.twins, prepared.conditions
 
-    def risks(self, name: str, candidate: Candidate, models: Sequence[str]) -> dict[str, Risks]:
+    def risks(self, name: str, candidate: Procedure, models: Sequence[str]) -> dict[str, Risks]:
         return {
             model: risks_of(runs, twins, conditions)
             for model, runs, twins, conditions in self._runs(name, candidate, models, False)
         }
 
-    def outcomes(self, name: str, candidate: Candidate, models: Sequence[str]) -> dict[str, Outcome]:
+    def performances(self, name: str, candidate: Procedure, models: Sequence[str]) -> dict[str, Performance]:
         return {
-            model: outcome_of(runs, twins, conditions)
+            model: performance_of(runs, twins, conditions)
             for model, runs, twins, conditions in self._runs(name, candidate, models, True)
         }

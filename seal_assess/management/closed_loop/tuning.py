@@ -10,10 +10,10 @@ from seal_assess.advice.timing import advice_settings
 from seal_assess.errors import InputError, suggest
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.mse import ProcedureSettings
-from seal_assess.management.closed_loop.design import Chosen, candidate_of
 from seal_assess.management.closed_loop.risks import Risks
 from seal_assess.management.closed_loop.trials import Trials
 from seal_assess.management.closed_loop.verdicts import DEPLETED, overall, replicates_to_decide, wilson_interval
+from seal_assess.procedures.procedure import ProcedureSource, procedure_of
 
 _CLOSE = 0.02  # The bracket's relative width at the end.
 _DOUBLINGS = 10
@@ -57,7 +57,7 @@ class TuningParameter(NamedTuple):
         return self.settings.model_copy(update={self.key: value})
 
 
-def tuning_parameter_of(config: Config, text: str, procedures: Mapping[str, Chosen]) -> TuningParameter:
+def tuning_parameter_of(config: Config, text: str, procedures: Mapping[str, ProcedureSource]) -> TuningParameter:
     tunable = {
         name: each for name, each in procedures.items() if isinstance(each, ProcedureSettings) and each.rule != "zero"
     }
@@ -71,7 +71,7 @@ def tuning_parameter_of(config: Config, text: str, procedures: Mapping[str, Chos
     # More of each of these is more catch.
     starts = {"constant": {"total": settings.total}, "pup_index": {"rate": settings.rate}}.get(settings.rule)
     if starts is None:
-        advice = advice_settings(candidate_of(config, name, settings).config)
+        advice = advice_settings(procedure_of(config, name, settings).config)
         starts = {
             "factor": settings.factor,
             "changes.advice.recovery_factor": advice.recovery_factor,
@@ -99,13 +99,13 @@ class Tuner:
     def _risks(self, trials: Trials, value: float) -> dict[str, Risks]:
         name = self._parameter.procedure
         if (trials.number, value) not in self._found:
-            candidate = candidate_of(trials.config, name, self._parameter.at(value))
+            candidate = procedure_of(trials.config, name, self._parameter.at(value))
             self._found[trials.number, value] = trials.risks(name, candidate, trials.reference)
         return self._found[trials.number, value]
 
     def _is_safe(self, trials: Trials, value: float) -> bool:
         found = self._risks(trials, value).values()
-        safe = overall(each.verdict.word for each in found) == "safe"
+        safe = overall(each.verdict.safety for each in found) == "safe"
         added_prob3, added_risk, prob_halved = np.max([each[:3] for each in found], axis=0).tolist()
         self._attempts.append(Attempt(value, added_prob3, safe, added_risk, prob_halved, trials.number))
         return safe
@@ -125,7 +125,7 @@ class Tuner:
         return low
 
     def _obstacle(self, trials: Trials) -> str | None:
-        count = trials.replicates_of(candidate_of(trials.config, self._parameter.procedure, self._parameter.settings))
+        count = trials.replicates_of(procedure_of(trials.config, self._parameter.procedure, self._parameter.settings))
         for name, prepared in trials.prepared(trials.reference).items():
             conditions = prepared.conditions
             if conditions.starts_depleted or conditions.obstacle:

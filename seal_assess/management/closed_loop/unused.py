@@ -5,21 +5,21 @@ from typing import Any
 
 from seal_assess.advice.timing import first_catch_year
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.differences import differences, is_within
+from seal_assess.inputs.differences import differences, is_inherited, is_within
 from seal_assess.inputs.settings.advice import AdviceSettings
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.forecast import plan_notes
-from seal_assess.management.closed_loop.design import Candidate, design_of, interim_by_year, simulated_years
-from seal_assess.management.simulation.operating import OperatingModel, mse_settings
+from seal_assess.management.closed_loop.design import design_of
+from seal_assess.management.simulation.operating import OperatingModel
+from seal_assess.management.simulation.schedule import interim_by_year, simulated_years
 from seal_assess.models.catalogue import model_notes
 from seal_assess.notes import Note
 from seal_assess.observations.kind import Kind
 from seal_assess.observations.kinds import all_kinds
 from seal_assess.observations.plans import Plan, lag_of
 from seal_assess.observations.pup_surveys import PupSurveys
-from seal_assess.prose import joined
-from seal_assess.studies.changed import is_inherited
-from seal_assess.years import list_years
+from seal_assess.procedures.procedure import Procedure, mse_settings
+from seal_assess.prose import joined, list_years
 
 _OF_OTHER_COMMANDS = ("sweep", "ensemble", "sensitivity", "intervals", "forecast.catch", "forecast.years")
 _OF_ADVICE_ALONE = tuple(
@@ -85,13 +85,13 @@ def _of_world(config: Config) -> Iterator[str]:
         yield "The block `sample` is not used in the closed loop, since mse.truth is estimate."
 
 
-def _uses(candidate: Candidate, kind: type[Kind]) -> bool:
+def _uses(candidate: Procedure, kind: type[Kind]) -> bool:
     if candidate.function or candidate.settings.rule == "assessed":
         return bool(candidate.function) or kind.is_wanted(candidate.config.data.observed[kind.name].options)
     return candidate.settings.rule == "pup_index" and kind.name == "pup_surveys"
 
 
-def _plans_of_no_use(config: Config, candidates: Collection[Candidate]) -> Iterator[str]:
+def _plans_of_no_use(config: Config, candidates: Collection[Procedure]) -> Iterator[str]:
     for kind in all_kinds():
         plan = getattr(mse_settings(config), kind.plan_key())
         if kind is PupSurveys and not len(config.data.pup_surveys):
@@ -111,7 +111,7 @@ def _plans_of_no_use(config: Config, candidates: Collection[Candidate]) -> Itera
                 yield f"mse.{kind.plan_key()} is not used, since there are too few real {kind.label}s to follow."
 
 
-def _of_config(config: Config, candidates: Collection[Candidate]) -> Iterator[str]:
+def _of_config(config: Config, candidates: Collection[Procedure]) -> Iterator[str]:
     settings = config.require(AgeStructuredSettings, "A closed loop")
     years = simulated_years(config)
     if settings.forecast.catch:
@@ -149,7 +149,7 @@ def _of_operating_model(config: Config, model: OperatingModel) -> Iterator[str]:
     yield from _unused(unused, "An operating model describes the stock. A procedure's `changes` describe its advice.")
 
 
-def _of_procedure(config: Config, candidate: Candidate, models: Mapping[str, OperatingModel]) -> Iterator[str]:
+def _of_procedure(config: Config, candidate: Procedure, models: Mapping[str, OperatingModel]) -> Iterator[str]:
     settings = candidate.settings
     own_keys = [f"mse.{kind.plan_key()}" for kind in all_kinds()]
     changed = differences(config.resolved(), candidate.config.resolved())
@@ -194,7 +194,7 @@ def _of_procedure(config: Config, candidate: Candidate, models: Mapping[str, Ope
                 yield f"its {key}.{both[0]} replaces that of the operating model {name}."
 
 
-def loop_notes(config: Config, models: Mapping[str, OperatingModel], candidates: Mapping[str, Candidate]) -> list[Note]:
+def loop_notes(config: Config, models: Mapping[str, OperatingModel], candidates: Mapping[str, Procedure]) -> list[Note]:
     """Those of the config, and then what each operating model and each procedure adds to them."""
 
     def of_world(each: Config) -> list[Note]:

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from seal_assess import limits
 
-Word = Literal["safe", "unsafe", "undecided"]
+Safety = Literal["safe", "unsafe", "undecided"]
 
 _Z_90 = 1.6448536269514722
 FEWEST_YEARS = 30
@@ -59,7 +59,7 @@ class Conditions(NamedTuple):
 
 
 class Verdict(NamedTuple):
-    word: Word
+    safety: Safety
     reason: str
     replicates_needed: int | None = None
 
@@ -88,7 +88,7 @@ def verdict_of(added_risk: float, prob_halved: float, replicates: int, hunts: bo
     return Verdict("undecided", f"About {needed:,} replicates{more_draws} would decide it.", needed)
 
 
-def overall(words: Iterable[str]) -> Word:
+def overall(verdicts: Iterable[str]) -> Safety:
     """Over the reference set."""
-    found = set(words)
+    found = set(verdicts)
     return "unsafe" if "unsafe" in found else "safe" if found == {"safe"} else "undecided"

@@ -1,8 +1,5 @@
 """The observations that will be made of a simulated stock, and all that a procedure gets to see."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,36 +7,14 @@ import numpy as np
 from seal_assess.advice.timing import advice_settings, first_catch_year, interim_catches
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
-from seal_assess.inputs.tables.removals import COLUMNS
 from seal_assess.management.closed_loop.design import Design
 from seal_assess.management.simulation.future import values_in
 from seal_assess.management.simulation.stocks import SimulatedStocks
 from seal_assess.models.age_structured.series import future_value
-from seal_assess.observations.kinds import all_kinds
 from seal_assess.observations.plans import lag_of
-from seal_assess.observations.pooling import plus_ages
+from seal_assess.procedures.observed import OBSERVED_COLUMNS, Observations
 from seal_assess.reading.columns import Rows, series_name
 from seal_assess.reading.table import Table
-
-_COLUMNS = {
-    "catches": ("year", "pups", "adults"),
-    "removals": COLUMNS,
-    **{kind.name: kind.columns for kind in all_kinds()},
-}
-
-
-def _extended(real: Table, name: str, rows: Sequence[tuple[Any, ...]]) -> Table:
-    if not rows:
-        return real
-    names = (*_COLUMNS[name], "plus_age")[: len(rows[0]) - 1]
-    added = Table.of(names, rows, f"simulated {name}")
-    if not len(real):
-        return added
-    columns = {
-        key: np.concatenate([plus_ages(each) if key == "plus_age" else each[key] for each in (real, added)])
-        for key in {**real.columns, **added.columns}
-    }
-    return Table(columns, np.concatenate((real.lines, added.lines)), real.source)
 
 
 def for_later_years(config: Config) -> Config:
@@ -59,7 +34,7 @@ def for_later_years(config: Config) -> Config:
     known = {
         name: table
         for name, table in later.stock.tables.items()
-        if table is not None and name in (*_COLUMNS, "drivers")
+        if table is not None and name in (*OBSERVED_COLUMNS, "drivers")
     }
     known |= later.swapped
     # What the oldest age of a table means is settled before any rows are cut or added.
@@ -93,42 +68,6 @@ class Configs:
         return config.with_changes({"advice.year": advice_year}) if year < advice_year else config
 
 
-@dataclass(frozen=True, eq=False)
-class Observations:
-    """The real data and the simulated data, up to and including `year`."""
-
-    year: int
-    quota: float  # The one in force.
-    _real: Config
-    _simulated: Mapping[str, Sequence[tuple[Any, ...]]]
-    _drivers: Table | None = None  # The real and the simulated, where the future has its own.
-
-    def _table(self, name: str) -> Table:
-        return _extended(getattr(self._real.data, name), name, self._simulated.get(name, ()))
-
-    @cached_property
-    def pup_surveys(self) -> Mapping[str, Any]:
-        return self._table("pup_surveys").columns
-
-    @cached_property
-    def catches(self) -> Mapping[str, Any]:
-        return self._table("catches").columns
-
-    @cached_property
-    def config(self) -> Config:
-        """The procedure's config with these data, for `fit` and `advise`."""
-        real = self._real
-        if not self._simulated:
-            return real
-        whole = {name: real.swapped.get(name) or getattr(real.data, name) for name in self._simulated}
-        tables = {name: _extended(whole[name], name, rows) for name, rows in self._simulated.items() if rows}
-        if self._drivers is not None:
-            tables["drivers"] = self._drivers
-        settings = real.settings.model_copy(update={"last_year": self.year})
-        written = {**real.written, "last_year": self.year}
-        return replace(real, settings=settings, written=written).with_observations(**tables)
-
-
 class ObservationModel:
     """For one replicate. It alone reads the simulated stock, and only in years that have passed."""
 
@@ -139,7 +78,7 @@ class ObservationModel:
         self._design = design
         self._years = stocks.streams.years
         self._seen = self._years.start - 1
-        self._rows: dict[str, Rows] = {name: [] for name in _COLUMNS}
+        self._rows: dict[str, Rows] = {name: [] for name in OBSERVED_COLUMNS}
 
     def _record_catches(self, year: int) -> None:
         landed = self._stocks.landed[:, self._row, self._years.index(year)]

@@ -15,9 +15,8 @@ from seal_assess.inference.fitting.fit import fit
 from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inference.sampling.posterior import Posterior, Sampling, require_draws
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
-from seal_assess.inputs.settings.mse import MseSettings
 from seal_assess.models.catalogue import fitted_model
+from seal_assess.procedures.procedure import mse_settings
 from seal_assess.prose import joined
 from seal_assess.studies.running.job import Cores
 from seal_assess.studies.summary import Failed
@@ -31,10 +30,6 @@ class OperatingModel(NamedTuple):
     set: Literal["reference", "robustness"]
     path: tuple[str, ...]  # Of its changes in the config.
     changes: Mapping[str, Any]
-
-
-def mse_settings(config: Config) -> MseSettings:
-    return config.require(AgeStructuredSettings, "A closed loop").mse
 
 
 def operating_models(config: Config) -> dict[str, OperatingModel]:

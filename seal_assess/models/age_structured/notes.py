@@ -12,8 +12,7 @@ from seal_assess.inputs.settings.parameters import entry_for, family_of, group_o
 from seal_assess.models.age_structured import series
 from seal_assess.notes import Note, unused_setting
 from seal_assess.observations.pregnancy import PregnancyCounts
-from seal_assess.prose import joined, two_digits
-from seal_assess.years import list_years
+from seal_assess.prose import joined, list_years, two_digits
 
 _LARGEST_DECLINE = 4  # The factor by which a stock may have fallen before its first survey, apart from the catch.
 

@@ -9,9 +9,9 @@ from seal_assess.inputs.selection.data import Data
 from seal_assess.inputs.selection.drivers import RECENT_SURVIVAL_YEARS
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.drivers import Driver, OtherDriver
+from seal_assess.prose import list_years
 from seal_assess.reading.columns import series_name
 from seal_assess.reading.table import Table
-from seal_assess.years import list_years
 
 
 def known_fecundity(settings: AgeStructuredSettings, data: Data, years: Integers) -> Floats:

@@ -13,7 +13,7 @@ from seal_assess.models.age_structured.step_kernel import INPUTS, OUTPUTS
 from seal_assess.models.interface import COUNTS
 
 
-class Today(NamedTuple):
+class LastDataYear(NamedTuple):
     """Stocks at the end of the data years. Every array but `years` has a row for each."""
 
     past: dict[str, Floats]  # The counts, by year.
@@ -26,7 +26,7 @@ class Today(NamedTuple):
         return {name: part.shape[1] for name, part in self.start.items()}
 
 
-def run_to_today(functions: Functions, years: Records, points: Floats) -> Today:
+def run_to_today(functions: Functions, years: Records, points: Floats) -> LastDataYear:
     """`points` have all the innovations that `years` has places for."""
     now = functions.data_years
     inputs = functions.inputs(years[:now])
@@ -36,7 +36,7 @@ def run_to_today(functions: Functions, years: Records, points: Floats) -> Today:
     rows = functions.projection(years[:now], 0, inputs, len(COUNTS), **state)(points[:, :size])
     ahead = years[now:].copy()
     ahead["innovation"] = np.maximum(ahead["innovation"] - size, -1)
-    return Today(
+    return LastDataYear(
         past={name: rows[:, outputs[name]] for name in COUNTS},
         start={"parameters": points[:, inputs["parameters"]]} | {name: rows[:, outputs[name]] for name in state},
         innovations=points[:, size:],
@@ -47,7 +47,7 @@ def run_to_today(functions: Functions, years: Records, points: Floats) -> Today:
 class Stepper:
     """Steps are counted from the first year after the data."""
 
-    def __init__(self, functions: Functions, today: Today) -> None:
+    def __init__(self, functions: Functions, today: LastDataYear) -> None:
         self.past_total = today.past["total"].copy()  # From the model's first year to the last data year.
         self._start = {name: part.copy() for name, part in today.start.items()}
         self._innovations = today.innovations.copy()

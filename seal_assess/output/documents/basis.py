@@ -18,9 +18,8 @@ from seal_assess.models.age_structured.series import future_value
 from seal_assess.output.documents.phrases import size
 from seal_assess.output.listings import Listing
 from seal_assess.output.options import goal_in_words
-from seal_assess.prose import counted, joined, said_of_each, seals_in_two_digits
+from seal_assess.prose import counted, joined, list_years, said_of_each, seals_in_two_digits, years_text
 from seal_assess.reading.columns import series_name
-from seal_assess.years import list_years, years_text
 
 _RULE = (
     "The rule of 2005 for harp and hooded seals, from the International Council for the Exploration of the Sea (ICES)."
@@ -79,8 +78,8 @@ def _control_rule(advice: Advice) -> Iterator[str]:
 def _procedure(advice: Advice) -> Iterator[str]:
     if advice.procedure:
         yield advice.procedure.description
-        if advice.procedure.outcome_of_test:
-            yield advice.procedure.outcome_of_test
+        if advice.procedure.result_of_test:
+            yield advice.procedure.result_of_test
             yield "\u201cSafe\u201d is this program's own term, and holds only for what was simulated."
 
 

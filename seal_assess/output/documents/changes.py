@@ -17,9 +17,8 @@ from seal_assess.output.documents.phrases import at_most, quota_in_words, share,
 from seal_assess.output.files.json_parts import versions
 from seal_assess.output.glossary import rule_name
 from seal_assess.output.listings import NO_QUOTA, Listing, Numeral, number, whole
-from seal_assess.prose import capitalised, counted, joined, some_of, two_digits
+from seal_assess.prose import capitalised, counted, joined, list_years, some_of, two_digits
 from seal_assess.version import __version__
-from seal_assess.years import list_years
 
 _STEPS: dict[StepName, str] = {
     "previous_advice": "the previous advice, as it was given",

@@ -2,20 +2,21 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+import yaml
+
 from seal_assess.advice.checks.remarks import scenario_of
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.mse import ProcedureSettings
 from seal_assess.management.closed_loop import findings
 from seal_assess.management.closed_loop.evaluation import Evaluation
-from seal_assess.management.closed_loop.meaning import meaning_of_safe, procedure_in_words, scope_in_words
+from seal_assess.management.closed_loop.meaning import meaning_of_safe, scope_in_words
 from seal_assess.notes import warnings_among
 from seal_assess.output.documents.elements import Code, Document, Paragraph
 from seal_assess.output.documents.phrases import made_with, subtitle
 from seal_assess.output.files.json_parts import provenance
 from seal_assess.output.listings import Listing
-from seal_assess.output.pages import written_settings
-from seal_assess.prose import as_argument, joined
-from seal_assess.years import years_text
+from seal_assess.procedures.description import procedure_in_words
+from seal_assess.prose import as_argument, joined, years_text
 
 _SCORES = {
     "Nlim": "The limit below which the stock should not fall. It is 30% of Nmax, the reference size of the stock.",
@@ -40,7 +41,7 @@ _SCORES = {
 
 
 def _verdict(study: Evaluation, name: str) -> Paragraph:
-    found = study.outcomes[name]
+    found = study.performances[name]
     verdict, beside = findings.verdict_in_words(name, found, study.tested)
     sentences = [beside, f"Its mean catch is {findings.mean_catch_in_words(found, study.reference)} seals a year."]
     shares = [share for model in study.reference if (share := found[model].scores.hunted_below_limit) is not None]
@@ -92,9 +93,9 @@ def closed_loop_page(study: Evaluation, listings: Sequence[Listing], figures: It
     config = study.config
     assert config
     page = Document(f"Tests of harvest procedures: {config.stock.name}", subtitle(config), figures, long=False)
-    verdicts = findings.verdicts(study.outcomes, study.reference)
+    verdicts = findings.verdicts(study.performances, study.reference)
     del verdicts["zero"]
-    safe = [name for name, word in verdicts.items() if word == "safe"]
+    safe = [name for name, safety in verdicts.items() if safety == "safe"]
     page.heading("Verdicts")
     opening = "No hunt is shown to be safe."
     if safe:
@@ -126,3 +127,9 @@ def closed_loop_page(study: Evaluation, listings: Sequence[Listing], figures: It
     page.heading("How to repeat these tests")
     _rerun(page, study, config)
     return page
+
+
+def written_settings(config: Config) -> str:
+    """As YAML, without the defaults."""
+    settings = config.settings.model_dump(mode="json", exclude_defaults=True, exclude={"sweep"})
+    return yaml.safe_dump(settings, sort_keys=False, allow_unicode=True, default_flow_style=None)

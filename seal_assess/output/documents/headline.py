@@ -15,8 +15,7 @@ from seal_assess.output.documents.elements import Document, Paragraph
 from seal_assess.output.documents.phrases import checks_in_words, quota_in_words
 from seal_assess.output.glossary import option_name
 from seal_assess.output.options import option_meanings, probability
-from seal_assess.prose import as_sentence, counted, joined, said_of_each
-from seal_assess.years import list_years
+from seal_assess.prose import as_sentence, counted, joined, list_years, said_of_each
 
 _NOT_ZERO = "This is not advice for a catch of zero."
 _NOT_ZERO_EITHER = "Nor is a catch of zero advised."

@@ -14,7 +14,7 @@ from seal_assess.prose import capitalised, counted
 from seal_assess.version import __version__
 
 
-class Sheet(NamedTuple):
+class StockSheet(NamedTuple):
     """One stock's part."""
 
     advice: Advice
@@ -37,7 +37,7 @@ def _advised(advice: Advice) -> str:
     return f"{quota} from {first_catch_year(advice.config)}"
 
 
-def _row(name: str, each: Sheet | Missing) -> list[str]:
+def _row(name: str, each: StockSheet | Missing) -> list[str]:
     if isinstance(each, Missing):
         return [name, "", "", "", "No assessment", "", ""]
     advice = each.advice
@@ -54,7 +54,7 @@ def _row(name: str, each: Sheet | Missing) -> list[str]:
     ]
 
 
-def _summary(each: Sheet | Missing, year: int) -> str:
+def _summary(each: StockSheet | Missing, year: int) -> str:
     if isinstance(each, Missing):
         why = "its inputs could not be used" if each.bad_input else "its model gave no valid result"
         return f"There is no assessment, because {why}. This is not advice for a catch of zero."
@@ -67,13 +67,13 @@ def _summary(each: Sheet | Missing, year: int) -> str:
     return " ".join(sentences)
 
 
-def _names(parts: Mapping[str, Sheet | Missing]) -> Sequence[str]:
+def _names(parts: Mapping[str, StockSheet | Missing]) -> Sequence[str]:
     """Each stock's own name, with its config's where that does not tell it from another."""
     names = [each.stock if isinstance(each, Missing) else each.advice.own_config.stock.name for each in parts.values()]
     return [f"{name} ({key})" if names.count(name) > 1 else name for name, key in zip(names, parts, strict=True)]
 
 
-def meeting_document(parts: Mapping[str, Sheet | Missing]) -> tuple[Document, Images]:
+def meeting_document(parts: Mapping[str, StockSheet | Missing]) -> tuple[Document, Images]:
     """`parts` go by the names of their configs."""
     subtitle = f"Calculated with seal-assess {__version__}."
     document = Document(f"Advice on the catch: {counted(len(parts), 'stock')}", subtitle, (), long=False)
@@ -90,7 +90,7 @@ def meeting_document(parts: Mapping[str, Sheet | Missing]) -> tuple[Document, Im
     document.bullets(Paragraph(_summary(each, document.date.year), f"{name}.") for name, each in named)
     images: dict[str, bytes] = {}
     for place, (_, each) in enumerate(named, 1):
-        if isinstance(each, Sheet):
+        if isinstance(each, StockSheet):
             document.join(each.document, f"{place}_")
             images |= {f"{place}_{name}": content for name, content in each.images.items()}
     return document, images

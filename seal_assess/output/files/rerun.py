@@ -19,11 +19,12 @@ from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import OTHER_STUDIES
 from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.stock import Stock
-from seal_assess.management.applied.apply import chosen_candidate
-from seal_assess.management.assessment import Wanted
+from seal_assess.management.applied.apply import chosen_procedure
+from seal_assess.management.assessment import ReportRequest
 from seal_assess.management.closed_loop.tested import read_tested
-from seal_assess.management.simulation.operating import mse_settings, operating_models
+from seal_assess.management.simulation.operating import operating_models
 from seal_assess.output.files.folder import RERUN
+from seal_assess.procedures.procedure import mse_settings
 from seal_assess.prose import as_argument
 from seal_assess.reading.formats.text import relative_path
 from seal_assess.studies.members import member_config
@@ -134,7 +135,7 @@ def _loop_changes(config: Config) -> dict[tuple[str, ...], Mapping[str, Any]]:
     return found | {("procedures", name, "changes"): each.changes for name, each in settings.procedures.items() if each}
 
 
-def _flags(fit: Fit, wanted: Wanted) -> tuple[list[str], dict[str, Path]]:
+def _flags(fit: Fit, wanted: ReportRequest) -> tuple[list[str], dict[str, Path]]:
     """Those of the command, and the files that they name."""
     flags = [f"--starts {fit.starts} --seed {fit.seed} -n {wanted.jitter_count}"]
     named = {}
@@ -153,7 +154,7 @@ def _flags(fit: Fit, wanted: Wanted) -> tuple[list[str], dict[str, Path]]:
     return flags, named
 
 
-def rerun_of(fit: Fit, wanted: Wanted) -> Rerun:
+def rerun_of(fit: Fit, wanted: ReportRequest) -> Rerun:
     config = with_method(fit.config, wanted.posterior)
     ensemble = config.require(SurveyedSettings, "A report").ensemble
     members = {name: member_config(config, changes, wanted.posterior) for name, changes in ensemble.listed.items()}
@@ -163,7 +164,7 @@ def rerun_of(fit: Fit, wanted: Wanted) -> Rerun:
     # The loop's models and its procedures may read tables that the config's own model does not.
     readers = []
     if request := wanted.procedure:
-        candidate, _ = chosen_candidate(config, request, read_tested(request.tested) if request.tested else None)
+        candidate, _ = chosen_procedure(config, request, read_tested(request.tested) if request.tested else None)
         readers = [
             replace(candidate.config, swapped=config.swapped),
             *(each.config for each in operating_models(config).values()),

@@ -8,7 +8,7 @@ import numpy as np
 from seal_assess.advice.rule import SHARES
 from seal_assess.arrays import Integers
 from seal_assess.management.closed_loop.evaluation import Evaluation
-from seal_assess.management.closed_loop.risks import Outcome, YearlyQuantiles
+from seal_assess.management.closed_loop.risks import Performance, YearlyQuantiles
 from seal_assess.output.plots import style
 from seal_assess.output.plots.style import Axes, Figure
 
@@ -18,17 +18,17 @@ _MOST_ROWS = 12
 _LOOKS = {"safe": ("o", style.GREEN), "undecided": ("D", style.AMBER), "unsafe": ("X", style.ORANGE)}
 
 
-def _grid(study: Evaluation, title: str, draw: Callable[[Axes, Outcome], None]) -> Figure:
+def _grid(study: Evaluation, title: str, draw: Callable[[Axes, Performance], None]) -> Figure:
     """A row for each procedure, and a column for each reference operating model."""
     models = study.reference[:_MOST_COLUMNS]
-    procedures = list(study.outcomes)[:_MOST_ROWS]
+    procedures = list(study.performances)[:_MOST_ROWS]
     columns = len(models)
     title += ": median, 90% of the replicates, and three of them"
-    if models != study.reference or len(procedures) < len(study.outcomes):
+    if models != study.reference or len(procedures) < len(study.performances):
         title += " (mse_years.csv has the other models and procedures)"
     figure, panels = style.panels(None, title, len(procedures) * columns, columns, 1.25)
     for place, (axes, (procedure, model)) in enumerate(zip(panels, product(procedures, models), strict=True)):
-        draw(axes, study.outcomes[procedure][model])
+        draw(axes, study.performances[procedure][model])
         axes.tick_params(labelsize=7, labelleft=place % columns == 0, labelbottom=place >= len(panels) - columns)
         axes.locator_params("x", nbins=3 if columns > 2 else "auto", integer=True)
         axes.set_title(style.label(model, 24) if place < columns else "", fontsize=8)
@@ -43,16 +43,16 @@ def _draw_quantiles(axes: Axes, years: Integers, quantiles: YearlyQuantiles, top
     axes.set_ylim(0, top)
 
 
-def _in_reference(study: Evaluation) -> list[Outcome]:
-    return [found[model] for found in study.outcomes.values() for model in study.reference]
+def _in_reference(study: Evaluation) -> list[Performance]:
+    return [found[model] for found in study.performances.values() for model in study.reference]
 
 
 def stock(study: Evaluation) -> Figure:
     years = study.last_real_year + np.arange(study.settings.years + 1)
     highest = max(each.relative.median.max() for each in _in_reference(study))
 
-    def draw(axes: Axes, outcome: Outcome) -> None:
-        _draw_quantiles(axes, years, outcome.relative, max(1.2, 1.3 * highest))
+    def draw(axes: Axes, performance: Performance) -> None:
+        _draw_quantiles(axes, years, performance.relative, max(1.2, 1.3 * highest))
         axes.axhline(SHARES["n_lim"], color=style.ORANGE, linestyle="--", linewidth=0.8)
         axes.yaxis.set_major_formatter(style.percent)
 
@@ -63,8 +63,8 @@ def catch(study: Evaluation) -> Figure:
     years = study.last_real_year + 1 + np.arange(study.settings.years)
     top = max(each.landed.upper.max() for each in _in_reference(study))
 
-    def draw(axes: Axes, outcome: Outcome) -> None:
-        _draw_quantiles(axes, years, outcome.landed, max(1.05 * top, 10))
+    def draw(axes: Axes, performance: Performance) -> None:
+        _draw_quantiles(axes, years, performance.landed, max(1.05 * top, 10))
         axes.yaxis.set_major_formatter("{x:,.0f}")
 
     return _grid(study, "the yearly catch in seals", draw)
@@ -81,7 +81,7 @@ def _risk_axis(axes: Axes, limit: float, largest: float) -> None:
 
 def risk(study: Evaluation) -> Figure:
     """A panel for each procedure and a row for each operating model, so that no label can cover another."""
-    procedures = [name for name in study.outcomes if name != "zero"][:_MOST_ROWS]
+    procedures = [name for name in study.performances if name != "zero"][:_MOST_ROWS]
     rows = {model: len(study.models) - place for place, model in enumerate(study.models)}
     title = (
         f"the risk of each procedure over {study.settings.years} years (90% interval), with its mean yearly catch on "
@@ -90,13 +90,13 @@ def risk(study: Evaluation) -> Figure:
     )
     figure, panels = style.panels(None, title, len(procedures), 2, 0.75 + 0.17 * len(rows))
     for place, (axes, name) in enumerate(zip(panels, procedures, strict=True)):
-        for model, outcome in study.outcomes[name].items():
-            scores = outcome.scores
+        for model, performance in study.performances[name].items():
+            scores = performance.scores
             lower, middle, upper = max(
                 (scores.added_risk_lower, scores.added_risk, scores.added_risk_upper),
                 (scores.prob_halved_lower, scores.prob_halved, scores.prob_halved_upper),
             )
-            marker, colour = _LOOKS[outcome.verdict.word]
+            marker, colour = _LOOKS[performance.verdict.safety]
             axes.plot((lower, upper), (rows[model],) * 2, color=colour, linewidth=1)
             axes.plot(
                 middle,
@@ -105,7 +105,7 @@ def risk(study: Evaluation) -> Figure:
                 color=colour,
                 markersize=5,
                 clip_on=False,
-                label=outcome.verdict.word.capitalize(),
+                label=performance.verdict.safety.capitalize(),
             )
             axes.text(
                 1.03,

@@ -10,8 +10,8 @@ from seal_assess.advice.checks.assumptions import ALL, Assumption
 from seal_assess.advice.checks.remarks import scenario_of
 from seal_assess.advice.result import Advice
 from seal_assess.advice.rule import LABELS
+from seal_assess.advice.standing import PupTrend
 from seal_assess.advice.timing import advice_settings
-from seal_assess.advice.trend import PupTrend
 from seal_assess.inference.checks.check import Check, failed_among
 from seal_assess.inference.fitting.uncertainty import Z_95, Estimate
 from seal_assess.notes import warnings_among

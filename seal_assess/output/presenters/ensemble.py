@@ -8,7 +8,7 @@ import numpy as np
 from seal_assess.advice.alternatives.robust import NAMES
 from seal_assess.advice.cells import member_cells
 from seal_assess.advice.checks.meanings import meaning_of
-from seal_assess.advice.options import Outcome
+from seal_assess.advice.options import CatchEffect
 from seal_assess.advice.result import Advice
 from seal_assess.advice.rule import SHARES
 from seal_assess.advice.timing import advice_settings, year_after
@@ -50,7 +50,7 @@ def _catch(advice: Advice, name: str) -> str:
     return whole(option.printed[0]) if option else NO_QUOTA
 
 
-def _by_catch(study: Ensemble) -> dict[str, dict[str, Outcome]]:
+def _by_catch(study: Ensemble) -> dict[str, dict[str, CatchEffect]]:
     return dict(sorted(study.decisions.items(), key=lambda pair: next(iter(pair[1].values())).total))
 
 

@@ -7,8 +7,8 @@ from seal_assess.management.closed_loop.evaluation import Evaluation
 from seal_assess.output.listings import FINE, Columns, Listing, formatted, number, of_rows, quota
 from seal_assess.output.plots import mse as plots
 from seal_assess.output.presenters.base import Figures, StudyPresenter
+from seal_assess.prose import years_text
 from seal_assess.result import Cells
-from seal_assess.years import years_text
 
 _PERCENT = formatted(".0%")
 _SHARE = formatted(".2f")
@@ -55,7 +55,7 @@ class EvaluationPresenter(StudyPresenter[Evaluation], of=Evaluation):
 
     def listings(self) -> list[Listing]:
         settings = self.result.settings
-        order = list(self.result.outcomes)
+        order = list(self.result.performances)
         rows = sorted(self.result.rows, key=lambda row: order.index(row["procedure"]))
         # One first column names both, since a table that is too wide for the screen repeats only that column.
         rows = [row | {"case": f"{row['procedure']} in {row['operating_model']}"} for row in rows]

@@ -33,7 +33,7 @@ def _draw(study: PriorSensitivity) -> Figure:
     }
     style.paired_bars(axes, [f"{each.parameter}: {each.change}" for each in changes], bars)
     axes.xaxis.set_major_formatter(style.percent)
-    axes.set_xlabel("Change from the fit")
+    axes.set_xlabel("PriorChange from the fit")
     style.legend_below(figure)
     return figure
 

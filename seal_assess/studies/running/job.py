@@ -20,7 +20,7 @@ from seal_assess.version import __version__
 
 _PACKAGE = Path(__file__).parents[2]
 Arguments = ParamSpec("Arguments")
-Outcome = TypeVar("Outcome", covariant=True)
+Returned = TypeVar("Returned", covariant=True)
 
 
 @cache
@@ -54,17 +54,17 @@ def _identity(argument: object) -> object:
     return repr(argument) if isinstance(argument, range) else uuid.uuid4().hex
 
 
-class Job(Generic[Outcome]):
+class Job(Generic[Returned]):
     """A call to be made anywhere. Its arguments are values, and its function's annotation types its row."""
 
     def __init__(
         self,
-        function: Callable[Concatenate[Config, Arguments], Outcome],
+        function: Callable[Concatenate[Config, Arguments], Returned],
         config: Config,
         *arguments: Arguments.args,
         **named: Arguments.kwargs,
     ) -> None:
-        self.function: Callable[..., Outcome] = function
+        self.function: Callable[..., Returned] = function
         self.config, self.arguments, self.named = config, arguments, named
 
     def key(self) -> str:
@@ -79,16 +79,16 @@ def _reader(function: Callable[..., Any]) -> TypeAdapter[Any]:
     return TypeAdapter(get_type_hints(function)["return"] | Failed)
 
 
-def read_row(function: Callable[..., Outcome], text: str) -> Outcome | Failed:
-    outcome: Outcome | Failed = _reader(function).validate_python(json.loads(text))
-    return outcome
+def read_row(function: Callable[..., Returned], text: str) -> Returned | Failed:
+    returned: Returned | Failed = _reader(function).validate_python(json.loads(text))
+    return returned
 
 
 def execute(job: Job[Any]) -> str:
     """The row as JSON, so that one from a worker or from a checkpoint is the same as one made here."""
     with one_blas_thread():
         try:
-            outcome = job.function(job.config, *job.arguments, **job.named)
+            returned = job.function(job.config, *job.arguments, **job.named)
         except InputError as error:
-            outcome = Failed(job.config.settings.model, " ".join(error.faults))
-    return json.dumps(outcome, default=vars)
+            returned = Failed(job.config.settings.model, " ".join(error.faults))
+    return json.dumps(returned, default=vars)

@@ -11,11 +11,11 @@ from seal_assess.errors import InputError
 from seal_assess.inputs.config import settings_of
 from seal_assess.inputs.results import StoredEstimate, StoredResult, later_failure, read_result, result_file
 from seal_assess.notes import Note
+from seal_assess.prose import list_years
 from seal_assess.reading.formats.yaml_file import Origins
 from seal_assess.result import Cells
 from seal_assess.studies.stored.courses import Trajectories, stored_course
 from seal_assess.studies.study import Study
-from seal_assess.years import list_years
 
 
 def _flat(values: Any, prefix: str = "") -> dict[str, Any]:

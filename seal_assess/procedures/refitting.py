@@ -11,7 +11,6 @@ from seal_assess.advice.forecasts.from_fit import FitForecaster
 from seal_assess.advice.options import Unmet, split
 from seal_assess.advice.planner import Planner
 from seal_assess.advice.rule import DataStatus
-from seal_assess.arrays import Floats
 from seal_assess.errors import FitError, InputError
 from seal_assess.inference.checks.precision import Capacity, check_precision
 from seal_assess.inference.fitting.fit import Fit, estimates_of, values_at
@@ -21,13 +20,10 @@ from seal_assess.inference.n_max import NoCapacityError
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.forecast import Catch
 from seal_assess.inputs.settings.mse import ProcedureSettings
-from seal_assess.management.closed_loop.design import Candidate, Design, OwnProcedure
-from seal_assess.management.closed_loop.loop import Procedure
-from seal_assess.management.simulation.observing import Configs, ObservationModel, Observations
-from seal_assess.management.simulation.stocks import SimulatedStocks
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.models.interface import Model
-from seal_assess.procedures.memory import Decisions
+from seal_assess.procedures.observed import Observations
+from seal_assess.procedures.procedure import OwnProcedure
 
 _TOLERANCE = 1e-4  # Of a solved catch.
 _FRESH_STARTS = 3
@@ -76,9 +72,9 @@ def decide_from(config: Config, model: Model, gaussian: Gaussian, settings: Proc
 
 
 class Assessed:
-    """Refits from where its last fit ended, and from fresh starts if that fails. Today's fit is given."""
+    """Refits from where its last fit ended, and from fresh starts if that fails. The first fit is given."""
 
-    def __init__(self, settings: ProcedureSettings, today: "Today", seed: int) -> None:
+    def __init__(self, settings: ProcedureSettings, today: "FirstAssessment", seed: int) -> None:
         self._settings, self._today, self._seed = settings, today, seed
         self._latent = np.array(today.latent)
         self._values = today.values
@@ -104,7 +100,7 @@ class Assessed:
         return decide_from(seen.config, model, Gaussian.around(optimum), self._settings)
 
 
-class Today(NamedTuple):
+class FirstAssessment(NamedTuple):
     """The assessment of the real data, which every replicate begins with."""
 
     year: int
@@ -113,14 +109,14 @@ class Today(NamedTuple):
     values: Mapping[str, float] = {}
 
 
-def assess_today(result: Fit, settings: ProcedureSettings) -> Today:
+def assess_today(result: Fit, settings: ProcedureSettings) -> FirstAssessment:
     config = result.config
     model = fitted_model(config)
     if result.gaussian is None:
-        return Today(config.data.last_year)
+        return FirstAssessment(config.data.last_year)
     decision = decide_from(config, model, result.gaussian, settings)
     point = result.gaussian.point
-    return Today(config.data.last_year, decision, point[: model.latent_count].tolist(), estimates_of(result))
+    return FirstAssessment(config.data.last_year, decision, point[: model.latent_count].tolist(), estimates_of(result))
 
 
 def own_decider(function: OwnProcedure, pup_share: float) -> Callable[[Observations], Decision]:
@@ -134,23 +130,3 @@ def own_decider(function: OwnProcedure, pup_share: float) -> Callable[[Observati
         return Decision(None if quota is None else float(quota), None, pup_share)
 
     return decider
-
-
-def replicate_by_replicate(candidate: Candidate, today: Today, stocks: SimulatedStocks, design: Design) -> Procedure:
-    configs = Configs(candidate.config)
-    observers = [ObservationModel(stocks, row, configs, design) for row in range(len(stocks.today))]
-    function = candidate.function
-    deciders = [
-        own_decider(function, candidate.pup_share)
-        if function
-        else Assessed(candidate.settings, today, stocks.streams.seed)
-        for _ in observers
-    ]
-
-    def procedure(year: int, quotas: Floats) -> Decisions:
-        rows = zip(deciders, observers, quotas.tolist(), strict=True)
-        decided = [decider(observer.up_to(year, quota)) for decider, observer, quota in rows]
-        quota, estimate, pup_share = np.array(decided, dtype=float).T
-        return Decisions(quota, pup_share, estimate)
-
-    return procedure

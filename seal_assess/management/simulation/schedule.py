@@ -1,0 +1,19 @@
+"""The simulated years, and those in which each kind of data is collected."""
+
+import numpy as np
+
+from seal_assess.advice.timing import first_catch_year, interim_catches
+from seal_assess.inputs.config import Config
+from seal_assess.inputs.settings.forecast import Catch, yearly_catches
+from seal_assess.procedures.procedure import mse_settings
+
+
+def simulated_years(config: Config) -> range:
+    first = config.data.last_year + 1
+    return range(first, first + mse_settings(config).years)
+
+
+def interim_by_year(config: Config) -> dict[int, Catch]:
+    years = [year for year in simulated_years(config) if year < first_catch_year(config)]
+    catches = zip(years, *yearly_catches(interim_catches(config), np.array(years)), strict=True)
+    return {year: Catch(pups=pups, adults=adults) for year, pups, adults in catches}
