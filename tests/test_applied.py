@@ -20,7 +20,7 @@ from seal_assess.management.closed_loop.replicates import run
 from seal_assess.management.closed_loop.trials import Trials
 from seal_assess.management.simulation.observing import Configs, ObservationModel
 from seal_assess.management.simulation.operating import operating_models
-from seal_assess.procedures import refitting
+from seal_assess.procedures import assessed as assessed
 from seal_assess.procedures.procedure import procedure_of
 
 CONFIG = """model: M01-M11-F0-A0
@@ -258,12 +258,12 @@ def observed(config, name, chosen, seed, count):
     trials = Trials(config, operating_models(config), 2, seed, None)
     (stocks,) = trials.prepared(["base"])["base"].chunks
     candidate = procedure_of(config, name, chosen)
-    today = refitting.FirstAssessment(config.data.last_year)
+    today = assessed.FirstAssessment(config.data.last_year)
     if candidate.refits and not candidate.function:
-        today = refitting.assess_today(seal_assess.fit(candidate.config), candidate.settings)
+        today = assessed.assess_today(seal_assess.fit(candidate.config), candidate.settings)
     quotas = run(config, stocks, candidate, today, False).quotas
     design = design_of(config, config, candidate)
-    return quotas, [ObservationModel(stocks, row, Configs(config), design) for row in range(count)]
+    return quotas, [ObservationModel(stocks, row, Configs(config), design.schedule) for row in range(count)]
 
 
 RULES = {
@@ -285,10 +285,10 @@ RULES = {
 @pytest.mark.parametrize("name", RULES)
 @pytest.mark.heavy
 def test_year_by_year_the_real_quota_is_that_of_the_loop(tmp_path, monkeypatch, name):
-    def failing_at_times(config, *arguments, check=refitting.check_precision):
+    def failing_at_times(config, *arguments, check=assessed.check_precision):
         return Check("precision", False, "") if config.data.last_year in (2024, 2026) else check(config, *arguments)
 
-    monkeypatch.setattr(refitting, "check_precision", failing_at_times)
+    monkeypatch.setattr(assessed, "check_precision", failing_at_times)
     block = {
         "truth": "estimate",
         "years": 13,

@@ -11,7 +11,7 @@ import seal_assess
 from seal_assess.advice.forecasts.from_fit import minimum_stock
 from seal_assess.management.closed_loop.loop import Management, decision_years, simulate
 from seal_assess.observations.plans import Plan, RandomStream, lognormal_errors
-from seal_assess.procedures.memory import Decisions
+from seal_assess.procedures.memory import Decision
 
 NAME = "westice_harp_2019"
 TODAY, FIXED, INDEX = {"rule": "assessed"}, {"rule": "constant", "total": 9000}, {"rule": "pup_index", "rate": 0.1}
@@ -55,7 +55,7 @@ def test_wades_trials_of_pbr(recovery, cv, kill, percentile, above):
 
     def pbr(year, quotas):
         estimates = stocks.total * lognormal_errors(0.2, generator.standard_normal(count))
-        return Decisions(0.06 * recovery * minimum_stock(estimates, cv), 0.0)
+        return Decision(0.06 * recovery * minimum_stock(estimates, cv), 0.0)
 
     errors = kill * np.maximum(generator.normal(1, 0.3, (count, 100)), 0)
     simulate(stocks, pbr, Management(range(1, 101), range(0, 100, 4)), errors)
@@ -67,14 +67,19 @@ def test_wades_trials_of_pbr(recovery, cv, kill, percentile, above):
 
 def quotas_in_force(decided, max_change=None):
     decisions, management = iter(decided), Management(range(1, len(decided) + 1), range(len(decided)), {}, max_change)
-    simulated = simulate(
-        Logistic(1), lambda *_: Decisions(next(decisions), 0.0), management, np.ones((1, len(decided)))
-    )
+    simulated = simulate(Logistic(1), lambda *_: Decision(next(decisions), 0.0), management, np.ones((1, len(decided))))
     return simulated.quotas[0].tolist()
 
 
 def test_when_a_procedure_runs_and_what_holds_without_a_quota():
-    assert decision_years(range(2020, 2040), [2021, 2029, 2037], 5) == [2019, 2021, 2026, 2029, 2034, 2037]
+    assert decision_years(range(2020, 2040), {year: [("pups", year)] for year in (2021, 2029, 2037)}, 5) == [
+        2019,
+        2021,
+        2026,
+        2029,
+        2034,
+        2037,
+    ]
     none = math.nan
     assert quotas_in_force([none, 0.01, none, none, none, 0.02, none]) == [0, 0.01, 0.01, 0, 0, 0.02, 0.02]
 

@@ -73,17 +73,14 @@ def catch_by_rule(
 ) -> tuple[Advised, Standing | None]:
     """The advice, and the stock's place among the reference points, which an imprecise estimate does not have."""
     config = planner.config
-    rule = planner.rule(status)
+    imprecise = too_imprecise(checks)
+    rule = planner.usable_rule(status, imprecise)
     dates = _dates(planner.config, status)
-    standing: Standing | None = standing_of(planner, several_solutions)
+    standing = None if imprecise else standing_of(planner, several_solutions)
     if check_named(failed_among(checks), "posterior"):
         return _UNCONVERGED, None
-    if too_imprecise(checks):
-        if status.recent_accurate_survey:
-            return _IMPRECISE, None
-        # This row holds whatever the status.
-        rule = "no_recent_survey"
-        standing = None
+    if rule is None:
+        return _IMPRECISE, None
     grounds = _grounds(config, rule, standing)
     chosen = options.get(rule)
     if rule in ("below_n_lim", "no_recent_survey") or chosen is None:

@@ -195,11 +195,24 @@ class Planner:
             self._catches[name] = self._solve(name)
         return self._catches[name]
 
-    def of_rule(self, rule: Rule) -> Catch | Unmet:
+    def of_rule(self, rule: str) -> Catch | Unmet:
         return Catch() if rule in ("below_n_lim", "no_recent_survey") else self.solve(rule)
 
     def by_rule(self, status: DataStatus) -> Catch | Unmet:
         return self.of_rule(self.rule(status))
+
+    def usable_rule(self, status: DataStatus, imprecise: bool) -> Rule | None:
+        """An estimate that fails `precision` gives no status, so only the row that needs none can apply."""
+        if imprecise:
+            return None if status.recent_accurate_survey else "no_recent_survey"
+        return self.rule(status)
+
+    def quota(self, name: str) -> Catch | None:
+        """Of a row of the rule or a solved option. A goal that is missed gives no catch, and one with no limit None."""
+        catch = self.of_rule(name)
+        if isinstance(catch, Unmet):
+            return None if catch.unlimited else Catch()
+        return catch
 
     def _error(self, name: str, total: float) -> float:
         """The error of the goal's margin, over the margin's slope in the catch."""

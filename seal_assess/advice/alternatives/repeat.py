@@ -10,7 +10,7 @@ from seal_assess.advice.alternatives.alternative import Alternative
 from seal_assess.advice.alternatives.variations import Variation
 from seal_assess.advice.estimation import forecaster_of, why_failed
 from seal_assess.advice.forecasts.mixture import MixedForecaster
-from seal_assess.advice.options import CatchOption, Unmet, split
+from seal_assess.advice.options import CatchOption, split
 from seal_assess.advice.planner import Planner
 from seal_assess.advice.rule import SHARES, DataStatus
 from seal_assess.advice.timing import sustained_year
@@ -147,13 +147,9 @@ class Repeat:
         return self._with_advised_catch(self._with_own_quota(found, planner, imprecise), planner)
 
     def _with_own_quota(self, found: Alternative, planner: Planner, imprecise: bool) -> Alternative:
-        status = self._subject.status
-        if imprecise and status.recent_accurate_survey:
-            return replace(found, rule="undetermined")
-        rule = "no_recent_survey" if imprecise else planner.rule(status)
-        catch = planner.of_rule(rule)
-        if isinstance(catch, Unmet):
-            return replace(found, rule=rule, quota=None if catch.unlimited else 0.0)
+        rule = planner.usable_rule(self._subject.status, imprecise)
+        if rule is None or (catch := planner.quota(rule)) is None:
+            return replace(found, rule=rule or "undetermined")
         error = planner.monte_carlo_se(rule) if catch.total else None
         return replace(found, rule=rule, quota=catch.total, quota_error=error)
 

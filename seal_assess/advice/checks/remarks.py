@@ -41,9 +41,8 @@ def poverty_warnings(planner: Planner, status: DataStatus) -> Iterator[Note]:
 
 
 def _quota(planner: Planner, rule: Rule) -> str:
-    catch = planner.of_rule(rule)
-    if isinstance(catch, Unmet):
-        return "no quota" if catch.unlimited else "no catch"
+    if (catch := planner.quota(rule)) is None:
+        return "no quota"
     return f"{rounded_down(catch.total, planner.monte_carlo_se(rule)):,} seals" if catch.total else "no catch"
 
 

@@ -86,8 +86,8 @@ class QuotaAlone(Result):
         return (*(check.message for check in failed_among(self.checks)), *warnings_among(self.notes))
 
 
-def stored_settings(candidate: Procedure) -> Cells:
-    return {"rule": "function"} if candidate.function else candidate.settings.model_dump(mode="json", exclude_none=True)
+def stored_settings(procedure: Procedure) -> Cells:
+    return {"rule": "function"} if procedure.function else procedure.settings.model_dump(mode="json", exclude_none=True)
 
 
 def chosen_procedure(config: Config, request: Request, tested: Tested | None) -> tuple[Procedure, list[Note]]:
@@ -96,23 +96,23 @@ def chosen_procedure(config: Config, request: Request, tested: Tested | None) ->
     return from_config(config, request.name, request.function), []
 
 
-def review_of(config: Config, candidate: Procedure, name: str, tested: Tested | None) -> int:
+def review_of(config: Config, procedure: Procedure, name: str, tested: Tested | None) -> int:
     as_tested = tested.procedures[name].review if tested else None
-    return candidate.settings.review or as_tested or mse_settings(config).review
+    return procedure.settings.review or as_tested or mse_settings(config).review
 
 
 def _quota(
-    config: Config, candidate: Procedure, request: Request, tested: Tested | None, estimations: Estimations
+    config: Config, procedure: Procedure, request: Request, tested: Tested | None, estimations: Estimations
 ) -> Quota:
-    review = review_of(config, candidate, request.name, tested)
+    review = review_of(config, procedure, request.name, tested)
     notes: list[Note] = []
     remembered = None
     if request.previous:
-        remembered, earlier, notes = read_remembered(request.previous, candidate.config, request.name)
-        if not has_settings(earlier, stored_settings(candidate)):
+        remembered, earlier, notes = read_remembered(request.previous, procedure.config, request.name)
+        if not has_settings(earlier, stored_settings(procedure)):
             notes.append(Note("The procedure's settings differ from those of the previous advice, so it decides now."))
             review = 0
-    quota = quota_of(candidate, remembered, request.last_quota, review, estimations)
+    quota = quota_of(procedure, remembered, request.last_quota, review, estimations)
     return quota._replace(notes=[*notes, *quota.notes])
 
 
@@ -187,10 +187,10 @@ def advise_by_procedure(config: Config, request: Request, estimations: Estimatio
     _refuse_adopted(config)
     resources = estimations.resources
     tested = read_tested(request.tested) if request.tested else None
-    candidate, notes = chosen_procedure(config, request, tested)
-    quota = _quota(config, candidate, request, tested, estimations)
+    procedure, notes = chosen_procedure(config, request, tested)
+    quota = _quota(config, procedure, request, tested, estimations)
     notes += quota.notes
-    refits = quota.decided.refits if quota.decided else quota.remembered.refits
+    refits = quota.remembered.refits
 
     estimation = estimations(config)
     result = estimation.result
@@ -205,14 +205,14 @@ def advise_by_procedure(config: Config, request: Request, estimations: Estimatio
     as_tested = not_made(AS_TESTED, "no closed loop was given with --tested, so nothing shows that it is safe")
     if tested:
         standing = advice.standing if advice else None
-        case = conditions.Case(config, candidate, request.name, tested, refits, quota.total, standing)
+        case = conditions.Case(config, procedure, request.name, tested, refits, quota.total, standing)
         as_tested, judged = conditions.check_as_tested(case)
         notes += conditions.warnings_of(case, judged)
     known = [check.name for check in failed_among(result.checks)]
-    if quota.decided and (failed := [name for name in quota.decided.failed_checks if name not in known]):
+    if failed := [name for name in quota.failed_checks if name not in known]:
         plain = f"The procedure's own assessment fails {joined(meaning_of(name).subject for name in failed)}."
         notes.append(Note(f"The procedure's own assessment fails {joined(failed)}.", "warning", "result", plain))
-    cells = {"name": request.name, "tested": tested is not None, **stored_settings(candidate)}
+    cells = {"name": request.name, "tested": tested is not None, **stored_settings(procedure)}
     cells |= {"memory": quota.remembered.model_dump(mode="json"), "conditions": [each.cells() for each in judged]}
     sources = tuple(path for path in (request.tested, request.previous) if path)
 
@@ -232,7 +232,7 @@ def advise_by_procedure(config: Config, request: Request, estimations: Estimatio
         refits=refits,
         approximate=quota.approximate,
         description=procedure_in_words(
-            None if candidate.function else candidate.settings, candidate.config.settings.model
+            None if procedure.function else procedure.settings, procedure.config.settings.model
         ),
         grounds=quota.grounds,
         tested=tested is not None,

@@ -44,16 +44,16 @@ def from_test(
     if settings.rule == "assessed":
         # The stored config has the procedure's changes in it already, but for those that the day decides.
         kept = {key: value for key, value in settings.changes.items() if not stored.config or key == "stock"}
-        candidate = procedure_of(config, name, settings.model_copy(update={"changes": kept | changes}))
-        candidate = candidate._replace(config=with_method(candidate.config, False), settings=settings)
+        procedure = procedure_of(config, name, settings.model_copy(update={"changes": kept | changes}))
+        procedure = procedure._replace(config=with_method(procedure.config, False), settings=settings)
     else:
-        candidate = procedure_of(config.with_changes(changes), name, settings)
+        procedure = procedure_of(config.with_changes(changes), name, settings)
     listed = [
         f"{key} {value:g}" if isinstance(value, float) else f"{key} {value}"
         for key, value in stored.settings.items()
         if key not in ("changes", "replicates")
     ]
-    method = " Its quota comes from the model that was tested, by the method `fit`." if candidate.refits else ""
+    method = " Its quota comes from the model that was tested, by the method `fit`." if procedure.refits else ""
     notes = [Note(f"The procedure has the settings that were tested in {path}: {joined(listed)}.{method}")]
     if mse_settings(config).procedures.get(name):
         own = from_config(config, name)
@@ -61,7 +61,7 @@ def from_test(
             own.settings.model_dump(exclude={"replicates", "changes"}),
             settings.model_dump(exclude={"replicates", "changes"}),
         )
-        changed |= differences(own.config.resolved(), candidate.config.resolved())
+        changed |= differences(own.config.resolved(), procedure.config.resolved())
         if replaced := [key for key, (old, _) in changed.items() if old is not None and key != "advice.method"]:
             notes.append(
                 Note(
@@ -69,4 +69,4 @@ def from_test(
                     "warning",
                 )
             )
-    return candidate, notes
+    return procedure, notes

@@ -42,7 +42,7 @@ class Case(NamedTuple):
     """All that the conditions judge."""
 
     config: Config
-    candidate: Procedure
+    procedure: Procedure
     name: str
     tested: Tested
     refits: bool
@@ -50,7 +50,7 @@ class Case(NamedTuple):
     standing: Standing | None
 
     @property
-    def procedure(self) -> TestedProcedure:
+    def record(self) -> TestedProcedure:
         return self.tested.procedures[self.name]
 
     @property
@@ -108,12 +108,12 @@ def _verdict(case: Case) -> Iterator[str]:
     if not case.tested.last_year:
         yield "The test is from version 0.2, whose verdicts are not reliable."
         return
-    if (verdict := case.procedure.verdict) != "safe":
+    if (verdict := case.record.verdict) != "safe":
         yield f"The procedure was {verdict} in the reference set, so it has not been shown to be safe."
     if case.tested.risk > ICES_RISK:
         yield f"The test had a risk limit of {case.tested.risk:g}, and at most {ICES_RISK:g} is accepted."
-    function = case.candidate.function
-    if function and case.procedure.function and function_digest(function) not in (case.procedure.function, None):
+    function = case.procedure.function
+    if function and case.record.function and function_digest(function) not in (case.record.function, None):
         yield "The source of the function has changed since the test."
     yield from _untested_models(case)
 
@@ -122,7 +122,7 @@ def _reference_set(case: Case) -> Iterator[str]:
     if (models := case.tested.models) is None:
         raise _NotStored
     fitting = [each for each in models.values() if not each.misfits]
-    own = case.candidate.config.settings.model
+    own = case.procedure.config.settings.model
     if not fitting:
         listed = joined(f"{name} fails {joined(each.misfits)}" for name, each in models.items())
         yield f"No reference model fits the data: {listed}."
@@ -179,7 +179,7 @@ def _catches_since(case: Case) -> Iterator[str]:
         return
     caught = float((since["adults"] + since["pups"] / case.data.pups_per_adult).sum())
     step = int(since["year"][-1]) - case.tested.last_year - 1
-    most = max(sums[step] for sums in case.procedure.catches.values())
+    most = max(sums[step] for sums in case.record.catches.values())
     if caught - most > max(_OVERCATCH * most, _OVERCATCH_OF_STOCK * case.data.total):
         yield (
             f"The catches of {list_years(since['year'])} come to {caught:,.0f} adult equivalents. In {CATCH_LEVEL:.0%} "
@@ -200,8 +200,8 @@ def _monitoring(case: Case) -> Iterator[str]:
         yield f"The advice year is {case.year}, and the test ended in {end}."
     if case.tested.data is None:
         raise _NotStored
-    by_model = list(case.procedure.monitoring.values())
-    surveys = surveys_of(case.candidate.config.data)
+    by_model = list(case.record.monitoring.values())
+    surveys = surveys_of(case.procedure.config.data)
     # What any reference model allows has been tested.
     for series in dict.fromkeys(series for each in by_model for series in each):
         plans = [each[series] for each in by_model if series in each]
@@ -224,13 +224,13 @@ def _monitoring(case: Case) -> Iterator[str]:
 def _new_surveys(case: Case) -> Iterator[str]:
     """A result for a tested year that arrived later is judged as one of the first simulated year."""
     newest = {series: year for series, year, _ in case.tested.surveys}
-    new = [each for each in real_surveys(case.candidate.config) if each[1] > newest.get(each[0], case.tested.last_year)]
+    new = [each for each in real_surveys(case.procedure.config) if each[1] > newest.get(each[0], case.tested.last_year)]
     if new and case.tested.data is None:
         raise _NotStored
     for series, year, observed in new:
         step = max(year - case.tested.last_year - 1, 0)
         outside = share_outside(len(new), len({year for _, year, _ in new}))
-        predicted = [each[series] for each in case.procedure.surveys.values() if series in each]
+        predicted = [each[series] for each in case.record.surveys.values() if series in each]
         ends = [each.limits(step, outside) for each in predicted if step < len(each.median)]
         if not ends:
             yield f"The test made no prediction for the {_series_in_words(series)} of {year}."
@@ -321,8 +321,8 @@ def warnings_of(case: Case, conditions: list[Condition]) -> Iterator[Note]:
     if advice_settings(case.config).year is None:
         judged = f"the monitoring was judged as of the last data year, {case.year}."
         yield Note(f"advice.year is not set, so {judged}", "warning", "result", f"For the procedure, {judged}")
-    function = case.candidate.function
-    if function and not (case.procedure.function and function_digest(function)):
+    function = case.procedure.function
+    if function and not (case.record.function and function_digest(function)):
         texts.append("The source of the function cannot be read, so nothing shows that it is the one that was tested.")
     yield from map(result_warning, texts)
     if rising := rising_risk(case.tested, case.name):

@@ -12,24 +12,16 @@ from seal_assess.errors import InputError
 from seal_assess.inference.checks.check import failed_among
 from seal_assess.inference.fitting.fit import Fit
 from seal_assess.inference.n_max import NoCapacityError
+from seal_assess.inference.sampling.posterior import Posterior
 from seal_assess.inputs.config import Config
 from seal_assess.management.applied.remembered import Remembered
 from seal_assess.notes import Note, result_warning
 from seal_assess.observations.estimates import one_for_each_year
-from seal_assess.procedures.memory import Decisions, Memory, is_due
+from seal_assess.procedures.assessed import assess_today, decide_from_plan
+from seal_assess.procedures.memory import NO_DECISION, Decision, Memory, is_due
 from seal_assess.procedures.observed import Observations, real_surveys
 from seal_assess.procedures.procedure import Procedure
-from seal_assess.procedures.refitting import Decision, assess_today, decide, own_decider
-from seal_assess.procedures.rules import index_reference, is_recent, pup_index, simple_decisions
-
-
-class Grounded(NamedTuple):
-    decision: Decision
-    grounds: str
-    refits: bool
-    error: float | None = None  # The Monte Carlo error of the quota.
-    approximate: bool = False  # Whether it comes from a fit.
-    failed_checks: tuple[str, ...] = ()  # Of the procedure's own assessment.
+from seal_assess.procedures.rules import Evidence, decide, index_reference, is_recent, pup_index
 
 
 class Quota(NamedTuple):
@@ -37,67 +29,56 @@ class Quota(NamedTuple):
     pup_share: float
     grounds: str
     remembered: Remembered
-    decided: Grounded | None  # None where no decision was due.
     notes: list[Note]
-
-    @property
-    def error(self) -> float | None:
-        return self.decided.error if self.decided and self.decided.decision.quota else None
-
-    @property
-    def approximate(self) -> bool:
-        return bool(self.decided and self.decided.decision.quota and self.decided.approximate)
+    error: float | None = None  # The Monte Carlo error of the quota.
+    approximate: bool = False  # Whether it comes from a fit.
+    failed_checks: tuple[str, ...] = ()  # Of the procedure's own assessment.
 
 
-def _simple(candidate: Procedure) -> Grounded:
-    config, settings = candidate.config, candidate.settings
-    year = config.data.last_year
-    decision = Decision(float(simple_decisions(candidate, year).quota), None, candidate.pup_share)
+def _grounds(procedure: Procedure) -> str:
+    config = procedure.config
+    settings = procedure.settings
+    if procedure.function:
+        return "It is a Python function."
+    if settings.rule == "assessed":
+        option = "the control rule's catch" if settings.option == "advised" else f"the option {settings.option}"
+        factor = "" if settings.factor == 1 else f"{settings.factor:g} times "
+        return f"It takes {factor}{option}, from the model {config.settings.model}."
     if settings.rule != "pup_index":
-        return Grounded(decision, "It is a constant catch.", False)
+        return "It is a constant catch."
     surveys = one_for_each_year(config.data.pup_surveys)
-    if not is_recent(config, year, newest := int(surveys.years[-1])):
-        return Grounded(decision, f"The newest survey, of {newest}, is too old.", False)
-    grounds = (
+    if not is_recent(config, config.data.last_year, newest := int(surveys.years[-1])):
+        return f"The newest survey, of {newest}, is too old."
+    return (
         f"The last {min(settings.surveys, len(surveys.years))} surveys have a mean of "
         f"{pup_index(settings, surveys.estimates):,.0f} pups, against a reference of "
         f"{index_reference(settings, config):,.0f}."
     )
-    return Grounded(decision, grounds, False)
 
 
-def _assessed(candidate: Procedure, estimation: Estimation) -> Grounded:
-    settings = candidate.settings
-    result = estimation.result
-    failed = tuple(check.name for check in failed_among(result.checks))
-    option = "the control rule's catch" if settings.option == "advised" else f"the option {settings.option}"
-    factor = "" if settings.factor == 1 else f"{settings.factor:g} times "
-    grounds = f"It takes {factor}{option}, from the model {candidate.config.settings.model}."
-    if isinstance(result, Fit):
-        return Grounded(assess_today(result, settings).decision, grounds, True, None, True, failed)
-    if not result.converged:
-        return Grounded(Decision(None), grounds, True, failed_checks=failed)
-    planner = estimation.planner
-    decision = decide(planner, too_imprecise(result.checks), settings)
-    error = None
-    if decision.quota:
-        solved = planner.rule(planner.forecaster.status) if settings.option == "advised" else settings.option
-        error = settings.factor * (planner.monte_carlo_se(solved) or 0.0)
-    return Grounded(decision, grounds, True, error, False, failed)
+def decide_now(
+    procedure: Procedure, in_force: float, estimation_of: Callable[[Config], Estimation]
+) -> tuple[Decision, bool, Fit | Posterior | None]:
+    """With whether the procedure refitted, and the result of any assessment that the program made for it."""
+    results = []
 
+    def assess(seen: Observations) -> Decision:
+        try:
+            estimation = estimation_of(seen.config)
+            results.append(result := estimation.result)
+            if isinstance(result, Fit):
+                return assess_today(result, procedure.settings).decision
+            if result.converged:
+                return decide_from_plan(estimation.planner, too_imprecise(result.checks), procedure.settings)
+        except NoCapacityError:
+            results.clear()
+        return NO_DECISION
 
-def decide_now(candidate: Procedure, in_force: float, estimation_of: Callable[[Config], Estimation]) -> Grounded:
-    if candidate.function:
-        seen = Observations(candidate.config.data.last_year, in_force, candidate.config, {})
-        decision = own_decider(candidate.function, candidate.pup_share)(seen)
-        # Only a function that asks for the config can refit.
-        return Grounded(decision, "It is a Python function.", refits="config" in vars(seen))
-    if not candidate.refits:
-        return _simple(candidate)
-    try:
-        return _assessed(candidate, estimation_of(candidate.config))
-    except NoCapacityError:
-        return Grounded(Decision(None), "", True)
+    seen = Observations(procedure.config.data.last_year, in_force, procedure.config, {})
+    decision = decide(procedure, Evidence(seen.year, [seen], [assess]))
+    # Only a procedure that asks for the config can refit.
+    refits = "config" in vars(seen)
+    return Decision(*(np.asarray(each).item() for each in decision)), refits, next(iter(results), None)
 
 
 def _first_memory(
@@ -122,29 +103,24 @@ def _first_memory(
     return memory, notes
 
 
-def _is_due(remembered: Remembered, config: Config, review: int) -> bool:
-    """A revised survey is not a new one."""
-    seen = {(series, year) for series, year, _ in remembered.surveys}
-    new_survey = any((series, year) not in seen for series, year, _ in real_surveys(config))
-    return is_due(config.data.last_year, remembered.decided_in, new_survey, review)
-
-
 def quota_of(
-    candidate: Procedure,
+    procedure: Procedure,
     remembered: Remembered | None,
     last_quota: float | None,
     review: int,
     estimation_of: Callable[[Config], Estimation],
 ) -> Quota:
     """With a `review` of zero, a decision is always due."""
-    if remembered and review and candidate.settings.rule == "pup_index" and candidate.settings.reference is None:
-        candidate = candidate._replace(
-            settings=candidate.settings.model_copy(update={"reference": remembered.reference})
+    if remembered and review and procedure.settings.rule == "pup_index" and procedure.settings.reference is None:
+        procedure = procedure._replace(
+            settings=procedure.settings.model_copy(update={"reference": remembered.reference})
         )
-    config, settings = candidate.config, candidate.settings
+    config, settings = procedure.config, procedure.settings
     year = config.data.last_year
     before, notes = _first_memory(remembered, year, last_quota, settings.max_change)
-    if remembered and not _is_due(remembered, config, review):
+    known = {survey[:2] for survey in real_surveys(config)}
+    seen = {survey[:2] for survey in remembered.surveys} if remembered else set()
+    if remembered and not is_due(year, known, remembered.decided_in, seen, review):
         grounds = (
             f"No decision is due, so the quota that was set with the data of {remembered.decided_in} stands. The next "
             f"is due with a new survey, or with the data of {remembered.decided_in + review}."
@@ -153,15 +129,13 @@ def quota_of(
             notes.append(
                 result_warning("A survey has been revised since the last decision. That calls for no new one.")
             )
-        return Quota(remembered.quota, remembered.pup_share, grounds, remembered, None, notes)
+        return Quota(remembered.quota, remembered.pup_share, grounds, remembered, notes)
 
-    decided = decide_now(candidate, before.quota.item(), estimation_of)
-    wanted = decided.decision.quota
-    after = before.after(
-        Decisions(np.nan if wanted is None else wanted, decided.decision.pup_share), settings.max_change
-    )
+    decision, refits, result = decide_now(procedure, before.quota.item(), estimation_of)
+    wanted = None if np.isnan(decision.quota) else float(decision.quota)
+    after = before.after(decision, settings.max_change)
     total: float | None = after.quota.item()
-    grounds = decided.grounds
+    grounds = _grounds(procedure)
     if wanted is None and remembered is None:
         total = None
         grounds = "Its assessment failed, or gives no quota."
@@ -172,7 +146,6 @@ def quota_of(
     elif after.quota.item() < wanted:
         notes.append(Note(f"max_change limits the quota, which would be {wanted:,.0f}."))
         grounds += " The rise from the last quota is limited."
-        decided = decided._replace(error=None, approximate=False)
     stored = Remembered(
         quota=after.quota.item(),
         pup_share=after.pup_share.item(),
@@ -182,6 +155,17 @@ def quota_of(
         first_catch_year=first_catch_year(config),
         surveys=real_surveys(config),
         reference=index_reference(settings, config) if settings.rule == "pup_index" else None,
-        refits=decided.refits,
+        refits=refits,
     )
-    return Quota(total, stored.pup_share, grounds, stored, decided, notes)
+    # A quota that is held or limited is an exact figure.
+    solved = bool(wanted) and total == wanted
+    return Quota(
+        total,
+        stored.pup_share,
+        grounds,
+        stored,
+        notes,
+        error=float(decision.error) if solved and isinstance(result, Posterior) else None,
+        approximate=solved and isinstance(result, Fit),
+        failed_checks=tuple(check.name for check in failed_among(result.checks if result else ())),
+    )

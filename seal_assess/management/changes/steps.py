@@ -126,19 +126,19 @@ class EarlierProcedure:
         stored = self._previous.advice.procedure or {}
         name = stored["name"]
         if self._request and self._tested:
-            candidate, _ = chosen_procedure(config, self._request, self._tested)
+            procedure, _ = chosen_procedure(config, self._request, self._tested)
         else:
             settings = validate(ProcedureSettings, settings_cells(stored), Origins(str(self._previous.path)))
-            candidate = procedure_of(config, name, settings)
-            if stored.get("tested") and candidate.refits:
-                candidate = candidate._replace(config=with_method(candidate.config, False))
-        recent = advice_settings(candidate.config).recent_years
+            procedure = procedure_of(config, name, settings)
+            if stored.get("tested") and procedure.refits:
+                procedure = procedure._replace(config=with_method(procedure.config, False))
+        recent = advice_settings(procedure.config).recent_years
         if grace and recent != advice_settings(config).recent_years:
-            candidate = candidate._replace(
-                config=candidate.config.with_changes({"advice.recent_years": recent + grace})
+            procedure = procedure._replace(
+                config=procedure.config.with_changes({"advice.recent_years": recent + grace})
             )
-        remembered, _, _ = read_remembered(self._previous.path, candidate.config, name)
-        return quota_of(candidate, remembered, None, review_of(config, candidate, name, self._tested), estimations)
+        remembered, _, _ = read_remembered(self._previous.path, procedure.config, name)
+        return quota_of(procedure, remembered, None, review_of(config, procedure, name, self._tested), estimations)
 
 
 class StepRunner:

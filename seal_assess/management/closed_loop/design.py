@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 from seal_assess.inputs.config import Config
 from seal_assess.management.closed_loop.loop import Management, decision_years
-from seal_assess.management.simulation.schedule import interim_by_year, simulated_years
+from seal_assess.management.simulation.schedule import Schedule, interim_by_year, simulated_years
 from seal_assess.observations.kinds import all_kinds
-from seal_assess.observations.plans import Plan, lag_of
+from seal_assess.observations.plans import lag_of
+from seal_assess.procedures.memory import SurveyKey
 from seal_assess.procedures.procedure import Procedure, mse_settings, sampling_plans
 
 
 class Design(NamedTuple):
-    plans: dict[str, Plan]  # By kind.
-    schedules: dict[str, list[int]]
+    schedule: Schedule
     management: Management
     review: int
 
@@ -27,17 +27,11 @@ def design_of(base: Config, operating: Config, candidate: Procedure) -> Design:
             if own.keys() & {"every", "first"}:
                 given["years"] = None
             plans[kind.name] = kind.plan.model_validate(given | own)
-    observed = candidate.config.data.observed
-    schedules = {
-        name: plan.schedule(max(observed[name].table["year"].tolist(), default=None), years)
-        for name, plan in plans.items()
-        if observed[name].can_be_sampled(plan)
-    }
-    surveyed = {
-        year + lag_of(plans[name]) for name, years in schedules.items() if observed[name].is_survey for year in years
-    }
+    schedule = Schedule.of(plans, candidate.config, years)
+    results: dict[int, list[SurveyKey]] = {}
+    for name, planned in schedule.years.items():
+        for year in planned if candidate.config.data.observed[name].is_survey else ():
+            results.setdefault(year + lag_of(plans[name]), []).append((name, year))
     review = candidate.settings.review or mse_settings(operating).review
-    decisions = decision_years(years, surveyed, review)
-    return Design(
-        plans, schedules, Management(years, decisions, interim_by_year(base), candidate.settings.max_change), review
-    )
+    decisions = decision_years(years, results, review)
+    return Design(schedule, Management(years, decisions, interim_by_year(base), candidate.settings.max_change), review)

@@ -7,7 +7,7 @@ import numpy as np
 
 from seal_assess.arrays import Floats
 from seal_assess.inputs.settings.forecast import Catch
-from seal_assess.procedures.memory import Decisions, Memory, is_due
+from seal_assess.procedures.memory import Decision, Memory, SurveyKey, is_due
 
 
 class Stocks(Protocol):
@@ -16,7 +16,7 @@ class Stocks(Protocol):
 
 
 # From a year and the quotas in force. It sees only what has been observed by the end of that year.
-Decider = Callable[[int, Floats], Decisions]
+Decider = Callable[[int, Floats], Decision]
 
 
 class Management(NamedTuple):
@@ -31,18 +31,22 @@ class Simulated(NamedTuple):
 
     quotas: Floats
     landed: Floats
-    decisions: dict[int, Decisions]
+    decisions: dict[int, Decision]
 
 
-def decision_years(years: range, survey_years: Collection[int], review: int) -> list[int]:
-    """`survey_years` are those in which a result becomes known.
+def decision_years(years: range, results: Mapping[int, Collection[SurveyKey]], review: int) -> list[int]:
+    """`results` has the surveys that become known in each year.
 
     The first is the last data year. A quota that is set in the last simulated year would never hold.
     """
     found = [years.start - 1]
+    known = set[SurveyKey]()
+    seen = frozenset(known)
     for year in years[:-1]:
-        if is_due(year, found[-1], year in survey_years, review):
+        known.update(results.get(year, ()))
+        if is_due(year, known, found[-1], seen, review):
             found.append(year)
+            seen = frozenset(known)
     return found
 
 

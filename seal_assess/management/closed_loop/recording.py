@@ -43,8 +43,8 @@ def _survey_errors(config: Config, prepared: Sequence[Prepared]) -> list[float]:
 
 def _monitoring(design: Design, candidate: Procedure) -> dict[str, Monitoring]:
     found = {}
-    for name, years in design.schedules.items():
-        plan = design.plans[name]
+    for name, years in design.schedule.years.items():
+        plan = design.schedule.plans[name]
         for series, cv in candidate.config.data.observed[name].planned_cvs(plan).items():
             every = plan.every if plan.years is None else None
             found[series] = Monitoring(years=years, every=every, lag=lag_of(plan), cv=None if math.isnan(cv) else cv)

@@ -4,6 +4,7 @@ import base64
 import io
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,13 +16,14 @@ from seal_assess.management.closed_loop.design import Design, design_of
 from seal_assess.management.closed_loop.loop import Decider, simulate
 from seal_assess.management.simulation.future import Streams
 from seal_assess.management.simulation.observing import Configs, ObservationModel
-from seal_assess.management.simulation.schedule import simulated_years
+from seal_assess.management.simulation.schedule import Schedule, simulated_years
 from seal_assess.management.simulation.stocks import SimulatedStocks
 from seal_assess.observations.plans import lag_of, lognormal_errors
-from seal_assess.procedures.memory import Decisions
+from seal_assess.observations.pup_surveys import PupSurveys
+from seal_assess.procedures.assessed import Assessed, FirstAssessment
+from seal_assess.procedures.memory import Decision
 from seal_assess.procedures.procedure import Procedure, mse_settings
-from seal_assess.procedures.refitting import Assessed, FirstAssessment, own_decider
-from seal_assess.procedures.rules import simple_decisions
+from seal_assess.procedures.rules import Evidence, decide
 
 PREDICTING = 4000  # Replicates. They are enough for an interval, and more would only fill the memory.
 
@@ -52,8 +54,31 @@ def _surveys(stocks: SimulatedStocks, design: Design) -> dict[str, Floats]:
     for place, (name, kind) in enumerate(stocks.config.data.observed.items()):
         if kind.is_survey and kind.is_fitted:
             stream = stocks.streams.of_kind(place)
-            found |= kind.future_surveys(design.plans[name], stocks.population(), stream, stream.years)
+            found |= kind.future_surveys(design.schedule.plans[name], stocks.population(), stream, stream.years)
     return found
+
+
+def _decider(candidate: Procedure, today: FirstAssessment, stocks: SimulatedStocks, schedule: Schedule) -> Decider:
+    """Gives the procedure what has been observed of these stocks."""
+    observers = []
+    if candidate.refits:
+        configs = Configs(candidate.config)
+        observers = [ObservationModel(stocks, row, configs, schedule) for row in range(len(stocks.today))]
+    assessors = [Assessed(candidate.settings, today, stocks.streams.seed) for _ in observers]
+    kind = candidate.config.data.observed[PupSurveys.name]
+    stream = stocks.streams.of_kind(list(candidate.config.data.observed).index(kind.name))
+
+    def pup_surveys(year: int) -> tuple[list[int], Floats]:
+        plan = schedule.plans[kind.name]
+        known = [each for each in schedule.years[kind.name] if each + lag_of(plan) <= year]
+        years = known[-candidate.settings.surveys :]
+        return years, kind.future_surveys(plan, stocks.population(), stream, years)[kind.name]
+
+    def decider(year: int, quotas: Floats) -> Decision:
+        seen = (observer.up_to(year, float(quotas[row])) for row, observer in enumerate(observers))
+        return decide(candidate, Evidence(year, seen, assessors, partial(pup_surveys, year)))
+
+    return decider
 
 
 def run(
@@ -61,15 +86,12 @@ def run(
 ) -> Runs:
     design = design_of(base, stocks.config, candidate)
     stocks.restart(with_ages=candidate.refits)
-    if candidate.refits:
-        procedure = replicate_by_replicate(candidate, today, stocks, design)
-    else:
-        procedure = all_at_once(candidate, stocks, design)
+    decider = _decider(candidate, today, stocks, design.schedule)
     implementation = mse_settings(stocks.config).implementation
     errors = np.full((len(stocks.today), len(stocks.streams.years)), implementation.factor)
     if implementation.cv:
         errors *= lognormal_errors(implementation.cv, stocks.streams.implementation.normals())
-    simulated = simulate(stocks, procedure, design.management, errors)
+    simulated = simulate(stocks, decider, design.management, errors)
 
     total = np.column_stack((stocks.today, stocks.yearly["total"]))
     decided, estimates = np.zeros((2, len(total), len(simulated.decisions)))
@@ -109,41 +131,3 @@ def run_batch(
     file = io.BytesIO()
     np.savez_compressed(file, *runs[:-1], *runs.surveys.values())
     return Batch(base64.b64encode(file.getvalue()).decode(), list(runs.surveys))
-
-
-def replicate_by_replicate(
-    candidate: Procedure, today: FirstAssessment, stocks: SimulatedStocks, design: Design
-) -> Decider:
-    configs = Configs(candidate.config)
-    observers = [ObservationModel(stocks, row, configs, design) for row in range(len(stocks.today))]
-    function = candidate.function
-    deciders = [
-        own_decider(function, candidate.pup_share)
-        if function
-        else Assessed(candidate.settings, today, stocks.streams.seed)
-        for _ in observers
-    ]
-
-    def procedure(year: int, quotas: Floats) -> Decisions:
-        rows = zip(deciders, observers, quotas.tolist(), strict=True)
-        decided = [decider(observer.up_to(year, quota)) for decider, observer, quota in rows]
-        quota, estimate, pup_share = np.array(decided, dtype=float).T
-        return Decisions(quota, pup_share, estimate)
-
-    return procedure
-
-
-def all_at_once(candidate: Procedure, stocks: SimulatedStocks, design: Design) -> Decider:
-    if candidate.settings.rule != "pup_index":
-        return lambda year, quotas: simple_decisions(candidate, year)
-    kind = candidate.config.data.observed["pup_surveys"]
-    stream = stocks.streams.of_kind(list(candidate.config.data.observed).index(kind.name))
-    plan = design.plans[kind.name]
-
-    def procedure(year: int, quotas: Floats) -> Decisions:
-        known = [each for each in design.schedules[kind.name] if each + lag_of(plan) <= year]
-        years = known[-candidate.settings.surveys :]
-        surveys = kind.future_surveys(plan, stocks.population(), stream, years)[kind.name]
-        return simple_decisions(candidate, year, years, surveys)
-
-    return procedure

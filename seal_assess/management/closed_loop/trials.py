@@ -18,8 +18,8 @@ from seal_assess.management.simulation.future import Streams
 from seal_assess.management.simulation.operating import Draws, OperatingModel, draw_points, without_future
 from seal_assess.management.simulation.schedule import interim_by_year, simulated_years
 from seal_assess.management.simulation.stocks import SimulatedStocks
+from seal_assess.procedures.assessed import FirstAssessment, assess_today
 from seal_assess.procedures.procedure import Procedure, mse_settings
-from seal_assess.procedures.refitting import FirstAssessment, assess_today
 from seal_assess.studies.runner import Runner, run_jobs
 from seal_assess.studies.running.job import Cores, Job
 from seal_assess.studies.summary import Failed

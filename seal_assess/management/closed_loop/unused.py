@@ -187,7 +187,9 @@ def _of_procedure(config: Config, candidate: Procedure, models: Mapping[str, Ope
             yield f"{key} is not used, since this procedure does not use {kind.label}s."
         elif kind.is_survey and not len(candidate.config.data.observed[kind.name]):
             yield f"{key} is not used, since the stock has no such observations."
-        yield from _of_plan(key, design_of(config, config, candidate).plans[kind.name], simulated_years(config))
+        yield from _of_plan(
+            key, design_of(config, config, candidate).schedule.plans[kind.name], simulated_years(config)
+        )
         for name, model in models.items():
             of_model = differences(config.resolved()["mse"][key] or {}, model.config.resolved()["mse"][key] or {})
             if both := [field for field in own if field in of_model]:

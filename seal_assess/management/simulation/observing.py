@@ -1,4 +1,4 @@
-"""The observations that will be made of a simulated stock, and all that a procedure gets to see."""
+"""The observations that will be made of a simulated stock."""
 
 from typing import Any
 
@@ -7,8 +7,8 @@ import numpy as np
 from seal_assess.advice.timing import advice_settings, first_catch_year, interim_catches
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
-from seal_assess.management.closed_loop.design import Design
 from seal_assess.management.simulation.future import values_in
+from seal_assess.management.simulation.schedule import Schedule
 from seal_assess.management.simulation.stocks import SimulatedStocks
 from seal_assess.models.age_structured.series import future_value
 from seal_assess.observations.plans import lag_of
@@ -71,11 +71,11 @@ class Configs:
 class ObservationModel:
     """For one replicate. It alone reads the simulated stock, and only in years that have passed."""
 
-    def __init__(self, stocks: SimulatedStocks, row: int, configs: Configs, design: Design) -> None:
+    def __init__(self, stocks: SimulatedStocks, row: int, configs: Configs, schedule: Schedule) -> None:
         self._stocks = stocks
         self._row = row
         self._configs = configs
-        self._design = design
+        self._schedule = schedule
         self._years = stocks.streams.years
         self._seen = self._years.start - 1
         self._rows: dict[str, Rows] = {name: [] for name in OBSERVED_COLUMNS}
@@ -93,12 +93,12 @@ class ObservationModel:
 
     def _record_samples(self, known_in: int) -> None:
         for place, (name, kind) in enumerate(self._configs.today.data.observed.items()):
-            schedule = self._design.schedules.get(name)
-            if schedule and (year := known_in - lag_of(self._design.plans[name])) in schedule:
+            years = self._schedule.years.get(name)
+            if years and (year := known_in - lag_of(self._schedule.plans[name])) in years:
                 stream = self._stocks.streams.of_kind(place).of_row(self._row)
                 population = self._stocks.population(self._row)
                 operating = self._stocks.config.data.observed[name]
-                self._rows[name] += kind.sample(self._design.plans[name], year, population, operating, stream)
+                self._rows[name] += kind.sample(self._schedule.plans[name], year, population, operating, stream)
 
     def _drivers(self, config: Config, year: int) -> Table | None:
         """The procedure sees resampled drivers and the pup survival as they occur."""

@@ -53,6 +53,7 @@ def run_stock(handle: int) -> Lanes:
         year = years[t]
         if t == settings.restart_year:
             _restart(handle, t)
+        # `step_adjoint` is right only while these two factors are 1.
         impacts = Impacts(year.pup_catch, year.adult_catch, 1.0, year.pup_survival, 1.0)
         penalty += step(handle, t, impacts, (resumed or t > 0) and t != settings.restart_year)
     return penalty

@@ -49,15 +49,12 @@ class FittedStock:
         if known:
             projection.future["fecundity"] *= parameters["F"]
         outputs = projection.function(np.append(self._latent, np.zeros(projection.future_count)))
-        mothers = (
-            projection.numbers[-years - 1 : -1, :, 0]
-            * maturity_in(self._config.data.maturity, projection.years[-years:], parameters, model.data.ages)
-            * self._settings.female_share
-        )
+        maturity = maturity_in(self._config.data.maturity, projection.years[-years:], parameters, model.data.ages)
+        mature = projection.numbers[-years - 1 : -1, :, 0] * maturity
         ahead = {name: values[-years:] for name, values in projection.by_quantity(outputs).items()}
         exhausted = bool(
             (ahead["pups"] < projection.future["pup_catch"]).any()
             or (ahead["adults"] < projection.future["adult_catch"]).any()
         )
-        by_age = mothers * (ahead["F"] * (1 - ahead["A"]))[:, None]
+        by_age = mature * (ahead["pups"] / np.maximum(mature.sum(axis=1), 1e-100))[:, None]
         return Projected(ahead["total"], ahead["breeding"], ahead["pups"], by_age, exhausted)

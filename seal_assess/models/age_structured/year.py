@@ -60,7 +60,10 @@ def step(handle: int, t: int, impacts: Impacts, whelps: bool) -> Lanes:
 
 @inlined
 def step_adjoint(handle: int, t: int, whelps: bool) -> None:
-    """Of a data year."""
+    """Of a data year, whose impacts are those of `dynamics.run_stock`: `births` and `adults_spared` are 1 there.
+
+    It has no term for those two. A fit that gives them another value must first add their factors here.
+    """
     settings = at.view_settings(handle)[0]
     year = at.view_years(handle)[t]
     now = at.view_stock(handle)[t]
