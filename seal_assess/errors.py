@@ -10,15 +10,18 @@ class SealAssessError(Exception):
 
 
 class Fault(str):
-    """A message of an InputError that keeps its parts, so that it can be put down to another place."""
+    """A message of an InputError that keeps its facts, so that no code need read it."""
 
     place: str
     problem: str
+    file: str = ""
+    line: int | None = None
+    column: int | None = None  # Counted from 0.
+    kind: str = ""  # Faults of one kind differ only in their values. One with no kind stands alone.
 
-    def __new__(cls, place: str, problem: str) -> Self:
+    def __new__(cls, place: str, problem: str, **facts: str | int | None) -> Self:
         fault = super().__new__(cls, f"{place}: {problem}")
-        fault.place = place
-        fault.problem = problem
+        vars(fault).update(facts, place=place, problem=problem)
         return fault
 
     def __getnewargs__(self) -> tuple[str, str]:  # type: ignore[override]

@@ -78,7 +78,7 @@ def test_the_three_verdicts(scores, conditions, word, words):
     verdict = verdict_of(*scores, True, USUAL._replace(**conditions))
     assert (verdict.safety, words in verdict.reason) == (word, True)
     if verdict.replicates_needed:
-        assert verdict_of(*scores[:2], verdict.replicates_needed, True, USUAL).word != "undecided"
+        assert verdict_of(*scores[:2], verdict.replicates_needed, True, USUAL).safety != "undecided"
 
 
 def test_extermination_is_unsafe_although_the_twins_fall_too():

@@ -96,7 +96,7 @@ def _table(file: _File, name: str, header: tuple[str, ...], notes: list[Note]) -
         for line in range(1, max([0, *rows, *file.comments]) + 1)
     )
     table, read_notes = read_table(file.path, text.encode(), name, TableSource(header=header))
-    notes += [note for note in read_notes if not note.endswith("are skipped.")]
+    notes += read_notes
     return table
 
 

@@ -6,7 +6,7 @@ from seal_assess.inputs.config import Config, one_for_each_stock
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.models.catalogue import model_notes
-from seal_assess.notes import Note, warnings_among
+from seal_assess.notes import Note, new_notes, warnings_among
 
 _Found = tuple[list[Note], list[Config]]
 
@@ -71,4 +71,4 @@ def validate_config(config: Config) -> tuple[list[Note], tuple[Config, ...]]:
             configs += more_configs
     if faults:
         raise InputError(*faults)
-    return list(dict.fromkeys(notes)), one_for_each_stock(configs)[1:]
+    return new_notes(notes), one_for_each_stock(configs)[1:]

@@ -123,13 +123,14 @@ class _Series:
         groups = [counts for sites in years.values() for counts in sites.values()]
         if nameless := [counts[0] for counts in groups if combine.sum_over and not counts[0].site]:
             sheet.fault_at(
-                nameless[0].line, f"has no {joined(combine.sum_over)}, so it belongs to no site. Fill it in."
+                nameless[0].line, f"has no {joined(combine.sum_over)}, so it belongs to no site. Fill it in.", "no_site"
             )
         elif not combine.within and (twice := next((counts for counts in groups if len(counts) > 1), None)):
             sheet.fault_at(
                 twice[1].line,
                 f"{twice[0].site[:40]} has several counts in {twice[0].year:.0f}. Say how they become one, by adding "
                 "`within: max` (or mean, or sum) to `combine` in stock.yaml, or choose among them with `rows`.",
+                "site_twice",
             )
         sizes = [len(counts) for counts in groups]
         if combine.within == "sum" and not combine.sum_over and len(set(sizes)) > 1:

@@ -45,14 +45,14 @@ class CountCells:
 
     def _label(self, row: Row, column: str | int, what: str) -> str:
         if is_ditto(text := self._sheet.text(row, column)):
-            self._sheet.cell_fault(row, column, f"the {what} is a ditto mark. Write its name in every row.")
+            self._sheet.cell_fault(row, column, f"the {what} is a ditto mark. Write its name in every row.", "ditto")
         return text
 
     def _series(self, row: Row, column: str | int = "series") -> str:
         sheet = self._sheet
         series = series_name(self._label(row, column, "series") or sheet.source.series or "")
         if (isinstance(column, int) or column in sheet.columns) and not series:
-            sheet.fault(row, "series is blank. Name the series in every row.")
+            sheet.fault(row, "series is blank. Name the series in every row.", kind="no_series")
         return series
 
     def _site_places(self, unnamed: list[int] | None = None) -> list[int]:

@@ -129,6 +129,7 @@ def _checked_totals(sheet: Sheet, counts: list[Count], wanted: Wanted) -> Iterat
                 each.line,
                 f"the counts of {each.year:.0f} give {each.estimate:g}, which cannot be fitted. Empty those cells, or "
                 "leave out the year with `rows` in stock.yaml.",
+                "error_of_count",
             )
         yield each if each.cv >= _LEAST_CV else each._replace(cv=math.nan)
 
@@ -154,7 +155,9 @@ def _with_errors(sheet: Sheet, counts: list[Count], wanted: Wanted) -> list[Coun
             sheet.header, f"the surveys have no errors. Add a column cv or se, or lower and upper, or {remedy}."
         )
     for each in (each for each in lacking if each.series in with_errors):
-        sheet.fault_at(each.line, f"has no error, but other rows of its series do. Give one in every row, or {remedy}.")
+        sheet.fault_at(
+            each.line, f"has no error, but other rows of its series do. Give one in every row, or {remedy}.", "no_error"
+        )
     return counts
 
 

@@ -36,7 +36,11 @@ def stated_errors(sheet: Sheet, row: Row, estimate: float, counts: bool) -> tupl
         suggestion = "Give the standard error in the estimate's units, above 0; a CV belongs in a column named cv."
         se = sheet.number(row, "se", "count" if counts else "rate", lambda v: not (v < least or v > most), suggestion)
     if abs(se / estimate - cv) > 0.006 + 0.02 * cv:
-        sheet.fault(row, f"the se makes a CV of {se / estimate:.3f}, but cv is {cv:g}. Correct or remove one of them.")
+        sheet.fault(
+            row,
+            f"the se makes a CV of {se / estimate:.3f}, but cv is {cv:g}. Correct or remove one of them.",
+            kind="two_errors",
+        )
     return se / estimate if math.isnan(cv) else cv, cv * estimate if math.isnan(se) else se
 
 

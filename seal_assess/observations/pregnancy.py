@@ -26,7 +26,7 @@ from seal_assess.reading.columns import (
     is_repeated,
     with_plus_ages,
 )
-from seal_assess.reading.faults import one_for_each_cause
+from seal_assess.reading.faults import one_for_each_cause, row_fault
 from seal_assess.reading.formats.grids import Row
 from seal_assess.reading.header import Form
 from seal_assess.reading.labels import Age
@@ -58,7 +58,9 @@ def _age(sheet: Sheet, row: Row, pregnant: float) -> Age | None:
     if not (age and age.age == 0):
         return age
     if pregnant > 0 or age.plus:
-        sheet.cell_fault(row, "age", "the age is 0, and a pup cannot be pregnant. Give females of age 1 or more.")
+        sheet.cell_fault(
+            row, "age", "the age is 0, and a pup cannot be pregnant. Give females of age 1 or more.", "pup"
+        )
     sheet.note("females of age 0 are left out.")
     return None
 
@@ -73,7 +75,9 @@ def _check_blanks(sheet: Sheet) -> None:
     blank = [row for row in sheet.rows if not sheet.peek(row, place) and not _says_unknown(row, place)]
     if blank and not any(_ANSWERS.get(sheet.peek(row, place).casefold()) == 0 for row in sheet.rows):
         text = f"pregnant is empty in {counted(len(blank), 'row')}, and no female is marked as not pregnant."
-        sheet.cell_fault(blank[0], "pregnant", f"{text} Write 0 if she was not pregnant, or NA if it is not known.")
+        sheet.cell_fault(
+            blank[0], "pregnant", f"{text} Write 0 if she was not pregnant, or NA if it is not known.", "blank"
+        )
 
 
 def _pregnant(sheet: Sheet, row: Row, examined: float) -> float:
@@ -85,13 +89,15 @@ def _pregnant(sheet: Sheet, row: Row, examined: float) -> float:
         # A percentage may have been rounded to a whole number.
         if abs(pregnant - share * examined) > 0.00501 * examined:
             text = f"no whole number of {examined:g} females makes {100 * share:g}%."
-            sheet.cell_fault(row, "pregnant", f"{text} Give the number pregnant, with no % sign in it or its heading.")
+            sheet.cell_fault(
+                row, "pregnant", f"{text} Give the number pregnant, with no % sign in it or its heading.", "percent"
+            )
         return pregnant
     pregnant = sheet.number(row, "pregnant", "label", lambda v: v >= 0 and v.is_integer(), _WHOLE, blank)
     if pregnant > examined:
         text = f"{pregnant:g} are pregnant, but only {examined:g} were examined."
         advice = "Correct the count, or swap the columns. If it is a percentage, put % in its heading."
-        sheet.cell_fault(row, "pregnant", f"{text} {advice}")
+        sheet.cell_fault(row, "pregnant", f"{text} {advice}", "fraction")
     return pregnant
 
 
@@ -107,7 +113,7 @@ def _tally(sheet: Sheet) -> tuple[list[str], Rows]:
         age = _age(sheet, row, _ANSWERS.get(answer.casefold(), 0))
         if answer.casefold() not in _ANSWERS:
             text = f"pregnant is '{answer[:20]}'. Give 1 or 0 for each female, or add a column examined."
-            sheet.cell_fault(row, "pregnant", text)
+            sheet.cell_fault(row, "pregnant", text, "too_many")
         elif age and not math.isnan(year):
             key = year, age.age
             examined, pregnant, line = totals.get(key, (0, 0, row.line))
@@ -222,9 +228,15 @@ class PregnancyCounts(Kind):
         too_few = (probability >= 1) & (counts["pregnant"] < counts["examined"])
         females = ["mature female" if age == MATURE else f"female of age {age}" for age in counts["age"]]
         if faults := [
-            f"{counts.source}, line {counts.lines[i]} (year {counts['year'][i]}): the known maturity and fecundity "
-            f"make {'every' if too_few[i] else 'no'} {females[i]} pregnant. "
-            "Correct them, or estimate them with `pregnancy.maturity: estimated` or a model with F1."
+            row_fault(
+                counts.source,
+                int(counts.lines[i]),
+                "too_few" if too_few[i] else "too_many",
+                f"the known maturity and fecundity "
+                f"make {'every' if too_few[i] else 'no'} {females[i]} pregnant. "
+                "Correct them, or estimate them with `pregnancy.maturity: estimated` or a model with F1.",
+                f" (year {counts['year'][i]})",
+            )
             for i in np.flatnonzero(too_many | too_few)
         ]:
             raise InputError(*one_for_each_cause(faults))

@@ -45,7 +45,7 @@ class StatedErrors:
         )
         if lower > estimate or estimate > upper or (lower == upper and not sheet.source.combining):
             text = f"the limits are {lower:g} and {upper:g}, and the estimate is {estimate:g}."
-            sheet.cell_fault(row, "lower", f"{text} Give a lower limit below it, and an upper one above it.")
+            sheet.cell_fault(row, "lower", f"{text} Give a lower limit below it, and an upper one above it.", "limits")
         else:
             self._limits[row.line] = lower, estimate, upper
 

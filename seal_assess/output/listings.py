@@ -20,6 +20,7 @@ class Listing(NamedTuple):
     footnote: str = ""
     keys: int = 1  # So many columns at the left identify a row. Each piece of a wide table repeats them.
     attached: Sequence[int] = ()  # These columns stay beside the one before them.
+    names: Sequence[str] = ()  # Of the columns, for code that must find one. A heading is only printed.
 
     def with_columns(self, places: Sequence[int]) -> "Listing":
         return self._replace(
@@ -27,6 +28,7 @@ class Listing(NamedTuple):
             rows=[[row[place] for place in places] for row in self.rows],
             text_columns=[new for new, place in enumerate(places) if place in self.text_columns],
             attached=[new for new, place in enumerate(places) if place in self.attached],
+            names=[self.names[place] for place in places if self.names],
         )
 
 
@@ -98,7 +100,7 @@ def of_rows(title: str, rows: Sequence[Mapping[str, Any]], columns: Columns, foo
     cells = [[columns[name](row.get(name)) for name in used] for row in rows]
     headings = [_HEADINGS.get(name, name.replace("_", " ")) for name in used]
     keys = max(len(list(takewhile(lambda name: name in _IDENTIFYING, used))), 1)
-    return Listing(title, headings, cells, texts, footnote, keys)
+    return Listing(title, headings, cells, texts, footnote, keys, names=used)
 
 
 def column_pieces(listing: Listing, widths: Sequence[float], room: float) -> list[list[int]]:
@@ -123,7 +125,7 @@ def heading(config: Config) -> str:
     return f"{config.stock.name}: {config.settings.model}{years}"
 
 
-def data_listing(config: Config) -> Listing:
+def data_listing(config: Config, with_columns: bool = True) -> Listing:
     rows = []
     for name, table in config.data.tables.items():
         if name == "maturity":
@@ -132,7 +134,8 @@ def data_listing(config: Config) -> Listing:
         else:
             covers = list_years(table["year"]) if "year" in table.columns else f"ages {list_years(table['age'])}"
         rows.append([name.replace("_", " "), whole(len(table)), covers, ", ".join(table.columns)])
-    return Listing("Data in use", ["table", "rows", "years", "columns"], rows, (0, 2, 3))
+    listing = Listing("Data in use", ["table", "rows", "years", "columns"], rows, (0, 2, 3))
+    return listing if with_columns else listing.with_columns(range(3))
 
 
 def note_lines(notes: Iterable[Note]) -> Iterator[Line]:

@@ -27,7 +27,10 @@ def age_of(sheet: Sheet, row: Row) -> Age | None:
     text = sheet.text(row, "age")
     if (age := parse_age(text)) is None:
         sheet.cell_fault(
-            row, "age", f"the age is '{text[:20]}'. Give whole years, from 0 to {OLDEST_AGE}, and a plus group as 20+."
+            row,
+            "age",
+            f"the age is '{text[:20]}'. Give whole years, from 0 to {OLDEST_AGE}, and a plus group as 20+.",
+            "age",
         )
     return age
 
@@ -40,7 +43,11 @@ def periods_in_header(sheet: Sheet) -> dict[int, tuple[int, int]]:
     periods = {place: period for place in sheet.others if (period := parse_period(sheet.headings[place]))}
     for place in sheet.others:
         if place not in periods and re.search("[0-9]", sheet.headings[place]):
-            sheet.fault(sheet.header, f"'{sheet.headings[place]}' is not a year or a period. Correct or remove it.")
+            sheet.fault(
+                sheet.header,
+                f"'{sheet.headings[place]}' is not a year or a period. Correct or remove it.",
+                kind="heading",
+            )
     if len(set(periods.values())) < len(periods):
         sheet.fault(sheet.header, "two columns have the same year or period. Keep one.")
     return periods
@@ -54,6 +61,7 @@ def with_plus_ages(sheet: Sheet, names: list[str], rows: Rows, plus_ages: dict[f
             sheet.fault(
                 Row(line, [], False),
                 f"age {age} of {year:.0f} is within the group {plus_ages[year]}+. Correct one of them.",
+                kind="no_period",
             )
     if not plus_ages:
         return names, rows

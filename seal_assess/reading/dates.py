@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from seal_assess.reading.formats.cells import CellError
 from seal_assess.reading.labels import is_year, parse_year
 
 DATE_NAMES = ("date", "dates", "survey date", "count date", "dato", "дата")
@@ -106,15 +107,18 @@ class Calendar:
         """Raises ValueError where a setting is needed."""
         if (year := self._seasons.get(text)) is not None:
             if self._season is None:
-                raise ValueError(
+                raise CellError(
+                    "season",
                     f"'{text}' is a season. Say which year it counts as, by giving the table `season: first` "
-                    f"({year}) or `season: last` ({year + 1}) in stock.yaml."
+                    f"({year}) or `season: last` ({year + 1}) in stock.yaml.",
                 )
             return year + (self._season == "last")
         if (date := self._dates.get(text)) is None or self._start == 1:
             return date.year if date else None
         if (month := self._month(date)) is None:
-            raise ValueError(f"in '{text}', either figure could be the month. Write the dates as 2008-12-31.")
+            raise CellError(
+                "month_first", f"in '{text}', either figure could be the month. Write the dates as 2008-12-31."
+            )
         return date.year - (month < self._start) + (self._season == "last")
 
     def fault(self) -> str | None:

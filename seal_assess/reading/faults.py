@@ -4,12 +4,15 @@ import json
 import re
 from collections.abc import Iterable, Mapping
 
+from seal_assess.errors import Fault
 from seal_assess.prose import list_years, some_of
 
 _MOST_ALIKE = 3
-_IN_A_ROW = re.compile(r"(?P<file>.*?), line (?P<line>[0-9]+)[^:]*: (?P<message>.*)", re.DOTALL)
-_COLUMN = re.compile(r"column '[^']*'")
-_VALUE = re.compile(r"'[^']*'|\S*[0-9]\S*")
+
+
+def row_fault(file: str, line: int, kind: str, problem: str, detail: str = "", column: int | None = None) -> Fault:
+    """`detail` follows the line in the message, as its year does."""
+    return Fault(f"{file}, line {line}{detail}", problem, file=file, line=line, column=column, kind=kind)
 
 
 def name_lines(lines: Iterable[int]) -> str:
@@ -18,14 +21,13 @@ def name_lines(lines: Iterable[int]) -> str:
 
 
 def one_for_each_cause(faults: Iterable[str]) -> list[str]:
-    """Faults have the same cause if they are in one file and one column, and differ only in their values."""
-    groups: dict[tuple[str, ...], list[tuple[str, int]]] = {}
+    """Faults have the same cause if they are in one file and one column, and are of one kind."""
+    groups: dict[object, list[tuple[str, int]]] = {}
     for fault in dict.fromkeys(faults):
-        if found := _IN_A_ROW.fullmatch(fault):
-            cause = (found["file"], _VALUE.sub("", found["message"]), *_COLUMN.findall(found["message"]))
-            groups.setdefault(cause, []).append((fault, int(found["line"])))
+        if isinstance(fault, Fault) and fault.kind and fault.line is not None:
+            groups.setdefault((fault.file, fault.column, fault.kind), []).append((fault, fault.line))
         else:
-            groups[(fault,)] = [(fault, 0)]
+            groups[fault] = [(fault, 0)]
     messages = []
     for group in groups.values():
         if len(group) > _MOST_ALIKE:

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from seal_assess.notes import Note
+from seal_assess.notes import Note, new_notes
 from seal_assess.prose import some_of
 from seal_assess.reading.faults import mapping_example, name_lines
 from seal_assess.reading.formats.cells import Cell, is_date_or_range, is_figure, is_missing
@@ -167,4 +167,4 @@ class Ledger:
                 suggestion = " It holds numbers. Name it as a table's `sheet` in stock.yaml, or list it under `ignore`."
                 text = f"{path.name}: the {'hidden ' if grid.hidden else ''}sheet '{name}' is not used."
                 notes.append(Note(text + suggestion, "warning") if doubtful else Note(text))
-        return list(dict.fromkeys(notes))
+        return new_notes(notes)

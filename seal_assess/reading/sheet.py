@@ -11,9 +11,17 @@ from seal_assess.errors import InputError
 from seal_assess.notes import Level, Note
 from seal_assess.prose import list_years
 from seal_assess.reading.dates import Calendar
-from seal_assess.reading.faults import mapping_example, one_for_each_cause
+from seal_assess.reading.faults import mapping_example, one_for_each_cause, row_fault
 from seal_assess.reading.formats import psl
-from seal_assess.reading.formats.cells import as_text, decimal_mark, is_error, is_missing, looks_numeric, parse_number
+from seal_assess.reading.formats.cells import (
+    CellError,
+    as_text,
+    decimal_mark,
+    is_error,
+    is_missing,
+    looks_numeric,
+    parse_number,
+)
 from seal_assess.reading.formats.grids import Grid, Row, text_grids
 from seal_assess.reading.formats.text import decode
 from seal_assess.reading.formats.workbooks import is_workbook, workbook_grids
@@ -86,7 +94,7 @@ class Sheet:
         self.rows = chosen.rows
         self._by_line = {row.line: row for row in self.rows}
         for row, fault in chosen.faults:
-            self.fault(row or self.header, fault)
+            self.fault(row or self.header, fault, kind="no_group" if row else "")
         if chosen.faults:
             self._raise()
         for note in chosen.notes:
@@ -105,7 +113,7 @@ class Sheet:
         if any(self.peek(row, place) for row in self.rows for place in self._merged_places(row)):
             self.note("a merged cell is read as holding for each of its rows.")
         for row, fault in faults:
-            self.fault(row, fault)
+            self.fault(row, fault, kind="above_header" if row.line < self.header.line else "shape")
         self._mark = source.decimal or decimal_mark(cell for row in self.rows for cell in row.cells)
         quoted_commas = any("," in as_text(cell) and looks_numeric(cell) for row in self.rows for cell in row.cells)
         if self._mark is None and grid.separator == "," and not quoted_commas:
@@ -203,23 +211,23 @@ class Sheet:
         """The reader has said why this column is not used, so it needs no other warning."""
         self._account.ignored.add(simplified(self.headings[place]))
 
-    def fault_at(self, line: int, message: str) -> None:
-        self.fault(self._by_line.get(line, Row(line, [], False)), message)
+    def fault_at(self, line: int, message: str, kind: str) -> None:
+        self.fault(self._by_line.get(line, Row(line, [], False)), message, kind=kind)
 
     def note(self, message: str, level: Level = "note") -> None:
         self._ledger.add(Note(f"{self._short_label}: {message}", level))
 
-    def fault(self, row: Row, message: str, place: int | None = None) -> None:
-        year = parse_year(self.peek(row, "year"))
-        where = f"{self.label}, line {row.line}{f' (year {year})' if year else ''}"
+    def fault(self, row: Row, message: str, place: int | None = None, kind: str = "") -> None:
+        """A fault that many rows may have needs a `kind`, so that it is reported once."""
+        detail = f" (year {year})" if (year := parse_year(self.peek(row, "year"))) else ""
         if place is not None and self.grid.sheet and row.line:
-            where += f", cell {self.grid.cell_name(row.line, place)}"
-        self.faults.append(f"{where}: {message}")
+            detail += f", cell {self.grid.cell_name(row.line, place)}"
+        self.faults.append(row_fault(self.label, row.line, kind, message, detail, place))
         if len(self.faults) >= limits.FAULTS:
             self._raise()
 
-    def cell_fault(self, row: Row, column: str | int, message: str) -> None:
-        self.fault(row, message, self._place(column))
+    def cell_fault(self, row: Row, column: str | int, message: str, kind: str) -> None:
+        self.fault(row, message, self._place(column), kind)
 
     def repeated(self, row: Row, first_line: int, what: str) -> None:
         self._repeats.append((row, first_line, what))
@@ -229,7 +237,9 @@ class Sheet:
         place = column_that_tells_apart(pairs, self.rows, self.others) if pairs else None
         if place is None:
             for row, line, what in self._repeats:
-                self.cell_fault(row, "year", f"{what} is repeated; it is also on line {line}. Keep one row.")
+                self.cell_fault(
+                    row, "year", f"{what} is repeated; it is also on line {line}. Keep one row.", "repeated"
+                )
         else:
             row, _, what = self._repeats[0]
             heading = self.headings[place]
@@ -263,7 +273,7 @@ class Sheet:
         # The errors of separate counts add by their squares.
         total = math.hypot(*parts) if column == "se" else math.fsum(parts)
         if not (math.isnan(total) or accept(total)):
-            self.fault(row, f"{column} adds up to {total:g}. {suggestion}")
+            self.fault(row, f"{column} adds up to {total:g}. {suggestion}", kind="sum")
             return math.nan
         return total
 
@@ -296,8 +306,8 @@ class Sheet:
                 value = parse_number(
                     cell, self._mark, stated=bool(self.source.decimal), counts=kind == "count" and (unit or 1) == 1
                 )
-            except ValueError as error:
-                self.fault(row, f"{name}: {error}", place)
+            except CellError as error:
+                self.fault(row, f"{name}: {error}", place, error.kind)
                 return math.nan
             if unit and not as_text(cell).endswith("%") and value not in self.source.missing:
                 value = float(f"{value * unit:.15g}")
@@ -305,14 +315,14 @@ class Sheet:
             if not text and (row.line, place) in self.grid.merged:
                 merged = "is part of a merged cell, whose number counts only once. Give each cell its own number."
                 if blank is None:
-                    self.fault(row, f"{name} {merged}", place)
+                    self.fault(row, f"{name} {merged}", place, "merged")
                 else:
                     self.note(f"{self.grid.cell_name(row.line, place)} {merged}", "warning")
             elif blank is None:
-                self.fault(row, f"{name} is blank. {suggestion}", place)
+                self.fault(row, f"{name} is blank. {suggestion}", place, "blank")
             return math.nan if blank is None else blank
         if not (abs(value) < 1e15 and accept(value)) or (kind in ("count", "label") and text.endswith("%")):
-            self.fault(row, f"{name} is {text}. {suggestion}", place)
+            self.fault(row, f"{name} is {text}. {suggestion}", place, "range")
             return math.nan
         if kind == "count":
             self._counted.add(place)
@@ -335,8 +345,8 @@ class Sheet:
     def _year_of(self, row: Row, text: str, place: int | None) -> float | None:
         try:
             year = parse_year(text) or self._calendar.year_of(text)
-        except ValueError as error:
-            self.fault(row, str(error), place)
+        except CellError as error:
+            self.fault(row, str(error), place, error.kind)
             return math.nan
         return float(year) if year else None
 

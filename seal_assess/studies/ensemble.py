@@ -21,7 +21,7 @@ from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.settings.forecast import Catch
-from seal_assess.notes import Note, result_warning
+from seal_assess.notes import Note, new_notes, result_warning
 from seal_assess.prose import joined
 from seal_assess.result import Cells
 from seal_assess.studies.members import member_configs, member_notes
@@ -125,7 +125,7 @@ def ensemble_with(config: Config, posterior: bool | None, starts: int, seed: int
     )
     # A member with no weight is still in the decision table, so the warnings on its data count.
     own_notes = {name: each.advice.notes if each.weight else configs[name].data.notes for name, each in members.items()}
-    notes = [each for each in member_notes(config, configs, own_notes) if each not in findings]
+    notes = new_notes(member_notes(config, configs, own_notes), findings)
     advice = replace(advice, checks=checks, notes=(*findings, *notes))
     return Ensemble(
         config=config,

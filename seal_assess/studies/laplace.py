@@ -92,12 +92,13 @@ def check_integral(found: Integral, limit: float | None) -> Check:
     se = found.monte_carlo_se
     message = f"The approximation is {distance:.2f} from the integral (Monte Carlo error {se:.2f}; limit {limit:g})."
     if distance > max(limit, 2 * se):
-        return Check("laplace", False, f"{message} Its estimates and its marginal AIC are not reliable. Use `sample`.")
+        message += " Its estimates and its marginal AIC are not reliable. Use `sample`."
+        return Check("laplace", False, message, distance, limit)
     if distance + 2 * se > limit:
         return not_made(
             "laplace", f"{distance:.2f} is too near the limit, {limit:g}, for its Monte Carlo error, {se:.2f}"
         )
-    return Check("laplace", True, message)
+    return Check("laplace", True, message, distance, limit)
 
 
 def _finding(found: Integral) -> Note:

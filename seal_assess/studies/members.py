@@ -13,7 +13,7 @@ from seal_assess.inputs.hunt import recent_hunt
 from seal_assess.inputs.settings.age_structured import OTHER_STUDIES, AgeStructuredSettings
 from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.models.catalogue import fitted_model, sampled_model
-from seal_assess.notes import Note
+from seal_assess.notes import Note, with_holders
 from seal_assess.prose import joined
 
 # These say how a model is read. The other keys of `advice` make the rule, of which an ensemble has one.
@@ -65,7 +65,9 @@ def _unused_changes(config: Config, member: Config, changes: Mapping[str, Any]) 
     idle = (*_NOT_IN_ADVICE, "sample") if advice_settings(member).method == "fit" else _NOT_IN_ADVICE
     changed = differences(config.resolved(), member.resolved())
     if keys := [key for key in keys_within(changes, idle) if is_within(key, changed)]:
-        yield Note(f"{joined(keys)} is not used, since it has no part in this member's advice.", "warning")
+        yield Note(f"{joined(keys)} is not used, since it has no part in this member's advice.", "warning").of_kind(
+            "idle", keys
+        )
 
 
 def member_notes(config: Config, members: Mapping[str, Config], notes: Mapping[str, Iterable[Note]]) -> Iterator[Note]:
@@ -75,11 +77,8 @@ def member_notes(config: Config, members: Mapping[str, Config], notes: Mapping[s
         keys_within(each, ["advice.alternatives"]) for each in listed.values()
     ):
         yield Note("An ensemble does not use advice.alternatives. To weigh such a change, make it a member.", "warning")
-    holders: dict[Note, list[str]] = {}
-    for name, own in notes.items():
-        for note in dict.fromkeys((*own, *_unused_changes(config, members[name], listed[name]))):
-            holders.setdefault(note, []).append(name)
-    for note, names in holders.items():
+    by_member = {name: (*own, *_unused_changes(config, members[name], listed[name])) for name, own in notes.items()}
+    for note, names in with_holders(by_member):
         if len(names) == len(notes):
             yield note
         else:

@@ -85,12 +85,13 @@ def _check(rho: float | None, failed_peels: int, limit: float | None) -> Check:
     message = f"Mohn's rho of the total is {rho:+.2f}, against a limit of {limit:g} either way."
     if abs(rho) > limit:
         revised = f"New surveys have revised the stock {'down' if rho > 0 else 'up'}ward, and the next may too."
-        return Check("retrospective", False, f"{message} {revised} Try a model whose rates can change with time.")
+        message += f" {revised} Try a model whose rates can change with time."
+        return Check("retrospective", False, message, rho, limit)
     if failed_peels:
         return not_made(
             "retrospective", f"{failed_peels} of the peels failed. Over the others, Mohn's rho is {rho:+.2f}"
         )
-    return Check("retrospective", True, message)
+    return Check("retrospective", True, message, rho, limit)
 
 
 def retrospective(

@@ -12,7 +12,7 @@ from seal_assess.inference.checks.prior_dependence import with_prior_verdict
 from seal_assess.inference.fitting.fit import DEFAULT_SEED, DEFAULT_STARTS, check_counts, check_searches, refit
 from seal_assess.inference.fitting.uncertainty import Curve, History
 from seal_assess.inputs.config import Config
-from seal_assess.notes import Note, unused_setting, warnings_among
+from seal_assess.notes import Note, new_notes, warnings_among
 from seal_assess.observations.kind import Kind
 from seal_assess.prose import joined, some_of
 from seal_assess.result import Cells
@@ -42,12 +42,26 @@ def _observations(kinds: Iterable[Kind]) -> str:
     return digest.hexdigest()[:16]
 
 
+class _Warning(NamedTuple):
+    """A note, as a row can hold it."""
+
+    text: str
+    identity: str
+    unused_keys: tuple[str, ...]
+
+    def note(self) -> Note:
+        note = Note(self.text, "warning")
+        note.identity = self.identity
+        note.unused_keys = self.unused_keys
+        return note
+
+
 @dataclass(frozen=True)
 class SweptModel(Fitted):
     observations: dict[str, str]  # For each criterion, a digest of the observations behind it.
     hindcast: float | None  # Its mean log score, where that was asked for and every fit is valid.
     mase: float | None
-    warnings: dict[str, tuple[str, ...]]  # Each with any keys that it says are not used.
+    warnings: list[_Warning]
 
 
 class Variant(NamedTuple):
@@ -130,7 +144,7 @@ def _fit_variant(config: Config, options: _Options) -> SweptModel | Failed:
         [(each.year, each.observed) for i, each in enumerate(surveys_of(data)) if i in places]
     )
     kept = summary if with_history else replace(summary, history=_NO_HISTORY)
-    warnings = {str(note): note.unused_keys for note in warnings_among(fit.notes)}
+    warnings = [_Warning(str(note), note.identity, note.unused_keys) for note in new_notes(warnings_among(fit.notes))]
     return SweptModel(**vars(kept), observations=observations, hindcast=skill.score, mase=skill.mase, warnings=warnings)
 
 
@@ -172,14 +186,15 @@ def _unused_keys(plan: SweepPlan, variants: list[Variant]) -> Iterator[Note]:
     for name in variants[0].labels:
         if all(each.labels[name] is None for each in variants):
             yield Note(f"`{name}` makes no difference to any fit of this sweep.", "warning")
-    by_variant: dict[object, list[dict[str, tuple[str, ...]]]] = {}
+    by_variant: dict[object, list[list[_Warning]]] = {}
     for labels, fit in variants:
         if isinstance(fit, SweptModel):
             by_variant.setdefault(labels.get("variant"), []).append(fit.warnings)
     for variant, warnings in by_variant.items():
-        for text, keys in warnings[0].items():
-            if plan.is_varied(unused_setting(text, *keys)) and all(keys in each.values() for each in warnings):
-                yield Note(f"With {variant}: {text}" if variant else text, "warning")
+        for first in warnings[0]:
+            in_all = all(any(each.unused_keys == first.unused_keys for each in own) for own in warnings)
+            if in_all and plan.is_varied(first.note()):
+                yield Note(f"With {variant}: {first.text}" if variant else first.text, "warning")
 
 
 def _rank(fits: dict[int, SweptModel], criterion: str) -> dict[int, Rank]:
@@ -255,9 +270,7 @@ def sweep(
     variants = list(distinct.values())
     for each in variants:
         if isinstance(each.fit, SweptModel):
-            plan.add_warnings(
-                each.labels, (Note(text, "warning") for text, keys in each.fit.warnings.items() if not keys)
-            )
+            plan.add_warnings(each.labels, (own.note() for own in each.fit.warnings if not own.unused_keys))
     valid = {place: each.fit for place, each in enumerate(variants) if isinstance(each.fit, SweptModel)}
     ranks = {criterion: _rank(valid, criterion) for criterion in dict.fromkeys((rank, *_WEIGHTS))}
     best = sorted(ranks[rank], key=lambda place: ranks[rank][place].delta)[:_DRAWN]

@@ -13,7 +13,7 @@ from seal_assess.inputs.config import Config, one_for_each_stock
 from seal_assess.inputs.differences import changed_keys, is_inherited, keys_within
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.codes import Submodel, match_pattern, parse_code
-from seal_assess.notes import Note, warnings_among
+from seal_assess.notes import Note, new_notes, warnings_among
 from seal_assess.prose import joined
 from seal_assess.result import Cells
 
@@ -69,8 +69,8 @@ class SweepPlan:
         self.rows: list[tuple[Cells, str | None]] = []  # With the reason, where there is nothing to fit.
         self._sources: list[Sequence[Any]] = []
         self.readers = [config]  # Between them, these have read every file.
-        self._warnings: dict[Note, str] = {}  # Each with the first variant that has it.
-        self._known = set(config.data.notes)
+        self._warnings: dict[str, Note] = {}  # By identity, each with the first variant that has it.
+        self._known = config.data.notes
         self._changes: dict[str, Any] = dict.fromkeys(block.vary, True)
         for changes in block.variants.values():
             self._changes |= dict.fromkeys(changed_keys(changes), True)
@@ -114,13 +114,12 @@ class SweepPlan:
         return _Variant(model, labels, changed)
 
     def add_warnings(self, labels: Cells, notes: Iterable[Note]) -> None:
-        for note in warnings_among(notes):
-            if note not in self._known:
-                self._warnings.setdefault(note, label_of(labels))
+        for note in new_notes(warnings_among(notes), self._known):
+            self._warnings.setdefault(note.identity, Note(f"With {label_of(labels)}: {note}", "warning"))
 
     def notes(self) -> list[Note]:
         """The warnings that the variants add to those of the config."""
-        notes = [Note(f"With {label}: {note}", "warning") for note, label in self._warnings.items()]
+        notes = list(self._warnings.values())
         if keys := keys_within(self._changes, _NOT_IN_A_SWEEP):
             notes.append(Note(f"The sweep changes {joined(keys)}, which is not used in a sweep's fits.", "warning"))
         return notes

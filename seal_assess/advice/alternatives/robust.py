@@ -115,7 +115,7 @@ _FIGURES = {STATUS: _status_figures, QUOTA: _quota_figures}
 
 
 def _check(name: str, subject: Subject, alternatives: Sequence[Alternative]) -> Check:
-    if getattr(check_limits(subject.planner.config), name) is None:
+    if (limit := getattr(check_limits(subject.planner.config), name)) is None:
         return disabled(name)
     deciding = [each for each in alternatives if each.decides]
     if not deciding:
@@ -129,7 +129,12 @@ def _check(name: str, subject: Subject, alternatives: Sequence[Alternative]) -> 
         sentences.append(f"There is no result under {joined(missing)}.")
     if _near_limit(margins, CLOSE):
         sentences.append("The case is close, so another seed may give the other result.")
-    return Check(name, not failing, " ".join(sentences))
+    if name == STATUS:
+        own = subject.planner.relative.estimate
+        value = max((abs(each.relative - own) for each in deciding if each.relative is not None), default=None)
+    else:
+        value = min((each.above_n_lim for each in deciding if each.above_n_lim is not None), default=None)
+    return Check(name, not failing, " ".join(sentences), value, limit)
 
 
 def excused_warnings(subject: Subject, alternatives: Sequence[Alternative]) -> Iterator[Note]:

@@ -14,7 +14,7 @@ from seal_assess.inputs.settings.leslie import LeslieSettings
 from seal_assess.inputs.settings.parameter_titles import parameter_in_words
 from seal_assess.inputs.settings.parameters import FAMILIES
 from seal_assess.models.catalogue import fitted_model, model_notes, sampled_model
-from seal_assess.notes import Note, warnings_among
+from seal_assess.notes import Note, new_notes, warnings_among
 from seal_assess.prose import joined
 
 _OF_FIRST_STOCK = {
@@ -118,8 +118,9 @@ def _named(config: Config, name: str, changes: Mapping[str, Any]) -> tuple[Confi
     if len(unused) == len(keys):
         text = f"The alternative {name} is left out, since it changes nothing that an alternative uses."
         return None, [Note(text, "warning")]
-    known = {*config.data.notes, *model_notes(config)}
-    own = [each for each in warnings_among((*changed.data.notes, *model_notes(changed))) if each not in known]
+    own = new_notes(
+        warnings_among((*changed.data.notes, *model_notes(changed))), (*config.data.notes, *model_notes(config))
+    )
     notes = [each.within(f"the alternative {name}") for each in own]
     if unused:
         notes.append(Note(f"In the alternative {name}: {joined(unused)} has no effect there.", "warning"))

@@ -34,7 +34,7 @@ def check_sustainable(planner: Planner, advised: CatchOption | None) -> tuple[Ch
         f"{sustained_year(planner.config)}, against a limit of {limit:g}."
     )
     if advised.sustained >= limit:
-        return Check(NAME, True, message), {}
+        return Check(NAME, True, message, advised.sustained, limit), {}
     name = largest_sustainable_name(planner.settings)
     largest = planner.solved(LARGEST_SUSTAINABLE)
     if isinstance(largest, CatchOption):
@@ -42,4 +42,4 @@ def check_sustainable(planner: Planner, advised: CatchOption | None) -> tuple[Ch
         message += f" The largest catch that passes is the option {name}: {pups:,} pups and {adults:,} adults."
     elif not largest.unlimited:
         message += " The limit is missed even with no catch."
-    return Check(NAME, False, message), {name: largest}
+    return Check(NAME, False, message, advised.sustained, limit), {name: largest}

@@ -1,66 +1,51 @@
 """What a check is."""
 
-from collections.abc import Iterable
-from typing import Literal, NamedTuple
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Literal
 
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.settings.checks import CheckSettings
 
 
-class Check(NamedTuple):
+@dataclass(frozen=True)
+class Check:
+    """No code reads the message. Where several figures are judged, `value` is one that decides the result."""
+
     name: str
     passed: bool
     message: str
+    value: float | None = None
+    limit: float | None = None
+    made: bool = True
+    pending: bool = False  # It was not made, and a later step will make it.
+    member: str | None = None  # Of an ensemble, whose name then begins the check's.
+
+    def __iter__(self) -> Iterator[str | bool]:
+        """A released program may unpack a check as these three."""
+        return iter((self.name, self.passed, self.message))
 
     @property
     def status(self) -> Literal["passed", "failed", "not_made"]:
+        if not self.made:
+            return "not_made"
         return "passed" if self.passed else "failed"
 
     @property
     def kind(self) -> str:
         """What is checked. It differs from the name only for a member of an ensemble."""
-        return self.name
-
-    @property
-    def member(self) -> str | None:
-        return None
-
-
-class _NotMade(Check):
-    @property
-    def status(self) -> Literal["not_made"]:
-        return "not_made"
-
-
-class _OfMember(Check):
-    own: Check
-    member_name: str
-
-    @property
-    def status(self) -> Literal["passed", "failed", "not_made"]:
-        return self.own.status
-
-    @property
-    def kind(self) -> str:
-        return self.own.name
-
-    @property
-    def member(self) -> str:
-        return self.member_name
+        return self.name.removeprefix(f"{self.member}.") if self.member else self.name
 
 
 def of_member(member: str, check: Check) -> Check:
     """A member's check, as its ensemble lists it."""
-    listed = _OfMember(f"{member}.{check.name}", check.passed, check.message)
-    listed.own = check
-    listed.member_name = member
-    return listed
+    return replace(check, name=f"{member}.{check.name}", member=member)
 
 
 def not_made(name: str, why: str) -> Check:
     """It has not passed, and it has not failed."""
-    return _NotMade(name, False, f"Not tested: {why}.")
+    return Check(name, False, f"Not tested: {why}.", made=False)
 
 
 def disabled(name: str) -> Check:

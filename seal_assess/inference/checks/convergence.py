@@ -36,7 +36,11 @@ def check_mixing(summary: Sequence[Summary], effort: Effort) -> tuple[Check, Che
         f"The smallest effective sample size is {bulk.ess:,.0f} in the bulk, of {_named(bulk)} (at least "
         f"{for_bulk:,}), and {tail.ess_tail:,.0f} in the tails, of {_named(tail)} (at least {for_tails:,})."
     )
-    return Check("rhat", mixed, rhat if mixed else rhat + _MORE), Check("ess", enough, ess if enough else ess + _MORE)
+    scarcest = min((bulk.ess, for_bulk), (tail.ess_tail, for_tails), key=lambda pair: pair[0] / pair[1])
+    return (
+        Check("rhat", mixed, rhat if mixed else rhat + _MORE, worst.rhat, effort.rhat_limit),
+        Check("ess", enough, ess if enough else ess + _MORE, *scarcest),
+    )
 
 
 def check_divergences(diverging: Flags, answers: Mapping[str, Floats]) -> Check:
@@ -45,21 +49,17 @@ def check_divergences(diverging: Flags, answers: Mapping[str, Floats]) -> Check:
     name = "divergences"
     suggestion = "Raise sample.target_accept, or try narrower priors or a simpler model."
     count = f"{diverging.sum():,} of {diverging.size:,} transitions diverged"
+    figures = float(diverging.mean()), DIVERGENT_SHARE_LIMIT
     if diverging.mean() > DIVERGENT_SHARE_LIMIT:
-        return Check(name, False, f"{count}, against a limit of {DIVERGENT_SHARE_LIMIT:.0%}. {suggestion}")
+        return Check(name, False, f"{count}, against a limit of {DIVERGENT_SHARE_LIMIT:.0%}. {suggestion}", *figures)
     for what, draws in answers.items():
         low, high = np.quantile(draws, (TAIL, 1 - TAIL))
         for end, tail in (("lowest", draws <= low), ("highest", draws >= high)):
             if (share := diverging[tail].mean()) > DIVERGENT_TAIL_LIMIT:
                 where = f"They are {share:.0%} of the draws with the {end} {what} (limit {DIVERGENT_TAIL_LIMIT:.0%})"
-                return Check(name, False, f"{count}. {where}, so part of that tail may be missing. {suggestion}")
+                message = f"{count}. {where}, so part of that tail may be missing. {suggestion}"
+                return Check(name, False, message, float(share), DIVERGENT_TAIL_LIMIT)
     if not diverging.any():
-        return Check(name, True, f"None of {diverging.size:,} transitions diverged.")
-    return Check(
-        name,
-        True,
-        (
-            f"{count} (limit {DIVERGENT_SHARE_LIMIT:.0%}), and they are not concentrated in a tail of the stock's "
-            "distribution."
-        ),
-    )
+        return Check(name, True, f"None of {diverging.size:,} transitions diverged.", *figures)
+    spread = "and they are not concentrated in a tail of the stock's distribution"
+    return Check(name, True, f"{count} (limit {DIVERGENT_SHARE_LIMIT:.0%}), {spread}.", *figures)

@@ -1,6 +1,7 @@
 """Does the model fit the observations of one kind?"""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -46,8 +47,10 @@ def _runs_test(kind: type[Kind], what: str, residuals: Residuals, level: float) 
         f"{probability:.3f}, against a limit of {level:.3g}."
     )
     if probability > level:
-        return Check(name, True, f"The {what} show no pattern around the model. {figures}")
-    return Check(name, False, f"The model misses a pattern in the {what}. {figures} {kind.suggestion}")
+        return Check(name, True, f"The {what} show no pattern around the model. {figures}", probability, level)
+    return Check(
+        name, False, f"The model misses a pattern in the {what}. {figures} {kind.suggestion}", probability, level
+    )
 
 
 def _of_series(kind: type[Kind], what: str, residuals: Residuals, probability: float) -> Check:
@@ -59,14 +62,16 @@ def _of_series(kind: type[Kind], what: str, residuals: Residuals, probability: f
     if squares <= limit and residuals.scale is not None:
         return _runs_test(kind, what, residuals, 1 - probability)
     if squares <= limit:
-        return Check(name, True, f"The model fits the {what}: for {len(standardised)} of them, {figures}.")
+        return Check(
+            name, True, f"The model fits the {what}: for {len(standardised)} of them, {figures}.", squares, limit
+        )
     outside = np.abs(standardised) > Z_95
     years = f" ({list_years(residuals.years[outside])})" if outside.any() else ""
     missed = f"It is outside the 95% intervals of {outside.sum()} of {len(standardised)}{years}."
     suggestion = kind.suggestion
     if kind.is_survey and not residuals.lognormal and residuals.scale is None:
         suggestion += " If their errors are understated, try `scale_se`."
-    return Check(name, False, f"The model does not fit the {what}: {figures}. {missed} {suggestion}")
+    return Check(name, False, f"The model does not fit the {what}: {figures}. {missed} {suggestion}", squares, limit)
 
 
 def check_misfit(kind: type[Kind], residuals: Residuals, probability: float | None) -> Check:
@@ -79,4 +84,4 @@ def check_misfit(kind: type[Kind], residuals: Residuals, probability: float | No
         for series, each in residuals.by_series().items()
     ]
     checks.sort(key=lambda check: ("failed", "not_made", "passed").index(check.status))
-    return checks[0]._replace(message=" ".join(check.message for check in checks))
+    return replace(checks[0], message=" ".join(check.message for check in checks))

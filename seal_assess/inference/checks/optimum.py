@@ -52,7 +52,8 @@ def _gradient(optimum: Optimum) -> Check:
         f"According to the gradient, the optimum is {_distance(optimum.predicted_reduction)} standard errors "
         f"away (limit {_distance(REDUCTION_LIMIT)})."
     )
-    return Check("gradient", passed, message if passed else f"{message} Try more starts.")
+    distances = math.sqrt(2 * optimum.predicted_reduction), math.sqrt(2 * REDUCTION_LIMIT)
+    return Check("gradient", passed, message if passed else f"{message} Try more starts.", *distances)
 
 
 def _hessian(model: Model, optimum: Optimum) -> Check:

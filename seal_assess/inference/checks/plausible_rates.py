@@ -22,6 +22,7 @@ def check_rates(config: Config, years: Integers, yearly: Mapping[str, Floats]) -
     births = fmean((yearly["F"][rows] * (1 - yearly["A"][rows])).tolist())
     highest = {rate: yearly[rate][rows].max() for rate in ("M0", "M1", "M_old")}
     faults = []
+    figures = births, limits.births
     if births < limits.births:
         faults.append(
             f"A mature female has only {births:.2f} pups a year on average, against a limit of "
@@ -31,16 +32,17 @@ def check_rates(config: Config, years: Integers, yearly: Mapping[str, Floats]) -
     for rate, limit in (("M0", limits.M0), ("M1", limits.M1), ("M_old", limits.M1)):
         values = yearly[rate][rows]
         if highest[rate] > limit and not (rate == "M_old" and (values == yearly["M1"][rows]).all()):
+            figures = figures if faults else (float(highest[rate]), limit)
             faults.append(
                 f"The mortality {rate} is above {limit:g} in {list_years(years[rows][values > limit])}, and reaches "
                 f"{values.max():.3g}. Check the drivers, or try a narrower prior on the terms of that rate."
             )
     if faults:
-        return Check(NAME, False, f"The estimated rates are not plausible. {' '.join(faults)}")
+        return Check(NAME, False, f"The estimated rates are not plausible. {' '.join(faults)}", *figures)
     adult = max(highest["M1"], highest["M_old"])
     message = (
         f"A mature female has {births:.2f} pups a year on average (at least {limits.births:g}). The highest mortality "
         f"is {highest['M0']:.2f} for pups (at most {limits.M0:g}) and {adult:.2f} for adults (at most "
         f"{limits.M1:g})."
     )
-    return Check(NAME, True, message)
+    return Check(NAME, True, message, *figures)

@@ -1,6 +1,7 @@
 """Do the data determine the stock, and K where the reference points use it?"""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 from seal_assess.inference.checks.check import Check, check_limits, disabled, not_made
@@ -24,27 +25,28 @@ class Capacity(NamedTuple):
     of_fit: "Capacity | None" = None  # For draws: that of the fit of the same config.
 
 
-def _span(estimate: Estimate, what: str, limit: float) -> tuple[bool, str]:
+def _span(estimate: Estimate, what: str, limit: float) -> Check:
     factor = (estimate.upper or 0.0) / estimate.lower if estimate.lower else math.inf
     shown = f"{factor:.1f}" if factor < 100 else "over 100"
-    return factor <= limit, f"The 95% interval of {what} spans a factor of {shown}, against a limit of {limit:g}."
+    message = f"The 95% interval of {what} spans a factor of {shown}, against a limit of {limit:g}."
+    return Check(NAME, factor <= limit, message, factor if factor < math.inf else None, limit)
 
 
-def _of_capacity(capacity: Capacity, limit: float, most_missing: float) -> tuple[bool, str]:
+def _of_capacity(capacity: Capacity, limit: float, most_missing: float) -> Check:
     if capacity.estimate is None:
-        return False, f"There is no K, since {NO_CAPACITY}."
+        return Check(NAME, False, f"There is no K, since {NO_CAPACITY}.")
     if not capacity.estimate.se:
-        return True, "K follows from fixed parameters."
-    passed, sentence = _span(capacity.estimate, "K", limit)
+        return Check(NAME, True, "K follows from fixed parameters.")
+    check = _span(capacity.estimate, "K", limit)
     if capacity.missing:
-        sentence += f" In {capacity.missing:.1%} of the draws there is no K, against a limit of {most_missing:.0%}."
-    passed = passed and capacity.missing <= most_missing
-    if passed and capacity.of_fit:
-        # Where the mode has next to no density dependence, it is the prior on its coefficient that bounds the draws.
-        passed, of_fit = _of_capacity(capacity.of_fit, limit, most_missing)
-        if not passed:
-            sentence = f"The posterior draws determine K, but the fit does not. {of_fit}"
-    return passed, sentence
+        missing = f"In {capacity.missing:.1%} of the draws there is no K, against a limit of {most_missing:.0%}."
+        check = replace(check, message=f"{check.message} {missing}")
+    if capacity.missing > most_missing:
+        return Check(NAME, False, check.message, capacity.missing, most_missing)
+    # Where the mode has next to no density dependence, it is the prior on its coefficient that bounds the draws.
+    if check.passed and capacity.of_fit and not (of_fit := _of_capacity(capacity.of_fit, limit, most_missing)).passed:
+        return replace(of_fit, message=f"The posterior draws determine K, but the fit does not. {of_fit.message}")
+    return check
 
 
 def check_precision(config: Config, total: Estimate, capacity: Capacity) -> Check:
@@ -55,10 +57,12 @@ def check_precision(config: Config, total: Estimate, capacity: Capacity) -> Chec
         return Check(NAME, False, NO_SCALE)
     if not (total.se and total.upper):
         return not_made(NAME, "nothing is estimated, so the stock has no interval")
-    passed, message = _span(total, f"the {config.data.last_year} stock", limits.precision)
-    if not passed:
-        return Check(NAME, False, f"{message} {_FOR_STOCK}")
+    of_stock = _span(total, f"the {config.data.last_year} stock", limits.precision)
+    if not of_stock.passed:
+        return replace(of_stock, message=f"{of_stock.message} {_FOR_STOCK}")
     if config.require(SurveyedSettings, "A check").advice.n_max != "K":
-        return Check(NAME, True, message)
-    passed, sentence = _of_capacity(capacity, limits.precision, limits.draws_without_k)
-    return Check(NAME, passed, f"{message} {sentence}" if passed else f"{sentence} {_FOR_CAPACITY}")
+        return of_stock
+    of_capacity = _of_capacity(capacity, limits.precision, limits.draws_without_k)
+    if not of_capacity.passed:
+        return replace(of_capacity, message=f"{of_capacity.message} {_FOR_CAPACITY}")
+    return replace(of_stock, message=f"{of_stock.message} {of_capacity.message}")

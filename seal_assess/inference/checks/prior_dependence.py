@@ -1,11 +1,12 @@
 """The check that the 2023 benchmark's model failed: does the stock follow what was assumed of N_init?"""
 
+import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from seal_assess.distributions import Distribution
 from seal_assess.inference.checks.check import Check, check_limits, check_named, disabled, not_made
-from seal_assess.inference.fitting.fit import PRIOR_NOT_CHECKED, Fit, estimates_of, failure_reason, n_max, refit
+from seal_assess.inference.fitting.fit import Fit, estimates_of, failure_reason, n_max, refit
 from seal_assess.inference.fitting.optimiser import downhill_from
 from seal_assess.inference.fitting.uncertainty import Gaussian
 from seal_assess.inference.n_max import n_max_at
@@ -20,28 +21,28 @@ _SUGGESTION = "Age samples, or a prior on a rate, may determine the stock. `diag
 
 
 class _Trial(NamedTuple):
-    passed: bool
+    shift: float  # The larger relative change, in the stock or in Nmax. Infinite where there is no result.
     sentence: str
 
 
 def _trial(fit: Fit, other: Fit, change: str, limit: float, with_n_max: bool) -> _Trial:
     if not other.converged:
-        return _Trial(False, f"With {change}, the fit fails. {failure_reason(other)}")
+        return _Trial(math.inf, f"With {change}, the fit fails. {failure_reason(other)}")
     before = fit.at("total")
     after = other.at("total")
     shift = after.estimate / before.estimate - 1
     moves = f"by {shift:+z.0%}"
     if abs(shift) > limit:
         moves = f"from {about(*before[:2])} to {about(after.estimate, before.se)} ({shift:+.0%})"
-    passed = abs(shift) <= limit
+    largest = abs(shift)
     if with_n_max and (n_max_before := n_max(fit)):
         if n_max_after := n_max(other):
             moves += f", and Nmax by {n_max_after / n_max_before - 1:+z.0%}"
-            passed = passed and abs(n_max_after / n_max_before - 1) <= limit
+            largest = max(largest, abs(n_max_after / n_max_before - 1))
         else:
             moves += ", and leaves no K to serve as Nmax"
-            passed = False
-    return _Trial(passed, f"{capitalised(change)} moves the {fit.config.data.last_year} stock {moves}.")
+            largest = math.inf
+    return _Trial(largest, f"{capitalised(change)} moves the {fit.config.data.last_year} stock {moves}.")
 
 
 def widened(prior: Distribution) -> dict[str, Any]:
@@ -61,7 +62,7 @@ def _width_trial(fit: Fit, wider: Fit, limit: float) -> _Trial:
 def wider_fit_if_it_differs(fit: Fit) -> Fit | None:
     wider = fit.wider_prior
     limit = check_limits(fit.config).prior_dependence
-    return wider if wider and wider.converged and limit and not _width_trial(fit, wider, limit).passed else None
+    return wider if wider and wider.converged and limit and _width_trial(fit, wider, limit).shift > limit else None
 
 
 def _following_precision(fit: Fit) -> Check:
@@ -105,21 +106,20 @@ def _check(fit: Fit) -> tuple[Check, Fit | None]:
         return not_made(NAME, "N_init is fixed, and is not doubled"), None
     assumed = "the N_init prior" if prior else "the fixed N_init"
     found = f"{' '.join(trial.sentence for trial in trials)} The limit is {limit:.0%}."
-    if all(trial.passed for trial in trials):
-        return Check(NAME, True, f"The size of the current stock depends little on {assumed}. {found}"), wider
+    shift = max(trial.shift for trial in trials)
+    if shift <= limit:
+        message = f"The size of the current stock depends little on {assumed}. {found}"
+        return Check(NAME, True, message, shift, limit), wider
     suggestion = (
         _SUGGESTION if fit.config.data.has_scale else "With no catch, only an absolute count or a prior on q can help."
     )
-    return Check(
-        NAME,
-        False,
-        f"The data do not determine the size of this stock, which depends on {assumed}. {found} {suggestion}",
-    ), wider
+    message = f"The data do not determine the size of this stock, which depends on {assumed}. {found} {suggestion}"
+    return Check(NAME, False, message, shift if shift < math.inf else None, limit), wider
 
 
 def check_fit(fit: Fit) -> Fit:
     """The fit, with the check of prior dependence added to its checks."""
-    others = tuple(check for check in fit.checks if check != PRIOR_NOT_CHECKED)
+    others = tuple(check for check in fit.checks if not check.pending)
     if check_named(others, NAME):
         return fit
     check, wider = _check(fit)

@@ -40,7 +40,7 @@ from seal_assess.result import Result
 
 DEFAULT_STARTS = 5
 DEFAULT_SEED = 1
-PRIOR_NOT_CHECKED = not_made("prior_dependence", "it needs more fits. Call `seal_assess.check_fit` on this one")
+_PRIOR_NOT_CHECKED = not_made("prior_dependence", "it needs more fits. Call `seal_assess.check_fit` on this one")
 _TIE = 1e-6
 _DECISIVE_CHECKS = ("catch_guard", "gradient", "hessian")
 
@@ -285,7 +285,7 @@ def fit(config: Config, *, starts: int = DEFAULT_STARTS, seed: int = DEFAULT_SEE
     check_counts(seed, starts=starts)
     model = fitted_model(config)
     result = fit_from(config, model, model.starts(starts, seed), starts, seed)
-    result = replace(result, checks=(*result.checks, PRIOR_NOT_CHECKED))
+    result = replace(result, checks=(*result.checks, replace(_PRIOR_NOT_CHECKED, pending=True)))
     return (
         with_profile_intervals(result)
         if config.require(AgeStructuredSettings, "A fit").intervals == "profile"

@@ -33,7 +33,7 @@ def check_options(selection: StockSelection, settings: AgeStructuredSettings, ob
     if settings.submodel.F > 0 and (settings.fecundity or settings.forecast.fecundity != "mean"):
         key = "fecundity" if settings.fecundity else "forecast.fecundity"
         text = f"{settings.model} estimates fecundity, so the config's known fecundity is not used. Remove `{key}`."
-        selection.notes.append(unused_setting(text, "fecundity", "forecast.fecundity"))
+        selection.notes.append(unused_setting(text, "fecundity", "forecast.fecundity", because=(settings.model, key)))
     if settings.submodel.F > 0 and not any(each.is_reproductive and each.is_fitted for each in observed):
         selection.notes.append(f"{settings.model} estimates fecundity, with no observation of it.")
     catches = selection.required("catches")
@@ -43,7 +43,7 @@ def check_options(selection: StockSelection, settings: AgeStructuredSettings, ob
         and any(each.is_survey and each.is_fitted for each in observed)
         and not any(each.is_absolute for each in observed)
     ):
-        selection.notes.append(Note(NO_SCALE, "warning"))
+        selection.notes.append(Note(NO_SCALE, "warning").of_kind("no_scale"))
     if settings.submodel.F == 0 and settings.fecundity and selection.tables["fecundity"]:
         selection.notes.append("The config's `fecundity` takes the place of the stock's estimates.")
 

@@ -20,6 +20,7 @@ from seal_assess.observations.kind import Kind, Options
 from seal_assess.observations.kinds import all_kinds
 from seal_assess.prose import list_years
 from seal_assess.reading.columns import USUAL_AGES
+from seal_assess.reading.faults import row_fault
 from seal_assess.reading.formats.yaml_file import KeyPath, Origins
 from seal_assess.reading.table import Table
 
@@ -194,7 +195,8 @@ class StockSelection:
             )
             pinned = isinstance(settings.advice.n_max, float)
             text = f"first_year leaves out the {what} {list_years(range(first, self.first))}."
-            self.notes.append(Note(text) if pinned else Note(text + shorter, "warning"))
+            note = Note(text) if pinned else Note(text + shorter, "warning")
+            self.notes.append(note.of_kind("first_year", first, self.first, pinned))
         if self.last < last:
             self.notes.append(f"last_year leaves out the {what} {list_years(range(self.last + 1, last + 1))}.")
         if not is_unhunted:
@@ -221,17 +223,18 @@ class StockSelection:
                 f"These data are outside the {span} ({list_years(caught)}), and are left out: the "
                 f"{what} of {list_years(years[stray])}."
             )
-            self.notes.append(Note(f"{text} Check the year.", "warning"))
+            self.notes.append(Note(f"{text} Check the year.", "warning").of_kind("stray", what, years[stray].tolist()))
 
     def observed(self, table: Table, what: str) -> Table:
         """Observations within the catch years. One outside them is a fault, unless the config cut it off."""
         for year, line in dict(zip(table["year"][::-1], table.lines[::-1], strict=True)).items():
             key = "first_year" if year < self.first else "last_year"
             if not self.first <= year <= self.last and key not in self._cut_by:
-                self.faults.append(
-                    f"{table.source}, line {line} (year {year}): the {what} is outside the catch years, "
+                text = (
+                    f"the {what} is outside the catch years, "
                     f"{self.first} to {self.last}. Add the catches, correct the year, or set `{key}` in the "
                     "config to leave it out."
                 )
+                self.faults.append(row_fault(table.source, int(line), key, text, f" (year {year})"))
         self.name_cut(table, f"{what}s")
         return table.where(self.within(table))

@@ -61,7 +61,9 @@ def _check_raw(selection: StockSelection, table: Table, used: list[str], given: 
                 span = f"({low:,.10g} to {high:,.10g})"
                 advice = "The forecast extrapolates beyond the data. Check the value and its unit."
                 plain = f"The forecast takes {name} as {value:,.10g}, which is outside the range of its data {span}."
-                selection.notes.append(Note(f"{text} {span}. {advice}", "warning", "result", plain))
+                selection.notes.append(
+                    Note(f"{text} {span}. {advice}", "warning", "result", plain).of_kind("far", name, value)
+                )
         elif series_name(name) in series:
             text = f"forecast.drivers.{name} is not used, since no driver of this model has that series."
             selection.notes.append(unused_setting(text, f"forecast.drivers.{name}"))
@@ -97,7 +99,8 @@ def select_pup_survival(selection: StockSelection, settings: AgeStructuredSettin
     if missing := [year for year in years if year not in known]:
         # The forecast takes the last ten years, so a gap there makes it too hopeful.
         level: Level = "warning" if missing[-1] > selection.last - RECENT_SURVIVAL_YEARS else "note"
-        selection.notes.append(Note(f"{name} is missing in {list_years(missing)}, and is taken as 1 there.", level))
+        text = f"{name} is missing in {list_years(missing)}, and is taken as 1 there."
+        selection.notes.append(Note(text, level).of_kind("no_survival", name, missing))
     return Table.of(["year", "survival"], [(year, *known.get(year, (1.0, 0))) for year in years], table.source)
 
 

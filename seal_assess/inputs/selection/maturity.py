@@ -49,7 +49,7 @@ def _at_ages(selection: StockSelection, ogive: Table, ages: int) -> Table:
             f"Only ages 1 to {ages} of {name} are used, although it still changes after that. The plus group takes its "
             f"value at age {ages}, {kept:g}. To use more ages, raise `ages`."
         )
-        selection.notes.append(Note(text, "warning"))
+        selection.notes.append(Note(text, "warning").of_kind("ogive_cut", name, ages))
     return ogive.where(rows).with_column("age", np.arange(1, ages + 1))
 
 

@@ -16,7 +16,7 @@ from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import BaseSettings, SurveyedSettings
 from seal_assess.inputs.stock import Stock
 from seal_assess.inputs.tables import history
-from seal_assess.notes import Note
+from seal_assess.notes import Note, new_notes
 from seal_assess.observations.kind import Kind
 from seal_assess.observations.kinds import all_kinds
 from seal_assess.prose import joined
@@ -85,4 +85,4 @@ def select_data(settings: BaseSettings, stock: Stock, origins: Origins, swapped:
         each if isinstance(each, Note) else Note(each)
         for each in (*selection.notes, *_plausibility(stock, frozenset(wanted), series))
     )
-    return Data(**tables, notes=tuple(dict.fromkeys(notes)), left_out=tuple(dict.fromkeys(selection.left_out)))
+    return Data(**tables, notes=tuple(new_notes(notes)), left_out=tuple(dict.fromkeys(selection.left_out)))

@@ -52,12 +52,12 @@ def yearly_catches(plan: CatchPlan, years: Integers) -> tuple[Floats, Floats]:
 def plan_notes(key: str, plan: dict[int, Catch], first: int, last: int) -> Iterator[Note]:
     """What a catch by year does not do in the years that it is for."""
     if (start := min(plan)) > first:
-        yield Note(f"{key} starts in {start}, so there is no catch in {list_years(range(first, start))}.", "warning")
+        text = f"{key} starts in {start}, so there is no catch in {list_years(range(first, start))}."
+        yield Note(text, "warning").of_kind("late_plan", key, first, start)
     in_force = max((year for year in plan if year <= first), default=first)
     if unused := [year for year in plan if not in_force <= year <= last]:
-        yield Note(
-            f"{key} applies from {first} to {last}, so its entries of {list_years(unused)} are not used.", "warning"
-        )
+        text = f"{key} applies from {first} to {last}, so its entries of {list_years(unused)} are not used."
+        yield Note(text, "warning").of_kind("idle_plan", key, first, last, unused)
 
 
 def _forecast_drivers(value: Any) -> Any:

@@ -16,6 +16,7 @@ from seal_assess.reading.columns import (
     is_repeated,
     periods_in_header,
 )
+from seal_assess.reading.faults import row_fault
 from seal_assess.reading.formats.grids import Row
 from seal_assess.reading.header import Form
 from seal_assess.reading.labels import parse_period
@@ -67,7 +68,7 @@ def _period_of_row(sheet: Sheet, row: Row) -> tuple[int, int] | None:
         return ALL_YEARS
     period = parse_period(sheet.text(row, "period"))
     if period is None:
-        sheet.fault(row, f"the period is '{sheet.text(row, 'period')}'. Write it as 2009 or 1950-1990.")
+        sheet.fault(row, f"the period is '{sheet.text(row, 'period')}'. Write it as 2009 or 1950-1990.", kind="period")
     return period
 
 
@@ -79,7 +80,8 @@ def _whole_ogive(sheet: Sheet, period: tuple[int, int], ogive: dict[int, tuple[f
         sheet.note(f"{name} ends at {oldest_value:g} by age {max(ogive)}, and stays there.")
         ogive = dict.fromkeys(range(max(ogive), USUAL_AGES + 1), (oldest_value, line)) | ogive
     if absent := [str(age) for age in range(1, min(max(*ogive, 1), USUAL_AGES) + 1) if age not in ogive]:
-        sheet.faults.append(f"{sheet.label}, line {line}: {name} lacks age {', '.join(absent)}. Give each age from 1.")
+        text = f"{name} lacks age {', '.join(absent)}. Give each age from 1."
+        sheet.faults.append(row_fault(sheet.label, line, "absent_age", text))
         return []
     if 0 in ogive:
         lost = ogive[0][0] != 0

@@ -10,7 +10,7 @@ from seal_assess.reading.columns import (
     Rows,
     is_repeated,
 )
-from seal_assess.reading.faults import as_yaml, mapping_example
+from seal_assess.reading.faults import as_yaml, mapping_example, row_fault
 from seal_assess.reading.formats.grids import Row
 from seal_assess.reading.header import Form, Unmatched
 from seal_assess.reading.labels import parse_year
@@ -94,7 +94,8 @@ def every_year(sheet: Sheet, read: Callable[[Row], list[float]]) -> Rows:
             gap = (
                 f"year {before + 1:.0f} is" if after - before == 2 else f"years {before + 1:.0f} to {after - 1:.0f} are"
             )
-            sheet.faults.append(f"{sheet.label}, line {seen[after]}: {gap} missing. Give every year, with 0 for none.")
+            text = f"{gap} missing. Give every year, with 0 for none."
+            sheet.faults.append(row_fault(sheet.label, seen[after], "gap", text))
     if not sheet.rows:
         sheet.fault(sheet.header, "there are no catches. Give a row for every year, with 0 for no catch.")
     if len(seen) > limits.DATA_YEARS:

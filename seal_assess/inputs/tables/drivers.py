@@ -85,7 +85,9 @@ def _months_in_rows(sheet: Sheet, column: int) -> tuple[list[str], _Monthly]:
         year = sheet.year(row)
         month = _month(sheet.text(row, column))
         if month is None:
-            sheet.fault(row, f"the month is '{sheet.peek(row, column)[:20]}'. Give 1 to 12, or its English name.")
+            sheet.fault(
+                row, f"the month is '{sheet.peek(row, column)[:20]}'. Give 1 to 12, or its English name.", kind="month"
+            )
         elif not math.isnan(year) and not is_repeated(sheet, row, (year, month), seen, f"month {month}"):
             found.setdefault(year, {})[month] = [_value(sheet, row, each) for each in series.values()], row.line
     return list(series), found
@@ -151,7 +153,9 @@ def _by_month(sheet: Sheet, months: Months) -> tuple[list[str], Rows]:
         for values, line in season:
             # A mean would hide the code.
             for code in (value for value in values if _DECIMAL_CODE.fullmatch(f"{value:.15g}")):
-                sheet.fault_at(line, f"{code:g} looks like a code. List it as the table's `missing` in stock.yaml.")
+                sheet.fault_at(
+                    line, f"{code:g} looks like a code. List it as the table's `missing` in stock.yaml.", "code"
+                )
         if not (earlier and year == min(found)):
             partial += [int(year) for values in table if 0 < sum(map(math.isnan, values)) < len(values)]
         yearly = [math.nan if any(map(math.isnan, values)) else _TAKE[months.take](values) for values in table]

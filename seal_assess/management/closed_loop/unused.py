@@ -1,6 +1,6 @@
 """Warnings about settings that a closed loop does not use, or that probably do not mean what they say."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from seal_assess.advice.timing import first_catch_year
@@ -13,7 +13,7 @@ from seal_assess.management.closed_loop.design import design_of
 from seal_assess.management.simulation.operating import OperatingModel
 from seal_assess.management.simulation.schedule import interim_by_year, simulated_years
 from seal_assess.models.catalogue import model_notes
-from seal_assess.notes import Note
+from seal_assess.notes import Note, new_notes, warnings_among, with_holders
 from seal_assess.observations.kind import Kind
 from seal_assess.observations.kinds import all_kinds
 from seal_assess.observations.plans import Plan, lag_of
@@ -32,32 +32,39 @@ _LIKE_A_SHARE_OF_BIRTHS = 0.25  # Births have been seen to halve.
 _LIKE_A_PERCENTAGE = 5.0
 
 
-def _unused(keys: Collection[str], advice: str) -> Iterator[str]:
+def _warning(text: str, kind: str, *values: object) -> Note:
+    return Note(text, "warning").of_kind(kind, *values)
+
+
+def _unused(keys: Collection[str], advice: str) -> Iterator[Note]:
     if keys:
-        yield f"{joined(keys)} {'are' if len(keys) > 1 else 'is'} not used in the closed loop. {advice}"
+        text = f"{joined(keys)} {'are' if len(keys) > 1 else 'is'} not used in the closed loop. {advice}"
+        yield _warning(text, "unused", *keys, advice)
 
 
-def _factor(key: str, value: float, smallest: float = _LIKE_A_SHARE) -> Iterator[str]:
+def _factor(key: str, value: float, smallest: float = _LIKE_A_SHARE) -> Iterator[Note]:
     if 0 < value < smallest or value >= _LIKE_A_PERCENTAGE:
         meant = value if value < 1 else value / 100
-        yield (
+        text = (
             f"{key} is {value:g}. It is a factor, so the true value is multiplied by {value:g}. "
             f"For {meant:.0%} more, write {1 + meant:g}; for {meant:.0%} less, write {max(1 - meant, 0):g}."
         )
+        yield _warning(text, "factor", key, value)
 
 
-def _of_plan(key: str, plan: Plan, years: range) -> Iterator[str]:
+def _of_plan(key: str, plan: Plan, years: range) -> Iterator[Note]:
     yield from _factor(f"{key}.bias", getattr(plan, "bias", 1.0))
     if lag_of(plan) >= len(years):
-        yield f"{key}.lag is so long that no result is known within the simulated years."
+        yield _warning(f"{key}.lag is so long that no result is known within the simulated years.", "long_lag", key)
     if plan.years is not None and (plan.first or plan.every not in (None, Plan().every)):
-        yield f"{key} has a list of `years`, so its `every` and `first` are not used."
+        yield _warning(f"{key} has a list of `years`, so its `every` and `first` are not used.", "listed_years", key)
     listed = [plan.first] if plan.first and plan.years is None else plan.years or ()
     if outside := [year for year in listed if year not in years]:
-        yield f"{key}: nothing is observed in {list_years(outside)}, since {list_years(years)} are simulated."
+        text = f"{key}: nothing is observed in {list_years(outside)}, since {list_years(years)} are simulated."
+        yield _warning(text, "outside", key, outside)
 
 
-def _of_world(config: Config) -> Iterator[str]:
+def _of_world(config: Config) -> Iterator[Note]:
     """Of the keys that an operating model may change."""
     settings = config.require(AgeStructuredSettings, "A closed loop")
     years = simulated_years(config)
@@ -67,22 +74,25 @@ def _of_world(config: Config) -> Iterator[str]:
             yield from _of_plan(f"mse.{kind.plan_key()}", plan, years)
     yield from _factor("mse.implementation.factor", settings.mse.implementation.factor)
     if future.unreported >= 1:
-        yield (
+        text = (
             f"mse.future.unreported is {future.unreported:g}. It is a share, so {1 + future.unreported:g} times the "
             "catch is killed. For 20% on top of the catch, write 0.2."
         )
+        yield _warning(text, "unreported", future.unreported)
     if future.drivers == "resampled" and not settings.acting_drivers:
-        yield "mse.future.drivers is not used, since this model has no driver term."
+        yield _warning("mse.future.drivers is not used, since this model has no driver term.", "no_drivers")
     elif future.drivers == "resampled" and settings.forecast.drivers != "average":
-        yield "forecast.drivers does not act on the simulated stock, since mse.future.drivers is resampled."
+        text = "forecast.drivers does not act on the simulated stock, since mse.future.drivers is resampled."
+        yield _warning(text, "resampled")
     for change in future.changes:
         key = f"mse.future.changes: the factor on {change.rate}"
         yield from _factor(key, change.factor, _LIKE_A_SHARE_OF_BIRTHS if change.rate == "births" else _LIKE_A_SHARE)
         if change.first and change.first not in years:
             effect = "has no effect" if change.first > years.start else f"acts only from {years.start} on"
-            yield f"mse.future.changes: the change of {change.rate} from {change.first} {effect}."
+            text = f"mse.future.changes: the change of {change.rate} from {change.first} {effect}."
+            yield _warning(text, "change_outside", change)
     if settings.mse.truth == "estimate" and settings.sample != type(settings.sample)():
-        yield "The block `sample` is not used in the closed loop, since mse.truth is estimate."
+        yield _warning("The block `sample` is not used in the closed loop, since mse.truth is estimate.", "no_draws")
 
 
 def _uses(candidate: Procedure, kind: type[Kind]) -> bool:
@@ -91,7 +101,7 @@ def _uses(candidate: Procedure, kind: type[Kind]) -> bool:
     return candidate.settings.rule == "pup_index" and kind.name == "pup_surveys"
 
 
-def _plans_of_no_use(config: Config, candidates: Collection[Procedure]) -> Iterator[str]:
+def _plans_of_no_use(config: Config, candidates: Collection[Procedure]) -> Iterator[Note]:
     for kind in all_kinds():
         plan = getattr(mse_settings(config), kind.plan_key())
         if kind is PupSurveys and not len(config.data.pup_surveys):
@@ -106,12 +116,14 @@ def _plans_of_no_use(config: Config, candidates: Collection[Procedure]) -> Itera
         elif plan and (kind.block or plan != kind.plan()):
             # Surveys are predicted for later comparison, whatever the procedures use.
             if not (any(_uses(each, kind) for each in candidates) or (kind.is_survey and not kind.block)):
-                yield f"mse.{kind.plan_key()} is not used, since no procedure fits {kind.label}s."
+                text = f"mse.{kind.plan_key()} is not used, since no procedure fits {kind.label}s."
+                yield _warning(text, "not_fitted", kind.name)
             elif not config.data.observed[kind.name].can_be_sampled(plan):
-                yield f"mse.{kind.plan_key()} is not used, since there are too few real {kind.label}s to follow."
+                text = f"mse.{kind.plan_key()} is not used, since there are too few real {kind.label}s to follow."
+                yield _warning(text, "too_few", kind.name)
 
 
-def _of_config(config: Config, candidates: Collection[Procedure]) -> Iterator[str]:
+def _of_config(config: Config, candidates: Collection[Procedure]) -> Iterator[Note]:
     settings = config.require(AgeStructuredSettings, "A closed loop")
     years = simulated_years(config)
     if settings.forecast.catch:
@@ -130,14 +142,16 @@ def _of_config(config: Config, candidates: Collection[Procedure]) -> Iterator[st
         yield from _unused(["advice.method"], "An assessed procedure takes its probabilities from the fit.")
     interim = settings.advice.interim_catch
     if interim and not interim_by_year(config):
-        yield "advice.interim_catch is not used: there is no year between the data and advice.first_catch_year."
+        text = "advice.interim_catch is not used: there is no year between the data and advice.first_catch_year."
+        yield _warning(text, "no_interim")
     elif isinstance(interim, dict):
         yield from plan_notes("advice.interim_catch", interim, years.start, first_catch_year(config) - 1)
     if first_catch_year(config) not in years:
-        yield "advice.first_catch_year is after the last simulated year, so no quota is ever taken. Raise mse.years."
+        text = "advice.first_catch_year is after the last simulated year, so no quota is ever taken. Raise mse.years."
+        yield _warning(text, "no_quota")
 
 
-def _of_operating_model(config: Config, model: OperatingModel) -> Iterator[str]:
+def _of_operating_model(config: Config, model: OperatingModel) -> Iterator[Note]:
     changed = differences(config.resolved(), model.config.resolved())
     unused = [
         key
@@ -149,7 +163,7 @@ def _of_operating_model(config: Config, model: OperatingModel) -> Iterator[str]:
     yield from _unused(unused, "An operating model describes the stock. A procedure's `changes` describe its advice.")
 
 
-def _of_procedure(config: Config, candidate: Procedure, models: Mapping[str, OperatingModel]) -> Iterator[str]:
+def _of_procedure(config: Config, candidate: Procedure, models: Mapping[str, OperatingModel]) -> Iterator[Note]:
     settings = candidate.settings
     own_keys = [f"mse.{kind.plan_key()}" for kind in all_kinds()]
     changed = differences(config.resolved(), candidate.config.resolved())
@@ -167,58 +181,57 @@ def _of_procedure(config: Config, candidate: Procedure, models: Mapping[str, Ope
         "The rest of `mse` belongs to the operating models.",
     )
     if timing := [key for key in changed if is_within(key, ("advice.first_catch_year", "advice.interim_catch"))]:
-        yield f"{joined(timing)} changes only this procedure's forecast, and not the loop's catches."
+        text = f"{joined(timing)} changes only this procedure's forecast, and not the loop's catches."
+        yield _warning(text, "timing", timing)
     if "advice.pup_share" in settings.changes and settings.pup_share is not None:
-        yield "advice.pup_share under `changes` is not used, since the procedure has its own pup_share."
+        text = "advice.pup_share under `changes` is not used, since the procedure has its own pup_share."
+        yield _warning(text, "own_share")
     if settings.rule == "constant":
         idle = [key for key in ("review", "max_change") if getattr(settings, key) is not None]
         yield from _unused(idle, "A constant catch never changes.")
     if settings.max_change and settings.max_change >= 1:
-        yield f"max_change is {settings.max_change:g}, a rise of {settings.max_change:.0%}. For 20%, write 0.2."
+        text = f"max_change is {settings.max_change:g}, a rise of {settings.max_change:.0%}. For 20%, write 0.2."
+        yield _warning(text, "max_change", settings.max_change)
     if settings.rule == "pup_index" and settings.full_above >= _LIKE_A_PERCENTAGE:
-        yield f"full_above is {settings.full_above:g}. It is a share of the reference, so for 70% write 0.7."
+        text = f"full_above is {settings.full_above:g}. It is a share of the reference, so for 70% write 0.7."
+        yield _warning(text, "full_above", settings.full_above)
     if settings.replicates and settings.replicates > mse_settings(config).replicates:
-        yield f"replicates is above mse.replicates, so only {mse_settings(config).replicates:,} are run."
+        text = f"replicates is above mse.replicates, so only {mse_settings(config).replicates:,} are run."
+        yield _warning(text, "replicates")
     for kind in all_kinds():
         key = kind.plan_key()
         if (own := getattr(settings, key)) is None:
             continue
         if not _uses(candidate, kind):
-            yield f"{key} is not used, since this procedure does not use {kind.label}s."
+            yield _warning(f"{key} is not used, since this procedure does not use {kind.label}s.", "not_used", key)
         elif kind.is_survey and not len(candidate.config.data.observed[kind.name]):
-            yield f"{key} is not used, since the stock has no such observations."
+            yield _warning(f"{key} is not used, since the stock has no such observations.", "not_observed", key)
         yield from _of_plan(
             key, design_of(config, config, candidate).schedule.plans[kind.name], simulated_years(config)
         )
         for name, model in models.items():
             of_model = differences(config.resolved()["mse"][key] or {}, model.config.resolved()["mse"][key] or {})
             if both := [field for field in own if field in of_model]:
-                yield f"its {key}.{both[0]} replaces that of the operating model {name}."
+                text = f"its {key}.{both[0]} replaces that of the operating model {name}."
+                yield _warning(text, "replaced", key, both[0], name)
 
 
 def loop_notes(config: Config, models: Mapping[str, OperatingModel], candidates: Mapping[str, Procedure]) -> list[Note]:
     """Those of the config, and then what each operating model and each procedure adds to them."""
 
     def of_world(each: Config) -> list[Note]:
-        warnings = (*_of_world(each), *_plans_of_no_use(each, candidates.values()))
-        return [*each.data.notes, *model_notes(each), *(Note(text, "warning") for text in warnings)]
+        return [*each.data.notes, *model_notes(each), *_of_world(each), *_plans_of_no_use(each, candidates.values())]
 
-    shared = [*of_world(config), *(Note(text, "warning") for text in _of_config(config, candidates.values()))]
-    added: dict[Note, list[str]] = {}
+    shared = new_notes((*of_world(config), *_of_config(config, candidates.values())))
 
-    def add(path: Sequence[str], changes: Mapping[str, Any], notes: Iterable[Note]) -> None:
-        for note in notes:
-            if note.level == "warning" and note not in shared and not is_inherited(note, changes):
-                added.setdefault(note, []).append(".".join(path))
+    def added(changes: Mapping[str, Any], *notes: Note) -> list[Note]:
+        return [note for note in new_notes(warnings_among(notes), shared) if not is_inherited(note, changes)]
 
-    for model in models.values():
-        own = (Note(text, "warning") for text in _of_operating_model(config, model))
-        add(model.path, model.changes, (*of_world(model.config), *own))
-    for name, candidate in candidates.items():
-        own = (Note(text, "warning") for text in _of_procedure(config, candidate, models))
-        notes = (*candidate.config.data.notes, *model_notes(candidate.config), *own)
-        add(("mse", "procedures", name), candidate.settings.changes, notes)
-    return [
-        *dict.fromkeys(shared),
-        *(Note(f"{joined(dict.fromkeys(places))}: {note}", "warning") for note, places in added.items()),
-    ]
+    by_place = {
+        ".".join(model.path): added(model.changes, *of_world(model.config), *_of_operating_model(config, model))
+        for model in models.values()
+    }
+    for name, each in candidates.items():
+        notes = (*each.config.data.notes, *model_notes(each.config), *_of_procedure(config, each, models))
+        by_place[f"mse.procedures.{name}"] = added(each.settings.changes, *notes)
+    return [*shared, *(Note(f"{joined(places)}: {note}", "warning") for note, places in with_holders(by_place))]

@@ -30,7 +30,7 @@ def _from_year_notes(settings: AgeStructuredSettings, data: Data) -> Iterator[No
         yield Note(
             f"forecast.from_year is {year}, so the forecast's fecundity {what}. Remove the key if that is not meant.",
             "warning",
-        )
+        ).of_kind("from_year", year, effects)
 
 
 def _prior_warnings(settings: AgeStructuredSettings, names: list[str]) -> Iterator[Note]:
@@ -47,7 +47,7 @@ def _prior_warnings(settings: AgeStructuredSettings, names: list[str]) -> Iterat
                 f"The prior on {name} has a mean of {prior.mean:g}, outside its bounds of {family.lower:g} to "
                 f"{family.upper:g}. Was it written as a log or a logit? Priors are on the natural scale.",
                 "warning",
-            )
+            ).of_kind("prior_mean", name, prior.mean)
 
 
 def _size_warnings(settings: AgeStructuredSettings, data: Data) -> Iterator[Note]:
@@ -66,7 +66,7 @@ def _size_warnings(settings: AgeStructuredSettings, data: Data) -> Iterator[Note
             f"survey of {year} points to roughly {two_digits(total)} seals. Give a prior such as "
             f"`priors: {{N_init: {{mean: {size}, sd: {size}}}}}`.",
             "warning",
-        )
+        ).of_kind("default_prior", year, total, size)
 
 
 def _unused_lags(settings: AgeStructuredSettings) -> Iterator[Note]:
@@ -76,7 +76,7 @@ def _unused_lags(settings: AgeStructuredSettings) -> Iterator[Note]:
         # One number for all the rates fills in the lag of each.
         if unused := [f"drivers.{key}.lag.{rate}" for rate in RATES if lags[rate] not in {0, *in_use}]:
             yield unused_setting(
-                f"{joined(unused)} is not used, since that driver acts only on {joined(rates)}.", *unused
+                f"{joined(unused)} is not used, since that driver acts only on {joined(rates)}.", *unused, because=rates
             )
 
 
@@ -89,23 +89,27 @@ def _unused_settings(settings: AgeStructuredSettings, names: list[str]) -> Itera
             yield unused_setting(text, *(f"{key}.{name}" for name in unused))
     if settings.drivers.roles and not settings.submodel.driven:
         text = f"{settings.model} has no driver term, so the resource and the competitor under `drivers` are not used."
-        yield unused_setting(text, "drivers.resource", "drivers.competitor")
+        yield unused_setting(text, "drivers.resource", "drivers.competitor", because=settings.model)
     if settings.scale_se and "kappa" not in names:
         text = f"No observation in this fit has the method '{settings.scale_se}', so there is no kappa."
-        yield unused_setting(f"{text} `scale_se` is not used.", "scale_se")
+        yield unused_setting(f"{text} `scale_se` is not used.", "scale_se", because=settings.scale_se)
     if settings.estimates_maturity and settings.ogive:
         yield unused_setting("Maturity is estimated, so `ogive` is not used.", "ogive")
     if settings.ar_start and "sigma" not in known:
-        yield unused_setting(f"{settings.model} has no AR(1) term, so `ar_start` is not used.", "ar_start")
+        yield unused_setting(
+            f"{settings.model} has no AR(1) term, so `ar_start` is not used.", "ar_start", because=settings.model
+        )
     if settings.forecast.drivers != "average" and not settings.acting_drivers:
         text = f"{settings.model} has no driver term, so `forecast.drivers` is not used."
-        yield unused_setting(text, "forecast.drivers")
+        yield unused_setting(text, "forecast.drivers", because=settings.model)
     if settings.submodel.F and settings.forecast.from_year:
         text = f"{settings.model} estimates fecundity, so `forecast.from_year` is not used."
-        yield unused_setting(text, "forecast.from_year")
+        yield unused_setting(text, "forecast.from_year", because=settings.model)
     if not settings.submodel.A and getattr(getattr(settings, PregnancyCounts.name), "stage", None) == "early":
         key = f"{PregnancyCounts.name}.stage"
-        yield unused_setting(f"{settings.model} has no abortion, so `{key}` makes no difference.", key)
+        yield unused_setting(
+            f"{settings.model} has no abortion, so `{key}` makes no difference.", key, because=settings.model
+        )
     yield from _unused_lags(settings)
 
 

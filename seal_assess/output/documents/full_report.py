@@ -1,6 +1,6 @@
 """The full report of an assessment, as a chapter for the working group."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
 from seal_assess.advice.checks.meanings import meaning_of
 from seal_assess.advice.result import Advice
@@ -69,15 +69,11 @@ _STUDIES = {
 }
 
 
-def _without_columns(listing: Listing, headings: Collection[str]) -> Listing:
-    return listing.with_columns([place for place, heading in enumerate(listing.headings) if heading not in headings])
-
-
-def _with_text_below(listing: Listing, heading: str) -> Listing:
+def _with_text_below(listing: Listing, column: str) -> Listing:
     """The texts of this column are too long for it, so they become numbered notes."""
-    if heading not in listing.headings:
+    if column not in listing.names:
         return listing
-    place = listing.headings.index(heading)
+    place = listing.names.index(column)
     numbers = {text: i for i, text in enumerate(dict.fromkeys(row[place] for row in listing.rows if row[place]), 1)}
     rows = [[*row[:place], row[place] and f"note {numbers[row[place]]}", *row[place + 1 :]] for row in listing.rows]
     notes = (f"Note {i}: {as_sentence(text)}" for text, i in numbers.items())
@@ -121,7 +117,7 @@ def _data_and_model(report: Document, assessment: Assessment) -> None:
     advice = assessment.advice
     config = advice.own_config
     report.heading("Data")
-    listing = _without_columns(data_listing(config), ["columns"])
+    listing = data_listing(config, with_columns=False)
     report.table(listing, "The data in use. The tables themselves are at the end of this report.")
     report.figure("inputs", "The catches, any drivers, and the proportion mature at each age.")
     report.heading("Sources", 2)
@@ -263,7 +259,7 @@ def _ensemble(report: Document, assessment: Assessment) -> None:
         report.add(status_text(advice))
         report.bullets(study.findings)
         add_options(report, advice)
-    report.table(_with_text_below(member_listing(advice, in_words=True), "failed checks"))
+    report.table(_with_text_below(member_listing(advice, in_words=True), "failed_checks"))
     report.table(decision_listing(study))
     report.figure("ensemble", "The members and their mixture.")
     report.figure("ensemble_decisions", "What each member's catch would do if each member were true.")

@@ -48,6 +48,7 @@ def data_document(config: Config) -> dict[str, dict[str, list[Any]]]:
 
 def check_records(checks: Iterable[Check]) -> list[Cells]:
     return [
-        {"name": check.name, "passed": bool(check.passed), "status": check.status, "message": check.message}
+        {"name": check.name, "passed": bool(check.passed)}
+        | {key: getattr(check, key) for key in ("status", "message", "value", "limit")}
         for check in checks
     ]

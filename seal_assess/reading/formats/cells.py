@@ -62,17 +62,24 @@ def is_date_or_range(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(_DATE_OR_RANGE.fullmatch(cell)) and not looks_numeric(cell)
 
 
-def _why_no_number(cell: str) -> str:
+class CellError(ValueError):
+    def __init__(self, kind: str, message: str) -> None:
+        super().__init__(message)
+        self.kind = kind
+
+
+def _no_number(cell: str) -> CellError:
+    shown = f"'{cell[:40]}'"
     if cell == NO_VALUE:
-        return (
-            "holds a formula with no stored value. Open the workbook in a spreadsheet program, recalculate it, and "
-            "save it."
-        )
+        remedy = "Open the workbook in a spreadsheet program, recalculate it, and save it."
+        return CellError("formula", f"holds a formula with no stored value. {remedy}")
     if is_error(cell):
-        return f"'{cell[:40]}' is a spreadsheet's error, and not a number. Correct the formula, or paste the values."
+        remedy = "Correct the formula, or paste the values."
+        return CellError("error", f"{shown} is a spreadsheet's error, and not a number. {remedy}")
     if _FOOTNOTE.search(cell):
-        return f"'{cell[:40]}' is not a number: it has a footnote mark. Move the mark to a column of remarks."
-    return f"'{cell[:40]}' is not a number. Write digits only."
+        remedy = "Move the mark to a column of remarks."
+        return CellError("footnote", f"{shown} is not a number: it has a footnote mark. {remedy}")
+    return CellError("text", f"{shown} is not a number. Write digits only.")
 
 
 def decimal_mark(cells: Iterable[Cell]) -> str | None:
@@ -100,16 +107,17 @@ def parse_number(cell: Cell, mark: str | None, *, stated: bool = False, counts: 
         written = either[1]
         unproven = mark is None and (written == "," or counts)
         if not stated and not cell.endswith("%") and (unproven or (counts and written == mark == ",")):
-            raise ValueError(
+            raise CellError(
+                "ambiguous",
                 f"'{cell}' could be {text.replace(written, '')} or {text.replace(',', '.')}. Write it without a "
-                "thousands mark, or give this table's `decimal` mark in stock.yaml."
+                "thousands mark, or give this table's `decimal` mark in stock.yaml.",
             )
         if mark not in (None, written):
             text = text.replace(written, "")
     elif not _PLAIN.fullmatch(text):
         point = next((point for point, pattern in _GROUPED.items() if pattern.fullmatch(text)), None)
         if point is None:
-            raise ValueError(_why_no_number(cell))
+            raise _no_number(cell)
         text = text.replace("," if point == "." else ".", "")
     text = text.replace(",", ".")
     if cell.endswith("%"):
