@@ -17,7 +17,7 @@ from seal_assess.reading.formats.cells import Cell
 from seal_assess.reading.formats.grids import Grid, row_of, too_large
 
 if TYPE_CHECKING:
-    from python_calamine import CalamineSheet
+    from python_calamine import CalamineWorkbook
 
 _Ranges = list[tuple[tuple[int, int], tuple[int, int]]]
 _ZIP = b"PK\x03\x04"
@@ -73,7 +73,15 @@ def _merged(rows: dict[int, list[Cell]], ranges: _Ranges, path: Path) -> dict[tu
     return parts
 
 
-def _grid(sheet: "CalamineSheet", marked: marks.Marks, hidden: bool, path: Path) -> Grid:
+def _grid(workbook: "CalamineWorkbook", name: str, marked: marks.Marks, hidden: bool, path: Path) -> Grid:
+    from python_calamine import MergedCellsNotSupported
+
+    try:
+        sheet = workbook.get_sheet_by_name(name, load_merged_cells=True)
+        ranges = sheet.merged_cell_ranges or []
+    except MergedCellsNotSupported:  # As in an .ods file.
+        sheet = workbook.get_sheet_by_name(name, load_merged_cells=False)
+        ranges = []
     rows: dict[int, list[Cell]] = {
         number: [
             float(each) if isinstance(each, int | float) and not isinstance(each, bool) else str(each) for each in row
@@ -85,7 +93,7 @@ def _grid(sheet: "CalamineSheet", marked: marks.Marks, hidden: bool, path: Path)
         cells += [""] * (place + 1 - len(cells))
         cells[place] = cell
     found = (row_of(number + 1, cells) for number, cells in sorted(rows.items()))
-    merged = _merged(rows, sheet.merged_cell_ranges or [], path)
+    merged = _merged(rows, ranges, path)
     doubts = {(number + 1, place): why for (number, place), why in marked.doubts.items()}
     return Grid([row for row in found if row], sheet=sheet.name, hidden=hidden, merged=merged, doubts=doubts)
 
@@ -117,7 +125,7 @@ def workbook_grids(content: bytes, path: Path) -> list[Grid]:
             if own.too_large:
                 grids.append(Grid([], sheet=sheet.name, hidden=hidden, unread=True))
             else:
-                grids.append(_grid(workbook.get_sheet_by_name(sheet.name), own, hidden, path))
+                grids.append(_grid(workbook, sheet.name, own, hidden, path))
         return grids
 
 
