@@ -1,6 +1,7 @@
 """Assess harp and hooded seal stocks.
 
 The names in `__all__` are the public interface. The modules below this one are private, and may change.
+The examples run after `import seal_assess`, in a folder that `init` has made.
 """
 
 from importlib import import_module
@@ -41,37 +42,19 @@ if TYPE_CHECKING:
     from seal_assess.studies.sweep import sweep
 
 # A name is imported when it is first used, so that `--help` does not wait for numba.
-_HOMES = {
-    "advice.result": ("Advice",),
-    "errors": ("FitError", "InputError", "SealAssessError"),
-    "inference.fitting.fit": ("Fit", "fit"),
-    "inference.sampling.posterior": ("Posterior", "sample"),
-    "inputs.config": ("Config", "config_schema", "load_config"),
-    "output.report": ("report",),
-    "output.save": ("save",),
-    "output.files.starters": ("import_wgharp", "init"),
-    "management.applied.apply": ("apply_procedure",),
-    "studies.cohorts": ("explore_ages",),
-    "studies.stored.comparison": ("compare",),
-    "studies.ensemble": ("ensemble",),
-    "studies.laplace": ("check_laplace",),
-    "studies.stored.overlay": ("overlay",),
-    "studies.hindcast": ("hindcast",),
-    "studies.jitter": ("jitter",),
-    "studies.leave_one_out": ("leave_one_out",),
-    "advice.advise": ("advise",),
-    "inference.checks.prior_dependence": ("check_fit",),
-    "management.closed_loop.evaluation": ("mse",),
-    "studies.priors": ("prior_sensitivity",),
-    "studies.profile": ("profile",),
-    "studies.residuals": ("residuals",),
-    "studies.retrospective": ("retrospective",),
-    "studies.runner": ("Runner",),
-    "studies.self_test": ("self_test",),
-    "studies.sensitivity": ("sensitivity",),
-    "studies.study": ("Study",),
-    "studies.sweep": ("sweep",),
-}
+_HOMES = (
+    "advice.advise.advise", "advice.result.Advice", "errors.FitError", "errors.InputError", "errors.SealAssessError",
+    "inference.checks.prior_dependence.check_fit", "inference.fitting.fit.Fit", "inference.fitting.fit.fit",
+    "inference.sampling.posterior.Posterior", "inference.sampling.posterior.sample", "inputs.config.Config",
+    "inputs.config.config_schema", "inputs.config.load_config", "management.applied.apply.apply_procedure",
+    "management.closed_loop.evaluation.mse", "output.files.starters.import_wgharp", "output.files.starters.init",
+    "output.report.report", "output.save.save", "studies.cohorts.explore_ages", "studies.ensemble.ensemble",
+    "studies.hindcast.hindcast", "studies.jitter.jitter", "studies.laplace.check_laplace",
+    "studies.leave_one_out.leave_one_out", "studies.priors.prior_sensitivity", "studies.profile.profile",
+    "studies.residuals.residuals", "studies.retrospective.retrospective", "studies.runner.Runner",
+    "studies.self_test.self_test", "studies.sensitivity.sensitivity", "studies.stored.comparison.compare",
+    "studies.stored.overlay.overlay", "studies.study.Study", "studies.sweep.sweep",
+)  # fmt: skip
 
 __all__ = [
     "Advice", "Config", "Fit", "FitError", "InputError", "Posterior", "Runner", "SealAssessError", "Study",
@@ -86,8 +69,8 @@ _Result.notebook = lambda: import_module(f"{__name__}.output.notebook")
 
 
 def __getattr__(name: str) -> Any:
-    for module, names in _HOMES.items():
-        if name in names:
+    for module, _, known in (home.rpartition(".") for home in _HOMES):
+        if name == known:
             return getattr(import_module(f"{__name__}.{module}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

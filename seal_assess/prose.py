@@ -5,9 +5,6 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 
 def about(value: float, error: float | None) -> str:
@@ -80,11 +77,12 @@ def some_of(items: Iterable[object], most: int = 8) -> str:
     return joined([*names[:most], f"{more:,} more"] if more > 1 else names)
 
 
-def list_years(years: Any) -> str:
+def list_years(years: Iterable[int]) -> str:
     """Years as ranges, such as 1945-1979, 2019."""
-    ordered = np.unique(years)
-    runs = np.split(ordered, np.flatnonzero(np.diff(ordered) > 1) + 1)
-    return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs if len(run))
+    present = set(years)
+    firsts = sorted(year for year in present if year - 1 not in present)
+    lasts = sorted(year for year in present if year + 1 not in present)
+    return ", ".join(str(a) if a == b else f"{a}-{b}" for a, b in zip(firsts, lasts, strict=True))
 
 
 def years_text(count: int) -> str:

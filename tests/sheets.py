@@ -2,9 +2,8 @@
 
 from seal_assess.advice.yearly import yearly_stock
 from seal_assess.inference.sampling.chains import Resources
-from seal_assess.management.assessment import Assessment
+from seal_assess.management.assessment import Assessment, ReportRequest
 from seal_assess.management.changes.since import changes_since
-from seal_assess.observations.count_cells import Wanted
 from seal_assess.output.documents import elements
 from seal_assess.output.documents.advice_sheet import advice_sheet
 from seal_assess.output.files.formats import json_bytes
@@ -13,7 +12,7 @@ from seal_assess.output.report import read_previous
 
 
 def assessment_of(advice, changes=None):
-    return Assessment(Wanted(1, None), advice.fit, advice, {}, {}, *yearly_stock(advice), changes)
+    return Assessment(ReportRequest(1, None), advice.fit, advice, {}, {}, *yearly_stock(advice), changes)
 
 
 def sheet_of(advice, changes=None):

@@ -15,8 +15,7 @@ from helpers import NO_ALTERNATIVES, ROOT, checks, cli, edit, own_stock, read_js
 import seal_assess
 from seal_assess.inference.checks.check import Check
 from seal_assess.management.applied import conditions
-from seal_assess.management.closed_loop.design import design_of
-from seal_assess.management.closed_loop.replicates import run
+from seal_assess.management.closed_loop.replicates import design_of, run
 from seal_assess.management.closed_loop.trials import Trials
 from seal_assess.management.simulation.observing import Configs, ObservationModel
 from seal_assess.management.simulation.operating import operating_models

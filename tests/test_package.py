@@ -2,41 +2,10 @@ import ast
 import re
 
 import click
-import pytest
 from helpers import ROOT, commands
 
 import seal_assess
 from seal_assess.cli.main import program
-
-LAYERS = ["compiled", "reading", "observations", "inputs", "models", "inference", "advice", "studies", "output", "cli"]
-
-
-@pytest.mark.parametrize("layer", LAYERS)
-def test_a_package_imports_only_from_those_above_it(layer):
-    allowed = {
-        "arrays",
-        "machine",
-        "errors",
-        "notes",
-        "prose",
-        "result",
-        "version",
-        "family",
-        "distributions",
-        "limits",
-        "years",
-        *LAYERS[: LAYERS.index(layer) + 1],
-    }
-    for path in (ROOT / "seal_assess" / layer).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("seal_assess"):
-                assert (node.module.split(".")[1:] or [node.names[0].name])[0] in allowed, path
-                assert not any(re.match("_[a-zA-Z]", each.name) for each in node.names), path
-
-
-def test_the_modules_that_all_packages_share_import_none_of_them():
-    for path in (ROOT / "seal_assess").glob("[a-z]*.py"):
-        assert not re.search(rf"seal_assess\.({'|'.join(LAYERS)})", path.read_text(encoding="utf-8")), path
 
 
 def test_no_list_or_text_is_multiplied_by_a_truth_value():

@@ -258,7 +258,7 @@ def test_each_platform_gets_a_numba_that_has_a_wheel(system, processor, newest):
 
 
 def test_limits_on_blas_threads_may_overlap_and_the_users_setting_returns():
-    from seal_assess.compiled.threads import controller, one_blas_thread
+    from seal_assess.compiled.blas import controller, one_blas_thread
 
     def threads():
         return {each.num_threads for each in controller(True).lib_controllers}

@@ -13,7 +13,7 @@ from helpers import QUICK, ROOT, cli, config, edit, fit_with, fitted, own_stock,
 
 import seal_assess
 from seal_assess.cli.progress import Remaining
-from seal_assess.observations.count_cells import Wanted
+from seal_assess.management.assessment import ReportRequest
 from seal_assess.output.documents.elements import Document
 from seal_assess.output.files.rerun import rerun_of
 from seal_assess.output.listings import Listing
@@ -190,7 +190,7 @@ def test_rerun_keeps_what_each_member_means(tmp_path):
         "leslie": {"model": "leslie", "priors": None, "forecast": None, "start": None},
     }
     fit = fit_with("westice_harp_2019", {"ensemble.members": members})
-    for name, content in rerun_of(fit, Wanted(1, None)).files.items():
+    for name, content in rerun_of(fit, ReportRequest(1, None)).files.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_bytes(content)
     again = seal_assess.load_config(tmp_path / "rerun/config.yaml")

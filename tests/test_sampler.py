@@ -193,13 +193,14 @@ def runs(monkeypatch):
 def test_a_repeated_command_reuses_its_draws_and_gives_the_same(tmp_path, runs):
     arguments = QUICK, "--no-plots", "--out", "out"
     cli("advice", *arguments)
-    first = snapshot(tmp_path / "out")
+    first = snapshot(tmp_path / "out"), len(runs)
+    assert first[1] >= 4  # The config's own, and three alternatives, which may each need a second try.
     assert "advice_draws.nc are used again" in cli("advice", *arguments).stderr
-    assert (snapshot(tmp_path / "out"), len(runs)) == (first, 4)
+    assert (snapshot(tmp_path / "out"), len(runs)) == first
 
     cli("advice", *arguments, "--set", "advice.horizon=10")
     cli("sample", *arguments)
-    assert len(runs) == 4  # The config's own, and three alternatives.
+    assert len(runs) == first[1]
 
 
 @pytest.mark.parametrize("change", ["seed", "prior", "tuning", "catch", "damage", "truncation"])

@@ -46,10 +46,9 @@ def _growth_warnings(assumed: float, fitted: Estimate | None) -> list[Note]:
         return []
     text = (
         f"PBR takes r_max as {assumed:g} for the highest growth rate, but the model gives {fitted.estimate:.3f}. PBR "
-        "may "
-        "be too high for this stock."
+        "may be too high for this stock."
     )
-    return [result_warning(text, "Consider a lower advice.r_max.")]
+    return [result_warning(text, "Consider a lower advice.r_max.").of_kind("r_max", assumed, round(fitted.estimate, 3))]
 
 
 def _with_recent_drivers(advice: Advice, result: Fit | Posterior) -> Advice:
@@ -84,7 +83,7 @@ def _with_wider_prior(advice: Advice, fit: Fit | None) -> Advice:
         return advice
     if advice_settings(advice.config).n_max == "K" and wider.derived.get("K") is None:
         text = "Under a ten times wider prior on N_init there is no K, so that prior gives no reference points."
-        return replace(advice, notes=(*advice.notes, Note(text, "warning")))
+        return replace(advice, notes=(*advice.notes, Note(text, "warning").of_kind("wider_without_k")))
     return replace(advice, wider_prior=advise_fit(wider))
 
 
@@ -153,9 +152,24 @@ def with_alternatives(advice: Advice, result: Fit | Posterior, planner: Planner,
 
 
 def advise(result: Fit | Posterior, *, alternatives: bool = False, jobs: int | None = None) -> Advice:
-    """Catch options and the control rule's advice. Raises FitError for a result that has not converged.
+    """Give the status of the stock, the catch options and the advised catch.
 
-    With `alternatives`, the advice is repeated under other priors and assumptions, on `jobs` cores or on all.
+    Args:
+        result: A `Posterior`, or a `Fit`, whose probabilities are approximate.
+        alternatives: Whether to repeat the advice under other priors and assumptions, as the command does.
+        jobs: The number of cores to use. By default, all of them.
+
+    Returns:
+        An `Advice`.
+
+    Raises:
+        FitError: If the result has not converged.
+
+    Example:
+        >>> fit = seal_assess.fit(seal_assess.load_config("configs/westice_hooded_2019.yaml"))
+        >>> advice = seal_assess.advise(fit)
+        >>> advice.advised.rule, advice.advised.total
+        ('below_n_lim', 0.0)
     """
     resources = Resources(workers_for(jobs))
     check_counts(jobs=resources.workers)

@@ -53,6 +53,24 @@ class AppliedProcedure(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Advice(Result):
+    """The result of `advise` and `apply_procedure`, and the advice of an ensemble.
+
+    Attributes:
+        advised: The catch: its `rule`, `option`, `total` and `reason`.
+        supported: Whether that figure may be quoted as advice.
+        by_rule: The control rule's own catch, where something else sets the quota.
+        stock: The total in the last data year. `relative` is that over `n_max`.
+        reference_points: `n_max`, `n_70`, `n_50` and `n_lim`. `probabilities` has the chance of being above each.
+        options: The catch options by name. One with no solution is None, and `unmet` says why.
+        checks: As those of a `Fit`. `verdict` sums them up.
+        alternatives: The same advice under other priors and assumptions.
+
+    Example:
+        >>> fit = seal_assess.fit(seal_assess.load_config("configs/westice_hooded_2019.yaml"))
+        >>> seal_assess.advise(fit).options["equilibrium"] is None
+        True
+    """
+
     config: Config  # For an ensemble it gives the years and the rule, which the members share.
     method: str  # "posterior" or "fit".
     year: int

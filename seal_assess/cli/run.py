@@ -15,7 +15,7 @@ from seal_assess.advice.advise import advice_from
 from seal_assess.advice.estimation import Estimation, with_method
 from seal_assess.advice.result import Advice
 from seal_assess.cli.progress import progress
-from seal_assess.compiled.startup import skip_blas_probe
+from seal_assess.compiled.blas import skip_blas_probe
 from seal_assess.errors import FitError, SealAssessError
 from seal_assess.inference.checks.check import Check, check_named, failed_among
 from seal_assess.inference.checks.prior_dependence import check_fit

@@ -10,8 +10,8 @@ from numba import types
 from numba.extending import get_cython_function_address, intrinsic
 
 from seal_assess.arrays import Floats, Integers
+from seal_assess.compiled.blas import one_blas_thread
 from seal_assess.compiled.compiling import piece
-from seal_assess.compiled.threads import one_blas_thread
 
 LARGE = 140  # Rows.
 # In the words that `routines` gives: two addresses, and then the arguments, which Fortran takes by reference.

@@ -69,7 +69,7 @@ def life_span_warnings(ages: int, values: Mapping[str, float]) -> Iterator[Note]
             f"The model has too few ages to show senescence. It pools all seals from age {ages} on, and senescence "
             f"adds 0.1 to mortality only at age {onset:.1f}.",
             "Raise `ages`.",
-        )
+        ).of_kind("few_ages", ages, round(onset, 1))
 
 
 NO_CAPACITY = "the stock either cannot grow, or density dependence never stops its growth"

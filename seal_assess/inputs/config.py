@@ -12,7 +12,6 @@ from typing import Any, Self, TypeVar
 
 from seal_assess import limits
 from seal_assess.errors import Fault, InputError, suggest
-from seal_assess.inputs.bundled import bundled_stocks
 from seal_assess.inputs.selection.data import Data
 from seal_assess.inputs.selection.missing import missing_tables
 from seal_assess.inputs.selection.select import select_data, tables_wanted
@@ -22,7 +21,7 @@ from seal_assess.inputs.settings.codes import RATES
 from seal_assess.inputs.settings.harp_1977 import GuelphSettings, LettBenjaminsenSettings
 from seal_assess.inputs.settings.leslie import LeslieSettings
 from seal_assess.inputs.stock import Stock, UnreadableStock, load_stock
-from seal_assess.inputs.stock_files import WORKBOOKS
+from seal_assess.inputs.stock_files import WORKBOOKS, bundled_stocks
 from seal_assess.machine import check_length
 from seal_assess.notes import Note
 from seal_assess.observations.kinds import all_kinds
@@ -42,7 +41,17 @@ NAMED_MODELS: dict[str, type[BaseSettings]] = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Config:
-    """Made by `load_config`. It holds its data, so it can be sent to a machine that has none of the files."""
+    """A config with its data, from `load_config`. It can be sent to a machine that has none of the files.
+
+    Attributes:
+        name: The file's name, without its suffix.
+        path: The file.
+
+    Example:
+        >>> config = seal_assess.load_config("configs/westice_harp_2019.yaml")
+        >>> config.with_changes({"last_year": 2015}).name
+        'westice_harp_2019'
+    """
 
     path: Path
     settings: BaseSettings
@@ -260,7 +269,23 @@ def rebuilt(
 
 
 def load_config(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Config:
-    """Read and check a config and its stock. `changes` maps key paths to values, as `--set` does."""
+    """Read and check a config and its stock.
+
+    Args:
+        path: The YAML file.
+        changes: New values by key path, as `--set` gives them.
+
+    Returns:
+        A `Config`, which holds the settings and the data.
+
+    Raises:
+        InputError: With every fault that was found.
+
+    Example:
+        >>> config = seal_assess.load_config("configs/westice_harp.yaml", {"last_year": 2015})
+        >>> config.name
+        'westice_harp'
+    """
     path = Path(path)
     content = read_bytes(path, limits.CONFIG_BYTES)
     written, origins = parse_mapping(content, path)
@@ -275,7 +300,15 @@ def load_config(path: str | os.PathLike[str], changes: Mapping[str, Any] | None 
 
 
 def config_schema() -> dict[str, Any]:
-    """A JSON Schema of configs, for editors."""
+    """Describe the keys of a config, for editors.
+
+    Returns:
+        A JSON Schema, as a dictionary.
+
+    Example:
+        >>> "anyOf" in seal_assess.config_schema()
+        True
+    """
     from pydantic.json_schema import models_json_schema
 
     kinds: list[type[BaseSettings]] = [AgeStructuredSettings, *NAMED_MODELS.values()]

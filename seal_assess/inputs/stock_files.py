@@ -1,4 +1,4 @@
-"""Which file of a stock's folder is which table, and what is left over."""
+"""Which file of a stock's folder is which table, what is left over, and where the examples are."""
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -124,3 +124,13 @@ def leftover_notes(
             yield Note(f"{path.name} is in the stock's folder, but is not used.{meant} {suggestion}", "warning")
     if harmless:
         yield Note(f"Also in the stock's folder, and not used: {some_of(harmless)}.")
+
+
+def bundled_folder() -> Path:
+    """The folder that holds `configs` and `stocks`: inside a wheel, or else at the top of a checkout."""
+    package = Path(__file__).parent.parent
+    return package / "bundled" if (package / "bundled").is_dir() else package.parent
+
+
+def bundled_stocks() -> dict[str, Path]:
+    return {path.name: path for path in sorted((bundled_folder() / "stocks").iterdir()) if path.is_dir()}

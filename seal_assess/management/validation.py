@@ -1,7 +1,7 @@
 """All that can be said of a config without fitting it, including the changed copies that its blocks describe."""
 
 from seal_assess.errors import InputError, NotApplicableError
-from seal_assess.inference.sampling.size import size_notes
+from seal_assess.inference.sampling.effort import size_notes
 from seal_assess.inputs.config import Config, one_for_each_stock
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import SurveyedSettings

@@ -12,9 +12,9 @@ from seal_assess.distributions import Normal
 from seal_assess.family import LOG, LOG_OF_ONE_PLUS, Family, Starts, linear
 from seal_assess.notes import Note, unused_setting
 from seal_assess.observations import age_tables
+from seal_assess.observations.age_tables import plus_ages, pooled
 from seal_assess.observations.kind import Kind, Options, Selection
 from seal_assess.observations.plans import RandomStream, SamplePlan
-from seal_assess.observations.pooling import plus_ages, pooled
 from seal_assess.observations.population import Population, logistic
 from seal_assess.observations.residuals import Composition
 from seal_assess.prose import list_years

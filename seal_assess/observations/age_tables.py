@@ -1,4 +1,4 @@
-"""Reading a table of sampled ages, which comes long or wide."""
+"""Reading a table of sampled ages, which comes long or wide, and pooling the ages of a model's plus group."""
 
 import math
 import re
@@ -11,7 +11,6 @@ import numpy as np
 from seal_assess.arrays import Floats, Integers
 from seal_assess.errors import InputError
 from seal_assess.notes import Note
-from seal_assess.observations.pooling import plus_ages
 from seal_assess.prose import list_years
 from seal_assess.reading.columns import (
     AGE_NAMES,
@@ -161,3 +160,21 @@ def unmarked_plus_group(samples: Table) -> Iterator[Note]:
             f"label it {oldest}+."
         )
         yield Note(f"{Path(samples.source).name}: {text}", "warning")
+
+
+def plus_ages(table: Table) -> Integers:
+    """For each row: the age at which its year's plus group begins."""
+    return np.asarray(table.columns.get("plus_age", np.full(len(table), NO_PLUS_GROUP)))
+
+
+def pooled(table: Table, plus: Integers, summed: tuple[str, ...], keep_plus: bool) -> Table:
+    """With each age beyond a row's `plus` in that group, and the `summed` columns added up within it."""
+    ages = np.minimum(table["age"], plus)
+    if (ages != table["age"]).any():
+        table = table.with_column("age", ages)
+        if summed:
+            first = np.append(True, (np.diff(table["year"]) != 0) | (np.diff(ages) != 0))
+            totals = {name: np.add.reduceat(table[name], np.flatnonzero(first)) for name in summed}
+            table = table.where(first)
+            table, plus = Table({**table.columns, **totals}, table.lines, table.source), plus[first]
+    return table.with_column("plus_age", plus) if keep_plus else table.without_column("plus_age")

@@ -10,9 +10,7 @@ import numpy as np
 from seal_assess.arrays import Floats, Integers
 from seal_assess.notes import Note, result_warning
 from seal_assess.prose import joined, list_years
-from seal_assess.reading.columns import (
-    Rows,
-)
+from seal_assess.reading.columns import Rows
 from seal_assess.reading.formats.cells import is_figure
 from seal_assess.reading.formats.grids import Row
 from seal_assess.reading.sheet import Sheet

@@ -12,10 +12,7 @@ from seal_assess.observations.kind import Options, Selection
 from seal_assess.observations.plans import Plan, RandomStream
 from seal_assess.observations.population import Population
 from seal_assess.observations.yearly import YearlyKind
-from seal_assess.reading.columns import (
-    YEAR_NAMES,
-    Rows,
-)
+from seal_assess.reading.columns import YEAR_NAMES, Rows
 from seal_assess.reading.formats.grids import Row
 from seal_assess.reading.header import Form
 from seal_assess.reading.labels import simplified

@@ -17,12 +17,7 @@ from seal_assess.family import BOTH, LOG, UPPER, Family, Starts
 from seal_assess.notes import Note
 from seal_assess.observations.count_cells import Wanted
 from seal_assess.observations.counts import counts_remedy, read_counts
-from seal_assess.observations.estimates import (
-    ERROR_COLUMNS,
-    combined_surveys,
-    far_from_neighbours,
-    repeated_estimates,
-)
+from seal_assess.observations.estimates import ERROR_COLUMNS, combined_surveys, far_from_neighbours, repeated_estimates
 from seal_assess.observations.kind import Options, Selection
 from seal_assess.observations.plans import Lag, Plan, RandomStream, Spread, SurveyPlan
 from seal_assess.observations.population import Population

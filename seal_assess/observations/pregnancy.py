@@ -11,21 +11,13 @@ from seal_assess import limits
 from seal_assess.arrays import Floats
 from seal_assess.errors import InputError
 from seal_assess.notes import Note
+from seal_assess.observations.age_tables import plus_ages, pooled
 from seal_assess.observations.kind import Kind, Options, Selection
 from seal_assess.observations.plans import RandomStream, SamplePlan
-from seal_assess.observations.pooling import plus_ages, pooled
 from seal_assess.observations.population import Population, maturity_in
 from seal_assess.observations.residuals import Residuals
 from seal_assess.prose import counted
-from seal_assess.reading.columns import (
-    AGE_NAMES,
-    YEAR_NAMES,
-    Rows,
-    age_of,
-    check_tally,
-    is_repeated,
-    with_plus_ages,
-)
+from seal_assess.reading.columns import AGE_NAMES, YEAR_NAMES, Rows, age_of, check_tally, is_repeated, with_plus_ages
 from seal_assess.reading.faults import one_for_each_cause, row_fault
 from seal_assess.reading.formats.grids import Row
 from seal_assess.reading.header import Form

@@ -6,13 +6,14 @@ import numpy as np
 
 from seal_assess.inference.fitting.uncertainty import Z_95
 from seal_assess.inputs.config import Config
+from seal_assess.inputs.selection.data import surveys_of
 from seal_assess.observations.kind import Kind
 from seal_assess.observations.residuals import Residuals
 from seal_assess.output.listings import Columns, Listing, formatted, number, of_rows, whole
 from seal_assess.output.plots import style
 from seal_assess.output.plots.style import Axes, Figure
 from seal_assess.result import Cells
-from seal_assess.studies.prediction import Prediction, surveys_of
+from seal_assess.studies.prediction import Prediction
 
 
 def _rows(each: Residuals) -> list[Cells]:

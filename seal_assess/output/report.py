@@ -133,8 +133,30 @@ def report(
 ) -> Path:
     """Check a fit, advise on it, run its diagnostics and any ensemble, and write the documents.
 
-    Returns the path of report.html. With "docx" in `formats`, Word files are written too. With `posterior=None` the
-    method of the advice is the config's `advice.method`. The other arguments are as the flags of the command.
+    Args:
+        fit: From `fit`. It must have converged.
+        folder: Where the files go. It is made if it does not exist.
+        jitter_count: The number of starting points in the search for a better fit.
+        posterior: True takes the probabilities from the posterior, and False from the fit. None follows
+            `advice.method`.
+        formats: With "docx", Word files are written beside the HTML files.
+        previous: An earlier advice, or its folder. The documents then say what has changed, and why.
+        procedure: The name of a procedure that sets the quota.
+        tested: The `mse.json` of a closed loop that tested the procedure, or its folder.
+        last_quota: The last quota above zero, from which `max_change` is counted.
+        ensemble: Whether the config's ensemble gives the advice.
+        runner: How the fits are run. By default they run one after another, in this process.
+
+    Returns:
+        The path of `report.html`.
+
+    Raises:
+        FitError: If the fit has not converged.
+
+    Example:
+        >>> fit = seal_assess.fit(seal_assess.load_config("configs/westice_hooded_2019.yaml"))
+        >>> seal_assess.report(fit, "outputs/report", jitter_count=2).name
+        'report.html'
     """
     formats = {formats} if isinstance(formats, str) else set(formats)
     if unknown := formats - set(_FORMATS):

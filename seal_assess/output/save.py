@@ -15,7 +15,24 @@ PLOT_FORMATS = ("png", "pdf", "svg")
 
 
 def save(result: Result, folder: str | os.PathLike[str], *, plots: Iterable[str] = ("png",)) -> list[Path]:
-    """Write the files that the result's command writes. `plots` lists the formats: png, pdf, svg, or none."""
+    """Write the files that the result's command writes.
+
+    Args:
+        result: A `Fit`, a `Posterior`, an `Advice` or a `Study`.
+        folder: Where the files go. It is made if it does not exist.
+        plots: The formats of the figures: any of "png", "pdf" and "svg".
+
+    Returns:
+        The paths of the files.
+
+    Raises:
+        InputError: If the folder cannot be written to, or a file that is not a result would be overwritten.
+
+    Example:
+        >>> fit = seal_assess.fit(seal_assess.load_config("configs/westice_harp_2019.yaml"))
+        >>> seal_assess.save(fit, "outputs/saved", plots=[])[0].name
+        'result.json'
+    """
     formats = [plots] if isinstance(plots, str) else list(dict.fromkeys(plots))
     if unknown := set(formats) - set(PLOT_FORMATS):
         raise InputError(f"'{unknown.pop()}' is not a plot format. Choose from: {', '.join(PLOT_FORMATS)}.")

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from seal_assess.inputs.config import Config
+from seal_assess.inputs.selection.data import surveys_of
 from seal_assess.inputs.tables.removals import COLUMNS
+from seal_assess.observations.age_tables import plus_ages
 from seal_assess.observations.kinds import all_kinds
-from seal_assess.observations.pooling import plus_ages
 from seal_assess.reading.table import Table
-from seal_assess.studies.prediction import surveys_of
 
 OBSERVED_COLUMNS = {
     "catches": ("year", "pups", "adults"),

@@ -126,7 +126,19 @@ def _samples(
 
 
 def explore_ages(source: Config | str | os.PathLike[str], *, base_cohort: int | None = None) -> Cohorts:
-    """Relative recruitment by cohort, from a config's age samples or from the path of a table of them."""
+    """Estimate the relative recruitment of each cohort from age samples alone.
+
+    Args:
+        source: A `Config` that fits age samples, or the path of a table of them.
+        base_cohort: The year of the cohort whose recruitment is 1. By default their weighted geometric mean is 1.
+
+    Returns:
+        A `Study` with a row for each cohort.
+
+    Example:
+        >>> seal_assess.explore_ages("stocks/simulated_ages/age_samples.csv").name
+        'ages'
+    """
     config, samples, settings, notes = _samples(source)
     where = source.path if isinstance(source, Config) else Path(source)
     ages = config.data.ages if config else USUAL_AGES

@@ -150,9 +150,27 @@ def ensemble(
     seed: int = DEFAULT_SEED,
     runner: Runner | None = None,
 ) -> Ensemble:
-    """Advise across the config's `ensemble.members`. Raises FitError if one of them does not converge.
+    """Give advice from all of the config's `ensemble.members` together.
 
-    With `posterior=None` the method is the config's `advice.method`, as it is for the command.
+    Args:
+        config: From `load_config`.
+        posterior: True takes the probabilities from the posterior, and False from the fit. None follows
+            `advice.method`.
+        starts: The number of starting points in the search for the best fit.
+        seed: Of the random numbers. The same seed gives the same result on any number of cores.
+        runner: How the fits are run. By default they run one after another, in this process.
+
+    Returns:
+        A `Study` with a row for each catch option, and the members' results in `tables`.
+
+    Raises:
+        FitError: If a member has not converged.
+
+    Example:
+        >>> members = {"plain": {}, "scaled": {"scale_se": "mark-recapture"}}
+        >>> config = seal_assess.load_config("configs/westice_harp_2019.yaml", {"ensemble.members": members})
+        >>> len(seal_assess.ensemble(config).tables["ensemble_members"])
+        2
     """
     runner = runner or Runner()
     return ensemble_with(config, posterior, starts, seed, Resources(runner.jobs, runner.progress))

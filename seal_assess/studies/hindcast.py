@@ -11,10 +11,11 @@ import numpy as np
 from seal_assess.errors import NotApplicableError
 from seal_assess.inference.fitting.fit import Fit, check_counts, require_valid
 from seal_assess.inputs.config import Config
+from seal_assess.inputs.selection.data import Survey, surveys_of
 from seal_assess.notes import Note
 from seal_assess.observations.estimates import one_for_each_year
 from seal_assess.result import Cells
-from seal_assess.studies.prediction import CELLS, Prediction, Survey, predict, surveys_of
+from seal_assess.studies.prediction import CELLS, Prediction, predict
 from seal_assess.studies.runner import Runner, run_jobs
 from seal_assess.studies.running.job import Job
 from seal_assess.studies.study import Study
@@ -125,7 +126,24 @@ def _findings(targets: Sequence[Target], skill: Skill, asked: int) -> Iterator[s
 
 
 def hindcast(fit: Fit, *, surveys: int = DEFAULT_SURVEYS, runner: Runner | None = None) -> Hindcast:
-    """Predict each of the last surveys from a fit that ends the year before it."""
+    """Predict each of the last surveys from a fit that ends the year before it.
+
+    Args:
+        fit: From `fit`. It must have converged.
+        surveys: The number of surveys to predict.
+        runner: How the fits are run. By default they run one after another, in this process.
+
+    Returns:
+        A `Study` with a row for each prediction, and the scores in `figures`.
+
+    Raises:
+        FitError: If the fit has not converged.
+
+    Example:
+        >>> fit = seal_assess.fit(seal_assess.load_config("configs/westice_harp_2019.yaml"))
+        >>> len(seal_assess.hindcast(fit, surveys=2).rows)
+        2
+    """
     require_valid(fit)
     check_counts(surveys=surveys)
     if not (places := predictable(fit.config, surveys)):

@@ -8,7 +8,7 @@ import numpy as np
 from seal_assess.errors import InputError
 from seal_assess.inference.checks.optimum import SAME_OPTIMUM
 from seal_assess.inference.fitting.fit import Fit, check_counts, fit_from, require_valid
-from seal_assess.inference.fitting.jittered import jittered_start
+from seal_assess.inference.fitting.solutions import jittered_start
 from seal_assess.inputs.config import Config
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.notes import Note
@@ -94,7 +94,22 @@ def _group(endings: list[Ending]) -> list[Basin]:
 
 
 def jitter(fit: Fit, *, count: int = 100, size: float = 1.0, runner: Runner | None = None) -> Jitter:
-    """Search from `count` starts around the fit's optimum, or around its first start if it has none."""
+    """Search again from scattered starting points, to see whether there is a better optimum.
+
+    Args:
+        fit: From `fit`. The points lie around its optimum, or around its first start if it has none.
+        count: The number of searches.
+        size: The standard deviation of the points, on the scale of each parameter's search.
+        runner: How the fits are run. By default they run one after another, in this process.
+
+    Returns:
+        A `Study` with a row for each search. `passed` is false if one found a better optimum.
+
+    Example:
+        >>> fit = seal_assess.fit(seal_assess.load_config("configs/westice_harp_2019.yaml"))
+        >>> seal_assess.jitter(fit, count=5).passed
+        True
+    """
     check_counts(count=count)
     if not 0 <= size <= 100:
         raise InputError(f"size is {size}. Use 0 to 100; 1 is already far beyond the optimum.")

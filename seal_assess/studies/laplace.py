@@ -119,7 +119,23 @@ def _idle_processes(fit: Fit) -> list[Note]:
 
 
 def check_laplace(fit: Fit, *, runner: Runner | None = None) -> LaplaceCheck:
-    """Estimate the integral over the latent states at the fit's parameters, without the approximation."""
+    """Compare the Laplace approximation with a Monte Carlo estimate of the same integral.
+
+    Args:
+        fit: From `fit`. It must have converged, and have an AR(1) term.
+        runner: How the fits are run. By default they run one after another, in this process.
+
+    Returns:
+        A `Study` with the difference and its Monte Carlo error.
+
+    Raises:
+        FitError: If the fit has not converged.
+
+    Example:
+        >>> fit = seal_assess.fit(seal_assess.load_config("configs/westice_harp.yaml"))
+        >>> seal_assess.check_laplace(fit).passed
+        True
+    """
     found = _integral(fit, runner)
     check = check_integral(found, check_limits(fit.config).laplace)
     return LaplaceCheck(

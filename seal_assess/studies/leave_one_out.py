@@ -10,9 +10,10 @@ from seal_assess.errors import InputError
 from seal_assess.inference.fitting.fit import Fit, estimates_of, require_valid
 from seal_assess.inference.fitting.uncertainty import Z_95
 from seal_assess.inputs.config import Config
+from seal_assess.inputs.selection.data import surveys_of
 from seal_assess.notes import Note
 from seal_assess.result import Cells
-from seal_assess.studies.prediction import CELLS, Prediction, predict, surveys_of
+from seal_assess.studies.prediction import CELLS, Prediction, predict
 from seal_assess.studies.runner import Runner, run_jobs
 from seal_assess.studies.running.job import Job
 from seal_assess.studies.study import Study
@@ -55,7 +56,23 @@ def _without(config: Config, index: int, starts: int, seed: int, base: Mapping[s
 
 
 def leave_one_out(fit: Fit, *, runner: Runner | None = None) -> LeaveOneOut:
-    """Refit without each survey in turn."""
+    """Fit again without each survey in turn, and predict that survey.
+
+    Args:
+        fit: From `fit`. It must have converged.
+        runner: How the fits are run. By default they run one after another, in this process.
+
+    Returns:
+        A `Study` with a row for each survey.
+
+    Raises:
+        FitError: If the fit has not converged.
+
+    Example:
+        >>> fit = seal_assess.fit(seal_assess.load_config("configs/westice_harp_2019.yaml"))
+        >>> len(seal_assess.leave_one_out(fit).rows)
+        12
+    """
     require_valid(fit)
     surveys = surveys_of(fit.config.data)
     base = estimates_of(fit)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,23 +10,12 @@ from seal_assess.arrays import Floats
 from seal_assess.distributions import Normal
 from seal_assess.inference.fitting.fit import estimates_of, refit, require_valid
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.selection.data import Data
+from seal_assess.inputs.selection.data import surveys_of
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.models.observing import population_at
-from seal_assess.observations.kind import Kind
 from seal_assess.studies.summary import Failed, Fitted, summarise
 
 CELLS = ("predicted", "predicted_se", "residual", "log_score")
-
-
-class Survey(NamedTuple):
-    """One observation of abundance, of any kind."""
-
-    year: int
-    series: str
-    observed: float
-    kind: Kind
-    row: int
 
 
 @dataclass(frozen=True)
@@ -36,16 +24,6 @@ class Prediction(Fitted):
     predicted_se: float
     residual: float
     log_score: float
-
-
-def surveys_of(data: Data) -> list[Survey]:
-    """In the order of their years."""
-    surveys = [
-        Survey(survey["year"], survey.get("series", each.name), survey["estimate"], each, row)
-        for each in data.surveys
-        for row, survey in enumerate(each.table.records())
-    ]
-    return sorted(surveys, key=lambda survey: survey.year)
 
 
 def predict(

@@ -161,7 +161,23 @@ def _on_advice(effects: dict[PriorChange, Effect], base: WithAdvice) -> Iterator
 
 
 def prior_sensitivity(fit: Fit, *, runner: Runner | None = None) -> PriorSensitivity:
-    """Shift and widen each prior in turn."""
+    """Shift and widen each prior in turn, and fit again.
+
+    Args:
+        fit: From `fit`. It must have converged.
+        runner: How the fits are run. By default they run one after another, in this process.
+
+    Returns:
+        A `Study` with the stock and the advised catch under each change.
+
+    Raises:
+        FitError: If the fit has not converged.
+
+    Example:
+        >>> fit = seal_assess.fit(seal_assess.load_config("configs/westice_harp_2019.yaml"))
+        >>> seal_assess.prior_sensitivity(fit).name
+        'priors'
+    """
     require_valid(fit)
     changes = [
         PriorChange(name, words, *changed, changed.form)

@@ -80,7 +80,26 @@ def profile(
     between: tuple[float, float] | None = None,
     runner: Runner | None = None,
 ) -> Profile:
-    """Fix a parameter at each of a grid of values. Without `between`, the grid grows until it holds the interval."""
+    """Hold one parameter at each of several values, and estimate the others again.
+
+    Args:
+        fit: From `fit`. It must have converged.
+        parameter: The name of an estimated parameter.
+        points: The number of values.
+        between: The lowest and the highest value. By default the values cover the 95% interval.
+        runner: How the fits are run. By default they run one after another, in this process.
+
+    Returns:
+        A `Study` with a row for each value.
+
+    Raises:
+        FitError: If the fit has not converged.
+
+    Example:
+        >>> fit = seal_assess.fit(seal_assess.load_config("configs/westice_harp_2019.yaml"))
+        >>> seal_assess.profile(fit, "M1", points=5).name
+        'profile'
+    """
     gaussian = require_valid(fit)
     model = fitted_model(fit.config)
     known = {each.name: each for each in model.parameters}

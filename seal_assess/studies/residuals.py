@@ -110,7 +110,22 @@ def _series(fit: Fit, kind: YearlyKind, one_step: list[float]) -> Iterator[Serie
 
 
 def residuals(fit: Fit) -> OneStepResiduals:
-    """One-step-ahead residuals of each kind of observation that is one number a year."""
+    """Predict each observation from the earlier ones, and standardise its error (one-step-ahead residuals).
+
+    Args:
+        fit: From `fit`. It must have converged.
+
+    Returns:
+        A `Study` with a row for each observation of the kinds that are one number a year.
+
+    Raises:
+        FitError: If the fit has not converged.
+
+    Example:
+        >>> fit = seal_assess.fit(seal_assess.load_config("configs/westice_harp.yaml"))
+        >>> len(seal_assess.residuals(fit).rows)
+        12
+    """
     point = require_valid(fit).point
     kinds = [each for each in fit.config.data.fitted if isinstance(each, YearlyKind)]
     if not kinds:

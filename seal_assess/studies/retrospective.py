@@ -97,7 +97,25 @@ def _check(rho: float | None, failed_peels: int, limit: float | None) -> Check:
 def retrospective(
     fit: Fit, *, peels: int = 5, by: Literal["survey", "year"] = "survey", runner: Runner | None = None
 ) -> Retrospective:
-    """Refit with the last surveys or years peeled off. The first row is a peel of nothing."""
+    """Fit again with the newest data removed, and give Mohn's rho.
+
+    Args:
+        fit: From `fit`. It must have converged.
+        peels: The number of shortened fits.
+        by: Whether each peel removes one more "survey" or one more "year".
+        runner: How the fits are run. By default they run one after another, in this process.
+
+    Returns:
+        A `Study` with a row for each peel. The first row is the full fit.
+
+    Raises:
+        FitError: If the fit has not converged.
+
+    Example:
+        >>> fit = seal_assess.fit(seal_assess.load_config("configs/westice_harp_2019.yaml"))
+        >>> len(seal_assess.retrospective(fit, peels=2).rows)
+        3
+    """
     require_valid(fit)
     if by not in ("survey", "year") or peels < 0:
         raise InputError(f"Cannot take {peels} peels by {by}. Use 0 or more, by 'survey' or 'year'.")

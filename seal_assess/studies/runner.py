@@ -8,7 +8,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any, Protocol
 
-from seal_assess.compiled.threads import controller
+from seal_assess.compiled.blas import controller
 from seal_assess.errors import InputError
 from seal_assess.inference.fitting.fit import check_counts
 from seal_assess.inference.fitting.optimiser import compile_search
@@ -22,11 +22,22 @@ from seal_assess.studies.summary import Failed
 
 @dataclass(frozen=True)
 class Runner:
-    """How a study's fits are run. No choice here changes a result."""
+    """How a study's fits are run. No choice here changes a result.
+
+    Attributes:
+        jobs: The number of cores.
+        scheduler: The address of a Dask scheduler, which then runs the fits.
+        checkpoint: A file that keeps each finished row, so that a later run with the same inputs can resume.
+        progress: It is called with the amount of work that is done, and the amount in all.
+
+    Example:
+        >>> fit = seal_assess.fit(seal_assess.load_config("configs/westice_harp_2019.yaml"))
+        >>> seal_assess.jitter(fit, count=2, runner=seal_assess.Runner(jobs=1)).passed
+        True
+    """
 
     jobs: int = 1
     scheduler: str | None = None
-    # Rows are added to this file as they finish, and are reused by a later run with the same inputs.
     checkpoint: Path | None = None
     progress: Callable[[int, int], None] | None = None
 

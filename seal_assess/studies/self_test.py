@@ -130,7 +130,24 @@ def _true_points(fit: Fit, count: int) -> list[list[float]]:
 
 
 def self_test(fit: Fit, *, count: int = 100, runner: Runner | None = None) -> SelfTest:
-    """Simulate every kind of observation from the fit, and refit, `count` times."""
+    """Simulate all the observations from the fit, and see whether new fits find the same stock.
+
+    Args:
+        fit: From `fit`. It must have converged.
+        count: The number of simulated data sets.
+        runner: How the fits are run. By default they run one after another, in this process.
+
+    Returns:
+        A `Study` with the bias and the coverage of the estimates.
+
+    Raises:
+        FitError: If the fit has not converged.
+
+    Example:
+        >>> fit = seal_assess.fit(seal_assess.load_config("configs/westice_harp_2019.yaml"))
+        >>> seal_assess.self_test(fit, count=5).valid
+        True
+    """
     check_counts(count=count)
     check_searches(count, fit.starts)
     jobs = [

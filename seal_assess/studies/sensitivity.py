@@ -113,7 +113,21 @@ def _responses(
 
 
 def sensitivity(config: Config, *, starts: int = DEFAULT_STARTS, seed: int = DEFAULT_SEED) -> Sensitivity:
-    """For one of the 1977 models, or for an age-structured config, which is fitted first."""
+    """Give the percentage change in the stock for a small change in each parameter (Mohn 1977).
+
+    Args:
+        config: Of one of the 1977 models, or of an age-structured model, which is fitted first.
+        starts: The number of starting points in the search for the best fit.
+        seed: Of the random numbers. The same seed gives the same result on any number of cores.
+
+    Returns:
+        A `Study` with the relative sensitivities.
+
+    Example:
+        >>> config = seal_assess.load_config("configs/northwest_guelph.yaml")
+        >>> seal_assess.sensitivity(config).name
+        'sensitivity'
+    """
     check_counts(seed, starts=starts)
     experiment, settings, fitted = _experiment(config, starts, seed)
     checks = fitted.checks if fitted else ()

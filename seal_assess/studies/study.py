@@ -13,7 +13,19 @@ from seal_assess.result import Cells, Result
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Study(Result):
-    """Each kind is a subclass that holds typed rows, and turns them into `tables`."""
+    """The result of every analysis that gives a table, such as `sweep`, `retrospective` or `mse`.
+
+    Attributes:
+        name: That of its main table.
+        rows: The main table, as a list of dictionaries. `tables` has all of them.
+        findings: What it shows, in sentences. `figures` has the numbers behind them.
+        passed: False where it found a fault. `check_status` also tells a skipped check from a passed one.
+
+    Example:
+        >>> fit = seal_assess.fit(seal_assess.load_config("configs/westice_harp_2019.yaml"))
+        >>> list(seal_assess.jitter(fit, count=2).to_frames())
+        ['jitter', 'jitter_optima']
+    """
 
     name: ClassVar[str]
 

@@ -12,12 +12,12 @@ from seal_assess.inference.checks.prior_dependence import with_prior_verdict
 from seal_assess.inference.fitting.fit import DEFAULT_SEED, DEFAULT_STARTS, check_counts, check_searches, refit
 from seal_assess.inference.fitting.uncertainty import Curve, History
 from seal_assess.inputs.config import Config
+from seal_assess.inputs.selection.data import surveys_of
 from seal_assess.notes import Note, new_notes, warnings_among
 from seal_assess.observations.kind import Kind
 from seal_assess.prose import joined, some_of
 from seal_assess.result import Cells
 from seal_assess.studies.hindcast import DEFAULT_SURVEYS, predict_survey, predictable, skill_of, targets_of
-from seal_assess.studies.prediction import surveys_of
 from seal_assess.studies.runner import Runner, run_jobs
 from seal_assess.studies.running.job import Job
 from seal_assess.studies.study import Study
@@ -250,7 +250,26 @@ def sweep(
     rank: str = "aic",
     runner: Runner | None = None,
 ) -> Sweep:
-    """Fit each variant. `models` and `lags` replace those of the config's `sweep` block."""
+    """Fit many variants of a config, and rank them.
+
+    Args:
+        config: From `load_config`.
+        models: Codes or patterns of submodels. They replace those of the block `sweep`.
+        lags: Each is tried for all the drivers. They replace those of the block `sweep`.
+        starts: The number of starting points in the search for the best fit.
+        seed: Of the random numbers. The same seed gives the same result on any number of cores.
+        prior_check: Whether each fit gets the check `prior_dependence`.
+        rank: The criterion that orders the rows: "aic", "marginal_aic" or "hindcast".
+        runner: How the fits are run. By default they run one after another, in this process.
+
+    Returns:
+        A `Study` with a row for each variant.
+
+    Example:
+        >>> config = seal_assess.load_config("configs/westice_harp_2019.yaml")
+        >>> len(seal_assess.sweep(config, models=["M01-M11-F0-A0", "M01-M11-F1-A0"]).rows)
+        2
+    """
     check_counts(seed, starts=starts)
     if rank not in (known := (*_WEIGHTS, "hindcast")):
         raise InputError(f"'{rank}' is not a criterion. Choose from: {', '.join(known)}.")

@@ -18,7 +18,7 @@ from seal_assess.errors import FitError
 from seal_assess.inference.derived import NO_CAPACITY
 from seal_assess.inference.fitting.fit import Fit, estimates_of, refit
 from seal_assess.inference.n_max import NoCapacityError
-from seal_assess.inference.sampling.chains import Resources
+from seal_assess.inference.sampling.chains import Chains, Resources
 from seal_assess.inference.sampling.effort import Effort
 from seal_assess.inference.sampling.hmc import Tuning
 from seal_assess.inference.sampling.posterior import Posterior, Sampling
@@ -56,6 +56,7 @@ class _Estimate:
         self.result = first
         self._sampling: Sampling | None = None
         self.changed = config is not None
+        self.abandoned: list[Chains] = []  # They are stored too, so that a repeated command need not draw them.
         if config is None:
             return
         fit = first if isinstance(first, Fit) else first.laplace
@@ -73,6 +74,7 @@ class _Estimate:
         self.result = self._sampling.posterior(quick.draws << _QUICK_DOUBLINGS)
         # Chains that seldom pass between two optima can miss the lesser one in a short run, and still look converged.
         if self._sampling.has_several_optima or not self.result.converged:
+            self.abandoned.append(self._sampling.chains)
             self._sampling = sampling(effort=full.rough())
             self.result = self._sampling.posterior()
 
@@ -131,6 +133,7 @@ class Repeat:
             return replace(self._blank, failure=f"There is no K to serve as Nmax, since {NO_CAPACITY}.")
         results = [each.result for each in self._estimates.values() if each.changed]
         posteriors = [each for each in results if isinstance(each, Posterior)]
+        abandoned = (chains for each in self._estimates.values() for chains in each.abandoned)
         found = replace(
             self._blank,
             total=planner.stock.estimate,
@@ -141,7 +144,7 @@ class Repeat:
             relative_upper=planner.relative.upper,
             relative_error=planner.error_of_relative,
             solutions=posteriors[0].solutions if posteriors and "" in self._estimates else (),
-            chains=tuple(each.chains for each in posteriors if each.chains),
+            chains=(*(each.chains for each in posteriors if each.chains), *abandoned),
         )
         imprecise = any(too_imprecise(each.checks) for each in results)
         return self._with_advised_catch(self._with_own_quota(found, planner, imprecise), planner)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from seal_assess.advice.options import Unmet, rounded_down
+from seal_assess.advice.options import rounded_down
 from seal_assess.advice.planner import ERROR_OF_CATCH, ERROR_OF_STOCK, Planner
 from seal_assess.advice.rule import LABELS, SHARES, DataStatus, ReferencePoints, Rule, applicable_rule
 from seal_assess.advice.standing import close_points
@@ -23,21 +23,16 @@ MORE_DRAWS = "For more draws, raise sample.draws or sample.max_draws."
 def poverty_warnings(planner: Planner, status: DataStatus) -> Iterator[Note]:
     """For a stock that gets PBR."""
     richer = status._replace(data_rich=True)
-    catch = planner.by_rule(richer)
-    pbr = planner.solve("pbr")
-    if isinstance(pbr, Unmet) or (isinstance(catch, Unmet) and catch.unlimited):
+    rule = planner.rule(richer)
+    if (pbr := planner.quota("pbr")) is None or (catch := planner.quota(rule)) is None:
         return
-    would_be = (
-        0 if isinstance(catch, Unmet) else rounded_down(catch.total, planner.monte_carlo_se(planner.rule(richer)))
-    )
+    would_be = rounded_down(catch.total, planner.monte_carlo_se(rule)) if catch.total else 0
     if would_be < (given := rounded_down(pbr.total, planner.monte_carlo_se("pbr"))):
         yield result_warning(
-            (
-                "Old or scarce data raise the quota. If the stock were data-rich, the rule would give "
-                f"{would_be:,} seals. Because it is data-poor, the rule gives the potential biological removal "
-                f"(PBR) of {given:,}. Consider the lower figure."
-            ),
-        )
+            "Old or scarce data raise the quota. If the stock were data-rich, the rule would give "
+            f"{would_be:,} seals. Because it is data-poor, the rule gives the potential biological removal "
+            f"(PBR) of {given:,}. Consider the lower figure."
+        ).of_kind("poverty", would_be, given)
 
 
 def _quota(planner: Planner, rule: Rule) -> str:
@@ -54,7 +49,7 @@ def monte_carlo_warnings(planner: Planner, status: DataStatus) -> Iterator[Note]
             f"The Monte Carlo error of {joined(rough)} is over {ERROR_OF_CATCH:.0%} of the catch, and over "
             f"{ERROR_OF_STOCK:.2%} of the stock.",
             MORE_DRAWS,
-        )
+        ).of_kind("rough", rough)
     points = ReferencePoints.of(1.0)
     for name in close_points(planner):
         share = SHARES[name]
@@ -65,7 +60,7 @@ def monte_carlo_warnings(planner: Planner, status: DataStatus) -> Iterator[Note]
                 f"the control rule. Above that point the rule gives {above}, and below it {below}."
                 for chance in ("another seed", "another run of the simulation")
             )
-            yield Note(text, "warning", "result", plain)
+            yield Note(text, "warning", "result", plain).of_kind("close", name, above, below)
 
 
 def age_notes(config: Config, status: DataStatus) -> Iterator[Note]:
@@ -75,8 +70,8 @@ def age_notes(config: Config, status: DataStatus) -> Iterator[Note]:
     if not len(config.data.pup_surveys) and config.data.surveys:
         yield result_warning(
             "The ICES control rule was written for harp and hooded seals with pup surveys. This stock has only an "
-            "index, so the rule and its reference points may not suit it.",
-        )
+            "index, so the rule and its reference points may not suit it."
+        ).of_kind("no_pup_survey")
     if status.recent_accurate_survey and (newest := status.newest_accurate_survey):
         yield Note(
             f"The survey of {newest} counts as recent because the advice year is {settings.year or last_year}. From "
@@ -93,7 +88,7 @@ def setting_notes(config: Config, sampled: bool) -> Iterator[Note]:
         yield Note(
             "advice.cv is not used, since Nmin is the 20th percentile of the draws. It applies with --no-posterior.",
             "warning",
-        )
+        ).of_kind("unused_cv")
     if config.require(SurveyedSettings, "Advice").forecast.catch:
         yield Note("Advice does not use forecast.catch. Give catches that are already taken as advice.interim_catch.")
     if settings.year and settings.year >= after and settings.first_catch_year is None:
@@ -115,7 +110,7 @@ def setting_notes(config: Config, sampled: bool) -> Iterator[Note]:
         yield Note(
             "advice.interim_catch is not used: there is no year between the data and advice.first_catch_year.",
             "warning",
-        )
+        ).of_kind("no_interim")
     elif isinstance(settings.interim_catch, dict):
         yield from plan_notes("advice.interim_catch", settings.interim_catch, after, start - 1)
     elif start > after:

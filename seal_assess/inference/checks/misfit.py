@@ -34,13 +34,8 @@ def _runs_test(kind: type[Kind], what: str, residuals: Residuals, level: float) 
     estimated = "have an estimated standard deviation of" if residuals.scale_is_sd else "are scaled by an estimated"
     scaled = f"the errors of the {what} {estimated} {residuals.scale:.2f}, so chi-square cannot fail"
     if probability_of_runs(2, above, below) > level:
-        return not_made(
-            name,
-            (
-                f"{scaled}. A runs test cannot fail either, with {above} observations above the model and {below} "
-                "below it"
-            ),
-        )
+        counts = f"{above} observations above the model and {below} below it"
+        return not_made(name, f"{scaled}. A runs test cannot fail either, with {counts}")
     probability = probability_of_runs(runs, above, below)
     figures = (
         f"Here {scaled}. The signs of the {len(signs)} residuals form {runs} runs, and so few have a probability of "

@@ -30,4 +30,4 @@ def outlier_warnings(config: Config, residuals: Mapping[str, Residuals]) -> Iter
                     f"{each.fitted[worst]:,.6g}. This value alone sets the estimated error of the series, since it has "
                     f"{squares[worst] / squares.sum():.0%} of the squared residuals.",
                     "Check it.",
-                )
+                ).of_kind("outlier", name, each.years[worst], f"{each.fitted[worst]:.6g}")

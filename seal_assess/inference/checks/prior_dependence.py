@@ -118,7 +118,19 @@ def _check(fit: Fit) -> tuple[Check, Fit | None]:
 
 
 def check_fit(fit: Fit) -> Fit:
-    """The fit, with the check of prior dependence added to its checks."""
+    """Test whether the size of the stock depends on the prior on N_init.
+
+    Args:
+        fit: From `fit`.
+
+    Returns:
+        The same `Fit`, with the result of `prior_dependence` among its checks.
+
+    Example:
+        >>> fit = seal_assess.fit(seal_assess.load_config("configs/westice_harp_2019.yaml"))
+        >>> seal_assess.check_fit(fit).checks[-1].status
+        'passed'
+    """
     others = tuple(check for check in fit.checks if not check.pending)
     if check_named(others, NAME):
         return fit

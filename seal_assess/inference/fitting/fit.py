@@ -56,7 +56,22 @@ class Search(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Result):
-    """A fit that has not converged holds its checks and searches, and no estimates."""
+    """The result of `fit`. One that has not converged has its checks, and no estimates.
+
+    Attributes:
+        converged: Whether there is a valid optimum.
+        checks: Each has a `name`, a `status`, a `message`, and any `value` and `limit`.
+        notes: Sentences, each with a `level`.
+        objective: Minus the logarithm of the posterior density. `parts` has its terms.
+        aic: The benchmark's AIC, from `nll_pups`. `marginal_aic` also charges for the AR(1) terms.
+        parameters: By name. Each has an `estimate`, an `se`, and the 95% limits `lower` and `upper`.
+        trajectory: The same for each yearly quantity, as arrays over `years`. `at` gives one year.
+
+    Example:
+        >>> fit = seal_assess.fit(seal_assess.load_config("configs/westice_harp_2019.yaml"))
+        >>> round(fit.at("pups", 2019).estimate / fit.at("total").estimate, 1)
+        0.2
+    """
 
     config: Config
     converged: bool
@@ -165,7 +180,7 @@ def _bound_warnings(model: Model, parameters: Mapping[str, Estimate]) -> list[No
         f"The forecast rests on {values}, which is on a bound and is treated as known. The forecast's intervals "
         "are therefore too narrow."
     )
-    return [Note(text, "warning")]
+    return [Note(text, "warning").of_kind("on_bound", values)]
 
 
 def _best(optima: Sequence[Optimum]) -> Optimum:
@@ -281,7 +296,23 @@ def check_searches(fits: int, starts: int) -> None:
 
 
 def fit(config: Config, *, starts: int = DEFAULT_STARTS, seed: int = DEFAULT_SEED) -> Fit:
-    """Fit an age-structured config from a seeded multistart. `check_fit` adds the checks that refit."""
+    """Fit an age-structured model, by maximising the posterior density from several starting points.
+
+    Args:
+        config: From `load_config`.
+        starts: The number of starting points in the search for the best fit.
+        seed: Of the random numbers. The same seed gives the same result on any number of cores.
+
+    Returns:
+        A `Fit`. If it has not converged, it has its checks and no estimates. The check `prior_dependence` needs more
+        fits, and is added by `check_fit`.
+
+    Example:
+        >>> config = seal_assess.load_config("configs/westice_harp_2019.yaml")
+        >>> fit = seal_assess.fit(config)
+        >>> fit.converged, round(fit.at("total").estimate, -3)
+        (True, 427000.0)
+    """
     check_counts(seed, starts=starts)
     model = fitted_model(config)
     result = fit_from(config, model, model.starts(starts, seed), starts, seed)

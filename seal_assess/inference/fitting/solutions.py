@@ -9,7 +9,6 @@ import numpy as np
 from seal_assess.arrays import Floats
 from seal_assess.inference.checks.optimum import distinct
 from seal_assess.inference.fitting.fit import Fit
-from seal_assess.inference.fitting.jittered import jittered_start
 from seal_assess.inference.fitting.optimiser import Optimum, minimise_from_afar
 from seal_assess.inference.fitting.uncertainty import Gaussian
 from seal_assess.inference.n_max import n_max_at
@@ -35,6 +34,23 @@ class Solution(NamedTuple):
     relative: float  # That over Nmax.
     share: float  # Of the posterior.
     share_se: float | None  # None where the share is only approximated from the curvature at the optimum.
+
+
+def _reflected(coordinates: Floats, lower: Floats, upper: Floats) -> Floats:
+    """Mirrored at the bounds, so that starts do not pile up on them."""
+    within = np.abs((coordinates - lower + (upper - lower)) % (2 * (upper - lower)) - (upper - lower)) + lower
+    return np.where((lower <= coordinates) & (coordinates <= upper), coordinates, within)
+
+
+def jittered_start(model: Model, centre: Floats, size: float, generator: np.random.Generator) -> Floats:
+    """`size` is the standard deviation in each parameter's coordinate."""
+    point = centre.copy()
+    lower, upper = np.reshape([parameter.limits for parameter in model.parameters], (-1, 2)).T
+    noise = size * generator.standard_normal(len(lower))
+    point[model.latent_count :] = _reflected(point[model.latent_count :] + noise, lower, upper)
+    # A wide jitter should not be helped by the latent states of the optimum that it tests.
+    point[: model.latent_count] *= max(1 - size, 0)
+    return point
 
 
 class PossibleSolution(NamedTuple):

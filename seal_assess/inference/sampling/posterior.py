@@ -28,8 +28,7 @@ from seal_assess.inference.fitting.solutions import PossibleSolution, Solution, 
 from seal_assess.inference.fitting.uncertainty import Band, band_of_draws
 from seal_assess.inference.n_max import n_max_at
 from seal_assess.inference.sampling.chains import BLOCK, Chains, Resources
-from seal_assess.inference.sampling.effort import Effort
-from seal_assess.inference.sampling.size import check_size, longest_chain, size_notes
+from seal_assess.inference.sampling.effort import Effort, check_size, longest_chain, size_notes
 from seal_assess.inference.sampling.solutions import Drawn, SolutionSampler
 from seal_assess.inference.sampling.summary import Summary, summarise
 from seal_assess.inference.side_by_side import begun
@@ -52,7 +51,22 @@ _HOPELESS_RHAT = 1.5
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Posterior(Result):
-    """A run that has not converged holds its checks, and no draws."""
+    """The result of `sample`. One that has not converged has its checks, and no draws.
+
+    Attributes:
+        converged: Whether the chains have converged.
+        checks: As those of a `Fit`.
+        draws: By quantity: arrays of chains by draws, and by `years` for a yearly one.
+        summary: The rows of `posterior.csv`.
+        laplace: The `Fit` of the same config, if it has one.
+        solutions: Each separate solution, where there are several.
+
+    Example:
+        >>> config = seal_assess.load_config("configs/westice_harp_2019.yaml")
+        >>> posterior = seal_assess.sample(config)
+        >>> posterior.draws["total"].shape[-1] == len(posterior.years)
+        True
+    """
 
     config: Config
     converged: bool
@@ -152,6 +166,10 @@ class Sampling:
     def has_several_optima(self) -> bool:
         """Known once there are draws. It is also true if the chains from those optima have joined."""
         return bool(self._sampler.rough_solutions)
+
+    @property
+    def chains(self) -> Chains:
+        return self._sampler.draw(self.length).chains
 
     def lengthen(self, factor: float) -> bool:
         """False if the chains are as long as they may be."""
@@ -292,6 +310,22 @@ def sample(
     jobs: int | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Posterior:
-    """Draw from the posterior of a Leslie or age-structured config. `progress` is told the draws done and in all."""
+    """Draw from the posterior distribution of an age-structured or Leslie model.
+
+    Args:
+        config: From `load_config`.
+        starts: The number of starting points in the search for the best fit.
+        seed: Of the random numbers. The same seed gives the same result on any number of cores.
+        jobs: The number of cores to use. By default, all of them.
+        progress: It is called with the number of draws that are done, and the number in all.
+
+    Returns:
+        A `Posterior`. If the chains have not converged, it has its checks and no draws.
+
+    Example:
+        >>> config = seal_assess.load_config("configs/westice_harp_2019.yaml")
+        >>> seal_assess.sample(config).converged
+        True
+    """
     resources = Resources(workers_for(jobs), progress)
     return Sampling(config, starts, seed, resources, all_years=True).posterior()

@@ -9,15 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from seal_assess.arrays import Floats
-from seal_assess.compiled.threads import one_blas_thread
+from seal_assess.compiled.blas import one_blas_thread
 from seal_assess.inference.checks.check import Check
 from seal_assess.inference.fitting.fit import Fit
-from seal_assess.inference.fitting.solutions import (
-    LEAST_SHARE,
-    PossibleSolution,
-    Solution,
-    stock_and_status,
-)
+from seal_assess.inference.fitting.solutions import LEAST_SHARE, PossibleSolution, Solution, stock_and_status
 from seal_assess.inference.sampling.bridge import Masses, masses_of
 from seal_assess.inference.sampling.chains import ARRAYS, Chains, Resources, Sampler, draws_key
 from seal_assess.inference.sampling.diagnostics import diagnose

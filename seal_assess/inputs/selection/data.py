@@ -238,3 +238,23 @@ class StockSelection:
                 self.faults.append(row_fault(table.source, int(line), key, text, f" (year {year})"))
         self.name_cut(table, f"{what}s")
         return table.where(self.within(table))
+
+
+class Survey(NamedTuple):
+    """One observation of abundance, of any kind."""
+
+    year: int
+    series: str
+    observed: float
+    kind: Kind
+    row: int
+
+
+def surveys_of(data: Data) -> list[Survey]:
+    """In the order of their years."""
+    surveys = [
+        Survey(survey["year"], survey.get("series", each.name), survey["estimate"], each, row)
+        for each in data.surveys
+        for row, survey in enumerate(each.table.records())
+    ]
+    return sorted(surveys, key=lambda survey: survey.year)

@@ -6,11 +6,10 @@ from typing import Any
 
 from seal_assess.errors import InputError
 from seal_assess.inputs.plausibility import plausibility_warnings
-from seal_assess.inputs.selection.catch_ages import select_catch_ages
+from seal_assess.inputs.selection.by_age import select_catch_ages, select_maturity
 from seal_assess.inputs.selection.checks import check_advice, check_options
 from seal_assess.inputs.selection.data import Data, StockSelection
 from seal_assess.inputs.selection.drivers import select_drivers, select_pup_survival
-from seal_assess.inputs.selection.maturity import select_maturity
 from seal_assess.inputs.selection.missing import missing_tables
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import BaseSettings, SurveyedSettings

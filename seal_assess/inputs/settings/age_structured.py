@@ -14,14 +14,7 @@ from seal_assess.inputs.settings.drivers import Density, Driver, Drivers, PupSur
 from seal_assess.inputs.settings.forecast import AgeStructuredForecast
 from seal_assess.inputs.settings.mse import MseSettings
 from seal_assess.inputs.settings.of_kinds import Blocks
-from seal_assess.inputs.settings.parameters import (
-    FAMILIES,
-    NAMES,
-    entry_for,
-    family_name,
-    family_of,
-    group_of,
-)
+from seal_assess.inputs.settings.parameters import FAMILIES, NAMES, entry_for, family_name, family_of, group_of
 from seal_assess.inputs.settings.priors import Fixed, Prior, SourcedValue, form_fault
 from seal_assess.inputs.settings.studies import SensitivitySettings, SweepSettings
 from seal_assess.observations.age_samples import AgeSamples
@@ -29,12 +22,7 @@ from seal_assess.observations.kind import Kind, Options
 from seal_assess.observations.kinds import all_kinds
 from seal_assess.observations.pregnancy import PregnancyCounts
 from seal_assess.reading.columns import USUAL_AGES
-from seal_assess.reading.validation import (
-    NUMERIC,
-    KeyFault,
-    Number,
-    Year,
-)
+from seal_assess.reading.validation import NUMERIC, KeyFault, Number, Year
 
 # Blocks that only their own study reads.
 OTHER_STUDIES = ("ensemble", "mse", "sweep", "sensitivity")

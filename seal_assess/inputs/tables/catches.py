@@ -5,11 +5,7 @@ from collections.abc import Callable
 from itertools import pairwise
 
 from seal_assess import limits
-from seal_assess.reading.columns import (
-    YEAR_NAMES,
-    Rows,
-    is_repeated,
-)
+from seal_assess.reading.columns import YEAR_NAMES, Rows, is_repeated
 from seal_assess.reading.faults import as_yaml, mapping_example, row_fault
 from seal_assess.reading.formats.grids import Row
 from seal_assess.reading.header import Form, Unmatched

@@ -256,7 +256,31 @@ def apply_procedure(
     seed: int = DEFAULT_SEED,
     jobs: int | None = None,
 ) -> Advice | QuotaAlone:
-    """As `seal-assess advice --procedure`. `procedures` maps names to your own functions, as for `mse`."""
+    """Give advice whose quota is set by a procedure, as `seal-assess advice --procedure` does.
+
+    Args:
+        config: From `load_config`.
+        name: Of a procedure under `mse.procedures`, or in `procedures`.
+        procedures: Your own procedures, by name. Each takes the observations, and returns a quota or None.
+        tested: The `mse.json` of a closed loop that tested the procedure, or its folder.
+        previous: The procedure's last `advice.json`, or its folder. It holds the procedure's memory.
+        last_quota: The last quota above zero, from which `max_change` is counted.
+        starts: The number of starting points in the search for the best fit.
+        seed: Of the random numbers. The same seed gives the same result on any number of cores.
+        jobs: The number of cores to use. By default, all of them.
+
+    Returns:
+        An `Advice`. If the assessment has no result, it has only the quota, the checks and the messages.
+
+    Raises:
+        FitError: If the assessment has no result, and the procedure gives no quota either.
+
+    Example:
+        >>> config = seal_assess.load_config("configs/westice_harp_2019.yaml", {"advice.method": "fit"})
+        >>> advice = seal_assess.apply_procedure(config, "own", procedures={"own": lambda seen: 500})
+        >>> advice.advised.total, advice.supported
+        (500.0, False)
+    """
     workers = workers_for(jobs)
     check_counts(seed, starts=starts, jobs=workers)
     function = (procedures or {}).get(name)

@@ -9,6 +9,7 @@ from seal_assess.advice.timing import advice_settings
 from seal_assess.inference.checks.check import Check
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.differences import differences
+from seal_assess.inputs.selection.data import surveys_of
 from seal_assess.inputs.settings.mse import MseSettings
 from seal_assess.management.closed_loop.fingerprints import function_digest, model_settings, table_digests
 from seal_assess.management.closed_loop.meaning import reservations, rising_risk, scope_in_words
@@ -27,7 +28,6 @@ from seal_assess.procedures.observed import real_surveys
 from seal_assess.procedures.procedure import Procedure, mse_settings
 from seal_assess.prose import joined, list_years, some_of
 from seal_assess.result import Cells
-from seal_assess.studies.prediction import surveys_of
 
 _REVISED_CATCHES = 0.02  # Of the stock.
 _OVERCATCH = 0.1  # Of the simulated sum.

@@ -11,9 +11,9 @@ from seal_assess.inference.fitting.fit import DEFAULT_SEED, DEFAULT_STARTS, chec
 from seal_assess.inputs.config import Config, one_for_each_stock
 from seal_assess.inputs.settings.mse import MseSettings
 from seal_assess.management.closed_loop import findings
-from seal_assess.management.closed_loop.design import design_of
 from seal_assess.management.closed_loop.meaning import meaning_of_safe
 from seal_assess.management.closed_loop.recording import record_of
+from seal_assess.management.closed_loop.replicates import design_of
 from seal_assess.management.closed_loop.risks import Performance, Risks
 from seal_assess.management.closed_loop.tested import Tested
 from seal_assess.management.closed_loop.trials import ZERO, Trials
@@ -188,7 +188,28 @@ def mse(
     seed: int = DEFAULT_SEED,
     runner: Runner | None = None,
 ) -> Evaluation:
-    """Test the config's procedures, and any of your own, in closed loop. `tune` is such as "index.rate"."""
+    """Test the config's procedures, and any of your own, in closed loop.
+
+    Args:
+        config: From `load_config`.
+        procedures: Your own procedures, by name. Each takes the observations, and returns a quota or None.
+        tune: A setting whose largest safe value is wanted, such as "index.rate".
+        starts: The number of starting points in the search for the best fit.
+        seed: Of the random numbers. The same seed gives the same result on any number of cores.
+        runner: How the fits are run. By default they run one after another, in this process.
+
+    Returns:
+        A `Study` with a row for each procedure in each operating model, among them the procedure `zero`.
+
+    Raises:
+        FitError: If an operating model has not converged.
+
+    Example:
+        >>> config = seal_assess.load_config("configs/westice_harp_2019.yaml", {"mse.replicates": 20})
+        >>> study = seal_assess.mse(config, procedures={"own": lambda seen: 500})
+        >>> [row["procedure"] for row in study.rows]
+        ['zero', 'own']
+    """
     check_counts(seed, starts=starts)
     settings = mse_settings(config)
     chosen = _procedures(config, procedures or {}, runner)

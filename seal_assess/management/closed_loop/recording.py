@@ -8,8 +8,9 @@ import numpy as np
 
 from seal_assess.advice.timing import advice_settings
 from seal_assess.inputs.config import Config
-from seal_assess.management.closed_loop.design import Design, design_of
+from seal_assess.inputs.selection.data import surveys_of
 from seal_assess.management.closed_loop.fingerprints import OF_THE_DAY, function_digest, model_settings, table_digests
+from seal_assess.management.closed_loop.replicates import Design, design_of
 from seal_assess.management.closed_loop.risks import Performance
 from seal_assess.management.closed_loop.tested import Monitoring, RealData, ReferenceModel, Tested, TestedProcedure
 from seal_assess.management.closed_loop.trials import Prepared
@@ -21,7 +22,6 @@ from seal_assess.observations.plans import lag_of
 from seal_assess.procedures.observed import real_surveys
 from seal_assess.procedures.procedure import Procedure, mse_settings
 from seal_assess.procedures.rules import index_reference
-from seal_assess.studies.prediction import surveys_of
 
 _OF_THE_DAY_IN_ADVICE = ("year", "base_year", "first_catch_year", "interim_catch", "options", "alternatives")
 

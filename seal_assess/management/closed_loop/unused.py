@@ -9,7 +9,7 @@ from seal_assess.inputs.differences import differences, is_inherited, is_within
 from seal_assess.inputs.settings.advice import AdviceSettings
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.forecast import plan_notes
-from seal_assess.management.closed_loop.design import design_of
+from seal_assess.management.closed_loop.replicates import design_of
 from seal_assess.management.simulation.operating import OperatingModel
 from seal_assess.management.simulation.schedule import interim_by_year, simulated_years
 from seal_assess.models.catalogue import model_notes

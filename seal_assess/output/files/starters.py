@@ -7,8 +7,8 @@ from pathlib import Path
 import yaml
 
 from seal_assess.errors import InputError
-from seal_assess.inputs.bundled import bundled_folder
 from seal_assess.inputs.config import config_schema
+from seal_assess.inputs.stock_files import bundled_folder
 from seal_assess.inputs.wgharp import Imported, Layout, read_wgharp
 from seal_assess.notes import warnings_among
 from seal_assess.output.files.folder import write_new
@@ -26,7 +26,18 @@ def example_files() -> dict[str, bytes]:
 
 
 def init(folder: str | os.PathLike[str]) -> list[Path]:
-    """Copy the example configs and stocks into a folder, but none that is there already. Returns the new files."""
+    """Copy the example configs and stocks into a folder. A file that is there already is left as it is.
+
+    Args:
+        folder: Where the files go. It is made if it does not exist.
+
+    Returns:
+        The paths of the new files.
+
+    Example:
+        >>> any(path.name == "westice_harp.yaml" for path in seal_assess.init("examples"))
+        True
+    """
     absent = {name: content for name, content in example_files().items() if not os.path.lexists(Path(folder) / name)}
     return write_new(Path(folder), absent)
 
@@ -57,7 +68,23 @@ def write_imported(imported: Imported, folder: Path) -> Path:
 
 
 def import_wgharp(source: str | os.PathLike[str], folder: str | os.PathLike[str], *, layout: Layout = "rspamm") -> Path:
-    """Turn a folder of rSPAMM or ADMB input files into a stock and a config. Returns the config's path."""
+    """Turn a folder of the working group's input files into a stock and a config.
+
+    Args:
+        source: The folder with the files of rSPAMM or ADMB.
+        folder: Where the files go. It is made if it does not exist.
+        layout: Whose file to take where both programs have one: "rspamm" or "admb".
+
+    Returns:
+        The path of the config.
+
+    Raises:
+        InputError: If a file cannot be read, or one would be overwritten.
+
+    Example:
+        >>> seal_assess.import_wgharp("harpwest", "imported").name
+        'config.yaml'
+    """
     imported = read_wgharp(Path(source), layout)
     path = write_imported(imported, Path(folder))
     for warning in warnings_among(imported.notes):

@@ -1,12 +1,13 @@
 """Any fits and posteriors in one figure, with their surveys, indices, rates and forecasts."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from seal_assess.inference.fitting.uncertainty import Z_95
+from seal_assess.inference.fitting.uncertainty import Z_95, History
+from seal_assess.inputs.config import Config
 from seal_assess.output.plots import style
 from seal_assess.output.plots.fit import RATE_TITLES
 from seal_assess.output.plots.posterior import LESLIE_RATES
@@ -78,4 +79,33 @@ def side_by_side(courses: Mapping[str, Trajectories], title: str) -> Figure:
         draw(figure.add_subplot(grid[2 + i // 2, i % 2]), courses, name)
     same_end = len({course.last_year for course in courses.values()}) == 1
     style.legend_below(figure, 2 if same_end and max(map(len, courses)) <= 36 else 1)
+    return figure
+
+
+def overlay(
+    config: Config | None,
+    title: str,
+    histories: Sequence[tuple[str, History]],
+    *,
+    bands: int,
+    legend_columns: int,
+    mark_ends: bool = False,
+    surveyed: Config | None = None,
+) -> Figure:
+    """The total and the pups, the first few with their 95% bands. `surveyed` gives surveys without naming a model."""
+    figure, (top, bottom) = style.panels(
+        config, title, 2, height=2.4 + (0.1 * len(histories) if legend_columns == 1 else 0)
+    )
+    for axes, what, surveys in ((top, "Seals", None), (bottom, "Pups", config or surveyed)):
+        curves = [history.total if axes is top else history.pups for _, history in histories]
+        for i, ((name, history), curve) in enumerate(zip(histories, curves, strict=True)):
+            look = style.line_style(i)
+            style.draw_band(axes, history.years, curve, style.long_label(name), alpha=0.12 * (i < bands), **look)
+            if mark_ends:
+                axes.plot(history.years[-1], curve.estimate[-1], "o", color=look["color"], markersize=4)
+        if surveys:
+            style.draw_surveys(axes, surveys)
+        tops = [curve if i < bands else curve[:1] for i, curve in enumerate(curves)]
+        style.count_axis(axes, what, style.sensible_top(tops, surveys) if tops else None)
+    style.legend_below(figure, legend_columns)
     return figure

@@ -85,13 +85,7 @@ def _prior_cell(prior: Distribution | None) -> str:
 
 def parameter_listing(fit: Fit) -> Listing:
     rows = [
-        [
-            name,
-            number(each.estimate),
-            number(each.se) or "on a bound",
-            interval(each),
-            _prior_cell(fit.priors[name]),
-        ]
+        [name, number(each.estimate), number(each.se) or "on a bound", interval(each), _prior_cell(fit.priors[name])]
         for name, each in fit.parameters.items()
     ]
     rows += [[name, number(value), "fixed", "", ""] for name, value in fit.fixed.items()]

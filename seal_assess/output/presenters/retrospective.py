@@ -3,7 +3,7 @@
 from functools import partial
 
 from seal_assess.output.listings import CHANGE, Columns, Listing, number, of_rows, whole
-from seal_assess.output.plots.overlay import overlay
+from seal_assess.output.plots.courses import overlay
 from seal_assess.output.presenters.base import Figures, StudyPresenter
 from seal_assess.studies.retrospective import Retrospective
 from seal_assess.studies.summary import Fitted

@@ -6,7 +6,7 @@ from functools import partial
 from seal_assess.inputs.config import Config
 from seal_assess.output.listings import FINE, Columns, Listing, formatted, number, of_rows, whole
 from seal_assess.output.plots import style
-from seal_assess.output.plots.overlay import overlay
+from seal_assess.output.plots.courses import overlay
 from seal_assess.output.presenters.base import Figures, StudyPresenter
 from seal_assess.studies.summary import Failed
 from seal_assess.studies.sweep import Sweep

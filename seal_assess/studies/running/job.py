@@ -12,7 +12,7 @@ from typing import Any, Concatenate, Generic, ParamSpec, TypeVar, get_type_hints
 import numpy as np
 from pydantic import BaseModel, TypeAdapter
 
-from seal_assess.compiled.threads import one_blas_thread
+from seal_assess.compiled.blas import one_blas_thread
 from seal_assess.errors import InputError
 from seal_assess.inputs.config import Config
 from seal_assess.studies.summary import Failed

@@ -211,7 +211,7 @@ def _input_findings(rows: list[Difference]) -> Iterator[str]:
         if items := [row.item for row in rows if row.kind == kind and not row.added_by_release]:
             yield f"{words} that differ: {', '.join(items)}."
     for name in dict.fromkeys(row.item for row in rows if row.kind == "data"):
-        years = [row.year for row in rows if row.kind == "data" and row.item == name]
+        years = [row.year or 0 for row in rows if row.kind == "data" and row.item == name]
         yield f"The data of {name} differ in {list_years(years)}."
     if not _inputs_differ(rows):
         yield "The inputs are the same."
@@ -234,7 +234,24 @@ def compare(
     se_tolerance: float = 1e-2,
     objective_tolerance: float = 1e-3,
 ) -> Comparison:
-    """Compare two stored fits. `passed` is false where the results differ beyond a tolerance."""
+    """Compare two stored fits.
+
+    Args:
+        old: A `result.json`, or its folder.
+        new: Likewise.
+        tolerance: The largest relative change in an estimate.
+        se_tolerance: The largest relative change in a standard error.
+        objective_tolerance: The largest change in the objective.
+
+    Returns:
+        A `Study`. `passed` is false where the results differ beyond a tolerance.
+
+    Example:
+        >>> fit = seal_assess.fit(seal_assess.load_config("configs/westice_harp_2019.yaml"))
+        >>> paths = seal_assess.save(fit, "outputs/first", plots=[])
+        >>> seal_assess.compare("outputs/first", "outputs/first").passed
+        True
+    """
     if not all(0 <= each < float("inf") for each in (tolerance, se_tolerance, objective_tolerance)):
         raise InputError("A tolerance must be a number from 0 up.")
     first = read_result(old)

@@ -62,7 +62,20 @@ def _findings(courses: dict[str, Trajectories]) -> Iterator[Note]:
 
 
 def overlay(results: Iterable[Source], *, names: Sequence[str] = ()) -> Overlay:
-    """Fits and posteriors, or their stored files or folders, for one figure. `names` has one name for each."""
+    """Set fits and posteriors side by side, for one figure.
+
+    Args:
+        results: Fits, posteriors, or the paths of stored ones.
+        names: One for each result.
+
+    Returns:
+        A `Study`. `save` writes its figure.
+
+    Example:
+        >>> fit = seal_assess.fit(seal_assess.load_config("configs/westice_harp_2019.yaml"))
+        >>> seal_assess.overlay([fit, fit], names=["one", "other"]).name
+        'overlay'
+    """
     given = [results] if isinstance(results, Fit | Posterior | str | os.PathLike) else list(results)
     if not given:
         raise InputError("There is nothing to draw. Give one or more fits or posteriors.")
