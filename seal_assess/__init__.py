@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from seal_assess.inputs.config import Config, config_schema, load_config
     from seal_assess.management.applied.apply import apply_procedure
     from seal_assess.management.closed_loop.evaluation import mse
+    from seal_assess.output.documents.report import report
     from seal_assess.output.files.starters import import_wgharp, init
-    from seal_assess.output.report import report
     from seal_assess.output.save import save
     from seal_assess.studies.cohorts import explore_ages
     from seal_assess.studies.ensemble import ensemble

@@ -5,7 +5,8 @@ from typing import Literal, Self
 
 Level = Literal["note", "warning"]
 # "setup" is the files and the settings. A document describes an option, an assumption or a check from its own record.
-Subject = Literal["setup", "result", "option", "assumption", "check"]
+# A "status" reveals the stock's size or status, and a "quota" also a catch, so a sheet may have to leave them out.
+Subject = Literal["setup", "result", "status", "quota", "option", "assumption", "check"]
 
 
 class Note(str):
@@ -36,9 +37,9 @@ class Note(str):
         return Note(f"In {place}: {self}", level or self.level, self.subject, plain).of_kind(self.identity, place)
 
 
-def result_warning(finding: str, fix: str = "") -> Note:
+def result_warning(finding: str, fix: str = "", subject: Subject = "result") -> Note:
     """One that every reader should see. `fix` is for the person who runs the program."""
-    return Note(f"{finding} {fix}" if fix else finding, "warning", "result", finding)
+    return Note(f"{finding} {fix}" if fix else finding, "warning", subject, finding)
 
 
 def warnings_among(notes: Iterable[Note]) -> list[Note]:

@@ -6,17 +6,19 @@ from seal_assess.management.assessment import Assessment, ReportRequest
 from seal_assess.management.changes.since import changes_since
 from seal_assess.output.documents import elements
 from seal_assess.output.documents.advice_sheet import advice_sheet
+from seal_assess.output.documents.report import read_previous
 from seal_assess.output.files.formats import json_bytes
 from seal_assess.output.presenters import presenter_of
-from seal_assess.output.report import read_previous
 
 
 def assessment_of(advice, changes=None):
-    return Assessment(ReportRequest(1, None), advice.fit, advice, {}, {}, *yearly_stock(advice), changes)
+    return Assessment(
+        advice.own_config, ReportRequest(1, None), advice.fit, advice, {}, {}, *yearly_stock(advice), changes
+    )
 
 
 def sheet_of(advice, changes=None):
-    return advice_sheet(assessment_of(advice, changes), ["development"])
+    return advice_sheet(assessment_of(advice, changes), ["development", "observations"])
 
 
 def words_of(document):

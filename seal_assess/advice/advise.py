@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from seal_assess.advice.alternatives.repeat import Subject
 from seal_assess.advice.alternatives.robust import NAMES, are_wanted, skipped
-from seal_assess.advice.alternatives.run import run_alternatives, without_status
+from seal_assess.advice.alternatives.run import judged_under, without_status
 from seal_assess.advice.alternatives.variations import variations_of
 from seal_assess.advice.checks.assumptions import assumption_warnings, assumptions_of
 from seal_assess.advice.checks.remarks import age_notes, setting_notes
@@ -72,7 +72,7 @@ def _with_recent_drivers(advice: Advice, result: Fit | Posterior) -> Advice:
     forecaster = forecaster_of(result, config)
     solved = dict(advice.solved)
     for name, option in advice.options.items():
-        if option:
+        if option and not option.recent_depletion:
             solved[name] = replace(option, recent_depletion=forecaster.under(option.catch).depletion)
     return replace(advice, solved=solved)
 
@@ -135,20 +135,34 @@ def checked_advice(
     )
 
 
+def _with_sampled_assumptions(advice: Advice) -> Advice:
+    """The stock of the advice is the posterior's, so the effect of an assumption on it must be too."""
+    totals = {each.parameter: each.total for each in advice.alternatives if each.total is not None}
+    assumptions = tuple(
+        each._replace(total_with=advice.stock.estimate, total_without=totals[each.name], sampled=True)
+        if each.name in totals
+        else each
+        for each in advice.assumptions
+    )
+    notes = [each for each in advice.notes if each.subject != "assumption"]
+    return replace(advice, assumptions=assumptions, notes=(*notes, *assumption_warnings(advice.config, assumptions)))
+
+
 def with_alternatives(advice: Advice, result: Fit | Posterior, planner: Planner, resources: Resources) -> Advice:
     """With the checks `status_robust` and `quota_robust`."""
     config = with_method(result.config, isinstance(result, Posterior))
-    others = [each for each in advice.checks if each.name not in NAMES]
     variations, notes = variations_of(config)
     if advice.standing is None:
+        others = [each for each in advice.checks if each.name not in NAMES]
         return replace(advice, checks=(*others, *without_status(config, advice.advised.total == 0)))
-    subject = Subject({"": result}, {"": 1.0}, planner, advice.data_status, advice.advised_option)
-    alternatives, checks, warnings = run_alternatives(subject, variations, resources)
-    if not alternatives and any(advice_settings(config).alternatives.values()) and not are_wanted(config):
+    if any(advice_settings(config).alternatives.values()) and not are_wanted(config):
         notes = [Note(f"advice.alternatives is not used, since {joined(NAMES)} are both null.", "warning")]
-    return replace(
-        advice, alternatives=alternatives, checks=(*others, *checks), notes=(*advice.notes, *notes, *warnings)
-    )
+    option = advice.advised_option
+    subject = Subject({"": result}, {"": 1.0}, planner, advice.data_status, option.solved if option else None)
+    advice = judged_under(replace(advice, notes=(*advice.notes, *notes)), subject, variations, resources)
+    if option and option.recent_depletion and advice.advised.capped_by == "quota_robust":
+        advice = _with_recent_drivers(advice, result)
+    return _with_sampled_assumptions(advice) if isinstance(result, Posterior) else advice
 
 
 def advise(result: Fit | Posterior, *, alternatives: bool = False, jobs: int | None = None) -> Advice:

@@ -3,22 +3,33 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, NamedTuple
 
-from seal_assess.advice.options import CatchOption, Unmet
+from seal_assess.advice.options import CappedBy, CatchOption, Unmet
 from seal_assess.advice.planner import Planner, goal_of
 from seal_assess.advice.rule import LABELS, DataStatus, Rule
 from seal_assess.advice.standing import Standing, standing_of
 from seal_assess.advice.timing import advice_settings, first_catch_year
 from seal_assess.inference.checks.check import Check, check_named, failed_among
 from seal_assess.inputs.config import Config
+from seal_assess.inputs.settings.advice import CAPPED
 from seal_assess.notes import Note, result_warning
 from seal_assess.prose import seals_in_two_digits, years_text
+from seal_assess.result import Cells
 
 
-class Advised(NamedTuple):
+class _Advised(NamedTuple):
     rule: Rule | Literal["undetermined", "adopted", "procedure"]
     option: str | None  # None where there is no quota.
     total: float | None
     reason: str
+
+
+class Advised(_Advised):
+    """The calculated catch. The outcome says whether it is advice."""
+
+    capped_by: CappedBy | None = None  # Not a field, since a released program may unpack the four others.
+
+    def cells(self) -> Cells:
+        return self._asdict() | {"capped_by": self.capped_by}
 
 
 _UNCONVERGED = Advised("undetermined", None, None, "No quota can be given. The sampler did not converge.")
@@ -124,3 +135,18 @@ def adopted_catch(
         return Advised("adopted", "zero", 0.0, f"No catch. {chosen.reason} {grounds}")
     opening = quota_sentence(planner.config, chosen, name in planner.given_catches) if chosen.total else "No catch."
     return Advised("adopted", name, chosen.total, f"{opening} {grounds}")
+
+
+_LIMITS = {
+    "sustainable": "the largest catch that passes the check sustainable",
+    "quota_robust": "the largest catch that passes the check quota_robust",
+    "old_data": "what the rule would give if the data on reproduction were recent",
+}
+
+
+def capped_catch(config: Config, by_rule: Advised, chosen: CatchOption, by: CappedBy) -> Advised:
+    opening = quota_sentence(config, chosen) if chosen.total else "No catch."
+    reason = f"{opening} The cap lowers the control rule's catch to {_LIMITS[by]}."
+    advised = Advised(by_rule.rule, advice_settings(config).free_name(CAPPED), chosen.total, reason)
+    advised.capped_by = by
+    return advised

@@ -1,5 +1,7 @@
 """An advice as plain values, in the form that its JSON and CSV files have."""
 
+from dataclasses import asdict
+
 from seal_assess.advice.options import CatchOption
 from seal_assess.advice.result import Advice, Member
 from seal_assess.advice.standing import standing_cells
@@ -10,7 +12,7 @@ from seal_assess.result import Cells
 
 def core_cells(advice: Advice) -> Cells:
     return {
-        "advised": advice.advised._asdict(),
+        "advised": advice.advised.cells(),
         "reference_points": advice.reference_points._asdict(),
         "status": {
             "year": advice.config.data.last_year,
@@ -30,6 +32,7 @@ def core_cells(advice: Advice) -> Cells:
 
 def advice_cells(advice: Advice) -> Cells:
     return {
+        "outcome": asdict(advice.outcome),
         "verdict": advice.verdict,
         "supported": advice.supported,
         "method": advice.method,

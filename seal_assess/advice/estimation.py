@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from seal_assess.advice.advised_catch import too_imprecise
 from seal_assess.advice.alternatives.variations import named_variations
+from seal_assess.advice.cap import solved_catches
 from seal_assess.advice.forecasts.forecaster import ModelForecaster
 from seal_assess.advice.forecasts.from_draws import SampledForecaster
 from seal_assess.advice.forecasts.from_fit import FitForecaster
@@ -61,7 +62,7 @@ def solutions_beside(result: Fit | Posterior) -> tuple[Solution, ...]:
 def draw_until_precise(planner: Callable[[], Planner], status: DataStatus, lengthen: Callable[[float], bool]) -> None:
     """`lengthen` multiplies the number of draws, and says whether there is then a new planner to judge."""
     while True:
-        worst = max(map(planner().imprecision, planner().solved_names(status)))
+        worst = max(map(planner().imprecision, solved_catches(planner(), status).values()))
         if worst <= 1 or not lengthen(_MARGIN * worst**2):
             return
 

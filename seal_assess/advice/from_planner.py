@@ -1,15 +1,17 @@
 """From a planner to an advice: every catch option, the status, and the catch that is advised."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
 
-from seal_assess.advice.advised_catch import Advised, adopted_catch, catch_by_rule, too_imprecise
+from seal_assess.advice.advised_catch import Advised, adopted_catch, capped_catch, catch_by_rule, too_imprecise
+from seal_assess.advice.cap import rule_quota
 from seal_assess.advice.checks.remarks import monte_carlo_warnings, poverty_warnings
 from seal_assess.advice.checks.sustainable import check_sustainable
 from seal_assess.advice.forecasts.from_fit import FitForecaster
-from seal_assess.advice.options import CatchOption, split
+from seal_assess.advice.options import CatchOption, SolvedCatch, split
 from seal_assess.advice.planner import Planner
 from seal_assess.advice.result import Advice, ProbabilityCurve
 from seal_assess.advice.rule import SHARES, DataStatus, ReferencePoints
@@ -32,6 +34,22 @@ def _curve(planner: Planner, options: list[CatchOption]) -> ProbabilityCurve:
     return ProbabilityCurve(catches, {name: list(accumulate((row[name] for row in rows), min)) for name in SHARES})
 
 
+def with_cap(advice: Advice, planner: Planner, quota: SolvedCatch) -> Advice:
+    """With this as the advised catch, if a cap has set it."""
+    if quota.capped_by is None:
+        return advice
+    option = planner.evaluate(quota.catch, quota.error)
+    advised = capped_catch(advice.config, advice.rule_result, option, quota.capped_by)
+    sustainable, _ = check_sustainable(planner, option)
+    return replace(
+        advice,
+        solved={**advice.solved, str(advised.option): option},
+        advised=advised,
+        by_rule=advice.rule_result,
+        checks=tuple(sustainable if each.name == sustainable.name else each for each in advice.checks),
+    )
+
+
 def advise_on(
     planner: Planner, checks: Sequence[Check], *, several_solutions: bool = False, status: DataStatus | None = None
 ) -> Advice:
@@ -45,6 +63,9 @@ def advise_on(
     adopted = adopted_catch(planner, solved, by_rule, standing)
     advised = adopted if isinstance(adopted, Advised) else by_rule
     chosen = solved.get(advised.option or "")
+    quota = None
+    if by_rule.total is not None:
+        quota = rule_quota(planner, planner.rule(status) if standing else "no_recent_survey", status)
     sustainable, largest = check_sustainable(planner, chosen if isinstance(chosen, CatchOption) else None)
     solved |= largest
     met = {name: each for name, each in solved.items() if isinstance(each, CatchOption)}
@@ -52,14 +73,14 @@ def advise_on(
     notes = [Note(f"Option {name}: {each.warning}", "warning", "option") for name, each in met.items() if each.warning]
     if isinstance(adopted, Note):
         notes.append(adopted)
-    if by_rule.option == "pbr":
-        notes += poverty_warnings(planner, status)
+    if by_rule.option == "pbr" and quota:
+        notes += poverty_warnings(planner, status, quota)
     if standing:
         notes += [*monte_carlo_warnings(planner, status), *n_max_warnings(planner)]
     drawn = [each for name, each in met.items() if name not in settings.named_options or each is chosen]
-    return Advice(
+    advice = Advice(
         config=config,
-        method="posterior" if forecaster.sampled else "fit",
+        method="posterior" if forecaster.wholly_sampled else "fit",
         year=settings.year or config.data.last_year,
         years=forecaster.years,
         stock=planner.stock,
@@ -76,7 +97,9 @@ def advise_on(
         curve=_curve(planner, drawn),
         notes=tuple(notes),
         checks=(sustainable,),
+        rule_quota=quota,
     )
+    return with_cap(advice, planner, quota) if quota and advised is by_rule else advice
 
 
 def advise_fit(fit: Fit) -> Advice:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from seal_assess.inference.fitting.uncertainty import Band, Estimate
 from seal_assess.inputs.settings.forecast import Catch
@@ -54,23 +54,49 @@ class CatchOption(CatchEffect):
         return cells | {"monte_carlo_se": self.monte_carlo_se}
 
     @property
-    def printed(self) -> tuple[int, int, int]:
-        """The total, the pups and the adults, as every sentence and table gives them: rounded down."""
-        total = rounded_down(self.total, self.monte_carlo_se)
-        part = total / self.total if self.monte_carlo_se and total else 1.0
-        pups = min(whole_seals(part * self.pups), total)
-        adults = min(total - pups, math.ceil(part * self.adults - 1e-6))
-        return total, total - adults, adults
+    def solved(self) -> "SolvedCatch":
+        return SolvedCatch(self.catch, self.monte_carlo_se)
 
-    def printed_equivalents(self, pups_per_adult: float) -> int:
-        _, pups, adults = self.printed
-        return whole_seals(adults + pups / pups_per_adult)
+    @property
+    def printed(self) -> tuple[int, int, int]:
+        return self.solved.printed
 
 
 def rounded_down(catch: float, error: float | None) -> int:
     """To the place of the first digit of its Monte Carlo error."""
     unit: int = 10 ** max(math.floor(math.log10(error)), 0) if error else 1
     return whole_seals(catch) // unit * unit
+
+
+CappedBy = Literal["sustainable", "quota_robust", "old_data"]
+
+
+class SolvedCatch(NamedTuple):
+    catch: Catch
+    error: float | None = None  # The Monte Carlo error of its total.
+    capped_by: CappedBy | None = None
+
+    @property
+    def total(self) -> float:
+        return self.catch.total
+
+    @property
+    def pup_share(self) -> float:
+        return self.catch.pups / self.total if self.total else 0.0
+
+    @property
+    def printed(self) -> tuple[int, int, int]:
+        """The total, the pups and the adults, as every sentence and table gives them: rounded down."""
+        total = rounded_down(self.total, self.error)
+        part = total / self.total if self.error and total else 1.0
+        pups = min(whole_seals(part * self.catch.pups), total)
+        adults = min(total - pups, math.ceil(part * self.catch.adults - 1e-6))
+        return total, total - adults, adults
+
+    def equivalents(self, pups_per_adult: float) -> int:
+        """As it is printed, in adult equivalents."""
+        _, pups, adults = self.printed
+        return whole_seals(adults + pups / pups_per_adult)
 
 
 class Unmet(NamedTuple):

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from seal_assess.advice.forecasts.forecaster import Forecast, Forecaster
-from seal_assess.advice.options import CatchEffect, CatchOption, Unmet, split
+from seal_assess.advice.options import CatchEffect, CatchOption, SolvedCatch, Unmet, split
 from seal_assess.advice.rule import SHARES, DataStatus, ReferencePoints, Rule, applicable_rule, goals
 from seal_assess.advice.timing import advice_settings, sustained_year, year_after
 from seal_assess.inference.checks.check import check_limits
@@ -31,6 +31,15 @@ class _Goal(NamedTuple):
     margin: Callable[[Forecast], float]  # The goal is met where this is not below zero.
     error: Callable[[Forecast], float]  # Of the margin.
     shortfall: Callable[[Forecast], Unmet]
+
+
+def _goal_of_being_above(point: str, year: int, probability: float) -> _Goal:
+    share = SHARES[point]
+    return _Goal(
+        lambda forecast: forecast.probability_above(year, share) - probability,
+        lambda forecast: forecast.error_of_probability(year, share),
+        lambda forecast: Unmet(probability=forecast.probability_above(year, share), needed=probability),
+    )
 
 
 def potential_biological_removal(minimum_stock: float, settings: AdviceSettings) -> float:
@@ -94,6 +103,7 @@ class Planner:
         self._tolerance = tolerance or (_TOLERANCE_OF_DRAWS if forecaster.sampled else _TOLERANCE)
         self._catches: dict[str, Catch | Unmet] = {}
         self._errors: dict[str, float] = {}
+        self._safe: dict[tuple[float, float], SolvedCatch | None] = {}
 
     @cached_property
     def stock(self) -> Estimate:
@@ -163,32 +173,42 @@ class Planner:
                 lambda forecast: forecast.error_of_depletion(),
                 lambda forecast: Unmet(depletion=forecast.depletion.estimate),
             )
-        point, year, probability = goal_of(self.config, name)
-        share = SHARES[point]
-        return _Goal(
-            lambda forecast: forecast.probability_above(year, share) - probability,
-            lambda forecast: forecast.error_of_probability(year, share),
-            lambda forecast: Unmet(probability=forecast.probability_above(year, share), needed=probability),
-        )
+        return _goal_of_being_above(*goal_of(self.config, name))
 
-    def _under(self, total: float) -> Forecast:
-        return self.forecaster.under(split(total, self.settings.pup_share)) if total else self.forecaster.unhunted
+    def _under(self, total: float, pup_share: float) -> Forecast:
+        return self.forecaster.under(split(total, pup_share)) if total else self.forecaster.unhunted
 
     def _pbr(self, minimum_stock: float) -> Catch:
         limit = potential_biological_removal(minimum_stock, self.settings)
         return self.forecaster.hunt.within(limit, self.forecaster.pup_share)
 
-    def _solve(self, name: str) -> Catch | Unmet:
-        if name == "pbr":
-            return self._pbr(self.forecaster.minimum_stock)
-        goal = self._goal(name)
+    def _meeting(self, goal: _Goal, pup_share: float) -> Catch | Unmet:
         if (at_zero := goal.margin(self.forecaster.unhunted)) < 0:
             return goal.shortfall(self.forecaster.unhunted)
         guess = 0.02 * self.forecaster.n_max.estimate
-        total = _largest(lambda total: goal.margin(self._under(total)), at_zero, guess, self._tolerance)
-        if total is None:
-            return Unmet()
-        return split(total, self.settings.pup_share)
+        total = _largest(lambda total: goal.margin(self._under(total, pup_share)), at_zero, guess, self._tolerance)
+        return Unmet() if total is None else split(total, pup_share)
+
+    def _solve(self, name: str) -> Catch | Unmet:
+        if name == "pbr":
+            return self._pbr(self.forecaster.minimum_stock)
+        return self._meeting(self._goal(name), self.settings.pup_share)
+
+    def safe_catch(self, probability: float, pup_share: float) -> SolvedCatch | None:
+        """The largest that leaves this probability of being above Nlim in the year of the check `sustainable`.
+
+        It is zero if no catch does, and None if every catch does.
+        """
+        if (probability, pup_share) not in self._safe:
+            goal = _goal_of_being_above("n_lim", sustained_year(self.config), probability)
+            if (probability, pup_share) == (check_limits(self.config).sustainable, self.settings.pup_share):
+                found = self.quota(LARGEST_SUSTAINABLE)
+            elif isinstance(catch := self._meeting(goal, pup_share), Unmet):
+                found = None if catch.unlimited else SolvedCatch(Catch())
+            else:
+                found = SolvedCatch(catch, self._error(goal, catch.total, pup_share) or None)
+            self._safe[probability, pup_share] = found
+        return self._safe[probability, pup_share]
 
     def solve(self, name: str) -> Catch | Unmet:
         if name not in self._catches:
@@ -207,24 +227,21 @@ class Planner:
             return None if status.recent_accurate_survey else "no_recent_survey"
         return self.rule(status)
 
-    def quota(self, name: str) -> Catch | None:
+    def quota(self, name: str) -> SolvedCatch | None:
         """Of a row of the rule or a solved option. A goal that is missed gives no catch, and one with no limit None."""
         catch = self.of_rule(name)
         if isinstance(catch, Unmet):
-            return None if catch.unlimited else Catch()
-        return catch
+            return None if catch.unlimited else SolvedCatch(Catch())
+        return SolvedCatch(catch, self.monte_carlo_se(name) if catch.total else None)
 
-    def _error(self, name: str, total: float) -> float:
+    def _error(self, goal: _Goal, total: float, pup_share: float) -> float:
         """The error of the goal's margin, over the margin's slope in the catch."""
-        if name == "pbr":
-            return self._pbr(self.forecaster.minimum_stock + self.forecaster.error_of_minimum_stock()).total - total
-        goal = self._goal(name)
-        if not (error := goal.error(self._under(total))):
+        if not (error := goal.error(self._under(total, pup_share))):
             return 0.0
         reach = max(0.1 * total, ERROR_OF_STOCK * self.stock.estimate)
         for _ in range(_WINDOW_TRIES):
             low, high = max(total - reach, 0.0), total + reach
-            fall = max(goal.margin(self._under(low)) - goal.margin(self._under(high)), error)
+            fall = max(goal.margin(self._under(low, pup_share)) - goal.margin(self._under(high, pup_share)), error)
             if 0.6 < fall / (_WINDOW * error) < 3:
                 break
             reach *= _WINDOW * error / fall
@@ -235,17 +252,18 @@ class Planner:
         catch = self.solve(name)
         if isinstance(catch, Unmet) or not self.forecaster.sampled:
             return None
+        if name == "pbr":
+            larger = self.forecaster.minimum_stock + self.forecaster.error_of_minimum_stock()
+            return self._pbr(larger).total - catch.total
         if name not in self._errors:
-            self._errors[name] = self._error(name, catch.total)
+            self._errors[name] = self._error(self._goal(name), catch.total, self.settings.pup_share)
         return self._errors[name]
 
-    def imprecision(self, name: str) -> float:
-        """A solved catch's Monte Carlo error, over the largest that is wanted."""
-        catch = self.solve(name)
-        error = self.monte_carlo_se(name)
-        if isinstance(catch, Unmet) or not error:
+    def imprecision(self, solved: SolvedCatch | None) -> float:
+        """Its Monte Carlo error, over the largest that is wanted."""
+        if solved is None or not solved.error:
             return 0.0
-        return error / max(ERROR_OF_CATCH * catch.total, ERROR_OF_STOCK * self.stock.estimate)
+        return solved.error / max(ERROR_OF_CATCH * solved.total, ERROR_OF_STOCK * self.stock.estimate)
 
     def _effect(self, catch: Catch, forecast: Forecast) -> CatchEffect:
         horizon = year_after(self.config, self.settings.horizon)

@@ -1,7 +1,6 @@
 """Several models that give one advice together."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 
 from seal_assess.advice.advised_catch import too_imprecise
 from seal_assess.advice.alternatives.robust import NAMES
@@ -81,6 +80,4 @@ class Pool:
     def advice(self, several_solutions: bool = False) -> Advice:
         """As from `advise_on`. It counts as from the posterior only if every member is sampled."""
         checks = member_checks({name: each.result.checks for name, each in self._estimations.items()})
-        advice = advise_on(self.planner, checks, several_solutions=several_solutions, status=self.status)
-        sampled = all(each.forecaster.sampled for each in self._estimations.values())
-        return replace(advice, method="posterior" if sampled else "fit")
+        return advise_on(self.planner, checks, several_solutions=several_solutions, status=self.status)

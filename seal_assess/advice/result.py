@@ -1,6 +1,6 @@
 """An advice, whether it comes from one model or from an ensemble, and whatever sets its quota."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -8,9 +8,11 @@ from typing import NamedTuple
 from seal_assess.advice.advised_catch import Advised
 from seal_assess.advice.alternatives.alternative import Alternative, QuotaRange, own_row
 from seal_assess.advice.checks.assumptions import Assumption
+from seal_assess.advice.checks.relaxed import Relaxed, relaxed_limits
 from seal_assess.advice.checks.remarks import scenario_of
-from seal_assess.advice.checks.verdict import SetBy, is_supported, set_by, verdict_on
-from seal_assess.advice.options import CatchOption, Unmet
+from seal_assess.advice.checks.verdict import verdict_on
+from seal_assess.advice.options import CatchOption, SolvedCatch, Unmet
+from seal_assess.advice.outcome import Findings, Outcome, SetBy, outcome_of, set_by
 from seal_assess.advice.rule import DataStatus, ReferencePoints
 from seal_assess.advice.standing import PupTrend, Standing
 from seal_assess.advice.timing import advice_settings
@@ -22,7 +24,7 @@ from seal_assess.inference.fitting.uncertainty import Band, Estimate
 from seal_assess.inference.sampling.posterior import Posterior
 from seal_assess.inputs.config import Config, one_for_each_stock
 from seal_assess.notes import Note, warnings_among
-from seal_assess.prose import said_of_each
+from seal_assess.prose import said_of_each, whole_seals
 from seal_assess.result import Cells, Result
 
 
@@ -46,8 +48,9 @@ class AppliedProcedure(NamedTuple):
     grounds: str  # How that gave this quota.
     tested: bool
     result_of_test: str  # What "safe" meant there. Empty unless it was safe.
-    faults: tuple[str, ...]  # Why the test does not cover the present situation.
+    faults: Mapping[str, Sequence[str]]  # Why the test does not cover the present situation, by condition.
     cells: Cells  # As advice.json stores it.
+    next_decision: int  # The data year by which it must decide again.
     excused: tuple[Check, ...] = ()  # The failed checks that are only warnings.
 
 
@@ -56,8 +59,9 @@ class Advice(Result):
     """The result of `advise` and `apply_procedure`, and the advice of an ensemble.
 
     Attributes:
-        advised: The catch: its `rule`, `option`, `total` and `reason`.
-        supported: Whether that figure may be quoted as advice.
+        outcome: The advice itself: its `kind`, `cause`, `total`, `review_by` and `status_withheld`.
+        advised: The calculated catch: its `rule`, `option`, `total`, `reason` and `capped_by`.
+        supported: Whether that figure is advice, which it is unless the outcome is `no_advice`.
         by_rule: The control rule's own catch, where something else sets the quota.
         stock: The total in the last data year. `relative` is that over `n_max`.
         reference_points: `n_max`, `n_70`, `n_50` and `n_lim`. `probabilities` has the chance of being above each.
@@ -88,7 +92,8 @@ class Advice(Result):
     curve: ProbabilityCurve
     notes: tuple[Note, ...]
     checks: tuple[Check, ...] = ()
-    by_rule: Advised | None = None  # What the control rule gives, where something else sets the quota.
+    by_rule: Advised | None = None  # What the control rule gives, where something else sets the quota or caps it.
+    rule_quota: SolvedCatch | None = None  # The rule's catch under the cap, apart from its limit `quota_robust`.
     derived: Mapping[str, Estimate | None] = field(default_factory=dict)  # K and r_max, with density.
     starts: int | None = None
     seed: int | None = None
@@ -104,7 +109,9 @@ class Advice(Result):
     sources: tuple[Path, ...] = ()  # Files that were read besides the config's.
 
     def __repr__(self) -> str:
-        return f"<Advice {self.config.name}: {self.advised.reason}>"
+        outcome = self.outcome
+        total = f" of {whole_seals(outcome.total):,} seals" if outcome.total else ""
+        return f"<Advice {self.config.name}: {outcome.kind}{total} ({outcome.cause})>"
 
     @property
     def options(self) -> dict[str, CatchOption | None]:
@@ -132,9 +139,51 @@ class Advice(Result):
         return set_by(self.advised.rule)
 
     @property
+    def all_checks(self) -> tuple[Check, ...]:
+        """With the failed ones that are only warnings for a procedure."""
+        return (*self.checks, *(self.procedure.excused if self.procedure else ()))
+
+    @property
+    def asked_for(self) -> str:
+        """The option that the group or the rule asks for, even if that has no solution."""
+        adopted = advice_settings(self.config).adopted
+        return adopted.option if adopted and self.set_by == "adopted" else self.advised.rule
+
+    def equivalents(self, catch: CatchOption | SolvedCatch) -> int:
+        """As it is printed, in adult equivalents."""
+        solved = catch.solved if isinstance(catch, CatchOption) else catch
+        return solved.equivalents(advice_settings(self.config).pups_per_adult)
+
+    @property
+    def outcome(self) -> Outcome:
+        option = self.advised_option
+        asked = self.solved.get(self.asked_for)
+        # A solved catch that prints as zero has missed its goal, as near as the draws can tell.
+        too_small = isinstance(asked, CatchOption) and asked.total > 0 and not asked.printed[0]
+        findings = Findings(
+            self.config,
+            self.advised,
+            self.all_checks,
+            option.printed[0] if option else None,
+            self.data_status,
+            below_n_lim=bool(self.standing and self.standing.below_n_lim),
+            goal_met=not (isinstance(asked, Unmet) or too_small),
+            next_decision=self.procedure.next_decision if self.procedure else None,
+        )
+        return outcome_of(findings)
+
+    @property
     def supported(self) -> bool:
-        """Whether the figure may be quoted as advice."""
-        return is_supported(self.set_by, self.advised.total, {check.name: check.status for check in self.checks})
+        return self.outcome.kind != "no_advice"
+
+    @property
+    def shows_status(self) -> bool:
+        """Whether the advice sheet gives the stock's size and status."""
+        return self.standing is not None and not self.outcome.status_withheld
+
+    @property
+    def relaxed(self) -> list[Relaxed]:
+        return relaxed_limits((self.config, *(each.config for each in self.models.values())), self.all_checks)
 
     @property
     def approximate(self) -> bool:
@@ -156,9 +205,12 @@ class Advice(Result):
 
     @property
     def scenarios(self) -> list[str]:
+        return self.described_scenarios(plain=False)
+
+    def described_scenarios(self, plain: bool) -> list[str]:
         """Each once, with its members unless all have it."""
         configs = {name: each.advice.config for name, each in self.members.items()} or {"": self.config}
-        return said_of_each({name: filter(None, [scenario_of(each)]) for name, each in configs.items()})
+        return said_of_each({name: filter(None, [scenario_of(each, plain=plain)]) for name, each in configs.items()})
 
     @property
     def unhunted_stock(self) -> Band:
@@ -173,13 +225,13 @@ class Advice(Result):
 
     @property
     def alternative_rows(self) -> list[Alternative]:
-        own = own_row(self.stock, self.relative, self.rule_result.rule, self.rule_option)
+        own = own_row(self.stock, self.relative, self.rule_result.rule, self.rule_quota)
         advised = self.advised_option
         return [replace(own, above_n_lim=advised.sustained if advised else None), *self.alternatives]
 
     @property
     def quota_range(self) -> QuotaRange | None:
-        return QuotaRange.over(self.alternative_rows[0].printed_quota, self.alternatives)
+        return QuotaRange.over(advice_settings(self.config).pups_per_adult, self.rule_quota, self.alternatives)
 
     @property
     def changed_configs(self) -> tuple[Config, ...]:
@@ -191,7 +243,8 @@ class Advice(Result):
     @property
     def verdict(self) -> str:
         excused = self.procedure.excused if self.procedure else ()
-        return verdict_on(self.checks, self.advised, self.quota_range, excused, self.approximate)
+        verdict = verdict_on(self.checks, self.advised, excused, self.approximate, self.relaxed)
+        return f"{verdict} {quotas.in_words()}" if (quotas := self.quota_range) else verdict
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -42,6 +42,7 @@ class DataStatus(NamedTuple):
     newest_accurate_survey: int | None = None
     accurate_surveys: int = 0  # Those of one year count as one.
     newest_fecundity: int | None = None
+    old_reproduction: bool = False  # Whether it is data-poor only because its data on reproduction are too old.
 
 
 def data_status(data: Data, settings: AdviceSettings, values: Mapping[str, float]) -> DataStatus:
@@ -81,6 +82,7 @@ def data_status(data: Data, settings: AdviceSettings, values: Mapping[str, float
         newest_accurate_survey=max(accurate.tolist(), default=None),
         accurate_surveys=len(accurate),
         newest_fecundity=max(fecundity.tolist(), default=None),
+        old_reproduction=bool(len(fecundity)) and [met for met, _ in findings] == [True, True, False],
     )
 
 

@@ -82,7 +82,8 @@ def n_max_warnings(planner: Planner) -> Iterator[Note]:
     if settings.n_max not in (None, "K") and (share := forecaster.n_max.estimate / largest) < _LOWERED:
         yield result_warning(
             f"Nmax is defined so that it is only {share:.0%} of the largest estimated stock. That lowers every "
-            "reference point, and is a choice for the managers."
+            "reference point, and is a choice for the managers.",
+            subject="status",
         ).of_kind("low_n_max", round(share, 2))
     if forecaster.sampled and settings.uncertainty == "normal" and not isinstance(settings.n_max, float):
         yield Note(
@@ -99,7 +100,8 @@ def capacity_warnings(planner: Planner, capacity: Estimate | None) -> Iterator[N
         yield result_warning(
             f"Nmax is only {n_max / capacity.estimate:.0%} of K, the size of the stock with no hunt, which is about "
             f"{two_digits(capacity.estimate)} seals. The reference points are therefore low, and the stock is at "
-            f"{planner.stock.estimate / capacity.estimate:.0%} of K."
+            f"{planner.stock.estimate / capacity.estimate:.0%} of K.",
+            subject="status",
         ).of_kind("below_k", capacity.estimate)
 
 

@@ -9,41 +9,43 @@ from seal_assess.cli.run import Run
 from seal_assess.errors import FitError, InputError, SealAssessError
 from seal_assess.inference.checks.check import failed_among
 from seal_assess.inputs.results import advice_file, advice_files, read_advice
+from seal_assess.inputs.settings.leslie import LeslieSettings
 from seal_assess.management.assessment import Assessment, ReportRequest, assess
 from seal_assess.output import terminal
-from seal_assess.output.documents.headline import headline
 from seal_assess.output.documents.meeting import Missing, StockSheet
-from seal_assess.output.listings import Line
-from seal_assess.output.presenters import presenter_of
-from seal_assess.output.presenters.advice import AdvicePresenter
-from seal_assess.output.report import (
+from seal_assess.output.documents.report import (
+    UNFINISHED,
     check_meeting_folder,
     check_report_folder,
+    mark_unfinished,
     read_previous,
+    set_aside,
     write_meeting,
     write_report,
 )
+from seal_assess.output.listings import Line
+from seal_assess.output.outcome import headline
+from seal_assess.output.presenters import presenter_of
+from seal_assess.output.presenters.advice import AdvicePresenter
 from seal_assess.prose import joined
 
 _LOG = logging.getLogger("seal_assess")
 _MEETING = Path("outputs/meeting")
 
 
-def _written(
-    run: Run, wanted: ReportRequest, previous: Path | None, formats: Collection[str]
-) -> tuple[Assessment, list[Path], StockSheet]:
-    wanted = wanted._replace(previous=read_previous(previous, run.folder))
-    fitted = run.fit()
-    check_report_folder(fitted, wanted, run.folder, formats)
+def _assessed(run: Run, wanted: ReportRequest, previous: Path | None, formats: Collection[str]) -> Assessment:
+    wanted = wanted._replace(previous=read_previous(previous, run.folder), starts=run.starts, seed=run.seed)
+    config = run.config
+    fitted = None if isinstance(config.settings, LeslieSettings) else run.fit()
+    check_report_folder(config, wanted, run.folder, formats)
     with run.runner("report") as runner:
-        assessment = assess(fitted, wanted, runner, run.resources(runner.progress))
-    paths, sheet = write_report(assessment, run.folder, formats)
-    run.drop_checkpoint("report")
-    return assessment, paths, sheet
+        return assess(config, fitted, wanted, runner, run.resources(runner.progress))
 
 
 def report_stock(run: Run, wanted: ReportRequest, previous: Path | None, formats: Collection[str]) -> None:
-    assessment, paths, _ = _written(run, wanted, previous, formats)
+    assessment = _assessed(run, wanted, previous, formats)
+    paths, _ = write_report(assessment, run.folder, formats)
+    run.drop_checkpoint("report")
     if wanted.ensemble and assessment.ensemble:
         run.present(presenter_of(assessment.ensemble), paths)
     else:
@@ -52,13 +54,19 @@ def report_stock(run: Run, wanted: ReportRequest, previous: Path | None, formats
         run.require_draws(assessment.advice.checks)
 
 
+def _stock_folders(folder: Path) -> list[Path]:
+    return [each for each in sorted(folder.glob("*")) if each.is_dir() and advice_files(each)]
+
+
 def _earlier_folders(previous: Path, folder: Path) -> list[Path]:
     suggestion = "With several configs, give the folder of an earlier report for several configs."
     if previous.resolve() == folder.resolve():
         raise InputError(f"{previous}: is the previous advice, and would be overwritten. Choose another --out.")
     if not previous.is_dir():
         raise InputError(f"{previous}: is not a folder. {suggestion}")
-    if not (found := [each for each in sorted(previous.iterdir()) if each.is_dir() and advice_files(each)]):
+    if (previous / UNFINISHED).exists():
+        raise InputError(f"{previous}: its report was never finished, so it is not advice. Run that report again.")
+    if not (found := _stock_folders(previous)):
         raise InputError(f"{previous}: has no folder with the advice for a stock. {suggestion}")
     return found
 
@@ -101,17 +109,25 @@ def report_meeting(
         try:
             name = run.config.stock.name
             _LOG.info("Assessing %s (%s).", name, path)
-            assessment, _, parts[path.stem] = _written(run, wanted, _earlier_of(run, earlier), formats)
+            assessment = _assessed(run, wanted, _earlier_of(run, earlier), formats)
+            mark_unfinished(folder, formats)
+            _, parts[path.stem] = write_report(assessment, run.folder, formats)
+            run.drop_checkpoint("report")
             run.warn_of(f"{path.stem}: {each}" for each in AdvicePresenter(assessment.advice).reminders())
         except SealAssessError as error:
             parts[path.stem] = Missing(name, isinstance(error, InputError))
             errors += error.faults if isinstance(error, InputError) else [str(error)]
-            stale = f" The files in {run.folder} are from an earlier run." if advice_files(run.folder) else ""
-            errors.append(f"{path}: has no sheet in the document.{stale}")
+            errors.append(f"{path}: has no sheet in the document.")
     sheets = {name: each for name, each in parts.items() if isinstance(each, StockSheet)}
     if sheets:
+        for name in (name for name in parts if name not in sheets and advice_files(folder / name)):
+            errors.append(f"The older results in {folder / name} have been moved to {set_aside(folder / name)}.")
         written = write_meeting(parts, folder, formats)
         _LOG.info("\nWrote %s: %s", folder, ", ".join([*(each.name for each in written), *sheets]))
+        if others := [each.name for each in _stock_folders(folder) if each.name not in parts]:
+            _LOG.warning("Warning: %s also holds advice from another run, in %s.", folder, joined(others))
+    elif _stock_folders(folder):
+        errors.append(f"The results in {folder} are from an earlier run.")
     if not shared.quiet:
         terminal.show(Line(headline(each.advice), "strong", name) for name, each in sheets.items())
     if any(isinstance(each, Missing) and each.bad_input for each in parts.values()):

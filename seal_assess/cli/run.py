@@ -152,7 +152,7 @@ class Run:
     def require_draws(self, checks: Iterable[Check]) -> None:
         """Where --posterior asked for draws, a sampler that failed gives the exit code of a failed fit."""
         if check_named(failed_among(checks), "posterior"):
-            raise FitError("No quota is advised, since the sampler did not converge.")
+            raise FitError("The sampler did not converge.")
 
     def progress(self, words: str) -> AbstractContextManager[Callable[[int, int], None] | None]:
         return nullcontext() if self.quiet else progress(words)

@@ -16,7 +16,7 @@ from seal_assess.notes import Note
 from seal_assess.prose import as_argument, joined
 from seal_assess.reading.formats.text import decode, read_bytes
 from seal_assess.reading.formats.yaml_file import Origins
-from seal_assess.reading.validation import Section, validate
+from seal_assess.reading.validation import Amount, Section, validate
 
 FORMAT_VERSION = 1
 REPORT_ADVICE = "report_advice.json"
@@ -94,7 +94,13 @@ class StoredPosterior(Open):
 class _StoredAdvised(Open):
     rule: str
     option: str | None
-    total: float | None
+    total: Amount | None
+    capped_by: str | None = None
+
+
+class _StoredOutcome(Open):
+    kind: Literal["quota", "no_catch", "no_advice"]
+    status_withheld: bool
 
 
 class _StoredStatus(Open):
@@ -106,6 +112,7 @@ class _StoredStatus(Open):
 
 
 class _StoredOption(Open):
+    pups: Amount = 0.0
     monte_carlo_se: float | None = None
 
 
@@ -118,6 +125,7 @@ class _StoredMember(Open):
 class StoredAdvice(Open):
     format_version: int
     advised: _StoredAdvised
+    outcome: _StoredOutcome | None = None  # Earlier releases stored none.
     by_rule: _StoredAdvised | None = None
     status: _StoredStatus | None  # None for a procedure's quota with no assessment beside it.
     options: dict[str, _StoredOption | None] = Field(default_factory=dict)

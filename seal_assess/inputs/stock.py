@@ -34,6 +34,15 @@ def _as_sources(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else (TableSource.model_validate(value),)
 
 
+# Earlier releases listed these as caveats of the bundled stocks, and users' copies still have them. Each is a digest.
+_OF_THE_LAST_YEAR = ("14718f02", "310fb0df", "9e728c9a")  # They say that the data end in 2019.
+_OF_THE_SOURCES = ("1b5ea5bf", "4f8bd0a8", "9dde2d03", "bb320dcd", "d8da78b6", "f6ccae48")
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:8]
+
+
 class Description(Section):
     """The keys of stock.yaml."""
 
@@ -77,6 +86,14 @@ class Description(Section):
     @field_serializer("tables", mode="wrap")
     def _with_none(self, tables: Any, handler: SerializerFunctionWrapHandler) -> Any:
         return handler(tables) | ({"catches": "none"} if self.is_unhunted else {})
+
+    @property
+    def own_caveats(self) -> list[str]:
+        return [text for text in self.caveats if _digest(text) not in (*_OF_THE_LAST_YEAR, *_OF_THE_SOURCES)]
+
+    @property
+    def remarks_on_sources(self) -> list[str]:
+        return [*self.sources, *(text for text in self.caveats if _digest(text) in _OF_THE_SOURCES)]
 
     @property
     def is_unhunted(self) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from seal_assess.advice.alternatives.alternative import Alternative
 from seal_assess.advice.result import Advice
 from seal_assess.advice.rule import LABELS, SHARES
-from seal_assess.advice.timing import sustained_year
+from seal_assess.advice.timing import advice_settings, sustained_year
 from seal_assess.inference.checks.check import check_limits
 from seal_assess.output.glossary import catch_name, rule_name
 from seal_assess.output.listings import NO_QUOTA, Listing, Numeral, formatted, whole
@@ -19,7 +19,7 @@ from seal_assess.prose import about, capitalised, probability_down
 _MOST_RATIO = 2.5
 
 
-def _row(each: Alternative, in_words: bool) -> list[str]:
+def _row(advice: Advice, each: Alternative, in_words: bool) -> list[str]:
     name = (capitalised(each.change) if in_words else each.name) + ("" if each.decides else " (s)")
     if each.total is None or each.rule is None:
         return [name, "no result", "", "", "", ""]
@@ -28,7 +28,7 @@ def _row(each: Alternative, in_words: bool) -> list[str]:
         Numeral(about(each.total, 0.01 * each.total), each.total),
         formatted(".2f")(each.relative),
         rule_name(each.rule) if in_words else each.rule,
-        NO_QUOTA if each.printed_quota is None else whole(each.printed_quota),
+        NO_QUOTA if each.solved is None else whole(advice.equivalents(each.solved)),
         "" if each.above_n_lim is None else Numeral(probability_down(each.above_n_lim), each.above_n_lim),
     ]
 
@@ -37,11 +37,15 @@ def alternative_listing(advice: Advice, *, in_words: bool = False) -> Listing:
     """The first row is the advice itself. With `in_words` the names are those for a document."""
     config = advice.config
     rows = advice.alternative_rows
-    footnote = f"P(Nlim) is for the {catch_name(advice)}, in {sustained_year(config)}."
+    footnote = f"Quotas are in adult equivalents. P(Nlim) is for the {catch_name(advice)}, in {sustained_year(config)}."
+    if advice.method == "posterior" and advice_settings(config).cap:
+        footnote += " Each quota is under the cap, apart from the limit that these alternatives set."
     if not all(each.decides for each in rows):
         footnote += " (s): it has a source, and decides no check."
     headings = ["alternative", "stock", "of Nmax", "rule", "its quota", "P(Nlim)"]
-    return Listing("The advice under alternatives", headings, [_row(each, in_words) for each in rows], (0, 3), footnote)
+    return Listing(
+        "The advice under alternatives", headings, [_row(advice, each, in_words) for each in rows], (0, 3), footnote
+    )
 
 
 def _dots(axes: Axes, rows: Sequence[Alternative], name: str, title: str) -> None:

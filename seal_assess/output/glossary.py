@@ -11,6 +11,7 @@ _OPTIONS = {
     "rebuilding": "Rebuilding",
     "pbr": "Potential biological removal (PBR)",
     "n_lim": "Stay above Nlim",
+    "capped": "Capped catch",
     "procedure": "Management procedure",
 }
 _RULES = {"below_n_lim": "Below Nlim", "no_recent_survey": "No recent survey", "undetermined": "No status"}
@@ -21,6 +22,7 @@ DEFINITIONS = {
     "Nmax": "The stock size against which the status is judged. By default it is the largest estimated total.",
     "N70, N50 and Nlim": "70%, 50% and 30% of Nmax. Nlim is the limit below which no catch is advised.",
     "PBR": "Potential biological removal: a cautious formula for the catch, which is used when data are scarce.",
+    "The cap": "This program's addition to the control rule. It lowers the rule's catch to one that is safe.",
     "Prior": "What is assumed about a parameter before the data are seen, given as a mean and a standard deviation.",
     "Fit and posterior": "The fit is the single best set of parameter values. The posterior is the whole distribution "
     "of plausible values, and is simulated by drawing from it.",

@@ -5,22 +5,23 @@ from collections.abc import Iterator
 from typing import Literal
 
 from seal_assess.advice.advise import RECENT_YEARS
-from seal_assess.advice.checks.sustainable import largest_sustainable_name
 from seal_assess.advice.options import CatchOption, Unmet
 from seal_assess.advice.planner import goal_of
 from seal_assess.advice.result import Advice
 from seal_assess.advice.rule import LABELS, SHARES, goals
 from seal_assess.advice.timing import advice_settings, base_year, first_catch_year, year_after
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings.advice import LARGEST_SUSTAINABLE
+from seal_assess.inputs.settings.advice import CAPPED, LARGEST_SUSTAINABLE
 from seal_assess.output.glossary import option_name
 from seal_assess.output.listings import Listing, Numeral, formatted, whole
-from seal_assess.prose import two_digits
+from seal_assess.prose import counted, two_digits
 
-# The sheet has the main columns, and the report adds the further ones.
-View = Literal["terminal", "sheet", "further"]
+# The sheet has fewer rows than the report, which also adds a table of further columns.
+View = Literal["terminal", "sheet", "report", "further"]
 _RATIO = formatted(".2f")
 _RECENT = "D, recent drivers"
+_OF_DOCUMENTS = ("adult equivalents", "pups", "adults", "change in adults", "above N70", "above N50", "above Nlim")
+
 _COLUMNS: dict[View, tuple[str, ...]] = {
     "terminal": (
         "total",
@@ -35,16 +36,8 @@ _COLUMNS: dict[View, tuple[str, ...]] = {
         "P(N50)",
         "P(Nlim)",
     ),
-    "sheet": (
-        "total",
-        "pups",
-        "adults",
-        "adult equivalents",
-        "change in adults",
-        "above N70",
-        "above N50",
-        "above Nlim",
-    ),
+    "sheet": _OF_DOCUMENTS,
+    "report": ("total", *_OF_DOCUMENTS),
     "further": ("total", "MC error", "D (95%)", _RECENT, "P(Nmax)"),
 }
 _METHOD_NOTES = {
@@ -66,12 +59,13 @@ def goal_in_words(config: Config, name: str) -> str:
 def option_meanings(config: Config) -> dict[str, str]:
     settings = advice_settings(config)
     base = base_year(config)
-    solved = {name: name for name in goals(settings)} | {largest_sustainable_name(settings): LARGEST_SUSTAINABLE}
+    solved = {name: name for name in goals(settings)} | {settings.free_name(LARGEST_SUSTAINABLE): LARGEST_SUSTAINABLE}
     years = min(settings.current_years, len(config.data.catches))
     return {
         "current": f"the mean catch of the last {years} years" if years > 1 else "the catch of the last year",
         "equilibrium": f"the catch that leaves as many adults in {base + settings.horizon} as in {base}",
         **{name: f"the largest catch with {goal_in_words(config, goal)}" for name, goal in solved.items()},
+        settings.free_name(CAPPED): "the control rule's catch, as the cap lowers it",
         "pbr": "a formula for stocks with scarce data",
     }
 
@@ -80,7 +74,7 @@ def _cells(advice: Advice, option: CatchOption) -> dict[str, str]:
     depletion = option.depletion
     error = option.monte_carlo_se
     total, pups, adults = option.printed
-    equivalents = whole(option.printed_equivalents(advice_settings(advice.config).pups_per_adult))
+    equivalents = whole(advice.equivalents(option))
     shown = f"{depletion.estimate:.2f} ({depletion.lower:.2f}-{min(depletion.upper or 0, 99):.2f})"
     cells = {
         "total": whole(total),
@@ -100,15 +94,20 @@ def _cells(advice: Advice, option: CatchOption) -> dict[str, str]:
     return cells
 
 
+def _is_capped_to_zero(advice: Advice, name: str) -> bool:
+    return name == advice.advised.option and bool(advice.advised.capped_by) and not advice.advised.total
+
+
 def _name(advice: Advice, name: str, view: View) -> str:
     if view == "terminal":
-        return f"{name} *" if name == advice.advised.option else name
+        return f"{name} *" if name == advice.advised.option and advice.supported else name
     marks = []
     if name == advice.advised.option:
         marks.append("advised" if advice.supported else "not advised")
     if name == advice.rule_result.option and (advice.by_rule or not advice.supported):
         marks.append("control rule")
-    return f"{option_name(name)} ({'; '.join(marks)})" if marks else option_name(name)
+    title = option_name("zero" if view == "sheet" and _is_capped_to_zero(advice, name) else name)
+    return f"{title} ({'; '.join(marks)})" if marks else title
 
 
 def _of_symbols(advice: Advice, headings: list[str]) -> Iterator[str]:
@@ -127,7 +126,7 @@ def _of_symbols(advice: Advice, headings: list[str]) -> Iterator[str]:
 
 
 def _terminal_footnote(advice: Advice, headings: list[str]) -> Iterator[str]:
-    yield "* advised." if advice.advised.option else "No quota can be given, so none of these is advised."
+    yield "* advised." if advice.supported else "None of these is advised."
     yield from _of_symbols(advice, headings)
     yield "Nmax is the reference size of the stock, and N70, N50 and Nlim are 70%, 50% and 30% of it."
     yield "PBR is the potential biological removal."
@@ -143,16 +142,16 @@ def _why_unmet(unmet: Unmet) -> str:
     return "It has no solution, since every catch meets this goal."
 
 
-def _sheet_footnote(advice: Advice, names: list[str]) -> Iterator[str]:
+def _sheet_footnote(advice: Advice, names: list[str], view: View) -> Iterator[str]:
     meanings = option_meanings(advice.config)
-    for name in names:
+    for name in (name for name in names if not (view == "sheet" and _is_capped_to_zero(advice, name))):
         each = advice.solved[name]
         remark = each.warning if isinstance(each, CatchOption) else _why_unmet(each)
         if sentences := [*([f"{meanings[name]}."] if name in meanings else []), *([remark] if remark else [])]:
             yield f"{option_name(name)}: {' '.join(sentences)}"
     yield "Catches and probabilities are rounded down."
-    if hidden := len(advice.solved) - len(names):
-        yield f"The full report has {hidden} more {'option' if hidden == 1 else 'options'}."
+    if view == "sheet" and (hidden := len(_allowed(advice)) - len(names)):
+        yield f"The full report has {counted(hidden, 'more option')}."
 
 
 def _sheet_caption(advice: Advice) -> str:
@@ -163,17 +162,31 @@ def _sheet_caption(advice: Advice) -> str:
         f"{base_year(config)} to {base_year(config) + horizon}, and the probability that the stock is above each "
         f"reference point in {year_after(config, horizon)}."
     )
-    return " ".join([caption, *advice.scenarios])
+    return f"{caption} They are for the scenario above." if advice.scenarios else caption
+
+
+def _allowed(advice: Advice) -> list[str]:
+    """For the sheet: those that have a solution, and that the rule does not forbid."""
+    forbidden = bool(advice.standing and advice.standing.below_n_lim)
+    advised = advice.advised_option
+    names = []
+    for name, option in advice.options.items():
+        # The cap has made this one the advised catch.
+        repeated = advised and option and option.monte_carlo_se and option.printed == advised.printed
+        if option and (option is advised or not (repeated or (forbidden and option.total))):
+            names.append(name)
+    return [name for name in names if name != "zero" or not advised or advised.total or advice.advised.option == name]
 
 
 def listed_options(advice: Advice, view: View, most_own: int | None = None) -> list[str]:
     """For a document they are in the order of their catches, with at most `most_own` of the config's own."""
     if view == "terminal":
         return list(advice.solved)
+    names = _allowed(advice) if view == "sheet" else list(advice.solved)
     own = [name for name in advice_settings(advice.config).named_options if name != advice.advised.option]
     hidden = own[most_own:] if most_own is not None else []
-    totals = {name: each.total if each else math.inf for name, each in advice.options.items() if name not in hidden}
-    return sorted(totals, key=lambda name: totals[name])
+    sizes = {name: each.adult_equivalents if each else math.inf for name, each in advice.options.items()}
+    return sorted((name for name in names if name not in hidden), key=lambda name: sizes[name])
 
 
 def option_listing(advice: Advice, view: View = "terminal", most_own: int | None = None) -> Listing:
@@ -190,9 +203,9 @@ def option_listing(advice: Advice, view: View = "terminal", most_own: int | None
             " (approximate)" if advice.method == "fit" else ""
         )
         footnote = _terminal_footnote(advice, headings)
-    elif view == "sheet":
+    elif view != "further":
         title = _sheet_caption(advice)
-        footnote = _sheet_footnote(advice, names)
+        footnote = _sheet_footnote(advice, names, view)
     else:
         title = " ".join(["Further figures for the catch options.", *advice.scenarios])
         footnote = _of_symbols(advice, headings)

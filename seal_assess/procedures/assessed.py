@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from seal_assess.advice.cap import capped_quota
 from seal_assess.advice.forecasts.from_fit import FitForecaster
-from seal_assess.advice.options import split
+from seal_assess.advice.options import SolvedCatch, split
 from seal_assess.advice.planner import Planner
 from seal_assess.inference.checks.precision import Capacity, check_precision
 from seal_assess.inference.fitting.fit import Fit, estimates_of, values_at
@@ -14,6 +15,7 @@ from seal_assess.inference.fitting.optimiser import Optimum, minimise
 from seal_assess.inference.fitting.uncertainty import Gaussian
 from seal_assess.inference.n_max import NoCapacityError
 from seal_assess.inputs.config import Config
+from seal_assess.inputs.settings.advice import CAPPED
 from seal_assess.inputs.settings.forecast import Catch
 from seal_assess.inputs.settings.mse import ProcedureSettings
 from seal_assess.models.catalogue import fitted_model
@@ -27,19 +29,20 @@ _FRESH_STARTS = 3
 
 def decide_from_plan(planner: Planner, imprecise: bool, settings: ProcedureSettings) -> Decision:
     """The catch keeps the split in which it was solved, unless the procedure has a `pup_share` of its own."""
-    name: str | None = None if imprecise else settings.option
-    if settings.option == "advised":
-        name = planner.usable_rule(planner.forecaster.status, imprecise)
+    status = planner.forecaster.status
+    if settings.option not in ("advised", CAPPED):
+        solved = None if imprecise else planner.quota(settings.option)
+    elif (rule := planner.usable_rule(status, imprecise)) is None:
+        solved = None
+    else:
+        solved = capped_quota(planner, rule, status) if settings.option == CAPPED else planner.quota(rule)
     stock = planner.stock.estimate
-    if name is None or (solved := planner.quota(name)) is None:
+    if solved is None:
         return NO_DECISION._replace(estimate=stock)
-    if not solved.total:
-        return Decision(0.0, estimate=stock)
-    catch = Catch(pups=settings.factor * solved.pups, adults=settings.factor * solved.adults)
+    catch = Catch(pups=settings.factor * solved.catch.pups, adults=settings.factor * solved.catch.adults)
     if settings.pup_share is not None:
         catch = split(settings.factor * solved.total, settings.pup_share)
-    error = settings.factor * (planner.monte_carlo_se(name) or 0.0)
-    return Decision(catch.total, catch.pups / catch.total if catch.total else 0.0, stock, error)
+    return Decision(catch.total, SolvedCatch(catch).pup_share, stock, settings.factor * (solved.error or 0.0))
 
 
 def decide_from_fit(config: Config, model: Model, gaussian: Gaussian, settings: ProcedureSettings) -> Decision:

@@ -7,6 +7,7 @@ from seal_assess.prose import joined
 
 _OPTIONS = {
     "advised": "the catch that the control rule advises",
+    "capped": "the catch that the control rule advises, under the cap",
     "pbr": "the potential biological removal (PBR)",
     "equilibrium": "the equilibrium catch",
     "n70": "the largest catch that keeps the stock above N70",

@@ -6,7 +6,7 @@ from functools import cache
 
 from seal_assess.advice.advise import advice_from
 from seal_assess.advice.alternatives.repeat import Subject
-from seal_assess.advice.alternatives.run import run_alternatives, without_status
+from seal_assess.advice.alternatives.run import judged_under, without_status
 from seal_assess.advice.alternatives.variations import first_stock_variations
 from seal_assess.advice.cells import advice_cells, member_cells, option_records
 from seal_assess.advice.checks.verdict import check_posterior
@@ -70,7 +70,8 @@ def _findings(advice: Advice, effects: Mapping[str, CatchEffect]) -> Iterator[No
     if unsafe := [name for name in counted if (each := effects.get(name)) and each.total and each.sustained < limit]:
         yield result_warning(
             f"In {joined(unsafe)}, the ensemble's catch leaves a probability under {limit:g} of being above Nlim in "
-            f"{sustained_year(advice.config)}."
+            f"{sustained_year(advice.config)}.",
+            subject="quota",
         )
     if unused := [name for name in advice.members if name not in counted]:
         yield Note(f"With a weight of zero, {joined(unused)} has no part in the advice or in the verdict.")
@@ -105,24 +106,22 @@ def ensemble_with(config: Config, posterior: bool | None, starts: int, seed: int
     advice = pool.advice(any(each.solutions for each in counted.values()))
     advice = replace(advice, members=members, ensemble_config=config, starts=starts, seed=seed)
 
-    chosen = advice.advised_option
-    decisions = _decisions({name: each.planner for name, each in estimations.items()}, members, chosen)
-    findings = [*_findings(advice, decisions.get("ensemble", {})), *advice.notes]
-    if advice.standing:
-        results = {name: estimations[name].result for name in counted}
-        variations = first_stock_variations({name: configs[name] for name in counted})
-        subject = Subject(results, shares, pool.planner, pool.status, chosen)
-        alternatives, robust, warnings = run_alternatives(subject, variations, resources)
-        advice = replace(advice, alternatives=alternatives)
-        findings += warnings
-    else:
-        robust = without_status(advice.config, advice.advised.total == 0)
     checks = (
         *member_checks({name: each.checks for name, each in counted.items()}),
         check_posterior(advice.method == "posterior"),
         *advice.checks,
-        *robust,
     )
+    if advice.standing:
+        results = {name: estimations[name].result for name in counted}
+        variations = first_stock_variations({name: configs[name] for name in counted})
+        option = advice.advised_option
+        subject = Subject(results, shares, pool.planner, pool.status, option.solved if option else None)
+        advice = judged_under(replace(advice, checks=checks), subject, variations, resources)
+        checks = advice.checks
+    else:
+        checks = (*checks, *without_status(advice.config, advice.advised.total == 0))
+    decisions = _decisions({name: each.planner for name, each in estimations.items()}, members, advice.advised_option)
+    findings = [*_findings(advice, decisions.get("ensemble", {})), *advice.notes]
     # A member with no weight is still in the decision table, so the warnings on its data count.
     own_notes = {name: each.advice.notes if each.weight else configs[name].data.notes for name, each in members.items()}
     notes = new_notes(member_notes(config, configs, own_notes), findings)

@@ -6,8 +6,11 @@ from dataclasses import dataclass
 from statistics import NormalDist, fmean
 from typing import NamedTuple
 
+import numpy as np
+
 from seal_assess.errors import NotApplicableError
 from seal_assess.inference.checks import chi_square
+from seal_assess.inference.checks.misfit import runs_of_signs
 from seal_assess.inference.fitting.fit import Fit, require_valid
 from seal_assess.inference.fitting.one_step import one_step_residuals
 from seal_assess.models.catalogue import fitted_model
@@ -43,6 +46,7 @@ class Series(NamedTuple):
             "kind": self.rows[0].kind,
             "series": self.rows[0].series,
             "count": len(found),
+            "runs": runs_of_signs(np.array(found))[0] if found else None,
             "mean": fmean(found) if found else None,
             "chi_square": sum(each**2 for each in found),
             "ordinary_chi_square": sum(each.ordinary**2 for each in self.rows if each.one_step is not None),
@@ -80,6 +84,13 @@ def _findings(series: Series) -> Iterator[Note]:
         f"For {series.words}, the mean of {counted(count, 'residual')} is {mean:+z.2f} (limit {most_mean:.2f} either "
         f"way), and chi-square is {squares:.1f} (limit {most:.1f})."
     )
+    runs, probability = runs_of_signs(np.array(found))
+    if probability < _LEVEL:
+        yield Note(
+            f"The errors of the predictions of {series.words} are not independent. Their signs form only "
+            f"{counted(runs, 'run')}, and so few have a probability of {probability:.1g}. The model misses a pattern.",
+            "warning",
+        )
     if abs(mean) > most_mean:
         yield Note(f"The predictions of {series.words} are too {'low' if mean > 0 else 'high'} on average.", "warning")
     if squares > most:

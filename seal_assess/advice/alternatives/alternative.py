@@ -1,9 +1,9 @@
 """What is found under one alternative, and the range of the quotas under all of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from seal_assess.advice.options import CatchOption, rounded_down
+from seal_assess.advice.options import CappedBy, SolvedCatch, split
 from seal_assess.inference.fitting.solutions import Solution
 from seal_assess.inference.fitting.uncertainty import Estimate
 from seal_assess.inference.sampling.chains import Chains
@@ -27,8 +27,10 @@ class Alternative:
     relative_upper: float | None = None
     relative_error: float = 0.0
     rule: str | None = None
-    quota: float | None = None  # Its own, by the control rule.
+    quota: float | None = None  # Its own, by the control rule and the cap, apart from the limit `quota_robust`.
     quota_error: float | None = None
+    pup_share: float = 0.0  # Of that quota.
+    capped_by: CappedBy | None = None
     above_n_lim: float | None = None  # The probability under the advised catch, in the year of `sustainable`.
     above_n_lim_error: float = 0.0  # From its own draws.
     error_from_catch: float = 0.0  # In that probability, from the error of the advised catch.
@@ -38,8 +40,20 @@ class Alternative:
     chains: tuple[Chains, ...] = field(default=(), repr=False)
 
     @property
-    def printed_quota(self) -> int | None:
-        return None if self.quota is None else rounded_down(self.quota, self.quota_error)
+    def solved(self) -> SolvedCatch | None:
+        return None if self.quota is None else SolvedCatch(split(self.quota, self.pup_share), self.quota_error)
+
+    def with_quota(self, rule: str, quota: SolvedCatch | None) -> "Alternative":
+        if quota is None:
+            return replace(self, rule=rule)
+        return replace(
+            self,
+            rule=rule,
+            quota=quota.total,
+            quota_error=quota.error,
+            pup_share=quota.pup_share,
+            capped_by=quota.capped_by,
+        )
 
     def cells(self) -> Cells:
         names = ("name", "change", "decides", "total", "total_lower", "total_upper")
@@ -48,10 +62,11 @@ class Alternative:
             "monte_carlo_se": self.quota_error,
             "above_n_lim": self.above_n_lim,
             "failure": self.failure,
+            "capped_by": self.capped_by,
         }
 
 
-def own_row(stock: Estimate, relative: Estimate, rule: str, advised: CatchOption | None) -> Alternative:
+def own_row(stock: Estimate, relative: Estimate, rule: str, quota: SolvedCatch | None) -> Alternative:
     """The advice itself, for the first row of the table."""
     return Alternative(
         name="as assessed",
@@ -63,37 +78,39 @@ def own_row(stock: Estimate, relative: Estimate, rule: str, advised: CatchOption
         relative=relative.estimate,
         relative_lower=relative.lower,
         relative_upper=relative.upper,
-        rule=rule,
-        quota=advised.total if advised else None,
-        quota_error=advised.monte_carlo_se if advised else None,
-        above_n_lim=advised.sustained if advised else None,
-    )
+    ).with_quota(rule, quota)
 
 
 @dataclass(frozen=True)
 class QuotaRange:
-    """Over the advice itself and its alternatives, as printed."""
+    """Over the advice itself and its alternatives, in adult equivalents as they are printed."""
 
     lowest: int
     highest: int
     alternatives: int
     without_quota: int  # How many of the alternatives give none.
+    capped: bool
 
     @classmethod
-    def over(cls, advised: int | None, alternatives: Sequence[Alternative]) -> "QuotaRange | None":
-        quotas = [each.printed_quota for each in alternatives]
+    def over(
+        cls, pups_per_adult: float, own: SolvedCatch | None, alternatives: Sequence[Alternative]
+    ) -> "QuotaRange | None":
+        advised, *quotas = (
+            None if each is None else each.equivalents(pups_per_adult)
+            for each in (own, *(one.solved for one in alternatives))
+        )
         given = [quota for quota in (advised, *quotas) if quota is not None]
         if not (alternatives and given):
             return None
-        return cls(min(given), max(given), len(quotas), quotas.count(None))
+        capped = any(each and each.capped_by for each in (own, *alternatives))
+        return cls(min(given), max(given), len(quotas), quotas.count(None), capped)
 
     def in_words(self) -> str:
         tested = "the one alternative that was" if self.alternatives == 1 else f"the {self.alternatives} alternatives"
         if self.without_quota == self.alternatives:
-            return f"The control rule gives no quota under {tested} tested."
-        if self.lowest < self.highest:
-            found = f"from {self.lowest:,} to {self.highest:,} seals a year"
-        else:
-            found = f"{self.highest:,} seals a year" if self.highest else "no catch"
-        missing = f", and no quota under {self.without_quota} of them" if self.without_quota else ""
-        return f"Over this assessment and {tested} tested, the control rule gives {found}{missing}."
+            return f"The control rule gives no figure under {tested} tested."
+        found = f"from {self.lowest:,} to {self.highest:,}" if self.lowest < self.highest else f"{self.highest:,}"
+        found = f"{found} adult equivalents a year" if self.highest else "zero"
+        missing = f", and no figure under {self.without_quota} of them" if self.without_quota else ""
+        rule = "the control rule with its cap" if self.capped else "the control rule"
+        return f"Over this assessment and {tested} tested, {rule} gives {found}{missing}."

@@ -8,9 +8,11 @@ from typing import NamedTuple
 from seal_assess.advice.advised_catch import too_imprecise
 from seal_assess.advice.alternatives.alternative import Alternative
 from seal_assess.advice.alternatives.variations import Variation
+from seal_assess.advice.cap import rule_quota
 from seal_assess.advice.estimation import forecaster_of, why_failed
+from seal_assess.advice.forecasts.forecaster import ModelForecaster
 from seal_assess.advice.forecasts.mixture import MixedForecaster
-from seal_assess.advice.options import CatchOption, split
+from seal_assess.advice.options import SolvedCatch, split
 from seal_assess.advice.planner import Planner
 from seal_assess.advice.rule import SHARES, DataStatus
 from seal_assess.advice.timing import sustained_year
@@ -38,7 +40,8 @@ class Subject(NamedTuple):
     weights: Mapping[str, float]
     planner: Planner
     status: DataStatus
-    advised: CatchOption | None
+    advised: SolvedCatch | None
+    capping: bool = False  # Whether the cap may lower that catch.
 
 
 def _learnt(first: Posterior, config: Config) -> Tuning | None:
@@ -90,6 +93,7 @@ class Repeat:
 
     def __init__(self, subject: Subject, variation: Variation, resources: Resources) -> None:
         self._subject = subject
+        self.changed_models = tuple(variation.configs)
         self._blank = Alternative(
             name=variation.name,
             change=variation.change,
@@ -99,6 +103,11 @@ class Repeat:
         )
         self._estimates: dict[str, _Estimate] = {}
         self.can_lengthen = False
+        self._planned: Planner | None = None  # None where it has no result.
+        self._forecasters: dict[str, ModelForecaster] = {}
+        if variation.failure:
+            self.alternative = replace(self._blank, failure=variation.failure)
+            return
         try:
             for model, first in subject.results.items():
                 self._estimates[model] = _Estimate(first, variation.configs.get(model), resources)
@@ -117,6 +126,7 @@ class Repeat:
 
     def _planner(self) -> Planner:
         forecasters = {model: forecaster_of(each.result, each.result.config) for model, each in self._estimates.items()}
+        self._forecasters = forecasters
         tolerance = _TOLERANCE if self._subject.planner.forecaster.sampled else None
         if "" in forecasters:
             return Planner(forecasters[""], tolerance)
@@ -124,11 +134,12 @@ class Repeat:
         return Planner(MixedForecaster(forecasters, weights, self._subject.planner.config), tolerance)
 
     def _measured(self) -> Alternative:
+        self._planned = None
         for model, each in self._estimates.items():
             if not each.result.converged:
                 return replace(self._blank, failure=why_failed(each.result, model))
         try:
-            planner = self._planner()
+            planner = self._planned = self._planner()
         except NoCapacityError:
             return replace(self._blank, failure=f"There is no K to serve as Nmax, since {NO_CAPACITY}.")
         results = [each.result for each in self._estimates.values() if each.changed]
@@ -147,24 +158,31 @@ class Repeat:
             chains=(*(each.chains for each in posteriors if each.chains), *abandoned),
         )
         imprecise = any(too_imprecise(each.checks) for each in results)
-        return self._with_advised_catch(self._with_own_quota(found, planner, imprecise), planner)
+        status = self._subject.status
+        rule = planner.usable_rule(status, imprecise)
+        found = found.with_quota(rule or "undetermined", rule_quota(planner, rule, status) if rule else None)
+        return self.under(self._subject.advised, found)
 
-    def _with_own_quota(self, found: Alternative, planner: Planner, imprecise: bool) -> Alternative:
-        rule = planner.usable_rule(self._subject.status, imprecise)
-        if rule is None or (catch := planner.quota(rule)) is None:
-            return replace(found, rule=rule or "undetermined")
-        error = planner.monte_carlo_se(rule) if catch.total else None
-        return replace(found, rule=rule, quota=catch.total, quota_error=error)
+    def safe_catch(self, probability: float, pup_share: float) -> SolvedCatch | None:
+        return self._planned.safe_catch(probability, pup_share) if self._planned else None
 
-    def _with_advised_catch(self, found: Alternative, planner: Planner) -> Alternative:
-        if (advised := self._subject.advised) is None:
+    def size_of(self, model: str) -> tuple[float, float] | None:
+        """One model's stock and Nmax."""
+        if self._planned is None:
+            return None
+        forecaster = self._forecasters[model]
+        return forecaster.unhunted.total.at(forecaster.now).estimate, forecaster.n_max.estimate
+
+    def under(self, advised: SolvedCatch | None, found: Alternative) -> Alternative:
+        """With the probability that this catch leaves the stock above Nlim."""
+        if advised is None or (planner := self._planned) is None:
             return found
         year = sustained_year(self._subject.planner.config)
         forecast = planner.forecaster.under(advised.catch)
         probability = forecast.probabilities(year)["n_lim"]
         from_catch = 0.0
-        if advised.total and advised.monte_carlo_se:
-            larger = split(advised.total + advised.monte_carlo_se, advised.pups / advised.total)
+        if advised.total and advised.error:
+            larger = split(advised.total + advised.error, advised.pup_share)
             from_catch = abs(probability - planner.forecaster.under(larger).probabilities(year)["n_lim"])
         error = forecast.error_of_probability(year, SHARES["n_lim"])
         return replace(found, above_n_lim=probability, above_n_lim_error=error, error_from_catch=from_catch)

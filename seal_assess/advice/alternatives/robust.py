@@ -55,6 +55,8 @@ def _status_margin(subject: Subject, each: Alternative, limit: float) -> Margin:
 def _quota_margin(subject: Subject, each: Alternative, limit: float) -> Margin:
     if each.above_n_lim is None:
         return _NO_RESULT
+    if subject.capping:  # Chance then moves the catch a little, and cannot turn the check.
+        return Margin(each.above_n_lim < limit, math.inf, False)
     errors = _in_errors(each.above_n_lim - limit, math.hypot(each.above_n_lim_error, each.error_from_catch))
     return Margin(each.above_n_lim < limit, errors, each.above_n_lim_error > each.error_from_catch)
 
@@ -134,7 +136,9 @@ def _check(name: str, subject: Subject, alternatives: Sequence[Alternative]) -> 
         value = max((abs(each.relative - own) for each in deciding if each.relative is not None), default=None)
     else:
         value = min((each.above_n_lim for each in deciding if each.above_n_lim is not None), default=None)
-    return Check(name, not failing, " ".join(sentences), value, limit)
+    return Check(
+        name, not failing, " ".join(sentences), value, limit, how="untested" if failing and not measured else ""
+    )
 
 
 def excused_warnings(subject: Subject, alternatives: Sequence[Alternative]) -> Iterator[Note]:
@@ -150,7 +154,7 @@ def excused_warnings(subject: Subject, alternatives: Sequence[Alternative]) -> I
             yield Note(
                 f"The {what} rests on what is assumed about {parameters}, and on its source. {figures}",
                 "warning",
-                "result",
+                "status",
                 f"The check {meaning_of(name).subject} would fail without what is assumed about {in_words}. That "
                 "assumption has a source, and the result is only as good as that source.",
             )

@@ -29,7 +29,7 @@ _NO_EFFECT = (
     *OTHER_STUDIES,
     *("checks", "intervals", "forecast.years", "forecast.catch"),
     *(f"advice.{key}" for key in ("method", "alternatives", "options", "adopted", "base_year")),
-    *(f"advice.{key}" for key in ("trend_surveys", "pups_per_adult")),
+    *(f"advice.{key}" for key in ("trend_surveys", "pups_per_adult", "sections", "withhold_status")),
     *(f"advice.{key}" for key in ("year", "accurate_cv", "recent_years", "surveys_needed")),
 )
 
@@ -40,6 +40,7 @@ class Variation(NamedTuple):
     decides: bool
     configs: Mapping[str, Config]  # By the name of each model that it changes.
     parameter: str | None = None  # Whose assumption it removes.
+    failure: str | None = None  # Why its config cannot be made.
 
 
 def _changed(config: Config, changes: Mapping[str, Any]) -> Config:
@@ -70,6 +71,31 @@ def _of_first_stock(config: Config) -> dict[str, dict[str, Any]]:
     return changes
 
 
+def _with_all_years(configs: Mapping[str, Config]) -> Iterator[Variation]:
+    """To leave out the early catches is also to leave out the years in which the stock may have been largest."""
+    firsts = {
+        model: min(cut.years)
+        for model, config in configs.items()
+        for cut in config.data.left_out
+        if cut.what == "catches" and not cut.later and advice_settings(config).n_max is None
+    }
+    if not firsts:
+        return
+    name = "no_first_year"
+    while any(name in advice_settings(config).alternatives for config in configs.values()):
+        name += "_"
+    change = f"all the catches from {min(firsts.values())} on"
+    try:
+        # With the key still set, any observation from before the catches is left out, and is no fault.
+        changed = {model: _changed(configs[model], {"first_year": year}) for model, year in firsts.items()}
+        for each in changed.values():
+            sampled_model(each)
+    except InputError as error:
+        yield Variation(name, change, True, {}, failure=" ".join(error.faults))
+    else:
+        yield Variation(name, change, True, changed)
+
+
 def first_stock_variations(configs: Mapping[str, Config]) -> list[Variation]:
     """Each is applied to all the models at once."""
     changes = {model: _of_first_stock(config) for model, config in configs.items()}
@@ -77,7 +103,7 @@ def first_stock_variations(configs: Mapping[str, Config]) -> list[Variation]:
     for name, words in _OF_FIRST_STOCK.items():
         if changed := {model: _changed(configs[model], own[name]) for model, own in changes.items() if name in own}:
             variations.append(Variation(name, words, True, changed))
-    return variations
+    return [*variations, *_with_all_years(configs)]
 
 
 def _of_assumptions(config: Config) -> Iterator[Variation]:

@@ -52,6 +52,7 @@ class Assumption(NamedTuple):
     source: str | None
     total_with: float  # The stock in the last data year, found in the same way as `total_without`.
     total_without: float | None  # None if the model then has no valid result, or if that was not tried.
+    sampled: bool = False  # Whether the two stocks are medians of posteriors, and not from fits.
 
     @property
     def tried(self) -> bool:
@@ -141,7 +142,8 @@ def assumptions_of(result: Fit | Posterior, resources: Resources) -> tuple[Assum
     tasks = [partial(total_of, config.with_changes(each.removal)) for each in stated]
     # A sampler uses all the cores by itself.
     totals = side_by_side(tasks, resources.workers if fit and fit.converged else 1)
-    tried = (Assumption(*each[:3], total, without) for each, without in zip(stated, totals, strict=True))
+    sampled = not (fit and fit.converged)
+    tried = (Assumption(*each[:3], total, without, sampled) for each, without in zip(stated, totals, strict=True))
     return (*tried, *(Assumption(*each, None, total, None) for each in _constants(config)))
 
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from seal_assess.advice.options import rounded_down
+from seal_assess.advice.cap import is_capped, rule_quota, solved_catches
+from seal_assess.advice.options import SolvedCatch
 from seal_assess.advice.planner import ERROR_OF_CATCH, ERROR_OF_STOCK, Planner
 from seal_assess.advice.rule import LABELS, SHARES, DataStatus, ReferencePoints, Rule, applicable_rule
 from seal_assess.advice.standing import close_points
@@ -16,51 +17,52 @@ from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.settings.forecast import plan_notes, yearly_catches
 from seal_assess.notes import Note, result_warning
 from seal_assess.prose import joined, list_years, whole_seals
+from seal_assess.reading.columns import series_name
 
 MORE_DRAWS = "For more draws, raise sample.draws or sample.max_draws."
 
 
-def poverty_warnings(planner: Planner, status: DataStatus) -> Iterator[Note]:
-    """For a stock that gets PBR."""
-    richer = status._replace(data_rich=True)
-    rule = planner.rule(richer)
-    if (pbr := planner.quota("pbr")) is None or (catch := planner.quota(rule)) is None:
+def poverty_warnings(planner: Planner, status: DataStatus, given: SolvedCatch) -> Iterator[Note]:
+    """For a stock that gets PBR, where the cap has not already lowered it to the data-rich quota."""
+    if (rich := planner.quota(planner.rule(status._replace(data_rich=True)))) is None:
         return
-    would_be = rounded_down(catch.total, planner.monte_carlo_se(rule)) if catch.total else 0
-    if would_be < (given := rounded_down(pbr.total, planner.monte_carlo_se("pbr"))):
+    would_be, equivalents = (each.equivalents(planner.settings.pups_per_adult) for each in (rich, given))
+    if would_be < equivalents and not (status.old_reproduction and is_capped(planner)):
         yield result_warning(
-            "Old or scarce data raise the quota. If the stock were data-rich, the rule would give "
-            f"{would_be:,} seals. Because it is data-poor, the rule gives the potential biological removal "
-            f"(PBR) of {given:,}. Consider the lower figure."
-        ).of_kind("poverty", would_be, given)
+            "Old or scarce data raise the rule's figure. If the stock were data-rich, the rule would give "
+            f"{would_be:,} adult equivalents a year.",
+            subject="quota",
+        ).of_kind("poverty", would_be)
 
 
-def _quota(planner: Planner, rule: Rule) -> str:
-    if (catch := planner.quota(rule)) is None:
-        return "no quota"
-    return f"{rounded_down(catch.total, planner.monte_carlo_se(rule)):,} seals" if catch.total else "no catch"
+def _quota(planner: Planner, rule: Rule, status: DataStatus) -> str:
+    quota = rule_quota(planner, rule, status)
+    return "no figure" if quota is None else f"{quota.equivalents(planner.settings.pups_per_adult):,} adult equivalents"
 
 
 def monte_carlo_warnings(planner: Planner, status: DataStatus) -> Iterator[Note]:
     if not planner.forecaster.sampled:
         return
-    if rough := [name for name in planner.solved_names(status) if planner.imprecision(name) > 1]:
+    if rough := [name for name, each in solved_catches(planner, status).items() if planner.imprecision(each) > 1]:
         yield result_warning(
             f"The Monte Carlo error of {joined(rough)} is over {ERROR_OF_CATCH:.0%} of the catch, and over "
             f"{ERROR_OF_STOCK:.2%} of the stock.",
             MORE_DRAWS,
+            "quota",
         ).of_kind("rough", rough)
     points = ReferencePoints.of(1.0)
     for name in close_points(planner):
         share = SHARES[name]
-        above, below = (_quota(planner, applicable_rule(side, points, status)) for side in (share, 0.999 * share))
+        above, below = (
+            _quota(planner, applicable_rule(side, points, status), status) for side in (share, 0.999 * share)
+        )
         if above != below:
             text, plain = (
                 f"The stock is within Monte Carlo error of {LABELS[name]}, so {chance} may lead to a different part of "
                 f"the control rule. Above that point the rule gives {above}, and below it {below}."
                 for chance in ("another seed", "another run of the simulation")
             )
-            yield Note(text, "warning", "result", plain).of_kind("close", name, above, below)
+            yield Note(text, "warning", "quota", plain).of_kind("close", name, above, below)
 
 
 def age_notes(config: Config, status: DataStatus) -> Iterator[Note]:
@@ -72,12 +74,8 @@ def age_notes(config: Config, status: DataStatus) -> Iterator[Note]:
             "The ICES control rule was written for harp and hooded seals with pup surveys. This stock has only an "
             "index, so the rule and its reference points may not suit it."
         ).of_kind("no_pup_survey")
-    if status.recent_accurate_survey and (newest := status.newest_accurate_survey):
-        yield Note(
-            f"The survey of {newest} counts as recent because the advice year is {settings.year or last_year}. From "
-            f"{newest + settings.recent_years + 1} on it is too old, and the rule gives no catch. For advice in a "
-            "later year, set advice.year."
-        )
+    if status.recent_accurate_survey and settings.year is None:
+        yield Note(f"The age of the data is counted from {last_year}. For advice in a later year, set advice.year.")
 
 
 def setting_notes(config: Config, sampled: bool) -> Iterator[Note]:
@@ -119,8 +117,19 @@ def setting_notes(config: Config, sampled: bool) -> Iterator[Note]:
         yield Note(f"Every option has a yearly catch of {taken} in {list_years(range(after, start))}.")
 
 
-def scenario_of(config: Config, with_interim_catch: bool = True) -> str | None:
-    """The settings of the future that differ from their defaults."""
+def _level_of_driver(config: Config, series: str, value: float) -> str:
+    """For a reader who does not know the unit of the series."""
+    values = config.data.drivers.columns.get(series_name(series))
+    if values is None:
+        return "a chosen level"
+    mean = float(np.nanmean(values))
+    if np.nanmin(values) >= 0 and mean > 0:
+        return f"{value / mean:,.0%} of its average"
+    return f"a chosen level {'above' if value > mean else 'below'} its average"
+
+
+def scenario_of(config: Config, with_interim_catch: bool = True, plain: bool = False) -> str | None:
+    """The settings of the future that differ from their defaults. The `plain` form is for the advice sheet."""
     settings = config.settings
     parts = []
     if isinstance(settings, AgeStructuredSettings):
@@ -129,12 +138,14 @@ def scenario_of(config: Config, with_interim_catch: bool = True) -> str | None:
         if isinstance(drivers, dict) and settings.acting_drivers:
             if "recent" in drivers:
                 parts.append(f"the drivers stay at their mean of the last {drivers['recent']} years")
+            elif plain:
+                parts += [f"{name} stays at {_level_of_driver(config, name, value)}" for name, value in drivers.items()]
             else:
                 parts += [f"{series} stays at {value:,.10g}" for series, value in drivers.items()]
         if fecundity != "mean" and not settings.submodel.F:
             parts.append(f"fecundity stays at {'its last estimate' if fecundity == 'last' else fecundity}")
     start = first_catch_year(config)
-    if with_interim_catch and advice_settings(config).interim_catch and start > config.data.last_year + 1:
+    if with_interim_catch and not plain and advice_settings(config).interim_catch and start > config.data.last_year + 1:
         years = np.arange(config.data.last_year + 1, start)
         totals = np.add(*yearly_catches(interim_catches(config), years))
         size = " to ".join(dict.fromkeys(f"{total:,.0f}" for total in (totals.min(), totals.max())))

@@ -6,18 +6,10 @@ from seal_assess.advice.options import CatchOption, Unmet
 from seal_assess.advice.planner import Planner
 from seal_assess.advice.timing import sustained_year
 from seal_assess.inference.checks.check import Check, check_limits, disabled, not_made
-from seal_assess.inputs.settings.advice import LARGEST_SUSTAINABLE, AdviceSettings
+from seal_assess.inputs.settings.advice import LARGEST_SUSTAINABLE
 from seal_assess.prose import probability_down
 
 NAME = "sustainable"
-
-
-def largest_sustainable_name(settings: AdviceSettings) -> str:
-    """An option of the user's may already have the usual name."""
-    name = LARGEST_SUSTAINABLE
-    while name in settings.named_options:
-        name += "_solved"
-    return name
 
 
 def check_sustainable(planner: Planner, advised: CatchOption | None) -> tuple[Check, Mapping[str, CatchOption | Unmet]]:
@@ -35,7 +27,7 @@ def check_sustainable(planner: Planner, advised: CatchOption | None) -> tuple[Ch
     )
     if advised.sustained >= limit:
         return Check(NAME, True, message, advised.sustained, limit), {}
-    name = largest_sustainable_name(planner.settings)
+    name = planner.settings.free_name(LARGEST_SUSTAINABLE)
     largest = planner.solved(LARGEST_SUSTAINABLE)
     if isinstance(largest, CatchOption):
         _, pups, adults = largest.printed

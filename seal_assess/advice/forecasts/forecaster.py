@@ -96,6 +96,10 @@ class Forecaster(ABC):
     def status(self) -> DataStatus:
         return data_status(self.config.data, self.settings, self.values)
 
+    @property
+    def wholly_sampled(self) -> bool:
+        return self.sampled
+
     def row(self, year: int) -> int:
         return year - int(self.years[0])
 

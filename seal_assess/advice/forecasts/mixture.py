@@ -78,6 +78,10 @@ class MixedForecaster(Forecaster):
         self.values = {name: max(each.values.get(name, 0.0) for each in forecasters) for name in names}
         self.sampled = any(each.sampled for each in forecasters)
 
+    @property
+    def wholly_sampled(self) -> bool:
+        return all(each.sampled for each in self.members.values())
+
     def under(self, catch: Catch) -> Forecast:
         return _MixedForecast(self, catch)
 

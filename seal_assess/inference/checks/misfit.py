@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from seal_assess.arrays import Floats
 from seal_assess.inference.checks import chi_square
 from seal_assess.inference.checks.check import Check, disabled, not_made
 from seal_assess.inference.fitting.uncertainty import Z_95
@@ -26,17 +27,23 @@ def probability_of_runs(runs: int, above: int, below: int) -> float:
     return orders / math.comb(above + below, above)
 
 
+def runs_of_signs(residuals: Floats) -> tuple[int, float]:
+    """Their number, and the probability of so few."""
+    signs = residuals > 0
+    runs = 1 + int((signs[1:] != signs[:-1]).sum())
+    return runs, probability_of_runs(runs, int(signs.sum()), int((~signs).sum()))
+
+
 def _runs_test(kind: type[Kind], what: str, residuals: Residuals, level: float) -> Check:
     name = f"{kind.key}_fit"
     signs = residuals.standardised > 0
     above, below = int(signs.sum()), int((~signs).sum())
-    runs = 1 + int((signs[1:] != signs[:-1]).sum())
+    runs, probability = runs_of_signs(residuals.standardised)
     estimated = "have an estimated standard deviation of" if residuals.scale_is_sd else "are scaled by an estimated"
     scaled = f"the errors of the {what} {estimated} {residuals.scale:.2f}, so chi-square cannot fail"
     if probability_of_runs(2, above, below) > level:
         counts = f"{above} observations above the model and {below} below it"
         return not_made(name, f"{scaled}. A runs test cannot fail either, with {counts}")
-    probability = probability_of_runs(runs, above, below)
     figures = (
         f"Here {scaled}. The signs of the {len(signs)} residuals form {runs} runs, and so few have a probability of "
         f"{probability:.3f}, against a limit of {level:.3g}."

@@ -1,14 +1,47 @@
 """Could a real stock of seals have the estimated rates?"""
 
+import math
 from collections.abc import Mapping
 from statistics import fmean
+
+import numpy as np
 
 from seal_assess.arrays import Floats, Integers
 from seal_assess.inference.checks.check import Check, check_limits, disabled, not_made
 from seal_assess.inputs.config import Config
+from seal_assess.inputs.selection.data import future_fecundity
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.prose import list_years
 
 NAME = "plausible_rates"
+
+
+_RECENT_ESTIMATES = 3
+_STANDARD_ERRORS = 2
+
+
+def _recent_fall(config: Config, limit: float) -> tuple[str, float] | None:
+    """Where the forecast would undo a measured fall in fecundity: the fault, and the forecast's relative excess."""
+    settings = config.settings
+    table = config.data.fecundity
+    if not isinstance(settings, AgeStructuredSettings) or settings.submodel.F or len(table) < _RECENT_ESTIMATES:
+        return None
+    future = future_fecundity(settings, config.data)
+    order = np.argsort(table["year"], kind="stable")
+    recent = {
+        "the newest estimate": order[table["year"][order] == table["year"].max()],
+        f"the mean of the last {_RECENT_ESTIMATES} estimates": order[-_RECENT_ESTIMATES:],
+    }
+    for what, rows in recent.items():
+        mean = float(table["estimate"][rows].mean())
+        se = math.hypot(*np.nan_to_num(table["se"][rows])) / len(rows)
+        if future - mean > max(limit * mean, _STANDARD_ERRORS * se):
+            fault = (
+                f"The forecast has a fecundity of {future:.2f}, but {what} is {mean:.2f} (se {se:.2g}), and the limit "
+                f"is {limit:.0%} above that. If the fall is real, set `forecast.fecundity` to `last` or to a number."
+            )
+            return fault, future / max(mean, 1e-9) - 1
+    return None
 
 
 def check_rates(config: Config, years: Integers, yearly: Mapping[str, Floats]) -> Check:
@@ -37,6 +70,10 @@ def check_rates(config: Config, years: Integers, yearly: Mapping[str, Floats]) -
                 f"The mortality {rate} is above {limit:g} in {list_years(years[rows][values > limit])}, and reaches "
                 f"{values.max():.3g}. Check the drivers, or try a narrower prior on the terms of that rate."
             )
+    if limits.recent_fecundity and (fall := _recent_fall(config, limits.recent_fecundity)):
+        if not faults:
+            return Check(NAME, False, fall[0], fall[1], limits.recent_fecundity, how="recent_fecundity")
+        faults.append(fall[0])
     if faults:
         return Check(NAME, False, f"The estimated rates are not plausible. {' '.join(faults)}", *figures)
     adult = max(highest["M1"], highest["M_old"])

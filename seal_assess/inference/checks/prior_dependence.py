@@ -1,6 +1,7 @@
 """The check that the 2023 benchmark's model failed: does the stock follow what was assumed of N_init?"""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -10,6 +11,8 @@ from seal_assess.inference.fitting.fit import Fit, estimates_of, failure_reason,
 from seal_assess.inference.fitting.optimiser import downhill_from
 from seal_assess.inference.fitting.uncertainty import Gaussian
 from seal_assess.inference.n_max import n_max_at
+from seal_assess.inputs.config import Config
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.parameters import FAMILIES
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.prose import about, capitalised
@@ -20,14 +23,17 @@ _CLEARLY = 1.05  # Times the limit.
 _SUGGESTION = "Age samples, or a prior on a rate, may determine the stock. `diagnose priors` shows more."
 
 
+_Size = tuple[float, float]  # The stock in the last data year, and Nmax.
+
+
 class _Trial(NamedTuple):
-    shift: float  # The larger relative change, in the stock or in Nmax. Infinite where there is no result.
+    shift: float  # The larger relative change, in the stock or in Nmax. NaN where the fit fails.
     sentence: str
 
 
 def _trial(fit: Fit, other: Fit, change: str, limit: float, with_n_max: bool) -> _Trial:
     if not other.converged:
-        return _Trial(math.inf, f"With {change}, the fit fails. {failure_reason(other)}")
+        return _Trial(math.nan, f"With {change}, the fit fails. {failure_reason(other)}")
     before = fit.at("total")
     after = other.at("total")
     shift = after.estimate / before.estimate - 1
@@ -77,12 +83,30 @@ def _following_precision(fit: Fit) -> Check:
     )
 
 
+def _judged(config: Config, trials: Sequence[_Trial], limit: float) -> Check:
+    is_fixed = config.require(AgeStructuredSettings, "A check").fixed_value("N_init") is not None
+    assumed = "the fixed N_init" if is_fixed else "the N_init prior"
+    found = " ".join(trial.sentence for trial in trials)
+    shifts = [trial.shift for trial in trials if not math.isnan(trial.shift)]
+    shift = max(shifts, default=0.0)
+    if shift <= limit and len(shifts) < len(trials):
+        return Check(NAME, False, f"The dependence on {assumed} could not be tested. {found}", how="untested")
+    found += f" The limit is {limit:.0%}."
+    if shift <= limit:
+        return Check(NAME, True, f"The size of the current stock depends little on {assumed}. {found}", shift, limit)
+    suggestion = (
+        _SUGGESTION if config.data.has_scale else "With no catch, only an absolute count or a prior on q can help."
+    )
+    message = f"The data do not determine the size of this stock, which depends on {assumed}. {found} {suggestion}"
+    return Check(NAME, False, message, shift if shift < math.inf else None, limit)
+
+
 def _check(fit: Fit) -> tuple[Check, Fit | None]:
     limits = check_limits(fit.config)
     prior = fit.priors.get("N_init")
     fixed = fit.fixed.get("N_init")
     if not fit.converged:
-        return not_made(NAME, "there is no valid fit"), None
+        return replace(not_made(NAME, "there is no valid fit"), how="untested"), None
     if limits.prior_dependence is None:
         return disabled(NAME), None
     if prior is None and fixed is None:
@@ -104,17 +128,26 @@ def _check(fit: Fit) -> tuple[Check, Fit | None]:
         trials.append(_trial(fit, changed("fixed", 2 * fixed), "twice the fixed value", limit, with_n_max=False))
     if not trials:
         return not_made(NAME, "N_init is fixed, and is not doubled"), None
-    assumed = "the N_init prior" if prior else "the fixed N_init"
-    found = f"{' '.join(trial.sentence for trial in trials)} The limit is {limit:.0%}."
-    shift = max(trial.shift for trial in trials)
-    if shift <= limit:
-        message = f"The size of the current stock depends little on {assumed}. {found}"
-        return Check(NAME, True, message, shift, limit), wider
-    suggestion = (
-        _SUGGESTION if fit.config.data.has_scale else "With no catch, only an absolute count or a prior on q can help."
-    )
-    message = f"The data do not determine the size of this stock, which depends on {assumed}. {found} {suggestion}"
-    return Check(NAME, False, message, shift if shift < math.inf else None, limit), wider
+    return _judged(fit.config, trials, limit), wider
+
+
+def check_from_draws(config: Config, before: _Size, wider: _Size | None, doubled: _Size | None) -> Check | None:
+    """The same check from the medians of posteriors. None if one that it needs is missing."""
+    limits = check_limits(config)
+    settings = config.require(AgeStructuredSettings, "A check")
+    is_fixed = settings.fixed_value("N_init") is not None
+    wanted = {} if is_fixed else {"a ten times wider prior": (wider, True)}
+    if limits.doubled_prior:
+        wanted["twice the fixed value" if is_fixed else "twice the prior's mean"] = doubled, False
+    trials = []
+    for change, (after, with_n_max) in wanted.items():
+        if after is None:
+            return None
+        of_stock, of_n_max = (new / old - 1 for new, old in zip(after, before, strict=True))
+        moves = f"by {of_stock:+z.0%}, and Nmax by {of_n_max:+z.0%}" if with_n_max else f"by {of_stock:+z.0%}"
+        shift = max(abs(of_stock), abs(of_n_max) if with_n_max else 0.0)
+        trials.append(_Trial(shift, f"In the posterior, {change} moves the {config.data.last_year} stock {moves}."))
+    return _judged(config, trials, limits.prior_dependence) if trials and limits.prior_dependence else None
 
 
 def check_fit(fit: Fit) -> Fit:

@@ -235,7 +235,9 @@ class Sampling:
             text = (
                 f"{solutions_in_words(self._config, drawn.solutions)} The results combine them by these probabilities."
             )
-            posterior = replace(posterior, solutions=drawn.solutions, notes=(*notes, result_warning(text)))
+            posterior = replace(
+                posterior, solutions=drawn.solutions, notes=(*notes, result_warning(text, subject="status"))
+            )
         posterior = replace(
             posterior, converged=True, years=years, draws=draws, summary=summary, chains=chains, points=points
         )

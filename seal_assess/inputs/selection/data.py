@@ -12,6 +12,7 @@ from seal_assess import limits
 from seal_assess.arrays import Flags, Integers
 from seal_assess.errors import InputError
 from seal_assess.inputs.selection.missing import missing_table
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.stock import Stock
 from seal_assess.inputs.tables.removals import CLASSES
@@ -195,7 +196,11 @@ class StockSelection:
             )
             pinned = isinstance(settings.advice.n_max, float)
             text = f"first_year leaves out the {what} {list_years(range(first, self.first))}."
-            note = Note(text) if pinned else Note(text + shorter, "warning")
+            plain = (
+                f"The assessment begins in {self.first}, although the data begin in {first}. If the stock was larger "
+                "in those earlier years, Nmax and the reference points are too low."
+            )
+            note = Note(text) if pinned else Note(text + shorter, "warning", "result", plain)
             self.notes.append(note.of_kind("first_year", first, self.first, pinned))
         if self.last < last:
             self.notes.append(f"last_year leaves out the {what} {list_years(range(self.last + 1, last + 1))}.")
@@ -258,3 +263,14 @@ def surveys_of(data: Data) -> list[Survey]:
         for row, survey in enumerate(each.table.records())
     ]
     return sorted(surveys, key=lambda survey: survey.year)
+
+
+def future_fecundity(settings: AgeStructuredSettings, data: Data) -> float:
+    """That of the forecast, where fecundity is known."""
+    future = settings.forecast.fecundity
+    if not isinstance(future, str):
+        return future
+    if settings.fecundity is not None:
+        return settings.fecundity
+    years = data.fecundity["year"]
+    return float(data.fecundity["estimate"][years == years.max() if future == "last" else slice(None)].mean())

@@ -60,7 +60,9 @@ def _check_raw(selection: StockSelection, table: Table, used: list[str], given: 
                 text = f"forecast.drivers.{name} is {value:,.10g}, outside the range of that series"
                 span = f"({low:,.10g} to {high:,.10g})"
                 advice = "The forecast extrapolates beyond the data. Check the value and its unit."
-                plain = f"The forecast takes {name} as {value:,.10g}, which is outside the range of its data {span}."
+                plain = (
+                    f"In the forecast, {name} is {'higher' if value > high else 'lower'} than in any year of its data."
+                )
                 selection.notes.append(
                     Note(f"{text} {span}. {advice}", "warning", "result", plain).of_kind("far", name, value)
                 )

@@ -23,6 +23,7 @@ from seal_assess.reading.validation import (
 
 _STANDARD_OPTIONS = ("zero", "current", "equilibrium", "n70", "recovery", "rebuilding", "pbr")
 LARGEST_SUSTAINABLE = "n_lim"
+CAPPED = "capped"
 
 
 class ListedOption(Section):
@@ -114,6 +115,32 @@ class AdviceSettings(Section):
     alternatives: dict[str, dict[str, Any] | None] = Field(
         default={}, max_length=50, description="Named changes, by key path, under which the advice is repeated."
     )
+
+    cap: bool = Field(default=True, description="Whether the rule's catch is lowered to one that passes the checks.")
+    withhold_status: str | None = Field(default=None, description="Why the advice sheet gives no status.")
+    sections: dict[str, str] = Field(
+        default={}, max_length=20, description="The group's own text, by heading. It is printed after the advice."
+    )
+
+    @field_validator("withhold_status", mode="before")
+    @classmethod
+    def _a_reason(cls, reason: Any) -> Any:
+        if isinstance(reason, bool) or (isinstance(reason, str) and not reason.strip()):
+            raise ValueError("must be the reason, in words, which the advice sheet prints. Or remove the key.")
+        return " ".join(reason.split()) if isinstance(reason, str) else reason
+
+    @field_validator("sections")
+    @classmethod
+    def _with_text(cls, sections: dict[str, str]) -> dict[str, str]:
+        if not all(heading.strip() and text.strip() for heading, text in sections.items()):
+            raise ValueError("has an empty heading or an empty text. Write `Heading: text`, or remove that entry.")
+        return sections
+
+    def free_name(self, name: str) -> str:
+        """For an option that the program adds. One of the user's may already have the usual name."""
+        while name in self.named_options:
+            name += "_solved"
+        return name
 
     @property
     def named_options(self) -> dict[str, ListedOption]:

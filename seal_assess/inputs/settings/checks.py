@@ -12,6 +12,9 @@ class RateLimits(Section):
     births: Share = Field(default=0.4, description="The lowest mean number of pups a year for a mature female.")
     M0: Positive = Field(default=5.0, description="The highest pup mortality in any year.")
     M1: Positive = Field(default=1.0, description="The highest adult mortality in any year.")
+    recent_fecundity: Positive | None = Field(
+        default=0.15, description="The share by which the forecast's fecundity may be above the recent estimates."
+    )
 
 
 class CheckSettings(MisfitLimits):

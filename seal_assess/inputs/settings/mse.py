@@ -30,7 +30,7 @@ class ProcedureSettings(OwnPlans):
     changes: dict[str, Any] = Field(
         default={}, description="Changes to the config that the procedure fits, by key path."
     )
-    option: Literal["advised", "pbr", "equilibrium", "n70"] = "advised"
+    option: Literal["advised", "capped", "pbr", "equilibrium", "n70"] = "advised"
     factor: Amount = 1.0
     rate: Amount | None = None
     surveys: Count = 3

@@ -11,10 +11,11 @@ from seal_assess.advice.advised_catch import Advised, quota_sentence, rule_besid
 from seal_assess.advice.alternatives.robust import NAMES
 from seal_assess.advice.checks.meanings import meaning_of
 from seal_assess.advice.checks.sustainable import NAME as SUSTAINABLE
-from seal_assess.advice.checks.sustainable import check_sustainable, largest_sustainable_name
-from seal_assess.advice.checks.verdict import AS_TESTED, verdict_on
+from seal_assess.advice.checks.sustainable import check_sustainable
+from seal_assess.advice.checks.verdict import verdict_on
 from seal_assess.advice.estimation import Estimations, forecaster_of, with_method
 from seal_assess.advice.options import split
+from seal_assess.advice.outcome import AS_TESTED, Findings, Outcome, outcome_of
 from seal_assess.advice.planner import Planner
 from seal_assess.advice.result import Advice, AppliedProcedure
 from seal_assess.advice.timing import advice_settings, first_catch_year
@@ -25,6 +26,7 @@ from seal_assess.inference.sampling.chains import Resources
 from seal_assess.inference.sampling.posterior import Posterior
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.results import advice_file
+from seal_assess.inputs.settings.advice import CAPPED, LARGEST_SUSTAINABLE
 from seal_assess.machine import workers_for
 from seal_assess.management.applied import conditions
 from seal_assess.management.applied.chosen import from_config, from_test
@@ -78,8 +80,13 @@ class QuotaAlone(Result):
     sources: tuple[Path, ...]
 
     @property
+    def outcome(self) -> Outcome:
+        printed = None if self.advised.total is None else whole_seals(self.advised.total)
+        return outcome_of(Findings(self.config, self.advised, self.checks, printed))
+
+    @property
     def verdict(self) -> str:
-        return f"The assessment has no result. {verdict_on(self.checks, self.advised, None, (), False)}"
+        return f"The assessment has no result. {verdict_on(self.checks, self.advised)}"
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -127,9 +134,9 @@ def _advised(name: str, quota: Quota, sentence: str, beside: str = "") -> Advise
 
 def _with_quota(advice: Advice, planner: Planner, name: str, quota: Quota) -> Advice:
     """With the procedure's quota as one more option, and the check `sustainable` of that quota."""
-    # This option answers the control rule's catch, which is not the advised one here.
-    of_rule = largest_sustainable_name(planner.settings)
-    solved = {key: each for key, each in advice.solved.items() if key != of_rule}
+    # These options answer the control rule's catch, which is not the advised one here.
+    of_rule = [planner.settings.free_name(each) for each in (LARGEST_SUSTAINABLE, CAPPED)]
+    solved = {key: each for key, each in advice.solved.items() if key not in of_rule}
     option = None
     sentence = ""
     if quota.total is not None:
@@ -141,15 +148,15 @@ def _with_quota(advice: Advice, planner: Planner, name: str, quota: Quota) -> Ad
     return replace(
         advice,
         solved={**solved, **largest},
-        advised=_advised(name, quota, sentence, rule_beside(advice.advised, advice.advised_option)),
-        by_rule=advice.advised,
+        advised=_advised(name, quota, sentence, rule_beside(advice.rule_result, advice.rule_option)),
+        by_rule=advice.rule_result,
         checks=(*(each for each in advice.checks if each.name not in _OF_A_FIXED_CATCH), sustainable),
     )
 
 
 def excuse_for(check: Check) -> str:
     if check.name in _OF_A_FIXED_CATCH:
-        return "That check judges a catch that is never revised, and the procedure was tested with its revisions."
+        return "For this procedure, its test by simulation takes the place of that check."
     return "That bears on the status and the other options. The procedure's quota does not use this assessment."
 
 
@@ -239,6 +246,7 @@ def advise_by_procedure(config: Config, request: Request, estimations: Estimatio
         result_of_test=conditions.result_of_test(tested, request.name) if tested else "",
         faults=conditions.faults_among(judged),
         cells=cells,
+        next_decision=quota.remembered.decided_in + review_of(config, procedure, request.name, tested),
     )
     advice = replace(advice, notes=(*notes, *advice.notes), wider_prior=None, procedure=applied, sources=sources)
     return with_checks(advice, as_tested)

@@ -1,9 +1,9 @@
 """The check `as_tested`. A test is evidence only while the world stays within what was simulated."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from seal_assess.advice.checks.verdict import AS_TESTED
+from seal_assess.advice.outcome import AS_TESTED
 from seal_assess.advice.standing import Standing
 from seal_assess.advice.timing import advice_settings
 from seal_assess.inference.checks.check import Check
@@ -112,6 +112,9 @@ def _verdict(case: Case) -> Iterator[str]:
         yield f"The procedure was {verdict} in the reference set, so it has not been shown to be safe."
     if case.tested.risk > ICES_RISK:
         yield f"The test had a risk limit of {case.tested.risk:g}, and at most {ICES_RISK:g} is accepted."
+    for name, model in (case.tested.models or {}).items():
+        if (taken := model.settings["mse"]["implementation"]["factor"]) < 1:
+            yield f"In the reference model {name} only {taken:.0%} of the quota was taken, so the quota was not tested."
     function = case.procedure.function
     if function and case.record.function and function_digest(function) not in (case.record.function, None):
         yield "The source of the function has changed since the test."
@@ -149,6 +152,8 @@ def _same_stock(case: Case) -> Iterator[str]:
         yield f"The tested surveys of {list_years(gone)} are not among the data."
     if moved:
         yield f"The surveys of {list_years(moved)} differ from the tested ones by more than their standard errors."
+    if unseen := [year for (_, year), values in now.items() if values and year <= case.tested.last_year]:
+        yield f"The test did not have a survey of {list_years(unseen)} that is now among the data."
     table = case.config.data.catches
     catches = {
         row["year"]: (row["pups"], row["adults"])
@@ -195,6 +200,25 @@ def _next_due(plan: Monitoring, newest: int, tested_in: int) -> int | None:
     return planned
 
 
+def _late_surveys(case: Case, series: str, plans: Sequence[Monitoring], years: Sequence[int]) -> Iterator[str]:
+    """A survey that came late does not make up for the gap, since the quotas in that gap were never tested."""
+    tested_in = case.tested.last_year
+    newest = max((year for year in years if year <= tested_in), default=0)
+    for made in (*(year for year in years if year > tested_in), None):
+        due = [(year, plan.lag) for plan in plans if (year := _next_due(plan, newest, tested_in))]
+        if len(due) < len(plans):
+            return
+        if made is None and case.year > max(map(sum, due)) + _YEARS_LATE:
+            year, lag = max(due, key=sum)
+            yield (
+                f"The result of the {_series_in_words(series)} of {year} was due in {year + lag}, and is overdue by "
+                f"more than {_YEARS_LATE} years."
+            )
+        elif made and made > (year := max(due)[0]) + _YEARS_LATE:
+            yield f"A {_series_in_words(series)} was planned for {year}, and the next was not made until {made}."
+        newest = made or newest
+
+
 def _monitoring(case: Case) -> Iterator[str]:
     if case.year > (end := case.tested.last_year + case.tested.years):
         yield f"The advice year is {case.year}, and the test ended in {end}."
@@ -206,14 +230,8 @@ def _monitoring(case: Case) -> Iterator[str]:
     for series in dict.fromkeys(series for each in by_model for series in each):
         plans = [each[series] for each in by_model if series in each]
         own = [each for each in surveys if each.series == series]
-        newest = max((each.year for each in own), default=0)
-        due = [(year, plan.lag) for plan in plans if (year := _next_due(plan, newest, case.tested.last_year))]
-        if len(due) == len(by_model) and case.year > max(map(sum, due)) + _YEARS_LATE:
-            year, lag = max(due, key=sum)
-            yield (
-                f"The result of the {_series_in_words(series)} of {year} was due in {year + lag}, and is overdue by "
-                f"more than {_YEARS_LATE} years."
-            )
+        if len(plans) == len(by_model):
+            yield from _late_surveys(case, series, plans, sorted({each.year for each in own}))
         tested_cv = max(plan.cv or float("inf") for plan in plans)
         for each in (each for each in own if each.year > case.tested.last_year):
             if (cv := each.kind.table["cv"][each.row]) > _LESS_PRECISE * tested_cv * (1 + 1e-9):
@@ -222,13 +240,11 @@ def _monitoring(case: Case) -> Iterator[str]:
 
 
 def _new_surveys(case: Case) -> Iterator[str]:
-    """A result for a tested year that arrived later is judged as one of the first simulated year."""
-    newest = {series: year for series, year, _ in case.tested.surveys}
-    new = [each for each in real_surveys(case.procedure.config) if each[1] > newest.get(each[0], case.tested.last_year)]
+    new = [each for each in real_surveys(case.procedure.config) if each[1] > case.tested.last_year]
     if new and case.tested.data is None:
         raise _NotStored
     for series, year, observed in new:
-        step = max(year - case.tested.last_year - 1, 0)
+        step = year - case.tested.last_year - 1
         outside = share_outside(len(new), len({year for _, year, _ in new}))
         predicted = [each[series] for each in case.record.surveys.values() if series in each]
         ends = [each.limits(step, outside) for each in predicted if step < len(each.median)]
@@ -296,11 +312,11 @@ def result_of_test(tested: Tested, name: str) -> str:
     return f"In its test the procedure was safe {scope_in_words(tested)}. {reservations(tested, name)}"
 
 
-def faults_among(conditions: list[Condition]) -> tuple[str, ...]:
-    faults = [fault for each in conditions for fault in each.faults]
+def faults_among(conditions: list[Condition]) -> dict[str, list[str]]:
+    faults = {each.name: each.faults for each in conditions if each.faults}
     if any(each.status == "unanswered" for each in conditions):
-        faults.append(_TOO_LITTLE)
-    return tuple(faults)
+        faults["unanswered"] = [_TOO_LITTLE]
+    return faults
 
 
 def warnings_of(case: Case, conditions: list[Condition]) -> Iterator[Note]:
@@ -315,9 +331,6 @@ def warnings_of(case: Case, conditions: list[Condition]) -> Iterator[Note]:
         if revised := [name for name, digest in case.data.digests.items() if now.get(name, digest) != digest]:
             tables = joined(name.replace("_", " ") for name in revised)
             texts.append(f"The {tables} up to {case.tested.last_year} have been revised since the test.")
-    models = (case.tested.models or {}).values()
-    if (taken := max((each.settings["mse"]["implementation"]["factor"] for each in models), default=1.0)) < 1:
-        texts.append(f"In the test at most {taken:.0%} of the quota was taken, so the whole quota has not been tested.")
     if advice_settings(case.config).year is None:
         judged = f"the monitoring was judged as of the last data year, {case.year}."
         yield Note(f"advice.year is not set, so {judged}", "warning", "result", f"For the procedure, {judged}")

@@ -21,6 +21,7 @@ StepName = Literal[
     "older_data",
     "model",
     "advice_settings",
+    "cap",
 ]
 Models = dict[str, Inputs]  # By name. One model alone has an empty name.
 
@@ -30,7 +31,13 @@ _BLOCKS_OF_ADVICE = ("advice", "checks", "sample")
 _NO_STEP = (
     *OTHER_STUDIES,
     *("stock", "last_year", "intervals", "sample", "forecast.years", "forecast.catch"),
-    *("advice.alternatives", "advice.adopted.reason", "advice.trend_surveys", "advice.pups_per_adult"),
+    *(
+        "advice.alternatives",
+        "advice.adopted.reason",
+        "advice.trend_surveys",
+        "advice.sections",
+        "advice.withhold_status",
+    ),
 )
 
 

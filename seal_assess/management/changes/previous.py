@@ -3,9 +3,11 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from seal_assess.advice.checks.verdict import SetBy, is_supported, set_by
-from seal_assess.advice.options import rounded_down
+from seal_assess.advice.options import SolvedCatch
+from seal_assess.advice.outcome import SetBy, obstacles, set_by
 from seal_assess.inputs.results import StoredAdvice
+from seal_assess.inputs.settings.advice import AdviceSettings
+from seal_assess.inputs.settings.forecast import Catch
 
 
 class Previous(NamedTuple):
@@ -13,25 +15,32 @@ class Previous(NamedTuple):
     advice: StoredAdvice
 
     @property
-    def error(self) -> float | None:
-        """The Monte Carlo error of its quota."""
+    def solved(self) -> SolvedCatch | None:
+        if (total := self.advice.advised.total) is None:
+            return None
         option = self.advice.options.get(self.advice.advised.option or "")
-        return option.monte_carlo_se if option else None
+        pups = min(option.pups, total) if option else 0.0
+        return SolvedCatch(Catch(pups=pups, adults=total - pups), option.monte_carlo_se if option else None)
 
     @property
-    def quota(self) -> int | None:
-        """As it was printed."""
-        total = self.advice.advised.total
-        return None if total is None else rounded_down(total, self.error)
+    def pups_per_adult(self) -> float:
+        settings = self.advice.config.get("advice")
+        rate = settings.get("pups_per_adult") if isinstance(settings, dict) else None
+        return rate if isinstance(rate, int | float) and rate > 0 else AdviceSettings().pups_per_adult
 
     @property
     def set_by(self) -> SetBy:
         return set_by(self.advice.advised.rule)
 
     @property
-    def supported(self) -> bool:
-        statuses = {check.name: check.status for check in self.advice.checks}
-        return is_supported(self.set_by, self.advice.advised.total, statuses)
+    def kind(self) -> str:
+        """Of its outcome. An earlier release stored none, so it is what that release's sheet said."""
+        if self.advice.outcome:
+            return self.advice.outcome.kind
+        if (solved := self.solved) and not solved.printed[0]:
+            return "no_catch"
+        statuses = ((check.name, check.status) for check in self.advice.checks)
+        return "no_advice" if solved is None or obstacles(self.set_by, statuses) else "quota"
 
     @property
     def procedure(self) -> str | None:

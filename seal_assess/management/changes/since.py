@@ -11,7 +11,7 @@ from seal_assess.inputs.config import Config
 from seal_assess.inputs.differences import differences, is_within
 from seal_assess.management.applied.apply import Request
 from seal_assess.management.applied.remembered import has_settings, settings_cells
-from seal_assess.management.changes.inputs import with_defaults
+from seal_assess.management.changes.inputs import with_defaults, with_present_data
 from seal_assess.management.changes.plan import Models, counterpart, earlier_models, planned_steps
 from seal_assess.management.changes.previous import Previous
 from seal_assess.management.changes.steps import (
@@ -29,7 +29,7 @@ from seal_assess.models.catalogue import sampled_model
 # Why there are no steps.
 Obstacle = Literal["no_data", "unreadable", "no_assessment", "function", "later", "other_stock"]
 # The stock's files are compared by what they hold, and the method by what was used.
-_NOT_COMPARED = ("stock", "advice.method", "sweep", "mse", "sensitivity", "intervals")
+_NOT_COMPARED = ("stock", "advice.method", "sweep", "mse", "sensitivity", "intervals", "advice.sections")
 _MALFORMED = (InputError, ValueError, TypeError, KeyError, IndexError, OverflowError)
 
 
@@ -55,7 +55,7 @@ class Changes(NamedTuple):
 
     @property
     def causes(self) -> list[Move]:
-        return main_causes([self.published, *self.steps])
+        return main_causes([self.published, *self.steps], self.previous.advice.advised.capped_by == "quota_robust")
 
 
 def _changed_files(previous: Previous, config: Config) -> Iterator[FileChange]:
@@ -86,10 +86,18 @@ def _changed_settings(previous: Previous, advice: Advice) -> dict[str, tuple[Any
 def _changed_tables(earlier: Models, advice: Advice) -> list[TableChange]:
     """A model that has come or gone is no change in the data, so each earlier one is set beside the most like it."""
     found = []
+    revised = set[tuple[str, str]]()
     for name in [name for name in earlier if name in advice.models] or list(earlier)[:1]:
         models = [advice.models[name]] if name in advice.models else advice.models.values()
         changes = [list(table_changes(earlier[name].tables, each.config.data.tables)) for each in models]
         found.extend(sorted(changes, key=len)[0])
+        # Other settings, such as more ages, make other tables from the same files. That is no revision.
+        as_before = with_present_data(earlier[name], counterpart(name, advice.models).config)
+        revised |= {
+            (each.table, each.series) for each in table_changes(earlier[name].tables, as_before) if each.revised
+        }
+    found = [each if (each.table, each.series) in revised else each._replace(revised=()) for each in found]
+    found = [each for each in found if each.added or each.revised or each.removed]
     if not advice.config.data.has_catches:
         found = [each for each in found if each.table != "catches" or each.revised or each.removed]
     return list(dict.fromkeys(found))
@@ -145,7 +153,7 @@ def changes_since(previous: Previous, advice: Advice, request: Request | None, r
     return Changes(
         previous=previous,
         published=published_step(previous),
-        present=step_of("advice_settings", advice, year),
+        present=step_of("cap", advice, year),
         tables=tables,
         files=list(_changed_files(previous, advice.own_config)) if tables is None else [],
         settings=_changed_settings(previous, advice),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from seal_assess.advice.estimation import Estimations, why_failed, with_method
 from seal_assess.advice.from_planner import advise_on
-from seal_assess.advice.options import rounded_down
+from seal_assess.advice.options import SolvedCatch, split
 from seal_assess.advice.pool import Pool, estimate_members
 from seal_assess.advice.result import Advice
 from seal_assess.advice.rule import DataStatus
@@ -15,6 +15,7 @@ from seal_assess.errors import FitError, InputError
 from seal_assess.inference.fitting.uncertainty import Band
 from seal_assess.inference.sampling.chains import Chains, Resources
 from seal_assess.inputs.config import Config
+from seal_assess.inputs.settings.forecast import Catch
 from seal_assess.inputs.settings.mse import ProcedureSettings
 from seal_assess.management.applied.apply import Request, chosen_procedure, review_of
 from seal_assess.management.applied.quota import Quota, quota_of
@@ -39,19 +40,41 @@ class Step(NamedTuple):
     total: float | None = None  # The stock in the last data year of the previous advice.
     relative: float | None = None  # The stock over Nmax, in the step's own last data year. None with no status.
     rule: str | None = None  # The row of the control rule.
-    quota: float | None = None
-    error: float | None = None  # The Monte Carlo error of the quota.
+    solved: SolvedCatch | None = None
+    pups_per_adult: float = 1.0
     data_status: DataStatus | None = None
     course: tuple[list[int], Band] | None = None  # The stock in the data years.
     failure: str | None = None
 
     @property
-    def printed_quota(self) -> int | None:
-        return None if self.quota is None else rounded_down(self.quota, self.error)
+    def quota(self) -> float | None:
+        return None if self.solved is None else self.solved.total
+
+    @property
+    def error(self) -> float | None:
+        """The Monte Carlo error of the quota."""
+        return None if self.solved is None else self.solved.error
+
+    @property
+    def equivalents(self) -> int | None:
+        """The quota as it is printed, in adult equivalents."""
+        return None if self.solved is None else self.solved.equivalents(self.pups_per_adult)
+
+    @property
+    def per_seal(self) -> float:
+        """The adult equivalents in one seal of the quota."""
+        pup_share = self.solved.pup_share if self.solved else 0.0
+        return 1 - pup_share + pup_share / self.pups_per_adult
 
     def cells(self) -> Cells:
         figures = {name: getattr(self, name) for name in ("total", "relative", "rule", "quota")}
-        return {"step": self.name, **figures, "monte_carlo_se": self.error, "failure": self.failure}
+        return {
+            "step": self.name,
+            **figures,
+            "monte_carlo_se": self.error,
+            "failure": self.failure,
+            "adult_equivalents": self.equivalents,
+        }
 
 
 class Move(NamedTuple):
@@ -66,13 +89,14 @@ class Move(NamedTuple):
         """Whether chance in the draws could explain a difference between the quotas."""
         if self.before.quota is None or self.after.quota is None:
             return False
-        error = math.hypot(self.before.error or 0.0, self.after.error or 0.0)
-        return abs(self.after.quota - self.before.quota) < _BEYOND_CHANCE * error
+        error = math.hypot(*(each.per_seal * (each.error or 0.0) for each in (self.before, self.after)))
+        change = self.after.per_seal * self.after.quota - self.before.per_seal * self.before.quota
+        return abs(change) < _BEYOND_CHANCE * error
 
     @property
     def of_quota(self) -> float:
-        """The size of the change, or zero if it may be chance."""
-        before, after = self.before.printed_quota, self.after.printed_quota
+        """The size of the change in adult equivalents, or zero if it may be chance."""
+        before, after = self.before.equivalents, self.after.equivalents
         if before == after or self.within_error:
             return 0.0
         return math.inf if before is None or after is None else abs(after - before)
@@ -92,13 +116,17 @@ def published_step(previous: Previous) -> Step:
         status.total.estimate if status else None,
         status.relative.estimate if status and status.relative and status.place else None,
         (stored.by_rule or stored.advised).rule,
-        stored.advised.total,
-        previous.error,
+        previous.solved,
+        previous.pups_per_adult,
     )
 
 
 def step_of(name: StepName, advice: Advice, year: int) -> Step:
+    """Only the step `cap` has the limit that the alternatives set, since they are not run for the other steps."""
     option = advice.advised_option
+    solved = option.solved if option else None
+    if advice.advised.capped_by == "quota_robust" and name != "cap":
+        solved = advice.rule_quota
     rows = (advice.years >= advice.config.data.first_year) & (advice.years <= advice.config.data.last_year)
     years = advice.years[rows].tolist()
     stock = Band(*(column[rows] for column in advice.unhunted_stock))
@@ -107,8 +135,8 @@ def step_of(name: StepName, advice: Advice, year: int) -> Step:
         stock.at(years.index(year)).estimate if year in years else None,
         advice.relative.estimate if advice.standing else None,
         advice.rule_result.rule,
-        advice.advised.total,
-        option.monte_carlo_se if option else None,
+        solved,
+        advice_settings(advice.config).pups_per_adult,
         advice.data_status,
         (years, stock),
     )
@@ -179,7 +207,9 @@ class StepRunner:
         if self._procedure is None:
             return step
         quota = self._procedure.quota(next(iter(configs.values())), planned.grace, estimations)
-        return step._replace(quota=quota.total, error=quota.error)
+        return step._replace(
+            solved=None if quota.total is None else SolvedCatch(split(quota.total, quota.pup_share), quota.error)
+        )
 
     def _step_or_failure(self, planned: Planned) -> Step:
         try:
@@ -198,6 +228,8 @@ class StepRunner:
             before, after = steps[place - 1 : place + 1]
             if not self._has_aged(before, after):
                 steps[place - 1 : place + 1] = [after._replace(name=before.name)]
+        if self._present.advised.capped_by == "quota_robust":
+            steps.append(step_of("cap", self._present, self._year))
         return steps
 
     def _has_aged(self, before: Step, after: Step) -> bool:
@@ -218,9 +250,17 @@ def _moves(steps: Sequence[Step]) -> Iterator[Move]:
             names = []
 
 
-def main_causes(steps: Sequence[Step]) -> list[Move]:
+def main_causes(steps: Sequence[Step], was_capped: bool) -> list[Move]:
     """The one or two largest changes in the quota. If the quota never changes, those in the stock."""
     moves = list(_moves(steps))
+    if was_capped and moves and moves[0].names == ("earlier_inputs",):
+        # The first step lifts the limit of the earlier alternatives, so only the change in that limit is a cause.
+        lifted = moves.pop(0)
+        imposed = moves.pop() if moves and moves[-1].names == ("cap",) else Move(("cap",), steps[-1], steps[-1])
+        then = (lifted.after.equivalents or 0) - (lifted.before.equivalents or 0)
+        expected = max((imposed.before.equivalents or 0) - then, 0)
+        solved = SolvedCatch(Catch(adults=expected), lifted.before.error)
+        moves.append(imposed._replace(before=imposed.before._replace(solved=solved)))
     size = "of_quota" if any(each.of_quota for each in moves) else "of_stock"
     ranked = sorted((each for each in moves if getattr(each, size)), key=lambda each: -getattr(each, size))
     return [each for each in ranked[:2] if getattr(each, size) >= _SECOND_CAUSE * getattr(ranked[0], size)]

@@ -11,6 +11,8 @@ from seal_assess.reading.table import Table
 Tables = dict[str, Table]
 Key = tuple[str, int]  # A series, or an empty name, and a year.
 CATCHES = ("catches", "removals")
+_YEARS_MISDATED = 2
+_OBSERVED = tuple(kind.name for kind in all_kinds())
 SURVEYS = tuple(kind.name for kind in all_kinds() if kind.is_survey)
 
 
@@ -50,13 +52,36 @@ def _years(keys: set[Key], series: str) -> tuple[int, ...]:
     return tuple(sorted(year for own, year in keys if own == series))
 
 
+def _redated(before: Mapping[Key, list[Any]], now: Mapping[Key, list[Any]], last_year: int) -> set[Key]:
+    """The old and the new key of each row whose year has been corrected. Its values are the same, or its year close."""
+
+    def values(rows: list[Any]) -> list[Any]:
+        return [row | {"year": None} for row in rows]
+
+    found = set[Key]()
+    added = sorted(key for key in now.keys() - before.keys() if key[1] <= last_year)
+    for old in sorted(before.keys() - now.keys()):
+        for new in (each for each in added if each[0] == old[0] and each not in found):
+            if abs(new[1] - old[1]) <= _YEARS_MISDATED or values(before[old]) == values(now[new]):
+                found |= {old, new}
+                break
+    return found
+
+
+def _redated_in(name: str, earlier: Tables, later: Tables) -> set[Key]:
+    if name not in _OBSERVED:
+        return set()
+    return _redated(_by_key(name, earlier.get(name)), _by_key(name, later.get(name)), earlier["catches"]["year"][-1])
+
+
 def table_changes(earlier: Tables, later: Tables) -> Iterator[TableChange]:
     for name in dict.fromkeys([*later, *earlier]):
         before, now = (_by_key(name, tables.get(name)) for tables in (earlier, later))
+        redated = _redated_in(name, earlier, later)
         groups = (
-            now.keys() - before.keys(),
-            {key for key in now.keys() & before.keys() if now[key] != before[key]},
-            before.keys() - now.keys(),
+            now.keys() - before.keys() - redated,
+            {key for key in now.keys() & before.keys() if now[key] != before[key]} | redated,
+            before.keys() - now.keys() - redated,
         )
         for series in sorted({series for keys in groups for series, _ in keys}):
             added, revised, removed = (_years(keys, series) for keys in groups)
@@ -89,7 +114,7 @@ def revised_only(earlier: Tables, later: Tables) -> Tables:
         elif before and name == "catch_ages":
             found[name] = before  # They are pooled over all the samples, so a change counts as an addition.
         elif before:
-            known = set(_keys(before))
+            known = set(_keys(before)) | _redated_in(name, earlier, later)
             kept = table.where(np.array([key in known for key in _keys(table)]))
             # A table whose every row has another date is a revision, and not an empty table.
             found[name] = kept or table.where(np.array([year <= last_year for _, year in _keys(table)])) or before

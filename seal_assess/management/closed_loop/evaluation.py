@@ -72,6 +72,7 @@ class Evaluation(Study):
                     **performance.scores._asdict(),
                     "safe": performance.verdict.safety == "safe",
                     "verdict": performance.verdict.safety,
+                    "ices": performance.ices,
                     "set": "reference" if model in self.reference else "robustness",
                     "replicates_needed": performance.verdict.replicates_needed,
                     "reason": performance.verdict.reason,

@@ -42,18 +42,26 @@ def verdict_in_words(name: str, found: Mapping[str, Performance], tested: Tested
 
 def _of_procedure(name: str, found: Mapping[str, Performance], tested: Tested) -> str:
     scores = [found[model].scores for model in tested.reference]
+    risk = max(scores, key=lambda each: each.added_risk)
+    halved = max(scores, key=lambda each: each.prob_halved)
     figures = (
-        f"Its added_risk is at most {max(each.added_risk for each in scores):.3f}, its prob_halved at most "
-        f"{max(each.prob_halved for each in scores):.3f}, and its mean catch "
+        f"In the worst reference model, its added_risk is {risk.added_risk:.3f} (90% interval up to "
+        f"{risk.added_risk_upper:.3f}), and its prob_halved {halved.prob_halved:.3f} (up to "
+        f"{halved.prob_halved_upper:.3f}). Its mean catch is "
         f"{mean_catch_in_words(found, tested.reference)} seals a year."
     )
     return " ".join([*verdict_in_words(name, found, tested), figures])
 
 
 def ices_finding(tested: Tested) -> Note:
-    meeting = [name for name, each in tested.procedures.items() if each.meets_ices]
-    met = f"it is met by {joined(meeting)}" if meeting else "no procedure meets it, not even zero catch"
-    return Note(f"The criterion of ICES is a prob3 of at most {ICES_RISK:g}. Over the whole reference set, {met}.")
+    phrases = {"met": "met by", "not_met": "not met by", "undecided": "undecided for"}
+    found = [
+        f"{phrase} {joined(names)}"
+        for result, phrase in phrases.items()
+        if (names := [name for name, each in tested.procedures.items() if each.ices == result])
+    ]
+    criterion = f"The criterion of ICES is a prob3 of at most {ICES_RISK:g}."
+    return Note(f"{criterion} Over the whole reference set, it is {'; and '.join(found)}.")
 
 
 def safety_findings(performances: Performances, tested: Tested) -> Iterator[Note]:

@@ -5,6 +5,8 @@ from seal_assess.management.closed_loop.verdicts import ICES_RISK
 from seal_assess.notes import Note, result_warning
 from seal_assess.prose import joined, years_text
 
+_ICES = {"met": "meets", "not_met": "does not meet", "undecided": "is undecided by"}
+
 
 def scope_in_words(tested: Tested) -> str:
     """It follows the word "safe"."""
@@ -25,8 +27,8 @@ def reservations(tested: Tested, name: str) -> str:
     """The result by the criterion of ICES, and the robustness trials."""
     procedure = tested.procedures[name]
     sentences = [
-        f"It {'meets' if procedure.meets_ices else 'does not meet'} the criterion of ICES, which is a probability of "
-        f"at most {ICES_RISK:g} of being below Nlim in any year."
+        f"It {_ICES[procedure.ices]} the criterion of ICES, which is a probability of at most {ICES_RISK:g} of being "
+        "below Nlim in any year."
     ]
     by_safety = {
         safety: [model for model, found in procedure.robustness.items() if found == safety]

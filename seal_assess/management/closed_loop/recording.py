@@ -14,7 +14,7 @@ from seal_assess.management.closed_loop.replicates import Design, design_of
 from seal_assess.management.closed_loop.risks import Performance
 from seal_assess.management.closed_loop.tested import Monitoring, RealData, ReferenceModel, Tested, TestedProcedure
 from seal_assess.management.closed_loop.trials import Prepared
-from seal_assess.management.closed_loop.verdicts import ICES_RISK, overall
+from seal_assess.management.closed_loop.verdicts import overall, overall_ices
 from seal_assess.management.simulation.observing import for_later_years
 from seal_assess.management.simulation.operating import OperatingModel
 from seal_assess.observations.kinds import all_kinds
@@ -23,7 +23,16 @@ from seal_assess.procedures.observed import real_surveys
 from seal_assess.procedures.procedure import Procedure, mse_settings
 from seal_assess.procedures.rules import index_reference
 
-_OF_THE_DAY_IN_ADVICE = ("year", "base_year", "first_catch_year", "interim_catch", "options", "alternatives")
+_OF_THE_DAY_IN_ADVICE = (
+    "year",
+    "base_year",
+    "first_catch_year",
+    "interim_catch",
+    "options",
+    "alternatives",
+    "sections",
+    "withhold_status",
+)
 
 
 def _survey_errors(config: Config, prepared: Sequence[Prepared]) -> list[float]:
@@ -72,13 +81,15 @@ def _of_procedure(
     if settings.rule == "pup_index":
         settings = settings.model_copy(update={"reference": index_reference(settings, candidate.config)})
     designs = {model: design_of(config, each.config, candidate) for model, each in reference.items()}
+    ices = overall_ices(found[model].ices for model in reference)
     return TestedProcedure(
         verdict=overall(found[model].verdict.safety for model in reference),
         settings=None if candidate.function else settings.model_dump(mode="json", exclude_defaults=True),
         config=_fitted_settings(candidate),
         function=function_digest(candidate.function) if candidate.function else None,
         review=min(design.review for design in designs.values()),
-        meets_ices=all(found[model].scores.prob3 <= ICES_RISK for model in reference),
+        meets_ices=ices == "met",
+        ices=ices,
         robustness={model: each.verdict.safety for model, each in found.items() if model not in reference},
         still_rising=[model for model in reference if found[model].still_rising],
         surveys={model: found[model].predictions.surveys for model in reference},

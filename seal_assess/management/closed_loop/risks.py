@@ -10,7 +10,15 @@ from seal_assess.advice.rule import SHARES
 from seal_assess.arrays import Flags, Floats
 from seal_assess.management.closed_loop.replicates import Runs
 from seal_assess.management.closed_loop.tested import CATCH_LEVEL, OUTER_LEVEL, Interval
-from seal_assess.management.closed_loop.verdicts import NO_CATCH, Conditions, Verdict, verdict_of, wilson_interval
+from seal_assess.management.closed_loop.verdicts import (
+    NO_CATCH,
+    Conditions,
+    IcesResult,
+    Verdict,
+    ices_result,
+    verdict_of,
+    wilson_interval,
+)
 
 _LEVELS = (0.05, 0.5, 0.95)
 _SINGLE_RUNS = 3
@@ -102,6 +110,7 @@ class Performance:
     below: Floats  # The probability of being below Nlim, from the last real year on.
     still_rising: bool  # The added risk, at the end of the run.
     predictions: Predictions
+    ices: IcesResult
 
 
 def below_limit(total: Floats, n_max: Floats) -> Flags:
@@ -198,4 +207,5 @@ def performance_of(runs: Runs, twins: Floats | None, conditions: Conditions) -> 
         below=below.mean(axis=0),
         still_rising=_is_still_rising(added, count),
         predictions=predictions_of(runs),
+        ices=ices_result(scores.prob3, len(relative), conditions, twins is not None),
     )

@@ -10,7 +10,7 @@ from pydantic import Field
 
 from seal_assess.errors import InputError
 from seal_assess.inputs.results import Open, read_document
-from seal_assess.management.closed_loop.verdicts import ICES_RISK, Safety
+from seal_assess.management.closed_loop.verdicts import ICES_RISK, IcesResult, Safety, wilson_interval
 from seal_assess.reading.formats.yaml_file import Origins
 from seal_assess.reading.validation import validate
 
@@ -61,6 +61,7 @@ class TestedProcedure(Open):
     function: str | None = None  # A digest of that function's source.
     review: int | None = None
     meets_ices: bool | None = None  # In the whole reference set.
+    ices: IcesResult = "undecided"
     robustness: dict[str, Safety] = Field(default_factory=dict)
     still_rising: list[str] = Field(default_factory=list)  # The reference models in which its risk is.
     # These three are by reference model.
@@ -108,6 +109,7 @@ def read_tested(path: Path) -> Tested:
         record = document.get("tested") or _of_version_0_2(document)
         if "risk" not in record:
             record = _of_version_0_3(document, record)
+        record = _with_ices_results(document, record)
     except (KeyError, TypeError, AttributeError):
         raise InputError(f"{path}: is not as seal-assess wrote it. Run `seal-assess mse` again.") from None
     return validate(Tested, record, Origins(str(path)))
@@ -132,7 +134,6 @@ def _of_version_0_3(document: Mapping[str, Any], record: Mapping[str, Any]) -> d
         name: each
         | {
             "review": settings["review"],
-            "meets_ices": all(row["prob3"] <= ICES_RISK for row in reference if row["procedure"] == name),
             "robustness": {
                 row["operating_model"]: row["verdict"]
                 for row in document["rows"]
@@ -149,3 +150,17 @@ def _of_version_0_3(document: Mapping[str, Any], record: Mapping[str, Any]) -> d
         "years": settings["years"],
         "reference": models,
     }
+
+
+def _with_ices_results(document: Mapping[str, Any], record: Mapping[str, Any]) -> dict[str, Any]:
+    """Earlier versions judged the criterion of ICES with no interval, so it is judged again from their rows."""
+    count = document["config"]["mse"]["replicates"]
+    procedures = {}
+    for name, each in record["procedures"].items():
+        rows = [row for row in document["rows"] if row["procedure"] == name and row.get("set") != "robustness"]
+        intervals = [wilson_interval(row["prob3"], row.get("replicates", count)) for row in rows]
+        found = "not_met" if any(lower > ICES_RISK for lower, _ in intervals) else "undecided"
+        if each["verdict"] == "safe" and all(upper <= ICES_RISK for _, upper in intervals):
+            found = "met"
+        procedures[name] = {"ices": found} | each
+    return {**record, "procedures": procedures}

@@ -119,6 +119,7 @@ class Trials:
             quota_years=len(years) - len(interim_by_year(self.config)),
             adult_mortality=min(medians["M1"], medians.get("M_old", np.inf)),
             senescence_age=onset if onset <= operating.data.ages else np.inf,
+            taken=mse_settings(operating).implementation.factor,
             starts_depleted=bool(below_limit(unhunted.total[:, :1], unhunted.n_max).mean() > 0.5),
         )
         return Prepared(draws, chunks, unhunted.total, conditions)

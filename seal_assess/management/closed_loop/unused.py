@@ -23,7 +23,17 @@ from seal_assess.prose import joined, list_years
 
 _OF_OTHER_COMMANDS = ("sweep", "ensemble", "sensitivity", "intervals", "forecast.catch", "forecast.years")
 _OF_ADVICE_ALONE = tuple(
-    f"advice.{key}" for key in ("options", "trend_surveys", "pups_per_adult", "alternatives", "adopted")
+    f"advice.{key}"
+    for key in (
+        "options",
+        "trend_surveys",
+        "pups_per_adult",
+        "alternatives",
+        "adopted",
+        "cap",
+        "sections",
+        "withhold_status",
+    )
 )
 _OF_EVERY_LOOP = ("n_max", "pup_share", "first_catch_year", "interim_catch", "current_years", "method")
 _OF_PUP_INDEX = ("year", "recent_years")

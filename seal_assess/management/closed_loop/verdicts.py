@@ -8,6 +8,7 @@ from seal_assess import limits
 
 Safety = Literal["safe", "unsafe", "undecided"]
 
+IcesResult = Literal["met", "not_met", "undecided"]
 _Z_90 = 1.6448536269514722
 FEWEST_YEARS = 30
 ICES_RISK = 0.05  # The criterion of ICES: the largest yearly probability of being below Nlim.
@@ -38,6 +39,7 @@ class Conditions(NamedTuple):
     adult_mortality: float  # The median.
     starts_depleted: bool
     senescence_age: float = math.inf  # The median.
+    taken: float = 1.0  # The share of the quota.
 
     @property
     def years_needed(self) -> int:
@@ -48,6 +50,16 @@ class Conditions(NamedTuple):
     @property
     def obstacle(self) -> str | None:
         """Why no number of replicates could show that a hunt is safe."""
+        if self.hidden_risk or self.taken >= 1:
+            return self.hidden_risk
+        return (
+            f"only {self.taken:.0%} of the quota is taken, so the quota itself is not tested. Let the reference set "
+            "take all of it, and keep this model under mse.robustness"
+        )
+
+    @property
+    def hidden_risk(self) -> str | None:
+        """Why the run cannot show the whole risk, even with no hunt."""
         if self.from_estimate:
             return "`truth: estimate` leaves out the uncertainty of the stock. Use `truth: posterior`"
         if self.quota_years < self.years_needed:
@@ -92,3 +104,17 @@ def overall(verdicts: Iterable[str]) -> Safety:
     """Over the reference set."""
     found = set(verdicts)
     return "unsafe" if "unsafe" in found else "safe" if found == {"safe"} else "undecided"
+
+
+def ices_result(prob3: float, replicates: float, conditions: Conditions, hunts: bool) -> IcesResult:
+    lower, upper = wilson_interval(prob3, min(replicates, conditions.independent))
+    if lower > ICES_RISK:
+        return "not_met"
+    obstacle = conditions.obstacle if hunts else conditions.hidden_risk
+    return "met" if upper <= ICES_RISK and not obstacle else "undecided"
+
+
+def overall_ices(results: Iterable[IcesResult]) -> IcesResult:
+    """Over the reference set."""
+    found = set(results)
+    return "not_met" if "not_met" in found else "met" if found == {"met"} else "undecided"

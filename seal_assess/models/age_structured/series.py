@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from seal_assess.arrays import Floats, Integers
-from seal_assess.inputs.selection.data import Data
+from seal_assess.inputs.selection.data import Data, future_fecundity
 from seal_assess.inputs.selection.drivers import RECENT_SURVIVAL_YEARS
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.drivers import Driver, OtherDriver
@@ -15,18 +15,14 @@ from seal_assess.reading.table import Table
 
 
 def known_fecundity(settings: AgeStructuredSettings, data: Data, years: Integers) -> Floats:
-    future = settings.forecast.fecundity
     if settings.fecundity is not None:
         series = np.full(len(years), settings.fecundity)
-        mean = last = settings.fecundity
     else:
         observed, group = np.unique(data.fecundity["year"], return_inverse=True)
         yearly = np.bincount(group, data.fecundity["estimate"]) / np.bincount(group)
         series = np.interp(years, observed, yearly)
-        mean = data.fecundity["estimate"].mean()
-        last = yearly[-1]
     ahead = years >= settings.forecast.first_year_ahead(data.last_year)
-    series[ahead] = {"mean": mean, "last": last}[future] if isinstance(future, str) else future
+    series[ahead] = future_fecundity(settings, data)
     return series
 
 

@@ -1,4 +1,4 @@
-"""The advice sheet: at most three pages for managers, in the order that they know from other stocks."""
+"""The advice sheet: two pages for managers, in the order that they know from other stocks."""
 
 from collections.abc import Collection, Iterator
 
@@ -8,17 +8,23 @@ from seal_assess.management.assessment import Assessment
 from seal_assess.output.documents.basis import basis_table
 from seal_assess.output.documents.changes import add_changes
 from seal_assess.output.documents.elements import Document
-from seal_assess.output.documents.headline import add_advice
+from seal_assess.output.documents.headline import add_advice, add_own_sections
 from seal_assess.output.documents.history import history_table
 from seal_assess.output.documents.length import printed_pages
 from seal_assess.output.documents.phrases import subtitle
 from seal_assess.output.documents.quality import add_quality
-from seal_assess.output.documents.status import reference_table, status_text
-from seal_assess.output.options import listed_options, option_listing
-from seal_assess.output.plots.development import development_height, drawn_indices, fitted_indices, shows_pups
+from seal_assess.output.documents.status import status_text
+from seal_assess.output.options import View, listed_options, option_listing
+from seal_assess.output.plots.development import (
+    development_height,
+    drawn_indices,
+    fitted_indices,
+    observations_height,
+    shows_pups,
+)
 from seal_assess.prose import joined
 
-_MOST_PAGES = 3
+_MOST_PAGES = 2  # Before the group's own text, the changes and the history.
 _VISIBLY = 1.02
 # How many items of each kind a sheet may list. It takes the first of these with which it fits. The report has them all.
 _ITEMS = (8, 5, 4, 3, 2, 1, 0)
@@ -29,7 +35,7 @@ def _caption_sentences(advice: Advice) -> Iterator[str]:
     drawn = drawn_indices(advice)
     panels = ["The seals killed" if data.has_losses or data.has_other_deaths else "The catches"]
     if shows_pups(advice):
-        panels.append("the pups born each year")
+        panels.append("the pups born in the years of the surveys" if len(data.pup_surveys) else "the pups born")
     if drawn:
         panels.append(f"{'each index' if drawn[1:] else 'the index'} against its fit")
     yield f"{joined([*panels, 'the total stock'])}."
@@ -49,47 +55,55 @@ def development_caption(advice: Advice) -> str:
     return " ".join(_caption_sentences(advice))
 
 
-def add_options(document: Document, advice: Advice, most_own: int | None = None) -> None:
-    if advice.place is None:
-        document.add("No catch options are shown, because their probabilities would not be reliable.")
-        return
-    listing = option_listing(advice, "sheet", most_own)
-    names = listed_options(advice, "sheet", most_own)
+def add_options(document: Document, advice: Advice, view: View, most_own: int | None = None) -> None:
+    listing = option_listing(advice, view, most_own)
+    names = listed_options(advice, view, most_own)
     marked = names.index(advice.advised.option) if advice.advised.option and advice.supported else None
     document.table(listing, listing.title, marked)
 
 
-def _sheet(assessment: Assessment, figures: Collection[str], most: int) -> Document:
+def figure_of_sheet(advice: Advice) -> str:
+    return "development" if advice.shows_status else "observations"
+
+
+def _sheet(assessment: Assessment, figures: Collection[str], most: int, *, whole: bool) -> Document:
+    """Without `whole`, it has only the part whose length is limited."""
     advice = assessment.advice
     config = advice.own_config
     sheet = Document(f"Advice on the catch: {config.stock.name}", subtitle(advice.config), figures, long=False)
     sheet.heading("Advice")
     add_advice(sheet, advice)
-    sheet.heading("Development of the stock")
-    sheet.figure("development", development_caption(advice))
+    if whole:
+        add_own_sections(sheet, config)
     sheet.heading("Status of the stock")
-    sheet.add(status_text(advice))
-    if advice.place:
-        sheet.table(reference_table(advice))
-    sheet.heading("Catch options")
-    add_options(sheet, advice, most)
+    sheet.add(status_text(advice, for_sheet=True))
+    if advice.shows_status:
+        sheet.figure("development", development_caption(advice))
+    else:
+        bars = " Bars show 95% intervals." if len(config.data.pup_surveys) else ""
+        sheet.figure("observations", f"The catches and the surveys. Adults are all seals aged one year or more.{bars}")
+    if advice.shows_status and advice.supported:
+        sheet.heading("Catch options")
+        add_options(sheet, advice, "sheet", most)
     sheet.heading("Basis of the advice")
-    sheet.table(basis_table(advice, brief=most < _ITEMS[1]))
+    sheet.table(basis_table(advice, for_sheet=True, brief=most < _ITEMS[1]))
     sheet.heading("Quality of the assessment")
     add_quality(sheet, assessment, most)
-    if assessment.changes:
+    if whole and assessment.changes:
         sheet.heading("Changes since the previous advice")
-        add_changes(sheet, advice, assessment.changes, most)
-    if history := history_table(config, most + 2):
+        add_changes(sheet, advice, assessment.changes, _ITEMS[1])
+    if whole and (history := history_table(config, _ITEMS[0] + 2)):
         sheet.heading("History of the advice")
         sheet.table(history)
     return sheet
 
 
 def advice_sheet(assessment: Assessment, figures: Collection[str]) -> Document:
-    inches = {"development": development_height(assessment.advice)}
+    inches = {
+        "development": development_height(assessment.advice),
+        "observations": observations_height(assessment.advice),
+    }
     for most in _ITEMS:
-        sheet = _sheet(assessment, figures, most)
-        if printed_pages(sheet, inches) <= _MOST_PAGES:
+        if printed_pages(_sheet(assessment, figures, most, whole=False), inches) <= _MOST_PAGES:
             break
-    return sheet
+    return _sheet(assessment, figures, most, whole=True)

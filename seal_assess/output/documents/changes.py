@@ -4,7 +4,9 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
+from seal_assess.advice.checks.meanings import meaning_of
 from seal_assess.advice.result import Advice
+from seal_assess.inference.checks.check import failed_among
 from seal_assess.inputs.tables.by_age import ALL_YEARS
 from seal_assess.management.changes.plan import StepName
 from seal_assess.management.changes.previous import Previous
@@ -12,11 +14,12 @@ from seal_assess.management.changes.since import Changes, Obstacle
 from seal_assess.management.changes.steps import Move, Step
 from seal_assess.management.changes.tables import CATCHES, SURVEYS, TableChange
 from seal_assess.output.documents.elements import Document, Paragraph
-from seal_assess.output.documents.headline import basis_name, equivalents_in_words, newer_data
+from seal_assess.output.documents.headline import newer_data
 from seal_assess.output.documents.phrases import at_most, quota_in_words, share, size
 from seal_assess.output.files.json_parts import versions
 from seal_assess.output.glossary import rule_name
 from seal_assess.output.listings import NO_QUOTA, Listing, Numeral, number, whole
+from seal_assess.output.outcome import basis_name
 from seal_assess.prose import capitalised, counted, joined, list_years, some_of, two_digits
 from seal_assess.version import __version__
 
@@ -30,6 +33,7 @@ _STEPS: dict[StepName, str] = {
     "older_data": "the greater age of the data",
     "model": "the model and its priors",
     "advice_settings": "the settings of the advice",
+    "cap": "the cap that the alternative assumptions set",
 }
 _OBSTACLES: dict[Obstacle, str] = {
     "no_data": "the earlier file holds too little: it does not have its data",
@@ -49,33 +53,26 @@ def _earlier_basis(previous: Previous) -> str:
     return "an option that the working group adopted" if previous.set_by == "adopted" else "the control rule"
 
 
-def _outcome(quota: int | None, supported: bool, verb: str) -> str:
-    if quota is None:
-        return f"{verb} that no quota can be given"
-    if not supported:
-        return f"{verb} that the assessment supports no quota, although the calculation gives {quota_in_words(quota)}"
-    return f"{verb} at most {quota_in_words(quota)}" if quota else f"{verb} no catch"
-
-
-def _then_and_now(advice: Advice, changes: Changes) -> Iterator[str]:
+def _then_and_now(advice: Advice, changes: Changes, with_catches: bool) -> Iterator[str]:
     previous = changes.previous
+    outcome = advice.outcome
     status = previous.advice.status
-    before, now = previous.quota, changes.present.printed_quota
+    before, now = changes.published.equivalents, changes.present.equivalents
     dated = f", from data up to {status.year}," if status else ""
-    yield f"The previous advice{dated} {_outcome(before, previous.supported, 'was')}."
-    if (before, previous.supported) == (now, advice.supported):
-        yield "The advice is unchanged."
-    else:
-        option = advice.advised_option
-        equivalents = f" ({equivalents_in_words(advice, option)})" if option and option.printed[1] else ""
-        yield f"The advice {_outcome(now, advice.supported, 'is now')}{equivalents}."
-        if before and now and before != now and not changes.overall.within_error:
-            yield f"The figure has {'risen' if now > before else 'fallen'} by {counted(abs(now - before), 'seal')}."
-    if before != now and changes.overall.within_error:
-        yield (
-            "The difference between the two figures is within the Monte Carlo error, so it may be due to chance in "
-            "the simulation."
-        )
+    quota = f"at most {quota_in_words(before)}" if advice.supported or with_catches else "a quota"
+    then = {"quota": f"advised {quota}", "no_catch": "advised against a hunt", "no_advice": "gave no figure"}
+    yield f"The previous assessment{dated} {then[previous.kind]}."
+    if previous.kind == outcome.kind and (outcome.kind != "quota" or before == now):
+        yield "That is unchanged."
+    elif previous.kind == outcome.kind and changes.overall.within_error:
+        yield "The difference from the present quota is within the Monte Carlo error, so it may be due to chance."
+    elif previous.kind == outcome.kind and before is not None and now is not None:
+        change = counted(abs(now - before), "adult equivalent")
+        yield f"The quota has {'risen' if now > before else 'fallen'} by {change}."
+    made = [check.name for check in previous.advice.checks if check.status != "not_made"]
+    is_new = any(check.kind == outcome.cause and check.name not in made for check in failed_among(advice.checks))
+    if previous.kind == "quota" and is_new:
+        yield f"It had not been through the check {meaning_of(outcome.cause).subject}, which now fails."
     if changes.other_basis:
         same = previous.procedure and advice.procedure and previous.procedure == advice.procedure.name
         yield (
@@ -86,7 +83,8 @@ def _then_and_now(advice: Advice, changes: Changes) -> Iterator[str]:
 
 
 def _stock_then_and_now(changes: Changes) -> Iterator[str]:
-    if (status := changes.previous.advice.status) is None:
+    stored = changes.previous.advice
+    if (status := stored.status) is None or (stored.outcome and stored.outcome.status_withheld):
         return
     then = f"The stock in {status.year} was then estimated at {size(status.total.estimate)} seals"
     now = changes.present.total
@@ -146,27 +144,26 @@ def _cause(name: StepName, changes: Changes) -> str:
     return words.get(name, _STEPS[name])
 
 
-def _effect(move: Move, year: int) -> str:
+def _effect(move: Move, year: int, with_catches: bool, with_stock: bool) -> str:
+    """The end of a sentence that names the cause."""
     before, after = move.before, move.after
-    effects = []
-    if move.of_quota:
-        effects.append(
-            f"the figure from {quota_in_words(before.printed_quota)} to {quota_in_words(after.printed_quota)}"
-        )
-    if move.of_stock and before.total and after.total:
-        effects.append(f"the stock in {year} from {size(before.total)} to {size(after.total)} seals")
-    text = f"which changed {', and '.join(effects)}"
+    changed = []
+    # The change in the cap is a difference between two assessments, so it has no figures of its own.
+    if move.of_quota and with_catches and "cap" not in move.names:
+        figures = (quota_in_words(each.equivalents) for each in (before, after))
+        changed.append(f"the calculated catch from {' to '.join(figures)}")
+    if move.of_stock and with_stock and before.total and after.total:
+        changed.append(f"the stock in {year} from {size(before.total)} to {size(after.total)} seals")
+    effects = [f"changed {', and '.join(changed)}"] if changed else []
     then, now = before.data_status, after.data_status
     if then and now and then.recent_accurate_survey != now.recent_accurate_survey:
-        return (
-            f"{text}, and left the stock {'with a' if now.recent_accurate_survey else 'with no'} recent accurate survey"
-        )
-    if then and now and then.data_rich != now.data_rich:
-        return f"{text}, and made the stock data-{'rich' if now.data_rich else 'poor'}"
-    return text
+        effects.append(f"left the stock {'with a' if now.recent_accurate_survey else 'with no'} recent accurate survey")
+    elif then and now and then.data_rich != now.data_rich:
+        effects.append(f"made the stock data-{'rich' if now.data_rich else 'poor'}")
+    return f", which {', and '.join(effects)}" if effects else ""
 
 
-def _why(changes: Changes) -> Iterator[str]:
+def _why(changes: Changes, with_catches: bool, with_stock: bool) -> Iterator[str]:
     if changes.obstacle:
         yield f"The change cannot be traced step by step, because {_OBSTACLES[changes.obstacle]}."
         return
@@ -176,16 +173,16 @@ def _why(changes: Changes) -> Iterator[str]:
     first = "What mattered most was" if of_quota else "For the estimate of the stock, what mattered most was"
     for opening, move in zip((first, "Next came"), changes.causes, strict=False):
         causes = " together with ".join(_cause(name, changes) for name in move.names)
-        yield f"{opening} {causes}, {_effect(move, year)}."
+        yield f"{opening} {causes}{_effect(move, year, with_catches, with_stock)}."
     if not changes.causes and len(changes.steps) > 1:
-        yield "No single change moved the figure by more than its Monte Carlo error, or the stock by much."
+        yield "No single change moved the calculated catch by more than its Monte Carlo error, or the stock by much."
 
 
-def _about_the_earlier(changes: Changes) -> Iterator[str]:
+def _about_the_earlier(changes: Changes, brief: bool) -> Iterator[str]:
     stored = changes.previous.advice
     if stored.scenario:
-        yield f"The previous advice was for a scenario. {stored.scenario}"
-    if changes.previous.supported and any(check.verdict is False for check in stored.checks):
+        yield "The previous advice was for a scenario." + ("" if brief else f" {stored.scenario}")
+    if changes.previous.kind != "no_advice" and any(check.verdict is False for check in stored.checks):
         yield "The previous assessment failed at least one quality check."
     if (version := stored.versions.get("seal-assess")) != __version__:
         yield f"The previous advice was made with version {version} of the program."
@@ -235,8 +232,8 @@ def _step_row(step: Step) -> list[str]:
         "" if step.total is None else size(step.total),
         "" if step.relative is None else share(step.relative),
         rule_name(step.rule or ""),
-        NO_QUOTA if step.printed_quota is None else whole(step.printed_quota),
-        Numeral(two_digits(step.error), step.error) if step.error else "",
+        NO_QUOTA if step.equivalents is None else whole(step.equivalents),
+        Numeral(two_digits(step.per_seal * step.error), step.per_seal * step.error) if step.error else "",
     ]
 
 
@@ -244,9 +241,9 @@ def _step_table(changes: Changes) -> Listing:
     assert changes.previous.advice.status
     footnote = [
         "Each row keeps the changes of the rows above it, and the last is the present assessment. A step with no "
-        "change "
-        "is left out. The share of Nmax is that in the last data year of the step. The quota is the calculated figure, "
-        "whether or not the checks support it. The size of each change depends on the order of the steps.",
+        "change is left out. The share of Nmax is that in the last data year of the step. The quota is the calculated "
+        "figure in adult equivalents, whether or not it was advice. The size of each change depends on the order of "
+        "the steps. Where the cap acts, the steps leave out the limit that the alternatives set, until the last row.",
         *(f"{capitalised(_STEPS[each.name])}: {each.failure}" for each in changes.steps if each.failure),
     ]
     headings = [
@@ -266,8 +263,11 @@ def add_changes(document: Document, advice: Advice, changes: Changes, most: int 
     if (name := changes.previous.advice.stock.get("name")) != advice.own_config.stock.name:
         text = f"The previous advice is for \u201c{name}\u201d, which may be a different stock."
         document.add(Paragraph(text, tone="warning"))
-    document.add(" ".join([*_then_and_now(advice, changes), *_why(changes)]))
-    document.add(" ".join([*_stock_then_and_now(changes), *_about_the_earlier(changes)]))
+    with_stock = advice.shows_status or most is None
+    with_catches = (advice.shows_status and advice.supported) or most is None
+    document.add(" ".join([*_then_and_now(advice, changes, with_catches), *_why(changes, with_catches, with_stock)]))
+    of_stock = _stock_then_and_now(changes) if with_stock else ()
+    document.add(" ".join([*of_stock, *_about_the_earlier(changes, brief=most is not None)]))
     count = len(changes.settings)
     if most is not None:
         settings = (

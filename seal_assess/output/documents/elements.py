@@ -89,6 +89,7 @@ class Document:
         self.long = long
         self.elements: list[Element] = []
         self._available = set(figures)
+        self._chapters: int | None = None  # How many there are before the annexes, once those have begun.
 
     @property
     def headings(self) -> list[Heading]:
@@ -105,9 +106,16 @@ class Document:
     def heading(self, text: str, level: int = 1) -> None:
         levels = [*(each.level for each in self.headings), level]
         if self.long:
+            chapter = str(levels.count(1))
+            if self._chapters is not None:
+                chapter = chr(ord("A") + levels.count(1) - self._chapters - 1)
             within = levels[::-1].index(1)
-            text = f"{levels.count(1)}.{within} {text}" if within else f"{levels.count(1)} {text}"
+            opening = chapter if self._chapters is None else f"Annex {chapter}."
+            text = f"{chapter}.{within} {text}" if within else f"{opening} {text}"
         self.elements.append(Heading(text, level, f"section_{len(levels)}"))
+
+    def begin_annexes(self) -> None:
+        self._chapters = sum(each.level == 1 for each in self.headings)
 
     def add(self, *elements: Element | str) -> None:
         self.elements += [Paragraph(each) if isinstance(each, str) else each for each in elements if each]

@@ -6,6 +6,7 @@ from seal_assess.advice.checks.meanings import meaning_of
 from seal_assess.advice.result import Advice
 from seal_assess.inference.checks.check import Check, failed_among
 from seal_assess.inputs.config import Config
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.parameter_titles import parameter_name
 from seal_assess.management.assessment import Assessment
 from seal_assess.output.alternatives import alternative_listing
@@ -13,18 +14,19 @@ from seal_assess.output.documents.advice_sheet import add_options, development_c
 from seal_assess.output.documents.basis import basis_table, rule_in_words
 from seal_assess.output.documents.changes import add_changes
 from seal_assess.output.documents.elements import Code, Document, Paragraph
-from seal_assess.output.documents.headline import add_advice, headline
+from seal_assess.output.documents.headline import add_advice, add_own_sections
 from seal_assess.output.documents.history import history_table
 from seal_assess.output.documents.input_tables import input_listings
 from seal_assess.output.documents.model import model_in_words, model_parts
-from seal_assess.output.documents.phrases import checks_in_words, made_with, subtitle
+from seal_assess.output.documents.phrases import made_with, subtitle
 from seal_assess.output.documents.quality import add_quality
-from seal_assess.output.documents.status import n_max_meaning, reference_table, status_text
+from seal_assess.output.documents.status import reference_table, status_text
 from seal_assess.output.files.rerun import Rerun
 from seal_assess.output.glossary import DEFINITIONS, catch_name
 from seal_assess.output.listings import Listing, data_listing, interval, number, whole
 from seal_assess.output.observations import survey_listings
 from seal_assess.output.options import option_listing
+from seal_assess.output.outcome import headline, why_without_status
 from seal_assess.output.parts import part_listings
 from seal_assess.output.presenters import advice as of_advice
 from seal_assess.output.presenters import fit as of_fit
@@ -92,25 +94,62 @@ def _check_listing(title: str, checks: Iterable[Check]) -> Listing:
     return Listing(title, ["check", "result", "details"], rows, (0, 1, 2))
 
 
-def _summary(report: Document, assessment: Assessment) -> None:
+def _advice(report: Document, assessment: Assessment) -> None:
     advice = assessment.advice
-    report.heading("Summary")
+    report.heading("Advice")
     add_advice(report, advice)
-    report.heading("Terms", 2)
-    report.bullets(Paragraph(text, f"{term}.") for term, text in DEFINITIONS.items())
-    report.heading("Status", 2)
+    add_own_sections(report, advice.own_config)
+    report.heading("Status of the stock")
+    if advice.outcome.status_withheld:
+        text = f"The advice sheet leaves out the figures below, because {why_without_status(advice)}."
+        report.add(Paragraph(text, "The status is withheld.", "warning"))
     report.add(status_text(advice))
     report.figure("development", development_caption(advice))
-    report.heading("Basis of the advice", 2)
+    if advice.place:
+        points = reference_table(advice)
+        report.table(points, f"{points.title}.")
+        report.figure("advice_status", "The total stock as a share of Nmax, with its 95% interval.")
+
+
+def _options(report: Document, assessment: Assessment) -> None:
+    advice = assessment.advice
+    report.heading("Catch options")
+    report.add(f"{advice.data_status.reason} {rule_in_words(advice)}")
+    if not advice.supported:
+        report.add(Paragraph("They are shown for the working group alone.", "None of these is advice.", "warning"))
+    if advice.place is None:
+        report.add("The stock has no status, so their probabilities are not reliable.")
+    add_options(report, advice, "report")
+    if advice.place:
+        report.figure("advice_forecasts", "The total stock, with the forecast under each yearly catch.")
+    _alternatives(report, advice, "advice_alternatives")
+
+
+def _evidence(report: Document, assessment: Assessment) -> None:
+    advice = assessment.advice
+    report.heading("Basis and quality of the advice")
     report.table(basis_table(advice))
-    report.heading("Quality of the assessment", 2)
     add_quality(report, assessment)
+    if advice.assumptions:
+        report.table(of_advice.assumption_listing(advice), "The assumptions, and the stock without each of them.")
+    # Every member's passed checks would fill pages.
+    shown = (each for each in advice.all_checks if not (each.member and each.passed))
+    left_out = ", without those that a member passed" if advice.members else ""
+    report.table(_check_listing(f"The quality checks of the advice{left_out}", shown))
     if assessment.changes:
-        report.heading("Changes since the previous advice", 2)
+        report.heading("Changes since the previous advice")
         add_changes(report, advice, assessment.changes)
     if history := history_table(advice.own_config):
-        report.heading("History of the advice", 2)
+        report.heading("History of the advice")
         report.table(history)
+
+
+def _further_options(report: Document, assessment: Assessment) -> None:
+    if assessment.advice.place:
+        report.heading("More on the catch options")
+        further = option_listing(assessment.advice, "further")
+        report.table(further, further.title)
+        report.figure("advice_probability", "The probability of being above each reference point, by the yearly catch.")
 
 
 def _data_and_model(report: Document, assessment: Assessment) -> None:
@@ -118,14 +157,17 @@ def _data_and_model(report: Document, assessment: Assessment) -> None:
     config = advice.own_config
     report.heading("Data")
     listing = data_listing(config, with_columns=False)
-    report.table(listing, "The data in use. The tables themselves are at the end of this report.")
+    report.table(listing, "The data in use. A later annex has the tables themselves.")
     report.figure("inputs", "The catches, any drivers, and the proportion mature at each age.")
     report.heading("Sources", 2)
-    report.bullets(config.stock.description.sources or ["The stock's folder names no source."])
+    report.bullets(config.stock.description.remarks_on_sources or ["The stock's folder names no source."])
     if advice.notes:
         report.heading("Notes and warnings", 2)
         report.bullets(Paragraph(each, "Warning." if each.level == "warning" else "") for each in advice.notes)
     report.heading("Model")
+    if not isinstance(config.settings, AgeStructuredSettings):
+        report.add("This is the Bayesian Leslie model of Ver Hoef (2020), with pups and adults. It has no best fit.")
+        return
     if advice.members:
         report.add(
             "The advice comes from an ensemble, whose members are made by changing the model below. The sections on "
@@ -136,18 +178,22 @@ def _data_and_model(report: Document, assessment: Assessment) -> None:
 
 
 def _estimates(report: Document, assessment: Assessment) -> None:
-    fit = assessment.fit
+    if (fit := assessment.fit) is None:
+        return
     config = fit.config
     report.heading("The fit")
     if assessment.advice.posterior:
         report.add(
-            "This section and the diagnostics describe the fit. The advice and the yearly estimates come from the "
+            "This annex and the diagnostics describe the fit. The advice and the yearly estimates come from the "
             "posterior, so their figures and reference points differ somewhat from those here."
         )
+    # The table of the advice has the one result of each check, and the posterior may well pass where the fit does not.
+    judged = {check.kind for check in assessment.advice.all_checks}
     if failed := failed_among(fit.checks):
-        text = "Read its figures, and the diagnostics that rest on it, with that in mind."
-        report.add(Paragraph(text, f"The fit fails {checks_in_words(failed)}.", "warning"))
-        report.table(_check_listing("The checks that the fit fails", failed))
+        text = "Read its figures, and the diagnostics that rest on it, with care. report_result.json has the details."
+        report.add(Paragraph(text, "The best fit alone is not a reliable estimate.", "warning"))
+        own = [check for check in failed if check.kind not in judged]
+        report.table(_check_listing("The checks that only the fit has, and that it fails", own))
     report.table(of_fit.stock_listing(fit), f"The stock in {config.data.last_year}, from the fit.")
     listing = of_fit.parameter_listing(fit)
     rows = [[row[0], parameter_name(row[0]), *row[1:]] for row in listing.rows]
@@ -196,33 +242,8 @@ def _alternatives(report: Document, advice: Advice, figure: str) -> None:
     report.figure(figure, f"The stock, its status and its quota under each alternative, and how the {catch} fares.")
 
 
-def _options(report: Document, assessment: Assessment) -> None:
-    advice = assessment.advice
-    report.heading("Reference points and catch options")
-    report.add(" ".join([advice.data_status.reason, rule_in_words(advice), headline(advice), *advice.scenarios]))
-    if advice.place:
-        points = reference_table(advice)
-        report.table(points, f"{points.title}. Nmax is {n_max_meaning(advice)}.")
-    add_options(report, advice)
-    if advice.place:
-        further = option_listing(advice, "further")
-        report.table(further, further.title)
-        report.figure("advice_status", "The total stock as a share of Nmax, with its 95% interval.")
-        report.figure("advice_forecasts", "The total stock, with the forecast under each yearly catch.")
-        report.figure("advice_probability", "The probability of being above each reference point, by the yearly catch.")
-    if advice.assumptions:
-        report.table(of_advice.assumption_listing(advice), "The assumptions, and the stock without each of them.")
-    _alternatives(report, advice, "advice_alternatives")
-
-
 def _diagnostics(report: Document, assessment: Assessment) -> None:
     report.heading("Diagnostics")
-    advice = assessment.advice
-    excused = advice.procedure.excused if advice.procedure else ()
-    # Every member's passed checks would fill pages.
-    shown = (each for each in (*advice.checks, *excused) if not (each.member and each.passed))
-    left_out = ", without those that a member passed" if advice.members else ""
-    report.table(_check_listing(f"The quality checks of the advice{left_out}", shown))
     for name, (title, method, caption) in _STUDIES.items():
         report.heading(title, 2)
         if name in assessment.not_run:
@@ -246,7 +267,7 @@ def _ensemble(report: Document, assessment: Assessment) -> None:
     is_basis = bool(assessment.advice.members)
     report.heading("Advice across several models")
     report.add(
-        f"The advice in the summary comes from {'this ensemble' if is_basis else 'one model'}. In an ensemble, the "
+        f"The advice comes from {'this ensemble' if is_basis else 'one model'}. In an ensemble, the "
         "catch options are solved for the weighted mean of the probabilities from several models, which are called "
         "its members."
     )
@@ -255,10 +276,10 @@ def _ensemble(report: Document, assessment: Assessment) -> None:
         return
     advice = study.advice
     if not is_basis:
-        report.add(Paragraph(" ".join([headline(advice), *advice.scenarios]), "With the ensemble:", "box"))
+        report.add(Paragraph(" ".join([headline(advice), *advice.scenarios]), "For comparison only:"))
         report.add(status_text(advice))
         report.bullets(study.findings)
-        add_options(report, advice)
+        add_options(report, advice, "report")
     report.table(_with_text_below(member_listing(advice, in_words=True), "failed_checks"))
     report.table(decision_listing(study))
     report.figure("ensemble", "The members and their mixture.")
@@ -299,9 +320,14 @@ def _rerun(report: Document, rerun: Rerun, config: Config) -> None:
 
 
 def full_report(assessment: Assessment, figures: Iterable[str], rerun: Rerun) -> Document:
-    config = assessment.fit.config
+    config = assessment.config
     report = Document(f"Assessment: {config.stock.name}", subtitle(config), figures, long=True)
-    for section in (_summary, _data_and_model, _estimates, _options, _diagnostics):
+    for section in (_advice, _options, _evidence):
+        section(report, assessment)
+    report.begin_annexes()
+    report.heading("Terms")
+    report.bullets(Paragraph(text, f"{term}.") for term, text in DEFINITIONS.items())
+    for section in (_data_and_model, _further_options, _estimates, _diagnostics):
         section(report, assessment)
     if "ensemble" in (*assessment.studies, *assessment.not_run):
         _ensemble(report, assessment)

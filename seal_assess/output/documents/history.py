@@ -42,5 +42,9 @@ def history_table(config: Config, most: int | None = None) -> Listing | None:
     if len(shown) < len(records):
         sentences.append(f"The full report has the history from {records[0]['year']} on.")
     return Listing(
-        "Earlier advice, quotas and catches", ["Year", "Advice", "Quota", "Catch"], rows, (0, 1), " ".join(sentences)
+        "Earlier advice, quotas and catches, as they were recorded",
+        ["Year", "Advice", "Quota", "Catch"],
+        rows,
+        (0, 1),
+        " ".join(sentences),
     )

@@ -4,12 +4,14 @@ import math
 from collections.abc import Iterable
 
 from seal_assess.advice.checks.meanings import meaning_of
+from seal_assess.advice.checks.relaxed import Relaxed
 from seal_assess.advice.rule import SHARES
 from seal_assess.inference.checks.check import Check
 from seal_assess.inputs.config import Config
 from seal_assess.output.documents.elements import Paragraph
 from seal_assess.output.files.json_parts import versions
 from seal_assess.output.listings import Numeral
+from seal_assess.output.outcome import in_equivalents
 from seal_assess.prose import counted, joined
 from seal_assess.version import __version__
 
@@ -50,13 +52,14 @@ def share(relative: float) -> str:
     return Numeral(f"{percent:,}%", relative)
 
 
-def quota_in_words(quota: int | None) -> str:
-    if quota is None:
-        return "no quota"
-    return f"{counted(quota, 'seal')} a year" if quota else "no catch"
+def quota_in_words(equivalents: int | None) -> str:
+    """A calculated figure. It has none of the words of an outcome."""
+    if equivalents is None:
+        return "no figure"
+    return in_equivalents(equivalents) if equivalents else "zero"
 
 
-def checks_in_words(checks: Iterable[Check]) -> str:
+def checks_in_words(checks: Iterable[Check | Relaxed]) -> str:
     """Each kind once."""
     titles = list(dict.fromkeys(meaning_of(check.kind).subject for check in checks))
     return f"the quality {'checks' if titles[1:] else 'check'} {joined(titles)}"

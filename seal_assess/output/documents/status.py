@@ -11,6 +11,7 @@ from seal_assess.inputs.config import Config
 from seal_assess.output.documents.phrases import share, size
 from seal_assess.output.listings import Listing, interval
 from seal_assess.output.options import probability
+from seal_assess.output.outcome import why_without_status
 from seal_assess.output.presenters.advice import trend_sentence
 
 _VISIBLY = 0.02  # Of Nmax.
@@ -18,7 +19,7 @@ _POINTS = {
     "n_max": "The reference size",
     "n_70": "70% of Nmax: the hunt should keep the stock above it",
     "n_50": "50% of Nmax: below it the stock must be rebuilt",
-    "n_lim": "30% of Nmax: below it the rule allows no catch",
+    "n_lim": "30% of Nmax: below it the rule allows no hunt",
 }
 
 
@@ -75,13 +76,17 @@ def _sentences(advice: Advice) -> Iterator[str]:
     yield f"That is {relative}, so the stock is {advice.standing.qualified(chance='another run of the simulation')}."
     yield from advice.standing.meaning
     yield from _of_alternatives(advice)
-    yield f"Nmax is {n_max_meaning(advice)}: {seals_in_words(advice.n_max)}."
+    yield f"Nmax, the reference size, is {n_max_meaning(advice)}: {seals_in_words(advice.n_max)}."
+    yield "N70, N50 and Nlim are 70%, 50% and 30% of it."
     if abs(advice.stock.estimate / advice.n_max.estimate - advice.relative.estimate) > _VISIBLY:
-        yield "The share is the median of all the plausible shares, so it differs from the ratio of the two estimates."
+        yield "The share allows for the uncertainty of both, so it is not quite their ratio."
 
 
-def status_text(advice: Advice) -> str:
-    return " ".join([*_sentences(advice), *([trend_sentence(advice.pup_trend)] if advice.pup_trend else [])])
+def status_text(advice: Advice, for_sheet: bool = False) -> str:
+    sentences = list(_sentences(advice))
+    if for_sheet and not advice.shows_status:
+        sentences = [f"No size and no status are given for the stock, because {why_without_status(advice)}."]
+    return " ".join([*sentences, *([trend_sentence(advice.pup_trend)] if advice.pup_trend else [])])
 
 
 def reference_table(advice: Advice) -> Listing:

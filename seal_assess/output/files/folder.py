@@ -19,13 +19,15 @@ from seal_assess.output.files.swap import check_room, exclusive, held_error, rem
 _LOG = logging.getLogger("seal_assess")
 # Which files each command last wrote here, so that the next run can take away those that it does not write again.
 _MANIFEST = ".seal-assess.json"
-RERUN = "rerun"  # The only subfolder that a command writes.
+# The only subfolders that a command writes.
+RERUN = "rerun"
+FIGURES = "figures"
 # A user may go on working in these files, so the manifest has their hashes.
 _EDITABLE = re.compile(rf".*\.(docx|xlsx)|{RERUN}/.*")
 
 
 def _is_within_folder(name: str) -> bool:
-    return name == Path(name).name or (name.startswith(f"{RERUN}/") and ".." not in Path(name).parts)
+    return name == Path(name).name or (name.startswith((f"{RERUN}/", f"{FIGURES}/")) and ".." not in Path(name).parts)
 
 
 def write_error(error: OSError, folder: Path) -> InputError:

@@ -14,7 +14,6 @@ import yaml
 from seal_assess.advice.alternatives.variations import named_variations
 from seal_assess.advice.estimation import with_method
 from seal_assess.errors import InputError
-from seal_assess.inference.fitting.fit import Fit
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import OTHER_STUDIES
 from seal_assess.inputs.settings.base import SurveyedSettings
@@ -135,9 +134,9 @@ def _loop_changes(config: Config) -> dict[tuple[str, ...], Mapping[str, Any]]:
     return found | {("procedures", name, "changes"): each.changes for name, each in settings.procedures.items() if each}
 
 
-def _flags(fit: Fit, wanted: ReportRequest) -> tuple[list[str], dict[str, Path]]:
+def _flags(wanted: ReportRequest) -> tuple[list[str], dict[str, Path]]:
     """Those of the command, and the files that they name."""
-    flags = [f"--starts {fit.starts} --seed {fit.seed} -n {wanted.jitter_count}"]
+    flags = [f"--starts {wanted.starts} --seed {wanted.seed} -n {wanted.jitter_count}"]
     named = {}
     if wanted.ensemble:
         flags.append("--ensemble")
@@ -154,8 +153,8 @@ def _flags(fit: Fit, wanted: ReportRequest) -> tuple[list[str], dict[str, Path]]
     return flags, named
 
 
-def rerun_of(fit: Fit, wanted: ReportRequest) -> Rerun:
-    config = with_method(fit.config, wanted.posterior)
+def rerun_of(config: Config, wanted: ReportRequest, profiled: bool = False) -> Rerun:
+    config = with_method(config, wanted.posterior)
     ensemble = config.require(SurveyedSettings, "A report").ensemble
     members = {name: member_config(config, changes, wanted.posterior) for name, changes in ensemble.listed.items()}
     alternatives = {each.name: each.configs[""] for each in named_variations(config)[0]}
@@ -178,9 +177,9 @@ def rerun_of(fit: Fit, wanted: ReportRequest) -> Rerun:
 
     def resolved(each: Config) -> dict[str, Any]:
         settings = {key: value for key, value in each.resolved().items() if key not in OTHER_STUDIES}
-        intervals = "profile" if fit.profiled else settings["intervals"]
         settings["advice"]["alternatives"] = {}
-        return settings | {"stock": places[each.stock.folder], "intervals": intervals}
+        intervals = {"intervals": "profile"} if profiled and "intervals" in settings else {}
+        return settings | {"stock": places[each.stock.folder], **intervals}
 
     settings = resolved(config)
     if members:
@@ -194,7 +193,7 @@ def rerun_of(fit: Fit, wanted: ReportRequest) -> Rerun:
         settings["mse"] = mse_settings(config).model_dump(mode="json", exclude_unset=True)
         for path, each in other_stocks.items():
             reduce(getitem, path, settings["mse"])["stock"] = places[each.stock.folder]
-    flags, named = _flags(fit, wanted)
+    flags, named = _flags(wanted)
     files |= {name: path.read_bytes() for name, path in named.items()}
     command = " ".join([f"seal-assess report {RERUN}/config.yaml", *flags, "--out repeated"])
     comment = f"# Every setting of one report. To repeat it, run this from the folder above:\n#   {command}\n"

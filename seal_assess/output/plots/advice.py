@@ -8,11 +8,12 @@ from seal_assess.advice.result import Advice
 from seal_assess.advice.rule import LABELS, SHARES
 from seal_assess.advice.timing import advice_settings, year_after
 from seal_assess.output.glossary import catch_name, option_name
+from seal_assess.output.outcome import in_equivalents
 from seal_assess.output.plots import style
 from seal_assess.output.plots.style import Axes, Figure
 from seal_assess.prose import capitalised
 
-_NO_QUOTA = "No quota can be given."
+_NO_QUOTA = "No advice can be given."
 
 
 def draw_points(axes: Axes, levels: Mapping[str, float]) -> None:
@@ -25,13 +26,13 @@ def catch_in_words(advice: Advice, option: CatchOption) -> str:
     """For the option that the advice has picked."""
     if not option.total:
         return "no catch, as advised"
-    seals = f"{option.printed[0]:,} seals a year"
-    return f"the advised {seals}" if advice.supported else f"{seals}, which is not advised"
+    catch = in_equivalents(advice.equivalents(option))
+    return f"the advised {catch}" if advice.supported else f"{catch}, which is not advised"
 
 
 def forecast_under(advice: Advice) -> str:
     if (option := advice.advised_option) is None:
-        return "No quota can be given. The forecast shown has zero catch."
+        return "No advice can be given. The forecast shown has zero catch."
     return f"The forecast has {catch_in_words(advice, option)}."
 
 

@@ -32,6 +32,7 @@ from seal_assess.output.listings import (
     whole,
 )
 from seal_assess.output.options import option_listing
+from seal_assess.output.outcome import headline, review_sentence
 from seal_assess.output.plots import advice as plots
 from seal_assess.output.presenters.base import Figures, Filing, Presenter
 from seal_assess.prose import about, as_sentence, joined
@@ -130,7 +131,9 @@ def _assumptions_in_words(advice: Advice) -> str:
     ]
     for each in (each for each in advice.assumptions if each.name == ALL):
         effect = "there is no valid result" if each.change is None else f"the stock changes by {each.change:+z.0%}"
-        sentences.append(f"Without them all, {effect}.")
+        sentences.append(
+            f"Without them all, {effect}{'' if each.sampled or advice.method == 'fit' else ' in the best fit'}."
+        )
     return " ".join(sentences)
 
 
@@ -156,23 +159,21 @@ def assumption_listing(advice: Advice) -> Listing:
         ]
         for each in advice.assumptions
     ]
-    fit = advice.posterior and advice.posterior.laplace
-    total = advice.assumptions[0].total_with
-    fitted = advice.posterior is None or (fit and fit.converged)
-    footnote = (
-        f"Without an assumption, the default prior returns and a fixed parameter is estimated. With them all, the "
-        f"{'fit' if fitted else 'median of the draws'} has {about(total, 0.01 * total)} seals in "
-        f"{advice.config.data.last_year}."
-    )
+    totals = {each.sampled: each.total_with for each in advice.assumptions if each.tried}
+    footnote = "Without an assumption, the default prior returns and a fixed parameter is estimated."
+    if advice.method == "posterior" and False in totals:
+        fitted = joined(each.name for each in advice.assumptions if each.tried and not each.sampled)
+        total = about(totals[False], 0.01 * totals[False])
+        footnote += f" The figures for {fitted} are from the best fit, which has {total} seals with every assumption."
     headings = ["parameter", "assumption", "source", "stock without it", "change"]
     return Listing("What the estimate rests on", headings, rows, (0, 1, 2), footnote)
 
 
-def advice_lines(verdict: str, checks: Iterable[Check], reason: str, scenarios: Iterable[str]) -> list[Block]:
+def advice_lines(verdict: str, checks: Iterable[Check], outcome: str, scenarios: Iterable[str]) -> list[Block]:
     return [
         Line(verdict, "alarm" if failed_among(checks) else "strong", "Verdict"),
         *(Line(scenario, "strong", "Scenario") for scenario in scenarios),
-        Line(reason, "strong", "Advice"),
+        Line(outcome, "strong", "Advice"),
     ]
 
 
@@ -251,7 +252,9 @@ class AdvicePresenter(Presenter[Advice], of=Advice):
 
     def conclusion(self) -> list[Block]:
         advice = self.result
-        return advice_lines(advice.verdict, advice.checks, advice.advised.reason, advice.scenarios)
+        return advice_lines(
+            advice.verdict, advice.checks, f"{headline(advice)} {review_sentence(advice)}".strip(), advice.scenarios
+        )
 
     def warnings(self) -> list[str]:
         return list(self.result.warnings)
