@@ -48,7 +48,7 @@ _HOMES = (
     "inference.sampling.posterior.Posterior", "inference.sampling.posterior.sample", "inputs.config.Config",
     "inputs.config.config_schema", "inputs.config.load_config", "management.applied.apply.apply_procedure",
     "management.closed_loop.evaluation.mse", "output.files.starters.import_wgharp", "output.files.starters.init",
-    "output.report.report", "output.save.save", "studies.cohorts.explore_ages", "studies.ensemble.ensemble",
+    "output.documents.report.report", "output.save.save", "studies.cohorts.explore_ages", "studies.ensemble.ensemble",
     "studies.hindcast.hindcast", "studies.jitter.jitter", "studies.laplace.check_laplace",
     "studies.leave_one_out.leave_one_out", "studies.priors.prior_sensitivity", "studies.profile.profile",
     "studies.residuals.residuals", "studies.retrospective.retrospective", "studies.runner.Runner",

@@ -141,7 +141,7 @@ def groups(path):
     import h5py
 
     with h5py.File(path, locking=False) as file:
-        return [sorted(group) for group in file.values()]
+        return sorted({" ".join(sorted(group)) for group in file.values()})
 
 
 def assert_files_kept(stored, out, values, of_errors):

@@ -1,5 +1,10 @@
 """Advice sheets without the diagnostic studies and the drawing, which take most of a report's time."""
 
+from dataclasses import replace
+
+from helpers import config, posterior
+
+import seal_assess
 from seal_assess.advice.yearly import yearly_stock
 from seal_assess.inference.sampling.chains import Resources
 from seal_assess.management.assessment import Assessment, ReportRequest
@@ -44,3 +49,13 @@ def stored(advice, path):
 
 def changes_from(path, advice, request=None):
     return changes_since(read_previous(path, path.parent / "elsewhere"), advice, request, Resources(2))
+
+
+def passing(advice):
+    """As if its failed checks had not been made."""
+    return replace(advice, checks=tuple(each for each in advice.checks if each.status != "failed"))
+
+
+def drawn_advice(name, changes, **options):
+    """From the shared draws of a shipped config, as if they had failed no check. The changes must leave them valid."""
+    return seal_assess.advise(passing(replace(posterior(name), config=config(name, changes))), **options)

@@ -13,7 +13,9 @@ import seal_assess
 from seal_assess.advice.alternatives import repeat, robust
 from seal_assess.advice.alternatives.alternative import Alternative, QuotaRange
 from seal_assess.advice.alternatives.variations import variations_of
+from seal_assess.advice.options import SolvedCatch
 from seal_assess.inference.fitting.uncertainty import Estimate
+from seal_assess.inputs.settings.forecast import Catch
 
 # Its size is well determined. Its Nmax is not: a second optimum has a far larger stock in the 1940s.
 TWO_PASTS = {
@@ -86,7 +88,7 @@ def test_a_quota_that_follows_the_prior_fails_both_checks_although_the_size_does
     for name in robust.NAMES:
         assert checks(advice)[name].status == "failed"
         assert "doubled_prior" in checks(advice)[name].message
-    assert "Do not use the quota" in advice.verdict
+    assert (advice.outcome.kind, advice.outcome.cause) == ("no_advice", "status_robust")
     assert "gives from 0 to" in advice.verdict
 
 
@@ -156,7 +158,7 @@ def test_an_alternative_with_no_result_fails_both_checks_but_for_no_catch():
     hopeless = {"advice.alternatives": {"tiny": {"fixed": {"N_init": 1e4, "M1": 0.5}}}}
     advice = from_fit("westice_harp_2019", hopeless)
     assert all("There is no result under tiny" in checks(advice)[name].message for name in robust.NAMES)
-    assert "no quota under 1 of them" in advice.verdict
+    assert "no figure under 1 of them" in advice.verdict
     assert "no result" in advice._repr_html_()
     no_catch = from_fit("westice_hooded", hopeless)
     assert [checks(no_catch)[name].status for name in robust.NAMES] == ["failed", "passed"]
@@ -216,8 +218,10 @@ def test_more_is_drawn_for_a_close_case():
 
 def test_the_range_is_that_of_the_printed_quotas():
     rows = [replace(STEADY, quota=4_678.0, quota_error=210.0), replace(STEADY, quota=0.0), STEADY]
-    assert QuotaRange.over(3_600, rows) == QuotaRange(0, 4_600, 3, 1)
-    assert QuotaRange.over(3_600, []) is None
+    own = SolvedCatch(Catch(adults=3_600))
+    assert QuotaRange.over(2, own, rows) == QuotaRange(0, 4_600, 3, 1, False)
+    assert QuotaRange.over(2, own, [replace(rows[0], pup_share=1.0)]) == QuotaRange(2_300, 3_600, 1, 0, False)
+    assert QuotaRange.over(2, own, []) is None
 
 
 @pytest.mark.parametrize(
@@ -288,7 +292,8 @@ def test_a_report_has_the_table_and_no_catch_from_a_prior_trial_and_can_be_rerun
     page, sheet = ((tmp_path / f"out/{name}.html").read_text(encoding="utf-8") for name in ("report", "advice_sheet"))
     assert "The advice under alternatives" in page
     assert "changes the advice most" not in page
-    assert "the 4 alternatives tested, the control rule gives" in sheet
+    assert "no advice can be given" in sheet
+    assert "alternatives tested" not in sheet
     stored = read_json(tmp_path / "out/report_advice.json")
     assert "stock other/catches.csv" in stored["inputs"]
     shutil.rmtree(tmp_path / "other")

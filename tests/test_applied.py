@@ -151,6 +151,12 @@ ALONE = {
     "no_catches": ("catches_since", "small", None, ["advice.year=2022"], "The catches end in 2019"),
     "overdue": ("monitoring", "small", lambda folder: later(folder, 2027), [], "was due in 2024"),
     "imprecise": ("monitoring", "small", lambda folder: later(folder, 2024, (2023, 70_000, 0.31)), [], "a CV of 0.31"),
+    "skipped_surveys": ("monitoring", "small", lambda folder: later(folder, 2034, (2033, 90_000, 0.2)), [],
+                        "planned for 2023, and the next was not made until 2033"),
+    "backdated": ("same_stock", "small", lambda folder: later(folder, 2019, (2016, 400_000, 0.2)), [],
+                  "did not have a survey of 2016"),
+    "second_estimate": ("same_stock", "small", lambda folder: later(folder, 2019, (2018, 400_000, 0.2)), [],
+                        "did not have a survey of 2018"),
     "too_few": ("new_surveys", "small", lambda folder: later(folder, 2024, (2023, 30_000, 0.3)), [], "exceptional"),
     "too_many": ("new_surveys", "small", lambda folder: later(folder, 2024, (2023, 400_000, 0.2)), [], "exceptional"),
     "depleted": ("status", "small", low_nmax, [], "puts the stock below Nlim"),
@@ -167,7 +173,7 @@ def test_each_condition_fails_alone(copy, condition, name, change, settings, wor
     assert advice["failing"] == [condition]
     assert words in advice["check"]["message"]
     assert len(re.findall(": (passed|FAILED)", advice["check"]["message"])) == 7
-    assert "Do not use the quota" in advice["verdict"]
+    assert advice["outcome"]["kind"] == "no_advice"
 
 
 def test_what_stays_within_the_conditions_passes(copy):
@@ -183,11 +189,22 @@ def test_what_stays_within_the_conditions_passes(copy):
         assert words in warnings
 
 
-def test_a_test_in_which_only_part_of_the_quota_was_taken_gets_a_warning(tested):
-    config = seal_assess.load_config(tested / "config.yaml", {"mse.implementation.factor": 0.6, "mse.replicates": 2})
-    seal_assess.save(seal_assess.mse(config.with_changes({"mse.truth": "estimate"})), "test", plots=())
+def test_a_quota_of_which_only_a_part_was_taken_is_not_tested(tested):
+    config = seal_assess.load_config(tested / "config.yaml", {"mse.implementation.factor": 0.05})
+    only_small = {f"mse.procedures.{name}": None for name in ("index", "slow", "refit", "greedy")}
+    study = seal_assess.mse(config.with_changes(only_small))
+    assert (study.figures["verdicts"]["small"], "only 5% of the quota" in study.rows[1]["reason"]) == (
+        "undecided",
+        True,
+    )
+    # An earlier release called it safe.
+    path = seal_assess.save(study, "test", plots=())[0]
+    document = read_json(path)
+    document["tested"]["procedures"]["small"]["verdict"] = "safe"
+    path.write_text(json.dumps(document), encoding="utf-8")
     advice = seal_assess.apply_procedure(config, "small", tested="test")
-    assert any("at most 60% of the quota was taken" in warning for warning in advice.warnings)
+    assert (advice.outcome.kind, advice.outcome.cause) == ("no_advice", "as_tested")
+    assert "only 5% of the quota was taken" in advice.procedure.faults["verdict"][0]
 
 
 def test_safe_never_stands_alone(tested):
@@ -244,7 +261,7 @@ def test_a_year_with_no_assessment_at_all_holds_the_quota_once(copy):
     assert "No advice" in cli("advice", copy / "config.yaml", "--procedure", "refit", *hopeless, status=1).stderr
     held = applied(copy, "refit", *hopeless, "--set", "last_year=2024", "--previous", "2019", out="2024")
     assert (held["advised"]["total"], held["status"]) == (first, None)
-    assert "Do not use the quota" in held["verdict"]
+    assert held["outcome"]["kind"] == "no_advice"
     assert applied(copy, "refit", *hopeless, "--previous", "2024")["advised"]["total"] == 0
 
 

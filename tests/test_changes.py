@@ -6,14 +6,16 @@ import shutil
 import docx
 import numpy as np
 import pytest
-from helpers import CONFIGS, NO_ALTERNATIVES, ROOT, cli, config, edit, own_stock, read_csv, read_json
-from sheets import changes_from, sheet_of, stored, words_of
+from helpers import CONFIGS, NO_ALTERNATIVES, ROOT, STOCKS, cli, config, edit, own_stock, read_csv, read_json
+from sheets import changes_from, passing, sheet_of, stored, words_of
 from test_applied import CONFIG as WITH_PROCEDURES
 from test_applied import add, later
 from test_report import FAST, tables_of, text_of
 
 import seal_assess
-from seal_assess.management.applied.apply import Request
+from seal_assess.cli import reporting
+from seal_assess.inference.checks.check import Check
+from seal_assess.management.applied.apply import Request, with_checks
 from seal_assess.management.changes.inputs import Inputs, with_present_data
 from seal_assess.management.changes.tables import are_same
 
@@ -61,11 +63,10 @@ def test_each_step_is_the_advice_that_its_inputs_give_when_they_are_changed_by_h
     for step, advice in zip(changes.steps, by_hand, strict=True):
         assert_step_is(step, advice)
     assert {step.rule for step in changes.steps} == {"n70"}
-    text = words_of(sheet_of(by_hand[-1], changes))
-    before, after = (f"{int(each.advised.total):,} seals a year" for each in by_hand[2:4])
-    assert (
-        f"most was the new pup survey (140,000 pups in 2022), which changed the figure from {before} to {after}" in text
-    )
+    text = words_of(sheet_of(passing(by_hand[-1]), changes))
+    before, after = (f"{int(each.advised.total):,} adult equivalents a year" for each in by_hand[2:4])
+    assert "most was the new pup survey (140,000 pups in 2022), which changed the calculated catch" in text
+    assert f"catch from {before} to {after}" in text
     assert "The data in use are the same" not in text
 
 
@@ -101,7 +102,7 @@ def test_a_last_year_that_hides_new_data_is_not_called_the_same_data_alone(tmp_p
 
 def test_another_seed_is_within_the_monte_carlo_error(tmp_path):
     case = config("westice_harp_2019", {"sample": {"chains": 8}})
-    advices = (seal_assess.advise(seal_assess.sample(case, seed=seed, jobs=1)) for seed in range(1, 9))
+    advices = (passing(seal_assess.advise(seal_assess.sample(case, seed=seed, jobs=1))) for seed in range(1, 9))
     first = next(advices)
     second = next(each for each in advices if each.advised_option.printed != first.advised_option.printed)
     text = words_of(sheet_of(second, changes_from(stored(first, tmp_path / "advice.json"), second)))
@@ -274,3 +275,65 @@ def test_the_report_of_another_basis_can_be_rerun_elsewhere(tmp_path, monkeypatc
     cli(*(moved / "config.yaml").read_text(encoding="utf-8").splitlines()[1].split()[2:], "--jobs", 1)
     again = read_json(moved.parent / "repeated/report_advice.json")
     assert (again["advised"], again["verdict"]) == (first["advised"], first["verdict"])
+
+
+def test_a_survey_whose_year_is_corrected_is_revised_and_not_new(tmp_path):
+    path = own_stock(tmp_path, OFFICIAL)
+    earlier = stored(passing(advise(path)), tmp_path / "advice.json")
+    edit(tmp_path / "stock/pup_surveys.csv", "2018,", "2017,")
+    advice = passing(advise(path))
+    changes = changes_from(earlier, advice)
+    assert names(changes) == ["earlier_inputs", "revised_data"]
+    text = words_of(sheet_of(advice, changes))
+    assert "What mattered most was the revision of the pup surveys" in text
+    assert "new pup survey" not in text
+
+
+def test_more_ages_are_a_setting_and_no_revision_of_maturity(tmp_path):
+    path = own_stock(tmp_path, OFFICIAL)
+    earlier = stored(passing(advise(path)), tmp_path / "advice.json")
+    advice = with_checks(passing(advise(path, {"ages": 40})), Check("retrospective", False, ""))
+    text = words_of(sheet_of(advice, changes_from(earlier, advice)))
+    assert "The data in use are the same. The full report lists 1 setting that changed." in text
+    assert "It had not been through the check \u201cStability as new surveys arrive\u201d, which now fails." in text
+
+
+def test_a_change_is_in_adult_equivalents(tmp_path):
+    path = own_stock(tmp_path, OFFICIAL)
+    before = passing(advise(path))
+    edit(tmp_path / "stock/pup_surveys.csv", "2018,54181", "2018,60181")
+    advice = passing(advise(path, {"advice.pup_share": 0.8}))
+    changes = changes_from(stored(before, tmp_path / "advice.json"), advice)
+    _, pups, adults = advice.advised_option.printed
+    rise = adults + pups // 2 - int(before.advised.total)
+    assert f"has risen by {rise:,} adult equivalents" in words_of(sheet_of(advice, changes))
+    # In seals, the share of pups would be the larger cause.
+    assert changes.steps[2].quota - changes.steps[1].quota > changes.steps[1].quota - changes.steps[0].quota
+    assert [move.names for move in changes.causes] == [("revised_data",)]
+
+
+@pytest.mark.heavy
+def test_a_meeting_is_never_a_mix_of_two_runs(tmp_path, monkeypatch):
+    for name in "ab":
+        (tmp_path / f"{name}.yaml").write_text("stock: westice_hooded\nmodel: M01-M11-F0-A0\n", encoding="utf-8")
+    monkeypatch.setattr("seal_assess.output.documents.report._figures", lambda _: {})
+    arguments = "report", "a.yaml", "b.yaml", *FAST, "--no-posterior", "--set", f"stock={STOCKS / 'westice_hooded'}"
+    cli(*arguments, "--out", "m")
+    assert not (tmp_path / "m/UNFINISHED.txt").exists()
+
+    def until_b(config, *rest, assess=reporting.assess):
+        if config.name == "b":
+            raise KeyboardInterrupt
+        return assess(config, *rest)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(reporting, "assess", until_b)
+        cli(*arguments, "--out", "m", status=130)
+    assert "has not been finished" in text_of(tmp_path / "m/advice_sheet.html")
+    assert "never finished" in cli(*arguments, "--previous", "m", "--out", "next", status=2).stderr
+
+    (tmp_path / "b.yaml").write_text("model: none\n", encoding="utf-8")
+    assert "have been moved to" in cli(*arguments, "--out", "m", status=2).stderr
+    assert [path.parent.name for path in tmp_path.glob("m/*/report_advice.json")] == ["a"]
+    assert (tmp_path / "m/outdated_results/b_1/report_advice.json").exists()
+    assert not (tmp_path / "m/UNFINISHED.txt").exists()

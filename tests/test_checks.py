@@ -52,7 +52,9 @@ def test_the_2014_model_passes_every_check(tmp_path):
     ):
         assert name in passed
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
-    assert page.index("adult equivalents a year from 2014") < page.index("<table>") < page.index("passed all its")
+    assert (
+        page.index("adult equivalents a year from 2014") < page.index("<table>") < page.index("No quality check failed")
+    )
     assert "95% interval, by profile" in page
 
 
@@ -95,7 +97,10 @@ def test_twice_the_mean_can_be_left_out_and_no_prior_can_pass():
 @pytest.mark.heavy
 def test_no_quota_follows_from_an_imprecise_fit(tmp_path):
     options = "--set", "priors.N_init=null", "--set", "advice.year=2023", "--starts", 1, "--no-plots", "--out", "out"
-    assert "Advice: No quota can be given." in cli("advice", MAIN, *options, "--strict", status=1).stdout
+    assert (
+        "no advice can be given on the catch from 2020. The reason is that the size of the stock is too uncertain"
+        in cli("advice", MAIN, *options, "--strict", status=1).stdout
+    )
     assert read_json(tmp_path / "out/advice.json")["advised"]["total"] is None
     assert {row["advised"] for row in read_csv(tmp_path / "out/catch_options.csv")} == {"false"}
 

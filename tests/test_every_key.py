@@ -120,6 +120,9 @@ TRIALS = [
     (advise, OFFICIAL | {"advice": {"options": [{"total": 5}]}}, within("advice.options[]", total=9, pup_share=0.5)),
     (advise, OFFICIAL | {"advice": {"adopted": {"option": "pbr", "reason": "a"}}},
      within("advice.adopted", option="current", reason="b")),
+    (advise, OFFICIAL, {"advice.withhold_status": "a"}),
+    (fit, OFFICIAL | {"forecast": {"fecundity": 0.99}, "last_year": 2013},
+     {"checks.plausible_rates.recent_fecundity": None}),
     (sample, SAMPLED, within("sample", chains=3, draws=30, max_draws=400, tune=60, target_accept=0.7)),
     (lambda config: seal_assess.retrospective(fit(config), peels=1), OFFICIAL, {"checks.retrospective": 0.01}),
     (lambda config: seal_assess.check_laplace(fit(config)), OFFICIAL | {"model": "M01-M11-F3-A0", "ar_start": 2010},
@@ -200,6 +203,10 @@ def test_each_key_changes_a_result_or_a_message(folder, run, base, changes):
     assert not idle
 
 
+# These need a posterior, a sheet or a simulated stock. test_cap.py, test_sheet.py and test_outcome_cases.py try them.
+TRIED_ELSEWHERE = {"advice.cap", "advice.sections", "checks.retrospective_chance"}
+
+
 def tried_keys():
     keys = {key.replace("[]", ".*") for _, _, changes in TRIALS for key in changes}
     for named in ("others.x", "procedures.a", "indices.moult", "priors.M0", "priors.M1", "fixed.M0"):
@@ -209,4 +216,4 @@ def tried_keys():
 
 def test_no_key_of_the_schema_is_left_untried():
     schema = seal_assess.config_schema()
-    assert schema_keys(schema, schema["$defs"]) == tried_keys()
+    assert schema_keys(schema, schema["$defs"]) == tried_keys() | TRIED_ELSEWHERE

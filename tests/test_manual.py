@@ -103,11 +103,10 @@ def follow(page, folder, *start):
 def test_the_tutorial_from_an_installed_wheel(installed):
     shown = follow("tutorial.md", installed)
     verdicts = re.findall(r"^Verdict: (.*?)\.", shown, re.MULTILINE)
-    assert verdicts[:3] == [
-        "1 check failed: status_robust",
-        "3 checks failed: sustainable, status_robust and quota_robust",
-        "1 check failed: status_robust",
-    ]
+    assert verdicts[:3] == ["1 check failed: status_robust"] * 3
+    outcomes = re.findall(r"^Advice: (.*)", shown, re.MULTILINE)
+    assert all("no catch is advised" in each for each in outcomes)
+    assert ["of 2014, are too old" in each for each in outcomes] == [False, True, False, False]
     folder = installed / "outputs/tutorial"
     assert read_json(folder / "last_year/advice.json")["advised"]["total"] == 0
     assert "Pup surveys: 2020 added" in (folder / "this_year/advice_sheet.html").read_text(encoding="utf-8")

@@ -163,7 +163,10 @@ def test_advise_takes_a_fit_as_a_fit():
 )
 def test_a_sampler_that_fails_gives_no_quota(tmp_path, command, flags, status):
     shown = cli(command, QUICK, "--set", "sample={draws: 20, tune: 20}", *flags, "--out", "out", status=status).stdout
-    assert ("No quota can be given. The sampler did not converge." in shown, "At most" in shown) == (True, False)
+    assert ("The reason is that the uncertainty of the stock could not" in shown, "no more than" in shown) == (
+        True,
+        False,
+    )
     assert "Yearly catch from 2020 (approximate)" in shown
     if command == "advice":
         found = read_json(tmp_path / "out/advice.json")
@@ -176,7 +179,7 @@ def test_a_report_gives_the_advice_of_the_posterior_and_shares_its_draws(tmp_pat
     advised = advice(QUICK)["advised"]
     assert "are used again" in cli("report", QUICK, "-n", 1, "--jobs", 1, "--out", "out").stderr
     assert read_json(tmp_path / "out/report_advice.json")["advised"] == advised
-    assert f"The control rule gives {advised['reason'].split()[2]} adult equivalents" in (
+    assert f"(not advised; control rule)</td><td>{advised['reason'].split()[2]}<" in (
         tmp_path / "out/report.html"
     ).read_text(encoding="utf-8")
 
@@ -256,4 +259,5 @@ def test_what_an_advice_says_of_its_year_its_scenario_and_an_unused_setting():
     found = advice(QUICK, **changes)
     assert found["scenario"] == "In the forecast, fecundity stays at 0.7."
     assert any("advice.cv is not used" in each for each in found["warnings"])
-    assert any("From 2024 on it is too old" in each for each in found["notes"])
+    assert any("counted from 2019" in each for each in found["notes"])
+    assert found["outcome"]["review_by"] == 2020

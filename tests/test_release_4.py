@@ -32,7 +32,7 @@ def test_its_signatures_commands_flags_and_keys_are_all_there():
 
 @pytest.mark.parametrize(
     "path",
-    [pytest.param(path, marks=() if is_new(path) else pytest.mark.heavy) for path in sorted(RELEASE.glob("configs/*"))],
+    [pytest.param(path, marks=() if is_new(path) else pytest.mark.slow) for path in sorted(RELEASE.glob("configs/*"))],
     ids=lambda path: path.stem,
 )
 def test_its_configs_and_stocks_give_the_same(path):

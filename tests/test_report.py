@@ -68,15 +68,15 @@ class TestOneReport:
         stored = read_json(tmp_path / "advice/advice.json")
         assert stored["options"] == read_json(out / "report_advice.json")["options"]
         text = text_of(out / "advice_sheet.html")
-        assert f"The control rule gives {math.floor(stored['advised']['total']):,} adult equivalents" in text
-        assert "supports no quota from 2022" in text
+        assert "no advice can be given on the catch from 2022" in text
+        assert f"{math.floor(stored['advised']['total']):,}" not in text
         assert f"That is {stored['status']['relative']['estimate']:.0%} of Nmax" in text
         total = float(re.search("is estimated at ([0-9,]+)", text)[1].replace(",", ""))
         assert abs(total - stored["status"]["total"]["estimate"]) < stored["status"]["total"]["se"] / 3
-        points, options = tables_of(out / "advice_sheet.html")[:2]
+        points, options = tables_of(out / "report.html")[:2]
         for row, level in zip(points[1:], stored["reference_points"].values(), strict=True):
             assert float(row[2].replace(",", "")) == pytest.approx(level, rel=0.02)
-        by_catch = sorted(filter(None, stored["options"].values()), key=lambda each: each["total"])
+        by_catch = sorted(filter(None, stored["options"].values()), key=lambda each: each["adult_equivalents"])
         for row, option in zip(options[1:], by_catch, strict=True):
             assert row[1] == f"{math.floor(option['total'] + 1e-6):,}"
             assert float(row[5].rstrip("%")) == pytest.approx(100 * (option["D"] - 1), abs=0.5)
@@ -86,20 +86,28 @@ class TestOneReport:
     def test_the_sheet_has_the_usual_order_and_plain_words(self, written):
         sheet = (written[0] / "advice_sheet.html").read_text(encoding="utf-8")
         assert [each.split()[0] for each in re.findall("<h2[^>]*>(.*?)<", sheet)] == [
-            *("Advice", "Development", "Status", "Catch", "Basis", "Quality", "Changes")
+            *("Advice", "Status", "Basis", "Quality", "Changes")
         ]
         text = text_of(written[0] / "advice_sheet.html")
         assert "Failed: \u201cFit to the surveys\u201d" in text
-        assert "This figure is not advice" in text
+        assert "This is not advice for a catch of zero" in text
         assert "Assumption about the adult mortality" in text
-        assert text.index("Potential biological removal") < text.index("PBR")
         assert not re.search("survey_fit|prior_dependence|M1", text)
         assert not re.search("survey_fit|prior_dependence", text_of(written[0] / "report.html"))
+
+    def test_the_report_has_its_evidence_first_and_its_figures_as_files(self, written):
+        page = (written[0] / "report.html").read_text(encoding="utf-8")
+        chapters = re.findall('<h2 id="[^>]*>(.*?)<', page)
+        assert chapters[:3] == ["1 Advice", "2 Status of the stock", "3 Catch options"]
+        assert re.match("Annex [A-Z]", next(each for each in chapters if each.endswith("The fit")))
+        for suffix in ("svg", "png"):
+            assert len(list(written[0].glob(f"figures/*.{suffix}"))) >= page.count("<figure>")
 
     def test_the_changes_since_the_previous_advice(self, written):
         before = math.floor(read_json(written[0].parent / "before/advice.json")["advised"]["total"])
         text = text_of(written[0] / "advice_sheet.html")
-        assert f"supports no quota, although the calculation gives {before:,} seals a year" in text
+        assert "from data up to 2019, gave no figure. That is unchanged." in text
+        assert f"{before:,}" not in text
         assert "Pup surveys: 2018 revised" in text
         assert [["advice.horizon", "10", "15"]] in [table[1:] for table in tables_of(written[0] / "report.html")]
         steps = read_csv(written[0] / "changes.csv")
@@ -108,9 +116,9 @@ class TestOneReport:
     def test_the_scenario_stands_beside_the_quota(self, written):
         scenario = "fecundity stays at 0.8 and the interim catch in 2020-2021 is 500 seals a year"
         for name in ("advice_sheet.html", "report.html"):
-            assert scenario in text_of(written[0] / name)
+            assert scenario.partition("500")[0] in text_of(written[0] / name)
         verdict, named, advice = written[1].strip().split("\n\n")[-3:]
-        assert (verdict[:8], advice[:15]) == ("Verdict:", "Advice: At most")
+        assert (verdict[:8], advice[:7]) == ("Verdict:", "Advice:")
         assert scenario in named
 
     @pytest.mark.parametrize("name", ["advice_sheet", "report"])
@@ -190,7 +198,7 @@ def test_rerun_keeps_what_each_member_means(tmp_path):
         "leslie": {"model": "leslie", "priors": None, "forecast": None, "start": None},
     }
     fit = fit_with("westice_harp_2019", {"ensemble.members": members})
-    for name, content in rerun_of(fit, ReportRequest(1, None)).files.items():
+    for name, content in rerun_of(fit.config, ReportRequest(1, None)).files.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_bytes(content)
     again = seal_assess.load_config(tmp_path / "rerun/config.yaml")
@@ -206,14 +214,13 @@ def test_no_quota_is_never_shown_as_zero(tmp_path):
     fit = fit_with("westice_harp_2019", {"checks.precision": 1.01})
     seal_assess.report(fit, "out", jitter_count=1, previous=previous)
     text = text_of(tmp_path / "out/advice_sheet.html")
-    assert "No quota can be given, because" in text
-    assert "The advice is now that no quota can be given" in text
+    assert "no advice can be given on the catch" in text
     assert "the earlier file holds too little" in text
     assert "no catch is advised" not in text
     assert {row["advised"] for row in seal_assess.prior_sensitivity(fit).rows} == {None}
     assert {row["advised_change"] for row in seal_assess.prior_sensitivity(fit).rows} == {None}
     title = presenter_of(seal_assess.advise(fit)).figures()["advice_forecasts"]().get_suptitle()
-    assert "No quota can be given" in " ".join(title.split())
+    assert "No advice can be given" in " ".join(title.split())
 
 
 def test_a_wrong_previous_advice_is_refused_at_once(tmp_path):

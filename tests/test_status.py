@@ -129,7 +129,7 @@ def test_the_trend_in_pups():
     ("name", "changes", "words"),
     [
         ("westice_hooded", {"first_year": 1980}, "first_year leaves out the catches of 1946-1979. Nmax"),
-        ("westice_harp", {"advice.year": 2020}, "potential biological removal (PBR) of 22,66"),
+        ("westice_harp", {"advice.year": 2020}, "If the stock were data-rich, the rule would give 0 adult"),
         ("eastice_harp", {}, "The forecast rests on phi_A = 0.999"),
         ("westice_hooded", {"priors.M1.mean": -2.3, "priors.M1.sd": 1}, "Priors are on the natural scale"),
         ("westice_harp_2019", {"forecast.from_year": 2014}, "replaces the estimates of 2014"),
@@ -184,8 +184,9 @@ def test_the_advice_ends_with_its_verdict_and_gives_one_quota(tmp_path):
     ).stdout.splitlines()
     assert verdict.startswith("Verdict: 1 check failed: survey_fit.")
     assert max(len(sentence.split()) for sentence in re.split(r"\. ", f"{verdict} {advised}")) <= 22
-    assert advised.startswith("Advice: At most 8,943 seals")
-    assert next(line for line in rest if line.startswith("n70 *")).split()[2] == "8,943"
+    assert advised.startswith("Advice: On the basis of the ICES control rule, no advice can be given")
+    assert "8,943" not in advised
+    assert next(line for line in rest if line.startswith("n70 ")).split()[1] == "8,943"
     assert "It is 430,000 seals" in "".join(rest)
     document = read_json(tmp_path / "out/advice.json")
     assert "does not use forecast.catch" in document["notes"][0]

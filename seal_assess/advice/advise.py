@@ -139,7 +139,7 @@ def _with_sampled_assumptions(advice: Advice) -> Advice:
     """The stock of the advice is the posterior's, so the effect of an assumption on it must be too."""
     totals = {each.parameter: each.total for each in advice.alternatives if each.total is not None}
     assumptions = tuple(
-        each._replace(total_with=advice.stock.estimate, total_without=totals[each.name], sampled=True)
+        each._replace(total_with=advice.stock.estimate, total_without=totals[each.name])
         if each.name in totals
         else each
         for each in advice.assumptions

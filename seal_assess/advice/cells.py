@@ -37,7 +37,7 @@ def advice_cells(advice: Advice) -> Cells:
         "supported": advice.supported,
         "method": advice.method,
         "basis": "posterior" if advice.method == "posterior" else "laplace",
-        "by_rule": advice.by_rule and advice.by_rule._asdict(),
+        "by_rule": advice.by_rule and advice.by_rule.cells(),
         "scenario": " ".join(advice.scenarios) or None,
         "year": advice.year,
         "first_catch_year": first_catch_year(advice.config),

@@ -187,27 +187,32 @@ def _rise(advice: Advice) -> str:
 def headline(advice: Advice) -> str:
     outcome = advice.outcome
     start = first_catch_year(advice.config)
-    opening = f"On the basis of {basis_name(advice)}, and of the data up to {advice.config.data.last_year},"
+    opening = f"On the basis of {basis_name(advice)},"
     cause = cause_in_words(advice)
+    reason = cause and f"The reason is that {cause}."
     if outcome.kind == "no_advice":
-        sentences = [f"{opening} no advice can be given on the catch from {start}, because {cause}.", NOT_ZERO]
+        sentences = [f"{opening} no advice can be given on the catch from {start}.", reason, NOT_ZERO]
     elif outcome.kind == "quota":
         assert advice.advised_option
-        quota = f"{in_equivalents(advice.equivalents(advice.advised_option))} from {start}, where {pup_rate(advice)}"
+        quota = f"{in_equivalents(advice.equivalents(advice.advised_option))} from {start}"
         sentences = [f"{opening} the catch should be no more than {quota}.", _goal(advice)]
-    elif cause and advice.set_by == "rule" and outcome.cause != "withheld":
-        sentences = [f"{opening} no catch is advised from {start}, because {cause}."]
+        sentences.append(f"In adult equivalents, {pup_rate(advice)}.")
     else:
-        # The group or the procedure has its own reasons, so this is a fact beside the advice.
-        sentences = [f"{opening} no catch is advised from {start}.", cause and f"{capitalised(cause)}."]
+        # The group or a procedure has its own reasons, so the cause is then only a fact beside the advice.
+        is_reason = advice.set_by == "rule" and outcome.cause != "withheld"
+        sentences = [
+            f"{opening} no catch is advised from {start}.",
+            reason if is_reason else cause and f"{capitalised(cause)}.",
+        ]
     return " ".join(filter(None, [*sentences, _old_data(advice), remedy(advice), _rise(advice)]))
 
 
 def review_sentence(advice: Advice) -> str:
     outcome = advice.outcome
     status = advice.data_status
+    dated = f"The data go up to {advice.config.data.last_year}."
     if outcome.expiring is None:
-        return ""
+        return dated
     why = {
         "survey": f"the survey of {status.newest_accurate_survey} is too old for the control rule",
         "reproduction": f"the data on reproduction of {status.newest_fecundity} are too old, and the stock becomes "
@@ -215,7 +220,7 @@ def review_sentence(advice: Advice) -> str:
         "decision": "the procedure must decide again, unless a new survey has called for that earlier",
     }
     subject = "The assessment" if outcome.kind == "no_advice" else "This advice"
-    return f"{subject} must be renewed by {outcome.review_by}. In that year {why[outcome.expiring]}."
+    return f"{dated} {subject} must be renewed by {outcome.review_by}. In that year {why[outcome.expiring]}."
 
 
 def in_brief(advice: Advice) -> str:

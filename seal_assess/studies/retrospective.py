@@ -1,17 +1,20 @@
 """The fit as it would have been in earlier years."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from seal_assess.errors import InputError, NotApplicableError
-from seal_assess.inference.checks.check import Check, check_limits, disabled, not_made
+from seal_assess.inference.checks.check import Check, check_limits, disabled, failed_among, not_made
 from seal_assess.inference.fitting.fit import Fit, refit, require_valid
+from seal_assess.inference.fitting.uncertainty import Z_95
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.selection.data import Data
+from seal_assess.inputs.settings.checks import CheckSettings
 from seal_assess.notes import Note
 from seal_assess.prose import list_years
 from seal_assess.result import Cells
@@ -75,6 +78,27 @@ def _dropped(data: Data, last_year: int) -> str:
         if (years > last_year).any():
             found.append(f"{name.replace('_', ' ')} {list_years(years[years > last_year])}")
     return "; ".join(found) or "nothing"
+
+
+def _is_chance(fit: Fit, peels: Sequence[Peel]) -> bool:
+    """Whether the peels differ from the full fit by no more than their own errors explain, at the 5% level.
+
+    With a few surveys, rho is often beyond 0.2 in a correct model. The variance of a difference between nested fits is
+    the difference of their variances (Hausman 1978). A fit that fails a check has no errors that can be trusted.
+    A limit that the user has lowered is meant as it stands.
+    """
+    limits = check_limits(fit.config)
+    is_stricter = (limits.retrospective or 0.0) < (CheckSettings().retrospective or 0.0)
+    if failed_among(fit.checks) or is_stricter or not limits.retrospective_chance:
+        return False
+    differences, variances = [], []
+    for peel in peels:
+        assert isinstance(peel.fit, Fitted)
+        full = fit.at("total", peel.last_year)
+        differences.append(math.log(peel.fit.total / full.estimate))
+        variances.append(max((peel.fit.total_se / peel.fit.total) ** 2 - ((full.se or 0.0) / full.estimate) ** 2, 0.0))
+    # Two peels share all that the longer one lacks.
+    return abs(fmean(differences)) < Z_95 * math.sqrt(np.minimum.outer(variances, variances).mean())
 
 
 def _check(rho: float | None, failed_peels: int, limit: float | None) -> Check:
@@ -143,6 +167,10 @@ def retrospective(
     if len(years) - 1 < peels:
         findings.append(f"Only {len(years) - 1} of the {peels} peels leave at least two survey years.")
     check = _check(rho.get("total"), len(rows) - 1 - len(valid), check_limits(fit.config).retrospective)
+    if check.status == "failed" and _is_chance(fit, valid):
+        reason = f"Mohn's rho of the total is {check.value:+.2f}, which is beyond the limit of {check.limit:g}"
+        message = f"Undecided: {reason}. The shortened fits are so uncertain that chance can explain this."
+        check = replace(check, message=message, made=False, how="chance")
     if rho and not any((each.table["year"] > years[-1]).any() for each in data.surveys):
         reason = f"no peel drops a survey, since they go back only to {years[-1]}. Peel by survey, or use more peels"
         check = not_made("retrospective", reason)

@@ -3,6 +3,7 @@
 This is a disclosure and not a check, since no program can judge a source.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -52,11 +53,14 @@ class Assumption(NamedTuple):
     source: str | None
     total_with: float  # The stock in the last data year, found in the same way as `total_without`.
     total_without: float | None  # None if the model then has no valid result, or if that was not tried.
-    sampled: bool = False  # Whether the two stocks are medians of posteriors, and not from fits.
 
     @property
     def tried(self) -> bool:
         return self.name not in _CONSTANTS
+
+    def is_about(self, stock: float) -> bool:
+        """Whether its effect was found for this estimate of the stock, and not for the fit's beside a posterior."""
+        return math.isclose(self.total_with, stock, rel_tol=1e-3)
 
     @property
     def change(self) -> float | None:
@@ -142,8 +146,7 @@ def assumptions_of(result: Fit | Posterior, resources: Resources) -> tuple[Assum
     tasks = [partial(total_of, config.with_changes(each.removal)) for each in stated]
     # A sampler uses all the cores by itself.
     totals = side_by_side(tasks, resources.workers if fit and fit.converged else 1)
-    sampled = not (fit and fit.converged)
-    tried = (Assumption(*each[:3], total, without, sampled) for each, without in zip(stated, totals, strict=True))
+    tried = (Assumption(*each[:3], total, without) for each, without in zip(stated, totals, strict=True))
     return (*tried, *(Assumption(*each, None, total, None) for each in _constants(config)))
 
 

@@ -44,12 +44,10 @@ def monte_carlo_warnings(planner: Planner, status: DataStatus) -> Iterator[Note]
     if not planner.forecaster.sampled:
         return
     if rough := [name for name, each in solved_catches(planner, status).items() if planner.imprecision(each) > 1]:
-        yield result_warning(
-            f"The Monte Carlo error of {joined(rough)} is over {ERROR_OF_CATCH:.0%} of the catch, and over "
-            f"{ERROR_OF_STOCK:.2%} of the stock.",
-            MORE_DRAWS,
-            "quota",
-        ).of_kind("rough", rough)
+        limits = f"{ERROR_OF_CATCH:.0%} of the catch, and over {ERROR_OF_STOCK:.2%} of the stock"
+        text = f"The Monte Carlo error of {joined(rough)} is over {limits}. {MORE_DRAWS}"
+        plain = f"The simulation was too short to give every catch option to within {ERROR_OF_CATCH:.0%}."
+        yield Note(text, "warning", "quota", plain).of_kind("rough", rough)
     points = ReferencePoints.of(1.0)
     for name in close_points(planner):
         share = SHARES[name]
@@ -145,9 +143,11 @@ def scenario_of(config: Config, with_interim_catch: bool = True, plain: bool = F
         if fecundity != "mean" and not settings.submodel.F:
             parts.append(f"fecundity stays at {'its last estimate' if fecundity == 'last' else fecundity}")
     start = first_catch_year(config)
-    if with_interim_catch and not plain and advice_settings(config).interim_catch and start > config.data.last_year + 1:
+    if with_interim_catch and advice_settings(config).interim_catch and start > config.data.last_year + 1:
         years = np.arange(config.data.last_year + 1, start)
-        totals = np.add(*yearly_catches(interim_catches(config), years))
+        pups, adults = yearly_catches(interim_catches(config), years)
+        totals = adults + pups / (advice_settings(config).pups_per_adult if plain else 1)
+        unit = "adult equivalents" if plain else "seals"
         size = " to ".join(dict.fromkeys(f"{total:,.0f}" for total in (totals.min(), totals.max())))
-        parts.append(f"the interim catch in {list_years(years)} is {size} seals a year")
+        parts.append(f"the interim catch in {list_years(years)} is {size} {unit} a year")
     return f"In the forecast, {joined(parts)}." if parts else None

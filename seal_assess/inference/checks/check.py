@@ -21,7 +21,8 @@ class Check:
     made: bool = True
     pending: bool = False  # It was not made, and a later step will make it.
     # "untested": a fit or an alternative that it needs has no result. "recent_fecundity": that part of it failed.
-    how: Literal["", "untested", "recent_fecundity"] = ""
+    # "chance": it is beyond its limit, but by no more than chance explains, so it has neither passed nor failed.
+    how: Literal["", "untested", "recent_fecundity", "chance"] = ""
     member: str | None = None  # Of an ensemble, whose name then begins the check's.
 
     def __iter__(self) -> Iterator[str | bool]:

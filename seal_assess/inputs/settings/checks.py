@@ -41,6 +41,9 @@ class CheckSettings(MisfitLimits):
     retrospective: Positive | None = Field(
         default=0.2, description="The limit on the size of Mohn's rho for the total stock."
     )
+    retrospective_chance: bool = Field(
+        default=True, description="Whether a rho that the errors of the data explain is undecided, and not a failure."
+    )
     laplace: Positive | None = Field(
         default=1.0, description="The limit on the difference between the Laplace approximation and the integral."
     )

@@ -15,7 +15,6 @@ from seal_assess.errors import FitError, InputError
 from seal_assess.inference.fitting.uncertainty import Band
 from seal_assess.inference.sampling.chains import Chains, Resources
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings.forecast import Catch
 from seal_assess.inputs.settings.mse import ProcedureSettings
 from seal_assess.management.applied.apply import Request, chosen_procedure, review_of
 from seal_assess.management.applied.quota import Quota, quota_of
@@ -40,31 +39,25 @@ class Step(NamedTuple):
     total: float | None = None  # The stock in the last data year of the previous advice.
     relative: float | None = None  # The stock over Nmax, in the step's own last data year. None with no status.
     rule: str | None = None  # The row of the control rule.
-    solved: SolvedCatch | None = None
+    quota: float | None = None
+    error: float | None = None  # The Monte Carlo error of the quota.
+    pup_share: float = 0.0
     pups_per_adult: float = 1.0
     data_status: DataStatus | None = None
     course: tuple[list[int], Band] | None = None  # The stock in the data years.
     failure: str | None = None
 
     @property
-    def quota(self) -> float | None:
-        return None if self.solved is None else self.solved.total
-
-    @property
-    def error(self) -> float | None:
-        """The Monte Carlo error of the quota."""
-        return None if self.solved is None else self.solved.error
-
-    @property
     def equivalents(self) -> int | None:
         """The quota as it is printed, in adult equivalents."""
-        return None if self.solved is None else self.solved.equivalents(self.pups_per_adult)
+        if self.quota is None:
+            return None
+        return SolvedCatch(split(self.quota, self.pup_share), self.error).equivalents(self.pups_per_adult)
 
     @property
     def per_seal(self) -> float:
         """The adult equivalents in one seal of the quota."""
-        pup_share = self.solved.pup_share if self.solved else 0.0
-        return 1 - pup_share + pup_share / self.pups_per_adult
+        return 1 - self.pup_share + self.pup_share / self.pups_per_adult
 
     def cells(self) -> Cells:
         figures = {name: getattr(self, name) for name in ("total", "relative", "rule", "quota")}
@@ -111,12 +104,15 @@ class Move(NamedTuple):
 def published_step(previous: Previous) -> Step:
     stored = previous.advice
     status = stored.status
+    solved = previous.solved
     return Step(
         "previous_advice",
         status.total.estimate if status else None,
         status.relative.estimate if status and status.relative and status.place else None,
         (stored.by_rule or stored.advised).rule,
-        previous.solved,
+        stored.advised.total,
+        solved.error if solved else None,
+        solved.pup_share if solved else 0.0,
         previous.pups_per_adult,
     )
 
@@ -125,8 +121,10 @@ def step_of(name: StepName, advice: Advice, year: int) -> Step:
     """Only the step `cap` has the limit that the alternatives set, since they are not run for the other steps."""
     option = advice.advised_option
     solved = option.solved if option else None
-    if advice.advised.capped_by == "quota_robust" and name != "cap":
+    quota = advice.advised.total
+    if advice.rule_quota and advice.advised.capped_by == "quota_robust" and name != "cap":
         solved = advice.rule_quota
+        quota = solved.total
     rows = (advice.years >= advice.config.data.first_year) & (advice.years <= advice.config.data.last_year)
     years = advice.years[rows].tolist()
     stock = Band(*(column[rows] for column in advice.unhunted_stock))
@@ -135,7 +133,9 @@ def step_of(name: StepName, advice: Advice, year: int) -> Step:
         stock.at(years.index(year)).estimate if year in years else None,
         advice.relative.estimate if advice.standing else None,
         advice.rule_result.rule,
-        solved,
+        quota,
+        solved.error if solved else None,
+        solved.pup_share if solved else 0.0,
         advice_settings(advice.config).pups_per_adult,
         advice.data_status,
         (years, stock),
@@ -207,9 +207,7 @@ class StepRunner:
         if self._procedure is None:
             return step
         quota = self._procedure.quota(next(iter(configs.values())), planned.grace, estimations)
-        return step._replace(
-            solved=None if quota.total is None else SolvedCatch(split(quota.total, quota.pup_share), quota.error)
-        )
+        return step._replace(quota=quota.total, error=quota.error, pup_share=quota.pup_share)
 
     def _step_or_failure(self, planned: Planned) -> Step:
         try:
@@ -259,8 +257,8 @@ def main_causes(steps: Sequence[Step], was_capped: bool) -> list[Move]:
         imposed = moves.pop() if moves and moves[-1].names == ("cap",) else Move(("cap",), steps[-1], steps[-1])
         then = (lifted.after.equivalents or 0) - (lifted.before.equivalents or 0)
         expected = max((imposed.before.equivalents or 0) - then, 0)
-        solved = SolvedCatch(Catch(adults=expected), lifted.before.error)
-        moves.append(imposed._replace(before=imposed.before._replace(solved=solved)))
+        before = imposed.before._replace(quota=expected, error=lifted.before.error, pup_share=0.0)
+        moves.append(imposed._replace(before=before))
     size = "of_quota" if any(each.of_quota for each in moves) else "of_stock"
     ranked = sorted((each for each in moves if getattr(each, size)), key=lambda each: -getattr(each, size))
     return [each for each in ranked[:2] if getattr(each, size) >= _SECOND_CAUSE * getattr(ranked[0], size)]

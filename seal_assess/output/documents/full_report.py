@@ -86,7 +86,7 @@ def _check_listing(title: str, checks: Iterable[Check]) -> Listing:
     rows = [
         [
             meaning_of(each.kind).title + (f", in {each.member}" if each.member else ""),
-            _RESULTS[each.status],
+            "Undecided" if each.how == "chance" else _RESULTS[each.status],
             each.message,
         ]
         for each in checks

@@ -94,6 +94,9 @@ def _of_checks(advice: Advice) -> Iterator[str]:
         yield f"The working group has set a laxer limit than usual for {checks_in_words(laxer)}."
     known = {"posterior", *(each.kind for each in off)}
     skipped = [check for check in advice.checks if check.status == "not_made" and check.kind not in known]
+    if undecided := [check for check in skipped if check.how == "chance"]:
+        yield f"The estimates have shifted as surveys arrived, but {checks_in_words(undecided)} cannot rule out chance."
+    skipped = [check for check in skipped if check not in undecided]
     if skipped and outcome.kind == "quota":
         yield f"The quota has not been through {checks_in_words(skipped)}."
 

@@ -42,7 +42,7 @@ def _failures(advice: Advice, for_sheet: bool) -> Iterator[Paragraph]:
         meaning = meaning_of_failure(check)
         yield Paragraph(f"{meaning.failure} {excuse_for(check)}", f"Failed: {meaning.subject}.")
     # Beside a quota they are named under the headline.
-    skipped = [check for check in advice.checks if check.status == "not_made"]
+    skipped = [check for check in advice.checks if check.status == "not_made" and check.how != "chance"]
     if skipped and not (for_sheet and (advice.outcome.kind == "quota" or not advice.shows_status)):
         titles = (
             meaning_of(kind).subject + (f" in {some_of(members, 4)}" if members else "")
@@ -80,7 +80,7 @@ def _assumptions(advice: Advice) -> list[Paragraph]:
     listed.sort(key=lambda pair: -abs(1.0 if pair[0].change is None else pair[0].change))
     # An effect is given only if it was found for the very estimate that the sheet prints.
     return [
-        _assumption(each, name, advice.shows_status and not name and each.sampled == (advice.method == "posterior"))
+        _assumption(each, name, advice.shows_status and not name and each.is_about(advice.stock.estimate))
         for each, name in listed
     ]
 

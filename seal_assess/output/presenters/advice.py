@@ -131,9 +131,7 @@ def _assumptions_in_words(advice: Advice) -> str:
     ]
     for each in (each for each in advice.assumptions if each.name == ALL):
         effect = "there is no valid result" if each.change is None else f"the stock changes by {each.change:+z.0%}"
-        sentences.append(
-            f"Without them all, {effect}{'' if each.sampled or advice.method == 'fit' else ' in the best fit'}."
-        )
+        sentences.append(f"Without them all, {effect}{'' if each.is_about(advice.stock.estimate) else ' in the fit'}.")
     return " ".join(sentences)
 
 
@@ -159,12 +157,11 @@ def assumption_listing(advice: Advice) -> Listing:
         ]
         for each in advice.assumptions
     ]
-    totals = {each.sampled: each.total_with for each in advice.assumptions if each.tried}
     footnote = "Without an assumption, the default prior returns and a fixed parameter is estimated."
-    if advice.method == "posterior" and False in totals:
-        fitted = joined(each.name for each in advice.assumptions if each.tried and not each.sampled)
-        total = about(totals[False], 0.01 * totals[False])
-        footnote += f" The figures for {fitted} are from the best fit, which has {total} seals with every assumption."
+    if fitted := [each for each in advice.assumptions if each.tried and not each.is_about(advice.stock.estimate)]:
+        total = about(fitted[0].total_with, 0.01 * fitted[0].total_with)
+        names = joined(each.name for each in fitted)
+        footnote += f" The figures for {names} are from the best fit, which has {total} seals with every assumption."
     headings = ["parameter", "assumption", "source", "stock without it", "change"]
     return Listing("What the estimate rests on", headings, rows, (0, 1, 2), footnote)
 
@@ -253,7 +250,7 @@ class AdvicePresenter(Presenter[Advice], of=Advice):
     def conclusion(self) -> list[Block]:
         advice = self.result
         return advice_lines(
-            advice.verdict, advice.checks, f"{headline(advice)} {review_sentence(advice)}".strip(), advice.scenarios
+            advice.verdict, advice.checks, f"{headline(advice)} {review_sentence(advice)}", advice.scenarios
         )
 
     def warnings(self) -> list[str]:
