@@ -8,24 +8,25 @@ from helpers import checks, config, fit_with
 from sheets import changes_from, drawn_advice, passing, sheet_of, stored, words_of
 
 import seal_assess
+from seal_assess.output.outcome import headline
 
 OFFICIAL = "westice_harp_2019"
-STRICT = {"checks.sustainable": 0.9995}
+GENEROUS = {"advice.probability": 0.02, "advice.r_max": 0.4}
 OLD = {"advice.year": 2020}
 
 
 @pytest.mark.parametrize("changes", [{}, {"advice.pup_share": 0.5}, {"advice.surveys_needed": 20}])
 def test_the_capped_catch_is_the_largest_that_passes_with_the_same_share_of_pups(changes):
-    advice = drawn_advice(OFFICIAL, STRICT | changes)
+    advice = drawn_advice(OFFICIAL, GENEROUS | changes)
     capped, of_rule = advice.options["capped"], advice.rule_option
     assert (advice.advised.option, advice.advised.capped_by) == ("capped", "sustainable")
     assert (advice.advised.rule, advice.by_rule.total) == (advice.by_rule.rule, of_rule.total)
     assert capped.pups / capped.total == pytest.approx(of_rule.pups / of_rule.total)
     assert checks(advice)["sustainable"].value >= checks(advice)["sustainable"].limit > of_rule.sustained
     more = {"pups": 1.002 * capped.pups, "adults": 1.002 * capped.adults}
-    assert drawn_advice(OFFICIAL, {"advice.options": [more]}).options["option_1"].sustained < 0.9995
+    assert drawn_advice(OFFICIAL, {"advice.options": [more]}).options["option_1"].sustained < 0.95
 
-    uncapped = drawn_advice(OFFICIAL, STRICT | changes | {"advice.cap": False})
+    uncapped = drawn_advice(OFFICIAL, GENEROUS | changes | {"advice.cap": False})
     assert (uncapped.advised, uncapped.by_rule) == (advice.by_rule, None)
     assert (uncapped.outcome.kind, uncapped.outcome.cause) == ("no_advice", "sustainable")
 
@@ -43,7 +44,7 @@ def test_letting_data_expire_never_raises_the_quota(pup_share):
 
 def test_a_fit_and_an_adopted_option_are_not_capped():
     assert seal_assess.advise(fit_with(OFFICIAL, OLD, starts=1)).advised.option == "pbr"
-    adopted = drawn_advice(OFFICIAL, OLD | STRICT | {"advice.adopted": {"option": "pbr", "reason": "x"}})
+    adopted = drawn_advice(OFFICIAL, OLD | GENEROUS | {"advice.adopted": {"option": "pbr", "reason": "x"}})
     assert (adopted.advised.option, "capped" in adopted.options, adopted.outcome.kind) == ("pbr", False, "no_advice")
 
 
@@ -104,3 +105,11 @@ def test_the_closed_loop_can_test_the_cap():
     assert {row["ices"] for row in study.rows} == {"undecided"}
     assert not any(each.meets_ices for each in study.tested.procedures.values())
     assert not any("at most 0.000" in each or "It meets" in each for each in study.findings)
+
+
+def test_a_quota_of_pups_may_not_be_taken_as_adults_where_that_is_unsafe():
+    def said(rate):
+        advice = drawn_advice(OFFICIAL, {"advice.pup_share": 0.9, "advice.pups_per_adult": rate})
+        return f"At most {advice.advised_option.printed[2]:,} of the seals may be adults" in headline(advice)
+
+    assert [said(rate) for rate in (2, 0.5)] == [False, True]

@@ -79,7 +79,8 @@ HOODED = "westice_hooded_2019"
 WITHHELD = {"advice.withhold_status": "It is in doubt"}
 IMPRECISE = {"checks.precision": 1.01}
 OLD_SURVEY = {"advice.year": 2025}
-DRAWN = {"advice.method": "posterior", "checks.survey_fit": None}
+POSTERIOR = {"advice.method": "posterior"}
+DRAWN = POSTERIOR | {"checks.survey_fit": None}
 ZERO = {"advice.adopted": {"option": "zero", "reason": "Caution"}}
 # The config, the changes to it, the cause of its outcome, and every claim that is true.
 GRID = {
@@ -100,7 +101,7 @@ GRID = {
     "imprecise": (OFFICIAL, SOUND | IMPRECISE, "precision", "no advice, rule, no status, failed"),
     "unlimited": (OFFICIAL, SOUND | {"advice.pup_share": 1, "advice.n_max": 1e4}, "no_figure",
                   "no advice, modified, above N70"),
-    "capped": (OFFICIAL, DRAWN | {"checks.sustainable": 0.9995}, "capped", "quota, rule, above N70, capped, beside"),
+    "capped": (OFFICIAL, DRAWN | {"advice.probability": 0.02}, "capped", "quota, modified, above N70, capped, beside"),
     "capped by old data": (OFFICIAL, DRAWN | {"advice.year": 2020}, "capped",
                            "quota, rule, scarce, poor, old data, capped, beside"),
     "capped to zero": (OFFICIAL, DRAWN | {"advice.year": 2020, "advice.n_max": 1.1e6}, "capped",
@@ -127,10 +128,10 @@ GRID = {
                             "no advice, rule, ensemble, no status, failed"),
     "adopted ensemble": (OFFICIAL, PBR | TWINS | {"checks.sustainable": 0.5, "checks.quota_robust": 0.5}, "adopted",
                          "quota, adopted, ensemble, beside, above N70, failed, laxer"),
-    "Leslie, old survey": (LESLIE, DRAWN, "no_recent_survey", "no catch, rule, Leslie, no survey, no status, poor"),
-    "Leslie": (LESLIE, DRAWN | {"advice.recent_years": 9, "advice.n_max": 1e6, "advice.cap": False,
+    "Leslie, old survey": (LESLIE, POSTERIOR, "no_recent_survey", "no catch, rule, Leslie, no survey, no status, poor"),
+    "Leslie": (LESLIE, POSTERIOR | {"advice.recent_years": 9, "advice.n_max": 1e6, "advice.cap": False,
                                 "checks.sustainable": None}, "rule", "quota, modified, Leslie, above N70"),
-    "Leslie, withheld": (LESLIE, DRAWN | WITHHELD | {"advice.recent_years": 9, "advice.cap": False}, "withheld",
+    "Leslie, withheld": (LESLIE, POSTERIOR | WITHHELD | {"advice.recent_years": 9, "advice.cap": False}, "withheld",
                          "no advice, modified, Leslie, no status, by the group"),
     "cut": (OFFICIAL, SOUND | {"last_year": 2014}, "rule", "quota, rule, above N70, cut"),
     "idle setting": (OFFICIAL, SOUND | {"ar_start": 1990}, "rule", "quota, rule, above N70, inputs"),

@@ -45,6 +45,7 @@ class CatchOption(CatchEffect):
     stock: Band  # The total, in each year.
     relative: Band  # That over Nmax.
     monte_carlo_se: float | None = None  # Of the total, where that is solved from draws.
+    sustained_as_adults: float | None = None  # If all its adult equivalents were taken as adults. None with no pups.
     recent_depletion: Estimate | None = None  # D, if the drivers stay as they have lately been.
 
     def cells(self) -> Cells:

@@ -286,7 +286,17 @@ class Planner:
         """The effect, with the stock in every year."""
         forecast = self.forecaster.under(catch) if catch.total else self.forecaster.unhunted
         effect = vars(self._effect(catch, forecast))
-        return CatchOption(**effect, stock=forecast.total, relative=forecast.relative, monte_carlo_se=monte_carlo_se)
+        as_adults = None
+        if catch.pups:
+            exchanged = self.forecaster.under(Catch(adults=effect["adult_equivalents"]))
+            as_adults = exchanged.probabilities(sustained_year(self.config))["n_lim"]
+        return CatchOption(
+            **effect,
+            stock=forecast.total,
+            relative=forecast.relative,
+            monte_carlo_se=monte_carlo_se,
+            sustained_as_adults=as_adults,
+        )
 
     def solved(self, name: str) -> CatchOption | Unmet:
         catch = self.solve(name)

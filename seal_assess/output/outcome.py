@@ -1,7 +1,7 @@
 """The outcome of an advice in words, for the terminal, the sheet and the meeting's table alike."""
 
 from seal_assess.advice.checks.meanings import meaning_of, meaning_of_failure
-from seal_assess.advice.options import Unmet
+from seal_assess.advice.options import CatchOption, Unmet
 from seal_assess.advice.outcome import AS_TESTED
 from seal_assess.advice.planner import goal_of
 from seal_assess.advice.result import Advice
@@ -81,7 +81,7 @@ def _goal(advice: Advice) -> str:
     name = advice.asked_for
     settings = advice_settings(advice.config)
     if advice.advised.capped_by == "old_data":
-        return "This is what the rule would give if the data on reproduction were recent."
+        return "It is held to no more than the rule would give if the data on reproduction were still recent."
     if advice.advised.capped_by:
         event, least = _limit_of_cap(advice)
         where = ", under the alternative assumptions too" if advice.advised.capped_by == "quota_robust" else ""
@@ -129,7 +129,7 @@ def cause_in_words(advice: Advice) -> str:
     if cause == "goal_not_met":
         return _missed_goal(advice)
     if cause == CAPPED and advice.advised.capped_by == "old_data":
-        return "the rule would allow none if the data on reproduction were recent"
+        return "old data must not raise the catch, and the rule would allow none if they were still recent"
     if cause == CAPPED:
         event, least = _limit_of_cap(advice)
         where = "under an alternative assumption " if advice.advised.capped_by == "quota_robust" else ""
@@ -177,6 +177,18 @@ def remedy(advice: Advice) -> str:
     return ""
 
 
+def _no_exchange(advice: Advice, option: CatchOption) -> str:
+    """The rate for pups is a convention. Where it is too generous, the headline must not allow its use."""
+    limit = check_limits(advice.config).sustainable
+    if (
+        limit is None
+        or option.sustained_as_adults is None
+        or option.sustained_as_adults >= min(limit, option.sustained)
+    ):
+        return ""
+    return f"At most {option.printed[2]:,} of the seals may be adults, since more would raise the risk to the stock."
+
+
 def _rise(advice: Advice) -> str:
     trend = advice.pup_trend
     if advice.outcome.kind != "no_catch" or trend is None or trend.slope <= Z_95 * trend.se:
@@ -196,7 +208,7 @@ def headline(advice: Advice) -> str:
         assert advice.advised_option
         quota = f"{in_equivalents(advice.equivalents(advice.advised_option))} from {start}"
         sentences = [f"{opening} the catch should be no more than {quota}.", _goal(advice)]
-        sentences.append(f"In adult equivalents, {pup_rate(advice)}.")
+        sentences += [f"In adult equivalents, {pup_rate(advice)}.", _no_exchange(advice, advice.advised_option)]
     else:
         # The group or a procedure has its own reasons, so the cause is then only a fact beside the advice.
         is_reason = advice.set_by == "rule" and outcome.cause != "withheld"

@@ -174,7 +174,7 @@ def _why(changes: Changes, with_catches: bool, with_stock: bool) -> Iterator[str
     for opening, move in zip((first, "Next came"), changes.causes, strict=False):
         causes = " together with ".join(_cause(name, changes) for name in move.names)
         yield f"{opening} {causes}{_effect(move, year, with_catches, with_stock)}."
-    if not changes.causes and len(changes.steps) > 1:
+    if not changes.causes and len(changes.steps) > 1 and with_catches:
         yield "No single change moved the calculated catch by more than its Monte Carlo error, or the stock by much."
 
 
