@@ -3,7 +3,7 @@
 git worktree add ../earlier fc134f2
 python benchmarks/against_release.py ../earlier [PART...]
 
-The parts are: first commands advice alternatives fits sample years loop official sweep
+The parts are: first commands advice alternatives shipped capped fits sample years loop official sweep
 
 The checkout 02a07d7 samples with nutpie, so beside it the part `sample` compares our sampler with that one.
 Run it on an idle machine. Each time is the least of several runs, but for the long ones, which run once.
@@ -88,6 +88,25 @@ def alternatives():
         show("The same, with both checks off", timed(*arguments, rounds=7, only_now=off))
 
 
+def _advice_and_report(work, *arguments):
+    for command in ("advice", "report"):
+        times = timed(command, *arguments, rounds=2)
+        show(f"`{command}`, {work}", times, f"{times[1] / times[0] - 1:+.0%}")
+
+
+def shipped():
+    for name in ("westice_harp_informed", "eastice_harp", "westice_hooded", "westice_harp_2014"):
+        _advice_and_report(f"`{name}`", f"configs/{name}.yaml")
+
+
+def capped():
+    later = "--set", "last_year=2019", "--set", "advice.year=2020"
+    _advice_and_report("capped by `old_data`", "configs/westice_harp_2014.yaml", *later)
+    _advice_and_report("capped by `sustainable`", CHECKOUTS[1] / "tests/cases/near_miss_gives_no_quota/config.yaml")
+    fewer_births = "--set", "advice.alternatives={fewer_births: {forecast.fecundity: 0.45}}"
+    _advice_and_report("capped by `quota_robust`", "configs/westice_harp_2019.yaml", *fewer_births)
+
+
 def fits():
     for work, *config in (
         ("an AR(1) term on abortion", MAIN, {}),
@@ -151,7 +170,8 @@ def sweep():
 
 
 PARTS = {
-    part.__name__: part for part in (first, commands, advice, alternatives, fits, sample, years, loop, official, sweep)
+    part.__name__: part
+    for part in (first, commands, advice, alternatives, shipped, capped, fits, sample, years, loop, official, sweep)
 }
 
 if __name__ == "__main__":

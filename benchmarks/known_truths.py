@@ -1,6 +1,7 @@
 """Does the advice sheet give a quota to a healthy stock, and does that quota harm it?
 
     python benchmarks/known_truths.py [STOCKS] [CASE...]
+    python benchmarks/known_truths.py rho
 
 Every stock is SIMULATED, by the plain model below, which shares no code with the program. It is healthy: with no
 change in its rates, it is above N70 in 2019. Each gets the whole assessment of `seal-assess report`.
@@ -113,6 +114,20 @@ def trial(case, seed):
     return outcome.kind, outcome.cause, bool(hunted[-1] < n_lim <= unhunted[-1])
 
 
+def rho(stocks=300):
+    """How often the retrospective check fails for a correct model, with and without its allowance for chance."""
+    beyond = failed = 0
+    for seed in range(1000, 1000 + stocks):
+        generator = np.random.default_rng([2027, seed])
+        with tempfile.TemporaryDirectory() as folder:
+            config = seal_assess.load_config(write_stock(Path(folder), *healthy_stock(generator), 1.0, generator))
+        if (fit := seal_assess.fit(config)).converged:
+            check = seal_assess.retrospective(fit).checks[-1]
+            beyond += abs(check.value or 0) > 0.2
+            failed += check.status == "failed"
+    print(f"Of {stocks} stocks, {beyond} have a rho beyond 0.2, and {failed} fail the check.")
+
+
 def main(stocks=100, *cases):
     print("| Truth | Stocks | Quota | No catch | No advice | Taken below Nlim | Causes of no quota |")
     print("|---|---|---|---|---|---|---|")
@@ -127,4 +142,7 @@ def main(stocks=100, *cases):
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    if sys.argv[1:] == ["rho"]:
+        rho()
+    else:
+        main(*sys.argv[1:])
