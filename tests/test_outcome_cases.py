@@ -128,3 +128,10 @@ def test_healthy_stocks_get_a_quota_that_does_no_harm(monkeypatch):
     results = [trial("correct", seed) for seed in range(20)]
     assert sum(kind == "quota" for kind, _, _ in results) >= 17
     assert not any(harm for _, _, harm in results)
+
+
+@pytest.mark.slow
+def test_a_leslie_model_gets_its_documents(tmp_path):
+    cli("report", ROOT / "configs/eastice_leslie.yaml", "--out", "out")
+    outcome = read_json(tmp_path / "out/report_advice.json")["outcome"]
+    assert (outcome["kind"], outcome["cause"], outcome["status_withheld"]) == ("no_catch", "no_recent_survey", True)

@@ -113,6 +113,8 @@ GRID = {
                          "sustainable", "no advice, adopted, above N70, failed"),
     "adopted, old survey": (OFFICIAL, SOUND | PBR | OLD_SURVEY, "no_recent_survey",
                             "no advice, adopted, no survey, no status, poor"),
+    "adopted, old data": (OFFICIAL, SOUND | PBR | {"advice.year": 2020}, "adopted",
+                          "quota, adopted, beside, scarce, poor, old data"),
     "adopted, withheld": (OFFICIAL, SOUND | PBR | WITHHELD, "withheld", "no advice, adopted, no status, by the group"),
     "adopted, unmet": (HOODED, SOUND | {"advice.adopted": {"option": "equilibrium", "reason": "x"}}, "below_n_lim",
                        "no catch, adopted, beside, below Nlim"),

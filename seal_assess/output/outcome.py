@@ -147,7 +147,7 @@ def cause_in_words(advice: Advice) -> str:
     return f"the assessment fails the quality check {meaning_of(cause).subject}"
 
 
-def _old_data(advice: Advice) -> str:
+def old_data_sentence(advice: Advice) -> str:
     """Empty unless they have changed the row of the rule."""
     status = advice.data_status
     if not (advice.shows_status and status.old_reproduction and advice.rule_result.rule == "pbr"):
@@ -169,7 +169,7 @@ def remedy(advice: Advice) -> str:
         return "The working group should review the procedure."
     # The rule's catch is then PBR, so it is the old data that make it too large.
     of_old_data = outcome.kind != "no_advice" or outcome.cause in ("sustainable", "quota_robust")
-    if _old_data(advice) and advice.set_by == "rule" and of_old_data:
+    if old_data_sentence(advice) and advice.set_by == "rule" and of_old_data:
         return _NEW_SAMPLE
     if outcome.kind == "no_advice" and outcome.cause != "withheld":
         failed = (check for check in failed_among(advice.all_checks) if check.kind == outcome.cause)
@@ -216,7 +216,8 @@ def headline(advice: Advice) -> str:
             f"{opening} no catch is advised from {start}.",
             reason if is_reason else cause and f"{capitalised(cause)}.",
         ]
-    return " ".join(filter(None, [*sentences, _old_data(advice), remedy(advice), _rise(advice)]))
+    of_rule = old_data_sentence(advice) if advice.set_by == "rule" else ""
+    return " ".join(filter(None, [*sentences, of_rule, remedy(advice), _rise(advice)]))
 
 
 def review_sentence(advice: Advice) -> str:

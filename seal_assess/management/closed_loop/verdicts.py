@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 from seal_assess import limits
+from seal_assess.prose import capitalised
 
 Safety = Literal["safe", "unsafe", "undecided"]
 
@@ -89,7 +90,7 @@ def verdict_of(added_risk: float, prob_halved: float, replicates: int, hunts: bo
     if conditions.starts_depleted and hunts:
         return Verdict("unsafe", f"It allows a catch, but {DEPLETED}.")
     if conditions.obstacle:
-        return Verdict("undecided", f"{conditions.obstacle}.")
+        return Verdict("undecided", f"{capitalised(conditions.obstacle)}.")
     worst = max(scores.values())
     if wilson_interval(worst, count)[1] <= limit:
         return Verdict("safe", f"added_risk and prob_halved are clearly within {limit:g}.")
