@@ -193,7 +193,7 @@ def test_a_quota_of_which_only_a_part_was_taken_is_not_tested(tested):
     config = seal_assess.load_config(tested / "config.yaml", {"mse.implementation.factor": 0.05})
     only_small = {f"mse.procedures.{name}": None for name in ("index", "slow", "refit", "greedy")}
     study = seal_assess.mse(config.with_changes(only_small))
-    assert (study.figures["verdicts"]["small"], "only 5% of the quota" in study.rows[1]["reason"]) == (
+    assert (study.figures["verdicts"]["small"], "Only 5% of the quota" in study.rows[1]["reason"]) == (
         "undecided",
         True,
     )
