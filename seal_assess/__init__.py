@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from seal_assess.inputs.config import Config, config_schema, load_config
     from seal_assess.management.applied.apply import apply_procedure
     from seal_assess.management.closed_loop.evaluation import mse
+    from seal_assess.management.monitoring.comparison import monitoring
     from seal_assess.output.documents.report import report
     from seal_assess.output.files.starters import import_wgharp, init
     from seal_assess.output.save import save
@@ -47,8 +48,9 @@ _HOMES = (
     "inference.checks.prior_dependence.check_fit", "inference.fitting.fit.Fit", "inference.fitting.fit.fit",
     "inference.sampling.posterior.Posterior", "inference.sampling.posterior.sample", "inputs.config.Config",
     "inputs.config.config_schema", "inputs.config.load_config", "management.applied.apply.apply_procedure",
-    "management.closed_loop.evaluation.mse", "output.files.starters.import_wgharp", "output.files.starters.init",
-    "output.documents.report.report", "output.save.save", "studies.cohorts.explore_ages", "studies.ensemble.ensemble",
+    "management.closed_loop.evaluation.mse", "management.monitoring.comparison.monitoring",
+    "output.files.starters.import_wgharp", "output.files.starters.init", "output.documents.report.report",
+    "output.save.save", "studies.cohorts.explore_ages", "studies.ensemble.ensemble",
     "studies.hindcast.hindcast", "studies.jitter.jitter", "studies.laplace.check_laplace",
     "studies.leave_one_out.leave_one_out", "studies.priors.prior_sensitivity", "studies.profile.profile",
     "studies.residuals.residuals", "studies.retrospective.retrospective", "studies.runner.Runner",
@@ -59,9 +61,9 @@ _HOMES = (
 __all__ = [
     "Advice", "Config", "Fit", "FitError", "InputError", "Posterior", "Runner", "SealAssessError", "Study",
     "__version__", "advise", "apply_procedure", "check_fit", "check_laplace", "compare", "config_schema", "ensemble",
-    "explore_ages", "fit", "hindcast", "import_wgharp", "init", "jitter", "leave_one_out", "load_config", "mse",
-    "overlay", "prior_sensitivity", "profile", "report", "residuals", "retrospective", "sample", "save", "self_test",
-    "sensitivity", "sweep",
+    "explore_ages", "fit", "hindcast", "import_wgharp", "init", "jitter", "leave_one_out", "load_config", "monitoring",
+    "mse", "overlay", "prior_sensitivity", "profile", "report", "residuals", "retrospective", "sample", "save",
+    "self_test", "sensitivity", "sweep",
 ]  # fmt: skip
 
 

@@ -1,7 +1,10 @@
 """The forms of a prior. Each has the mean and the standard deviation that it is given, on the natural scale."""
 
 import math
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
 
 FormName = Literal["normal", "lognormal", "beta", "gamma"]
 
@@ -56,6 +59,9 @@ class Distribution(NamedTuple):
             return math.inf
         return self._variable_part(value) + self.constant
 
+    def draw(self, generator: "Generator") -> float:
+        raise NotImplementedError
+
     def with_mean(self, mean: float) -> "Distribution":
         """In the same form, if that can hold it, and otherwise normal."""
         moved = type(self)(mean, self.sd)
@@ -83,6 +89,9 @@ class Normal(Distribution):
     def constant(self) -> float:
         return math.log(self.sd) + 0.5 * math.log(2 * math.pi)
 
+    def draw(self, generator: "Generator") -> float:
+        return generator.normal(*self.shapes)
+
     def _variable_part(self, value: float) -> float:
         return 0.5 * ((value - self.mean) / self.sd) ** 2
 
@@ -100,6 +109,9 @@ class Lognormal(Distribution):
     @property
     def vanishes_at_zero(self) -> bool:
         return True
+
+    def draw(self, generator: "Generator") -> float:
+        return generator.lognormal(*self.shapes)
 
     def _variable_part(self, value: float) -> float:
         centre, spread = self.shapes
@@ -125,6 +137,9 @@ class Beta(Distribution):
     def largest_sd(self) -> float:
         return math.sqrt(self.mean * (1 - self.mean) / (1 + 1 / min(self.mean, 1 - self.mean)))
 
+    def draw(self, generator: "Generator") -> float:
+        return generator.beta(*self.shapes)
+
     def _variable_part(self, value: float) -> float:
         first, second = self.shapes
         return -(first - 1) * math.log(value or 1.0) - (second - 1) * math.log1p(-value)
@@ -144,6 +159,9 @@ class Gamma(Distribution):
     @property
     def largest_sd(self) -> float:
         return self.mean
+
+    def draw(self, generator: "Generator") -> float:
+        return generator.standard_gamma(self.shapes[0]) / self.shapes[1]
 
     def _variable_part(self, value: float) -> float:
         shape, rate = self.shapes

@@ -3,7 +3,8 @@
 import json
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
 from pathlib import Path
 
 
@@ -87,3 +88,18 @@ def list_years(years: Iterable[int]) -> str:
 
 def years_text(count: int) -> str:
     return f"{count} year{'' if count == 1 else 's'}"
+
+
+def some(noun: str, count: int) -> str:
+    """With an article, or in the plural."""
+    return f"{noun}s" if count > 1 else f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"
+
+
+def in_years(years: Sequence[int]) -> str:
+    """Of years in rising order."""
+    steps = {later - earlier for earlier, later in pairwise(years)}
+    if len(years) > 2 and steps == {1}:
+        return f"in every year from {years[0]} to {years[-1]}"
+    if len(years) > 4 and len(steps) == 1:
+        return f"every {steps.pop()} years from {years[0]} to {years[-1]}"
+    return f"in {joined(map(str, years))}"

@@ -22,7 +22,7 @@ def told(name, content, **source):
         Path("t.csv"), content.encode() if isinstance(content, str) else content, name, TableSource(**source)
     )
     if name in KINDS:
-        table = KINDS[name].in_model_ages(table, Options())
+        table = KINDS[name].settled(table, Options())
     return [tuple(row.values()) for row in table.records()], notes
 
 

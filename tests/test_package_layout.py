@@ -11,7 +11,14 @@ from helpers import ROOT
 PACKAGE = ROOT / "seal_assess"
 LAYERS = (
     *("compiled", "reading", "observations", "inputs", "models", "inference", "advice", "procedures", "studies"),
-    *("management.simulation", "management.closed_loop", "management.applied", "management.changes", "management"),
+    *(
+        "management.simulation",
+        "management.closed_loop",
+        "management.monitoring",
+        "management.applied",
+        "management.changes",
+        "management",
+    ),
     *("output", "cli"),
 )
 TREES = {

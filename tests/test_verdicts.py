@@ -15,7 +15,8 @@ from seal_assess.management.closed_loop import tuning
 from seal_assess.management.closed_loop.replicates import Runs
 from seal_assess.management.closed_loop.risks import performance_of
 from seal_assess.management.closed_loop.trials import Trials
-from seal_assess.management.closed_loop.verdicts import Conditions, verdict_of, wilson_interval
+from seal_assess.management.closed_loop.verdicts import Conditions, verdict_of
+from seal_assess.management.simulation.means import wilson_interval
 from seal_assess.management.simulation.operating import operating_models
 from seal_assess.procedures.procedure import procedure_of
 

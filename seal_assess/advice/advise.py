@@ -93,45 +93,51 @@ def _check_solutions(config: Config, solutions: tuple[Solution, ...]) -> list[Ch
     return [Check("solutions", False, f"{solutions_in_words(config, solutions)} {text}")] if solutions else []
 
 
+def deciding_advice(result: Fit | Posterior, planner: Planner, solutions: tuple[Solution, ...] = ()) -> Advice:
+    """All that the outcome follows from, apart from the alternatives.
+
+    The result has converged, and a fit has been through `check_fit`. `solutions` are those found beside a fit.
+    """
+    config = result.config
+    found = result.solutions if isinstance(result, Posterior) else solutions
+    advice = advise_on(planner, result.checks, several_solutions=bool(found))
+    untried = skipped(config, "it needs more runs. Call `seal_assess.advise` with `alternatives=True`")
+    posterior = check_posterior(isinstance(result, Posterior))
+    return replace(
+        advice,
+        checks=(*result.checks, *_check_solutions(config, solutions), posterior, *advice.checks, *untried),
+        starts=result.starts,
+        seed=result.seed,
+        solutions=found,
+        fit=result if isinstance(result, Fit) else result.laplace,
+        posterior=result if isinstance(result, Posterior) else None,
+    )
+
+
 def checked_advice(
     result: Fit | Posterior, planner: Planner, resources: Resources, solutions: tuple[Solution, ...] = ()
 ) -> Advice:
-    """The result has converged, and a fit has been through `check_fit`. `solutions` are those found beside a fit."""
+    """As from `deciding_advice`, with all that is only disclosed."""
     config = result.config
-    sampled = isinstance(result, Posterior)
-    fit = result if isinstance(result, Fit) else result.laplace
+    advice = deciding_advice(result, planner, solutions)
+    fit = advice.fit
     derived = _derived(result)
-    found = result.solutions if isinstance(result, Posterior) else solutions
-    advice = advise_on(planner, result.checks, several_solutions=bool(found))
     advice = _with_wider_prior(_with_recent_drivers(advice, result), fit)
     assumptions = assumptions_of(result, resources)
     capacity = derived.get("K") or (fit.derived.get("K") if fit else None)
-    untried = skipped(config, "it needs more runs. Call `seal_assess.advise` with `alternatives=True`")
     return replace(
         advice,
         derived=derived,
-        checks=(
-            *result.checks,
-            *_check_solutions(config, solutions),
-            check_posterior(sampled),
-            *advice.checks,
-            *untried,
-        ),
         notes=(
             *advice.notes,
-            *setting_notes(config, sampled),
+            *setting_notes(config, isinstance(result, Posterior)),
             *age_notes(config, advice.data_status),
             *(capacity_warnings(planner, capacity) if advice.standing else ()),
             *assumption_warnings(config, assumptions),
             *_growth_warnings(advice_settings(config).r_max, derived.get("r_max")),
             *result.notes,
         ),
-        starts=result.starts,
-        seed=result.seed,
         assumptions=assumptions,
-        solutions=found,
-        fit=fit,
-        posterior=result if isinstance(result, Posterior) else None,
     )
 
 
@@ -148,8 +154,10 @@ def _with_sampled_assumptions(advice: Advice) -> Advice:
     return replace(advice, assumptions=assumptions, notes=(*notes, *assumption_warnings(advice.config, assumptions)))
 
 
-def with_alternatives(advice: Advice, result: Fit | Posterior, planner: Planner, resources: Resources) -> Advice:
-    """With the checks `status_robust` and `quota_robust`."""
+def with_alternatives(
+    advice: Advice, result: Fit | Posterior, planner: Planner, resources: Resources, *, only_outcome: bool = False
+) -> Advice:
+    """With the checks `status_robust` and `quota_robust`. `only_outcome` leaves out what cannot change the outcome."""
     config = with_method(result.config, isinstance(result, Posterior))
     variations, notes = variations_of(config)
     if advice.standing is None:
@@ -159,6 +167,9 @@ def with_alternatives(advice: Advice, result: Fit | Posterior, planner: Planner,
         notes = [Note(f"advice.alternatives is not used, since {joined(NAMES)} are both null.", "warning")]
     option = advice.advised_option
     subject = Subject({"": result}, {"": 1.0}, planner, advice.data_status, option.solved if option else None)
+    if only_outcome:
+        deciding = [each for each in variations if each.decides]
+        return judged_under(advice, subject._replace(gives_range=False), deciding, resources)
     advice = judged_under(replace(advice, notes=(*advice.notes, *notes)), subject, variations, resources)
     if option and option.recent_depletion and advice.advised.capped_by == "quota_robust":
         advice = _with_recent_drivers(advice, result)

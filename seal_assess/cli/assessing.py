@@ -112,13 +112,7 @@ def sample(year: int | None, **shared: Any) -> None:
     show_default=True,
     help="The number of starting points in the search for a better fit.",
 )
-@click.option(
-    "--format",
-    "document_formats",
-    multiple=True,
-    type=click.Choice(["html", "docx"], case_sensitive=False),
-    help="With docx, Word files are written beside the HTML files.  [default: html]",
-)
+@options.document_formats
 @click.option(
     "--previous",
     type=options.PATH,

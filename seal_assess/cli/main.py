@@ -71,7 +71,7 @@ def program() -> None:
 
 for _command in (
     *(files.init, files.import_folder, files.validate, assessing.fit, assessing.advice, assessing.report),
-    *(assessing.ensemble, studying.mse, studying.sweep, studying.jitter, studying.diagnose),
+    *(assessing.ensemble, studying.mse, studying.monitoring, studying.sweep, studying.jitter, studying.diagnose),
     *(studying.compare, studying.overlay),
     *(assessing.sample, studying.sensitivity, studying.ages, files.schema),
 ):

@@ -117,6 +117,15 @@ plots = _together(
         help="The file format of the figures. May be given several times.  [default: png]",
     ),
 )
+document_formats = _together(
+    click.option(
+        "--format",
+        "document_formats",
+        multiple=True,
+        type=click.Choice(["html", "docx"], case_sensitive=False),
+        help="With docx, Word files are written beside the HTML files.  [default: html]",
+    )
+)
 results = _together(out, plots, printing, strict)
 
 

@@ -34,7 +34,7 @@ from seal_assess.output.inspection import stock_lines
 from seal_assess.output.listings import Block, Line
 from seal_assess.output.presenters import presenter_of
 from seal_assess.output.presenters.base import Presenter
-from seal_assess.output.save import save
+from seal_assess.output.save import save_presented
 from seal_assess.result import Cells, Result
 from seal_assess.studies.runner import Runner
 from seal_assess.studies.study import Study
@@ -208,7 +208,9 @@ class Run:
     def finish(self, result: Result, presenter: Presenter[Any] | None = None) -> None:
         """Save, show, and exit with the status that the result calls for."""
         presenter = presenter or presenter_of(result)
-        paths = save(result, self.folder, plots=() if self.no_plots else self.formats or ("png",))
+        paths = save_presented(
+            presenter, self.folder, () if self.no_plots else tuple(dict.fromkeys(self.formats)) or ("png",)
+        )
         filing = presenter.filing
         self.drop_checkpoint(filing.command)
         self.present(presenter, paths)

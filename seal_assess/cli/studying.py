@@ -73,6 +73,27 @@ def mse(tune: str | None, **shared: Any) -> None:
     run.study("mse", lambda runner: study(run.config, tune=tune, starts=run.starts, seed=run.seed, runner=runner))
 
 
+@click.command(epilog=options.example("monitoring configs/monitoring_westice_harp.yaml --format docx"))
+@options.config
+@options.document_formats
+@options.many_fits
+@options.results
+def monitoring(document_formats: tuple[str, ...], **shared: Any) -> None:
+    """Compare plans for collecting data, by the advice that each would lead to."""
+    from seal_assess.cli.run import Run
+    from seal_assess.management.monitoring.comparison import monitoring as study
+    from seal_assess.output.files.folder import check_replaceable
+    from seal_assess.output.presenters.monitoring import MonitoringPresenter
+
+    run = Run(**shared)
+    config = run.config
+    for_word = "docx" in document_formats
+    check_replaceable(run.folder, ["monitoring.docx"] if for_word else [])
+    with run.runner("monitoring", "Assessing") as runner:
+        result = study(config, starts=run.starts, seed=run.seed, runner=runner)
+    run.finish(result, MonitoringPresenter(result, for_word))
+
+
 @click.group(epilog=options.example("diagnose retro configs/westice_harp.yaml"))
 def diagnose() -> None:
     """Examine a fit with one of the diagnostics below."""

@@ -1,5 +1,7 @@
 """The one definition of Nmax, which `advice.n_max` sets. Every check, study and document follows it."""
 
+import math
+
 import numpy as np
 
 from seal_assess.arrays import Flags, Floats, Integers
@@ -15,18 +17,25 @@ WITHOUT_K = (
 )
 
 
-def n_max_years(config: Config, years: Integers) -> Flags:
-    """The years over which Nmax is the largest total. There are none if it is a given number, or K."""
-    data = config.data
+def in_n_max_period(config: Config, years: Integers) -> Flags:
+    """Which of these years count for Nmax once they have data. None do if it is a given number, or K."""
     n_max = config.require(SurveyedSettings, "Nmax").advice.n_max
     if isinstance(n_max, float | str):
         return np.zeros(len(years), dtype=bool)
     period = n_max or {}
-    first, last = max(period.get("from", 0), data.first_year), min(period.get("to", data.last_year), data.last_year)
-    if first > last:
+    return (years >= max(period.get("from", 0), config.data.first_year)) & (years <= period.get("to", math.inf))
+
+
+def n_max_years(config: Config, years: Integers) -> Flags:
+    """The years over which Nmax is the largest total."""
+    data = config.data
+    period = config.require(SurveyedSettings, "Nmax").advice.n_max
+    if isinstance(period, dict) and (
+        period.get("from", 0) > data.last_year or period.get("to", math.inf) < data.first_year
+    ):
         message = f"the period has no data year. Use one within {data.first_year} to {data.last_year}."
         raise InputError(config.origins.fault(("advice", "n_max"), message))
-    return (years >= first) & (years <= last)
+    return in_n_max_period(config, years) & (years <= data.last_year)
 
 
 class NoCapacityError(InputError):

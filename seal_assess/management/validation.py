@@ -24,6 +24,18 @@ def _of_closed_loop(config: Config) -> _Found:
     return warnings_among(loop_notes(config, models, candidates)), configs
 
 
+def _of_monitoring(config: Config) -> _Found:
+    settings = config.settings
+    if not isinstance(settings, AgeStructuredSettings) or settings.monitoring == type(settings.monitoring)():
+        return [], []
+    from seal_assess.management.monitoring.plans import comparing
+    from seal_assess.management.monitoring.remarks import monitoring_notes
+
+    compared = comparing(config)
+    configs = [*(each.config for each in compared.models.values()), *(each.config for each in compared.plans.values())]
+    return warnings_among(monitoring_notes(config, compared)), configs
+
+
 def _of_ensemble(config: Config) -> _Found:
     if not isinstance(config.settings, SurveyedSettings) or not config.settings.ensemble.listed:
         return [], []
@@ -61,7 +73,7 @@ def validate_config(config: Config) -> tuple[list[Note], tuple[Config, ...]]:
     notes = [*config.data.notes, *model_notes(config), *size_notes(config)]
     configs = [config]
     faults: list[str] = []
-    for inspect in (_of_alternatives, _of_closed_loop, _of_ensemble, _of_sweep):
+    for inspect in (_of_alternatives, _of_closed_loop, _of_monitoring, _of_ensemble, _of_sweep):
         try:
             more_notes, more_configs = inspect(config)
         except InputError as error:

@@ -1,6 +1,6 @@
 """Samples of the ages of seals: multinomial or Dirichlet-multinomial, on the numbers at age times a selectivity."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -17,7 +17,7 @@ from seal_assess.observations.kind import Kind, Options, Selection
 from seal_assess.observations.plans import RandomStream, SamplePlan
 from seal_assess.observations.population import Population, logistic
 from seal_assess.observations.residuals import Composition
-from seal_assess.prose import list_years
+from seal_assess.prose import counted, in_years, list_years
 from seal_assess.reading.columns import NO_PLUS_GROUP, USUAL_AGES, Rows
 from seal_assess.reading.sheet import Sheet
 from seal_assess.reading.table import Table
@@ -109,7 +109,7 @@ class AgeSamples(Kind):
         yield from age_tables.unmarked_plus_group(table)
 
     @classmethod
-    def in_model_ages(cls, table: Table, options: Options) -> Table:
+    def settled(cls, table: Table, options: Options) -> Table:
         plus = plus_ages(table)
         if options.block and options.block.oldest == "plus_group" and (end := age_tables.open_end(table, options.ages)):
             plus = np.where(plus == NO_PLUS_GROUP, end, plus)
@@ -137,7 +137,7 @@ class AgeSamples(Kind):
         settings = options.block
         table = selection.required(cls.name, cls.name if settings else "catch_ages")
         cls._check_oldest(selection, table, options)
-        table = cls.in_model_ages(table, options)
+        table = cls.settled(table, options)
         if excluded := settings.exclude_years if settings else ():
             absent = set(excluded) - set(table["year"].tolist())
             if absent and cls.name not in selection.swapped:
@@ -221,11 +221,23 @@ class AgeSamples(Kind):
             return table
         return table.with_column("plus_age", plus[np.searchsorted(years, table["year"])])
 
+    def plan_in_words(self, plan: SamplePlan, years: Sequence[int]) -> str:
+        return f"the ages of {counted(plan.size, 'seal')} {in_years(years)}"
+
+    def awaited_parameters(self) -> list[str]:
+        return self.parameters() if self.options.block and not self.is_fitted else []
+
+    def _true_form(self, operating: Self) -> Self:
+        """The operating model says how the hunt selects ages, if it says anything of age samples."""
+        return operating if operating.options.block else self
+
+    def lacking_in(self, operating: Self) -> list[str]:
+        return [] if operating.is_fitted else self._true_form(operating).parameters()
+
     def sample(
         self, plan: SamplePlan, year: int, population: Population, operating: Self, stream: RandomStream
     ) -> Rows:
-        """With the operating model's selectivity and overdispersion if it fits ages, and otherwise with none."""
-        settings = AgeSampleSettings(selectivity=operating.settings.selectivity if operating.is_fitted else "none")
+        settings = AgeSampleSettings(selectivity=self._true_form(operating).settings.selectivity)
         ages = operating.options.ages
         design = AgeSamples(Table.of(self.columns, [(year, ages, plan.size, 0)]), Options(settings, ages=ages))
         drawn = design.simulate(population, stream.generator(year))

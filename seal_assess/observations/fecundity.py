@@ -1,6 +1,7 @@
 """Estimates of fecundity. They are fitted where the model estimates it, and are otherwise a known series."""
 
 import math
+from collections.abc import Sequence
 from typing import Annotated, Self
 
 import numpy as np
@@ -12,6 +13,7 @@ from seal_assess.observations.kind import Options, Selection
 from seal_assess.observations.plans import Plan, RandomStream
 from seal_assess.observations.population import Population
 from seal_assess.observations.yearly import YearlyKind
+from seal_assess.prose import in_years, some
 from seal_assess.reading.columns import YEAR_NAMES, Rows
 from seal_assess.reading.formats.grids import Row
 from seal_assess.reading.header import Form
@@ -69,6 +71,7 @@ class FecundityEstimates(YearlyKind):
     columns = ("year", "estimate", "se", "method")
     block = None
     plan = FecundityPlan
+    plan_hint = "Give the `se` of the new ones."
     quantity = "F"
     is_survey = False
     is_reproductive = True
@@ -119,9 +122,16 @@ class FecundityEstimates(YearlyKind):
     def can_be_sampled(self, plan: FecundityPlan) -> bool:
         return bool(plan.se or len(self))
 
+    def _planned_se(self, plan: FecundityPlan) -> float:
+        return plan.se or float(self.table["se"].mean())
+
+    def plan_in_words(self, plan: FecundityPlan, years: Sequence[int]) -> str:
+        error = f"a standard error of {self._planned_se(plan):.2g}"
+        return f"{some(self.label, len(years))} with {error} {in_years(years)}"
+
     def sample(
         self, plan: FecundityPlan, year: int, population: Population, operating: Self, stream: RandomStream
     ) -> Rows:
-        se = plan.se or float(self.table["se"].mean())
+        se = self._planned_se(plan)
         drawn = stream.generator(year).normal(float(population.at("F", np.array(year))), se)
         return [(year, min(max(drawn, 0.01), 1.0), se, "", 0)]

@@ -19,12 +19,12 @@ from seal_assess.observations.count_cells import Wanted
 from seal_assess.observations.counts import counts_remedy, read_counts
 from seal_assess.observations.estimates import ERROR_COLUMNS, combined_surveys, far_from_neighbours, repeated_estimates
 from seal_assess.observations.kind import Options, Selection
-from seal_assess.observations.plans import Lag, Plan, RandomStream, Spread, SurveyPlan
+from seal_assess.observations.plans import Lag, Plan, RandomStream, Spread, SurveyPlan, errors_in_words
 from seal_assess.observations.population import Population
 from seal_assess.observations.residuals import Residuals
 from seal_assess.observations.stated_errors import LIMIT_COLUMNS
 from seal_assess.observations.yearly import LEAST_CV, Likelihood, YearlyKind
-from seal_assess.prose import joined
+from seal_assess.prose import in_years, joined, some
 from seal_assess.reading.columns import YEAR_NAMES, Rows, series_name
 from seal_assess.reading.groups import is_alike
 from seal_assess.reading.header import Form
@@ -33,6 +33,7 @@ from seal_assess.reading.table import Table
 from seal_assess.reading.validation import NUMERIC, KeyFault, Section, Texts
 
 _IF_SITES = "If those are sites, add them up with the table's `combine` in stock.yaml."
+_COUNTED = {"pups": "the pups", "adults": "the adults", "mature": "the mature seals", "total": "the whole stock"}
 
 
 class IndexSettings(Section):
@@ -88,6 +89,8 @@ class Indices(YearlyKind):
     block = Annotated[dict[str, IndexSettings | None], Field(max_length=limits.INDICES), AfterValidator(_usable_names)]
     block_hint = "{moult: {of: total}}"
     plan = IndexPlan
+    plan_hint = "Name the `series`, and give the `cv` of a new one."
+    planned_block = None  # Only the user can say what an index counts.
     families = {  # noqa: RUF012
         # An index may have any unit, so these bounds are very far apart.
         "q_<name>": Family(
@@ -122,6 +125,13 @@ class Indices(YearlyKind):
     @classmethod
     def own_parameters(cls, block: Any) -> list[str]:
         return [f"{family}_{name}" for name in block for family in ("q", "sd")]
+
+    @classmethod
+    def settled(cls, table: Table, options: Options) -> Table:
+        names = [name for name, settings in (options.block or {}).items() if settings]
+        if len(names) != 1 or not len(table):
+            return table
+        return table.with_column("series", np.array([each or names[0] for each in table["series"].tolist()], str))
 
     @classmethod
     def fitted_years(cls, table: Table, options: Options) -> Integers:
@@ -209,19 +219,58 @@ class Indices(YearlyKind):
         ]
         return np.asarray(super().rough_totals() / catchability)
 
+    @cached_property
+    def _new_series(self) -> list[str]:
+        """Those of the config's block that have no observation yet."""
+        return [name for name, each in (self.options.block or {}).items() if each and name not in self.series]
+
     def _planned(self, plan: IndexPlan) -> list[str]:
         """A single estimate, such as one from close-kin mark-recapture, is not repeated unless the plan names it."""
         names = list(dict.fromkeys(self.series))
         if plan.series is None:
-            return [name for name in names if self.series.count(name) > 1]
+            repeated = [name for name in names if self.series.count(name) > 1]
+            return repeated if names or plan.cv is None else self._new_series
+        names += self._new_series
         if unknown := [name for name in plan.series if name not in names]:
-            raise InputError(f"mse.{self.name}.series: '{unknown[0]}' is not fitted. {suggest(unknown[0], names)}")
-        return list(plan.series)
+            raise InputError(
+                f"{self.name}.series: '{unknown[0]}' is not fitted. {suggest(unknown[0], names)} For a new series, "
+                f"say what it counts, as in `changes: {{{self.name}.{unknown[0]}.of: total}}`."
+            )
+        return list(dict.fromkeys(plan.series))
 
     def can_be_sampled(self, plan: IndexPlan) -> bool:
         return bool(self._planned(plan))
 
+    def check_plan(self, plan: IndexPlan) -> None:
+        planned = self._planned(plan)
+        for name in self._new_series:
+            if name in planned and plan.cv is None:
+                raise InputError(f"{self.name}.cv: is missing, and the new series '{name}' has no error yet. Add it.")
+            if name not in planned and len(self):
+                raise InputError(
+                    f"{self.name}: the series '{name}' has no data, and the plan collects none. Correct the name, or "
+                    f"list it under {self.name}.series."
+                )
+
+    def plan_in_words(self, plan: IndexPlan, years: Sequence[int]) -> str:
+        found = []
+        for name in self._planned(plan):
+            counted_part = _COUNTED[self.options.block[name].of]
+            what = "estimate" if self.options.fixed.get(f"q_{name}") == 1 else "index value"
+            errors = errors_in_words(self._stated_cv(plan, name) if plan.cv is None else plan.cv, plan.bias)
+            found.append(f"{some(what, len(years))} of {counted_part} ({name}){errors}")
+        return f"{joined(found)} {in_years(years)}"
+
+    def awaited_parameters(self) -> list[str]:
+        scaled = [f"sd_{name}" for name in self._new_series if self.options.block[name].extra_sd]
+        return [*(f"q_{name}" for name in self._new_series), *scaled]
+
+    def lacking_in(self, operating: Self) -> list[str]:
+        return [name for name in self.awaited_parameters() if name not in operating.parameters()]
+
     def _stated_cv(self, plan: IndexPlan, name: str) -> float:
+        if name in self._new_series:
+            return max(plan.cv or 0.0, LEAST_CV)
         usual = float(self.table["cv"][self.table["series"] == name].mean())
         return usual if plan.cv is None or math.isnan(usual) else max(plan.cv, LEAST_CV)
 
@@ -231,21 +280,31 @@ class Indices(YearlyKind):
     def future_surveys(
         self, plan: IndexPlan, population: Population, stream: RandomStream, years: Sequence[int]
     ) -> dict[str, Floats]:
-        """As the fit assumes, the error of the logarithm has a mean of zero."""
         found = {}
         for number, name in enumerate(sorted(set(self.series)), 1):
             cv = np.nan_to_num(self._stated_cv(plan, name)) if plan.cv is None else plan.cv
             extra_sd = population.values.get(f"sd_{name}", 0.0) if plan.cv is None else 0.0
-            sd = np.reshape(np.sqrt(math.log1p(cv * cv) + np.square(extra_sd)), (-1, 1))
-            counted = np.maximum(population.at(self.options.block[name].of, np.array(years, dtype=int)), 1.0)
-            true = np.reshape(population.values[f"q_{name}"], (-1, 1)) * counted
-            found[name] = plan.bias * true * np.exp(sd * stream.part(number).normals_in(years))
+            found[name] = plan.bias * self._observed(name, cv, extra_sd, population, stream.part(number), years)
         return found
+
+    def _observed(
+        self, name: str, cv: float, extra_sd: Any, population: Population, stream: RandomStream, years: Sequence[int]
+    ) -> Floats:
+        """As the fit assumes, the error of the logarithm has a mean of zero."""
+        sd = np.reshape(np.sqrt(math.log1p(cv * cv) + np.square(extra_sd)), (-1, 1))
+        number = np.maximum(population.at(self.options.block[name].of, np.array(years, dtype=int)), 1.0)
+        true = np.reshape(population.values.get(f"q_{name}", 1.0), (-1, 1)) * number
+        return np.asarray(true * np.exp(sd * stream.normals_in(years)))
 
     def sample(self, plan: IndexPlan, year: int, population: Population, operating: Self, stream: RandomStream) -> Rows:
         found = operating.future_surveys(plan, population, stream, [year])
-        if absent := [name for name in self._planned(plan) if name not in found]:
-            raise InputError(
-                f"the operating model does not fit the index '{absent[0]}', and so has no q for it. Add it."
-            )
+        for name in (name for name in self._planned(plan) if name not in found):
+            if name not in self._new_series:
+                raise InputError(
+                    f"the operating model does not fit the index '{name}', and so has no q for it. Add it."
+                )
+            extra_sd = population.values.get(f"sd_{name}", 0.0)
+            true_form = operating if (operating.options.block or {}).get(name) else self
+            observed = true_form._observed(name, plan.cv or 0.0, extra_sd, population, stream.named(name), [year])
+            found[name] = plan.bias * observed
         return [(year, name, found[name].item(), self._stated_cv(plan, name), 0) for name in self._planned(plan)]

@@ -13,6 +13,7 @@ from seal_assess.notes import Note
 from seal_assess.observations.plans import Plan, RandomStream, SurveyPlan
 from seal_assess.observations.population import Population
 from seal_assess.observations.residuals import Composition, Residuals
+from seal_assess.prose import in_years, some
 from seal_assess.reading.columns import USUAL_AGES, Rows
 from seal_assess.reading.formats.yaml_file import KeyPath
 from seal_assess.reading.header import Form
@@ -66,6 +67,8 @@ class Kind(ABC):
     block: ClassVar[Any]  # The type of its settings. With None, every config uses the table.
     block_hint: ClassVar[str] = "{}"  # The shortest block that uses the table.
     plan: ClassVar[type[Plan]]
+    plan_hint: ClassVar[str] = ""  # What a plan must state where there are too few real observations to follow.
+    planned_block: ClassVar[Mapping[str, Any] | None] = {}  # With which a plan turns it on. None if there is no such.
     families: ClassVar[Mapping[str, Family]] = {}
 
     is_survey: ClassVar[bool] = False  # It measures abundance. A fit needs one, and the diagnostics predict each.
@@ -116,8 +119,11 @@ class Kind(ABC):
         return cls.block is None or options.block is not None
 
     @classmethod
-    def in_model_ages(cls, table: Table, options: Options) -> Table:
-        """A table as it was read, with its old seals in the model's plus group. A second call changes nothing."""
+    def settled(cls, table: Table, options: Options) -> Table:
+        """A table as it was read, made safe to cut or add to: its old seals are pooled, and its series is named.
+
+        A second call changes nothing.
+        """
         return table
 
     @classmethod
@@ -128,7 +134,7 @@ class Kind(ABC):
     @classmethod
     def select(cls, selection: Selection, options: Options) -> Table:
         """The rows in use, for a config that wants this kind."""
-        table = selection.observed(cls.in_model_ages(selection.required(cls.name, cls.name), options), cls.label)
+        table = selection.observed(cls.settled(selection.required(cls.name, cls.name), options), cls.label)
         if not len(table):
             selection.notes.append(f"There is no {cls.label} from {selection.first} to {selection.last}.")
         return table
@@ -187,6 +193,21 @@ class Kind(ABC):
     def can_be_sampled(self, plan: Any) -> bool:
         return True
 
+    def check_plan(self, plan: Any) -> None:
+        """Raises InputError if the plan and the config's block do not agree."""
+        return
+
+    def plan_in_words(self, plan: Any, years: Sequence[int]) -> str:
+        return f"{some(self.label, len(years))} {in_years(years)}"
+
+    def awaited_parameters(self) -> list[str]:
+        """Those that it gains when it gets its first observations."""
+        return []
+
+    def lacking_in(self, operating: Self) -> list[str]:
+        """The parameters of its new observations that the operating model has no values for."""
+        return []
+
     @abstractmethod
     def sample(self, plan: Any, year: int, population: Population, operating: Self, stream: RandomStream) -> Rows:
-        """One year's new rows in a closed loop. `operating` is this kind as the operating model has it."""
+        """One year's simulated rows. `operating` is this kind as the operating model has it."""

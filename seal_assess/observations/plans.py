@@ -1,6 +1,7 @@
-"""The observations that a closed loop will make: how often, how well, and with which random numbers."""
+"""The observations that will be made of a simulated stock: how often, how well, and with which random numbers."""
 
 import math
+import zlib
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Annotated, NamedTuple
@@ -10,6 +11,7 @@ from pydantic import Field
 
 from seal_assess import limits
 from seal_assess.arrays import Floats
+from seal_assess.prose import joined
 from seal_assess.reading.validation import NUMERIC, Count, Section, Year
 
 Every = Annotated[int, Field(ge=1, le=limits.FORECAST_YEARS), NUMERIC]
@@ -49,6 +51,14 @@ def lag_of(plan: Plan) -> int:
     return getattr(plan, "lag", 0)
 
 
+def errors_in_words(cv: float, bias: float) -> str:
+    """Of a planned survey, as the end of a phrase."""
+    stated = [] if math.isnan(cv) else [f"a CV of {cv:.2g}"]
+    if bias != 1:
+        stated.append(f"a bias of {bias - 1:+.0%}")
+    return f" with {joined(stated)}" if stated else ""
+
+
 def lognormal_errors(cv: float, normals: Floats) -> Floats:
     """With a mean of one."""
     variance = math.log1p(cv * cv)
@@ -65,6 +75,10 @@ class RandomStream(NamedTuple):
     replicates: range
     purpose: tuple[int, ...]
     years: range
+
+    def named(self, name: str) -> "RandomStream":
+        """For a series or a parameter that only some plans have."""
+        return self.part(zlib.crc32(name.encode()))
 
     def part(self, number: int) -> "RandomStream":
         """For one of several series."""

@@ -1,7 +1,7 @@
 """Counts of pregnant females by age, which are binomial."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -16,7 +16,7 @@ from seal_assess.observations.kind import Kind, Options, Selection
 from seal_assess.observations.plans import RandomStream, SamplePlan
 from seal_assess.observations.population import Population, maturity_in
 from seal_assess.observations.residuals import Residuals
-from seal_assess.prose import counted
+from seal_assess.prose import counted, in_years, some
 from seal_assess.reading.columns import AGE_NAMES, YEAR_NAMES, Rows, age_of, check_tally, is_repeated, with_plus_ages
 from seal_assess.reading.faults import one_for_each_cause, row_fault
 from seal_assess.reading.formats.grids import Row
@@ -137,6 +137,8 @@ class PregnancyCounts(Kind):
     columns = ("year", "age", "examined", "pregnant")
     block = PregnancySettings
     plan = SamplePlan
+    # Planned counts are of the plus group alone, so they could not replace the stock's ogives.
+    planned_block = {"maturity": "known"}  # noqa: RUF012
     is_reproductive = is_by_age = True
 
     @property
@@ -174,7 +176,7 @@ class PregnancyCounts(Kind):
         return {"maturity": "known"} if len(table) and (table["age"] == MATURE).all() else {}
 
     @classmethod
-    def in_model_ages(cls, table: Table, options: Options) -> Table:
+    def settled(cls, table: Table, options: Options) -> Table:
         """Counts that have rows of their own keep them, since each row is one binomial observation."""
         plus = np.minimum(plus_ages(table), options.ages)
         summed = ("examined", "pregnant") if _TALLIED in table.columns else ()
@@ -261,6 +263,10 @@ class PregnancyCounts(Kind):
     def simulate(self, population: Population, generator: np.random.Generator) -> Table:
         pregnant = generator.binomial(self.table["examined"].astype(int), np.minimum(self.expected(population), 1))
         return self.table.with_column("pregnant", pregnant.astype(float))
+
+    def plan_in_words(self, plan: SamplePlan, years: Sequence[int]) -> str:
+        females = f"{counted(plan.size, 'female')} examined {self.settings.stage} in the term"
+        return f"{some(self.label, len(years))} of {females} {in_years(years)}"
 
     def sample(
         self, plan: SamplePlan, year: int, population: Population, operating: Self, stream: RandomStream

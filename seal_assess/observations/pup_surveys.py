@@ -1,14 +1,15 @@
 """Surveys of the pup production."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from seal_assess.notes import Note
 from seal_assess.observations.estimates import combined_surveys, far_from_neighbours
 from seal_assess.observations.kind import Options, Selection
+from seal_assess.observations.plans import SurveyPlan, errors_in_words
 from seal_assess.observations.yearly import YearlyKind
+from seal_assess.prose import in_years, some
 from seal_assess.reading.source import UNIT_HINT
 from seal_assess.reading.table import Table
 
@@ -52,8 +53,8 @@ class PupSurveys(YearlyKind):
         yield from far_from_neighbours(table)
         yield from super().warnings(table, catches, unit_given)
 
-    def can_be_sampled(self, plan: Any) -> bool:
-        return len(self) > 0
+    def plan_in_words(self, plan: SurveyPlan, years: Sequence[int]) -> str:
+        return f"{some('pup survey', len(years))}{errors_in_words(plan.cv, plan.bias)} {in_years(years)}"
 
     @classmethod
     def select(cls, selection: Selection, options: Options) -> Table:

@@ -1,5 +1,7 @@
 """The outcome of an advice in words, for the terminal, the sheet and the meeting's table alike."""
 
+from collections.abc import Iterable
+
 from seal_assess.advice.checks.meanings import meaning_of, meaning_of_failure
 from seal_assess.advice.options import CatchOption, Unmet
 from seal_assess.advice.outcome import AS_TESTED
@@ -9,6 +11,7 @@ from seal_assess.advice.rule import LABELS, SHARES, goals
 from seal_assess.advice.timing import advice_settings, first_catch_year
 from seal_assess.inference.checks.check import check_limits, failed_among
 from seal_assess.inference.fitting.uncertainty import Z_95
+from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.advice import CAPPED, LARGEST_SUSTAINABLE, AdviceSettings
 from seal_assess.output.glossary import option_name
 from seal_assess.output.options import option_meanings, probability
@@ -30,16 +33,20 @@ _OF_RULE = {
 }
 
 
-def rule_changes(advice: Advice) -> list[str]:
-    """How the control rule differs from the usual one."""
+def rule_changes(config: Config, models: Iterable[Config]) -> list[str]:
+    """How the control rule differs from the usual one. Each of the models has its own Nmax."""
     changes = []
     for key, words in _OF_RULE.items():
-        usual, own = AdviceSettings.model_fields[key].default, getattr(advice_settings(advice.config), key)
+        usual, own = AdviceSettings.model_fields[key].default, getattr(advice_settings(config), key)
         if own != usual:
             changes.append(f"{words} is {own:g} in place of {usual:g}")
-    if any(advice_settings(each.config).n_max is not None for each in advice.models.values()):
+    if any(advice_settings(each).n_max is not None for each in models):
         changes.append("Nmax has another definition")
     return changes
+
+
+def rule_changes_of(advice: Advice) -> list[str]:
+    return rule_changes(advice.config, (each.config for each in advice.models.values()))
 
 
 def basis_name(advice: Advice) -> str:
@@ -49,7 +56,7 @@ def basis_name(advice: Advice) -> str:
     if adopted and advice.set_by == "adopted":
         name = f"the option \u201c{option_name(adopted.option)}\u201d that the working group adopted"
     else:
-        name = "a modified ICES control rule" if rule_changes(advice) else "the ICES control rule"
+        name = "a modified ICES control rule" if rule_changes_of(advice) else "the ICES control rule"
     return f"{name}, with an ensemble of {counted(len(advice.models), 'model')}" if advice.members else name
 
 

@@ -1,14 +1,16 @@
 """A result as its set of files."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
+from typing import Any
 
 from seal_assess.errors import InputError
 from seal_assess.output.files.folder import write_results
 from seal_assess.output.files.formats import csv_bytes, json_bytes
 from seal_assess.output.presenters import presenter_of
+from seal_assess.output.presenters.base import Presenter
 from seal_assess.result import Result
 
 PLOT_FORMATS = ("png", "pdf", "svg")
@@ -36,7 +38,10 @@ def save(result: Result, folder: str | os.PathLike[str], *, plots: Iterable[str]
     formats = [plots] if isinstance(plots, str) else list(dict.fromkeys(plots))
     if unknown := set(formats) - set(PLOT_FORMATS):
         raise InputError(f"'{unknown.pop()}' is not a plot format. Choose from: {', '.join(PLOT_FORMATS)}.")
-    presenter = presenter_of(result)
+    return save_presented(presenter_of(result), Path(folder), formats)
+
+
+def save_presented(presenter: Presenter[Any], folder: Path, formats: Sequence[str]) -> list[Path]:
     filing = presenter.filing
     drawing: AbstractContextManager[Callable[[], dict[str, bytes]]] = nullcontext(dict)
     if formats and not filing.failure:
@@ -49,7 +54,7 @@ def save(result: Result, folder: str | os.PathLike[str], *, plots: Iterable[str]
         files |= presenter.other_files(bool(formats))
         files |= figures()
     return write_results(
-        Path(folder),
+        folder,
         filing.command,
         files,
         inputs=[*(path for each in filing.configs for path in each.input_paths()), *filing.sources],

@@ -32,7 +32,10 @@ def _extended(real: Table, name: str, rows: Sequence[tuple[Any, ...]]) -> Table:
         key: np.concatenate([plus_ages(each) if key == "plus_age" else each[key] for each in (real, added)])
         for key in {**real.columns, **added.columns}
     }
-    return Table(columns, np.concatenate((real.lines, added.lines)), real.source)
+    # Stored material may be older than the real observations.
+    order = np.argsort(columns["year"], kind="stable") if added["year"][0] < real["year"][-1] else slice(None)
+    lines = np.concatenate((real.lines, added.lines))
+    return Table({key: column[order] for key, column in columns.items()}, lines[order], real.source)
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,8 +12,8 @@ from seal_assess.models.catalogue import fitted_model
 from seal_assess.observations.kinds import all_kinds
 from seal_assess.observations.plans import Plan
 from seal_assess.observations.pup_surveys import PupSurveys
+from seal_assess.procedures.new_data import awaiting, turned_on
 from seal_assess.procedures.observed import Observations
-from seal_assess.reading.table import Table
 
 OwnProcedure = Callable[[Observations], float | None]
 ProcedureSource = ProcedureSettings | OwnProcedure
@@ -73,19 +73,14 @@ def procedure_of(config: Config, name: str, chosen: ProcedureSource) -> Procedur
     settings = chosen if isinstance(chosen, ProcedureSettings) else ProcedureSettings(rule="assessed")
     changes = settings.changes | ({} if settings.pup_share is None else {"advice.pup_share": settings.pup_share})
     # It may fit a kind of sample that only the future will bring.
-    planned = {
-        *sampling_plans(config),
-        *(kind.name for kind in all_kinds() if getattr(settings, kind.plan_key()) is not None),
-    }
+    own = {kind.name for kind in all_kinds() if getattr(settings, kind.plan_key()) is not None}
+    planned = {*sampling_plans(config), *own}
     planned |= {kind.name for kind in all_kinds() for path in changes if path.startswith(f"mse.{kind.plan_key()}")}
-    absent = {
-        kind.name: Table.of(kind.columns)
-        for kind in all_kinds()
-        if kind.name in planned and kind.block and kind.name not in config.stock.files
-    }
+    if settings.rule == "assessed":
+        changes = turned_on(config, changes, own)
     path = ("mse", "procedures", name, "changes")
     with config.faults_at(*path):
-        changed = config.with_observations(**absent).with_changes(changes)
+        changed = awaiting(config, changes, planned)
         fitted_model(changed)
     if changed.data.last_year != config.data.last_year:
         raise InputError(

@@ -119,7 +119,7 @@ def _samples(
                 f"{older:,.0f} older seals are counted in the group {USUAL_AGES}+. A config with `ages` can use more."
             )
             notes.append(Note(text))
-        return None, AgeSamples.in_model_ages(table, Options()), AgeSampleSettings(), tuple(notes)
+        return None, AgeSamples.settled(table, Options()), AgeSampleSettings(), tuple(notes)
     settings = source.require(AgeStructuredSettings, "Exploring ages").options_for(AgeSamples).block
     config = source if settings else source.with_changes({"age_samples": {}})
     return config, config.data.of(AgeSamples).table, settings or AgeSampleSettings(), config.data.notes

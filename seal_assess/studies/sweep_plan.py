@@ -20,7 +20,7 @@ from seal_assess.result import Cells
 # This submodel needs no drivers and no fecundity, so it shows whether a change is wrong in itself.
 _UNDEMANDING = "M01-M11-F1-A1"
 _NOT_IN_A_SWEEP = (
-    *("advice", "sample", "ensemble", "mse", "sweep", "sensitivity", "intervals"),
+    *("advice", "sample", "ensemble", "mse", "monitoring", "sweep", "sensitivity", "intervals"),
     *("forecast.years", "forecast.catch", "forecast.drivers"),
     *("checks.sustainable", "checks.sustainable_years", "checks.assumptions", "checks.retrospective", "checks.laplace"),
 )

@@ -42,6 +42,7 @@ class Subject(NamedTuple):
     status: DataStatus
     advised: SolvedCatch | None
     capping: bool = False  # Whether the cap may lower that catch.
+    gives_range: bool = True  # Whether the range of the quotas is wanted.
 
 
 def _learnt(first: Posterior, config: Config) -> Tuning | None:

@@ -38,6 +38,8 @@ _ERROR_OF_RANGE = 0.1  # Of the largest quota.
 
 def _rough_ends(subject: Subject, alternatives: Sequence[Alternative]) -> set[Alternative]:
     """Those at an end of the range of quotas whose error is too large."""
+    if not subject.gives_range:
+        return set()
     quotas = [each.quota for each in alternatives if each.quota is not None]
     quotas += [subject.advised.total] if subject.advised else []
     ends = min(quotas, default=0.0), max(quotas, default=0.0)

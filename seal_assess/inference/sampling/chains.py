@@ -17,14 +17,14 @@ from seal_assess.inference.sampling.effort import Effort
 from seal_assess.inference.sampling.hmc import Tuning, advance
 from seal_assess.inference.sampling.potential import Potential
 from seal_assess.inference.sampling.starts import Start
-from seal_assess.inference.sampling.warm_up import first_tuning, warm_up
+from seal_assess.inference.sampling.warm_up import first_tuning, tune_step, warm_up
 from seal_assess.inputs.config import Config
 from seal_assess.models.catalogue import sampled_model
 
 BLOCK = 250  # Draws of each chain that take their random numbers from one generator.
 _WARM_UP, _SAMPLING = 3, 4  # Streams of random numbers.
 # These blocks of a config say what is done with the draws.
-_LATER = ("advice", "checks", "ensemble", "mse", "sweep", "sensitivity", "intervals")
+_LATER = ("advice", "checks", "ensemble", "mse", "monitoring", "sweep", "sensitivity", "intervals")
 
 
 class Chains(NamedTuple):
@@ -118,7 +118,8 @@ class Sampler:
 
         effort = self._effort
         tuning = effort.tuning or first_tuning(self._start.factor)
-        return warm_up(self.potential, advance_all, self._start.positions, tuning, effort.tune, effort.target_accept)
+        tune = tune_step if effort.step_only else warm_up
+        return tune(self.potential, advance_all, self._start.positions, tuning, effort.tune, effort.target_accept)
 
     def _lengthened(self, pool: ThreadPoolExecutor, length: int) -> Chains:
         began = time.perf_counter()

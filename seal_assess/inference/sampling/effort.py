@@ -20,6 +20,7 @@ _ROUGH_ESS = 400
 _ROUGH_TAIL_ESS = 200
 _ROUGH_DRAWS = 250
 _ROUGH_TUNE = 100
+_STEP_TUNE = 20
 
 
 class Effort(NamedTuple):
@@ -32,6 +33,7 @@ class Effort(NamedTuple):
     bulk_ess: int
     tail_ess: int
     tuning: Tuning | None = None  # From a similar run. The warm-up begins with it.
+    step_only: bool = False  # Whether the warm-up keeps that mass matrix and integration time.
 
     @classmethod
     def of(cls, settings: SampleSettings) -> "Effort":
@@ -55,6 +57,10 @@ class Effort(NamedTuple):
             draws=min(self.draws, _ROUGH_DRAWS),
             tuning=tuning,
         )
+
+    def continued(self, tuning: Tuning) -> "Effort":
+        """For chains that start in a posterior of nearly the same shape as the one that gave this tuning."""
+        return self.quick(tuning)._replace(tune=min(self.tune, _STEP_TUNE), step_only=True)
 
 
 def _years(config: Config, settings: SurveyedSettings) -> int:

@@ -30,6 +30,7 @@ from seal_assess.inference.n_max import n_max_at
 from seal_assess.inference.sampling.chains import BLOCK, Chains, Resources
 from seal_assess.inference.sampling.effort import Effort, check_size, longest_chain, size_notes
 from seal_assess.inference.sampling.solutions import Drawn, SolutionSampler
+from seal_assess.inference.sampling.starts import Start
 from seal_assess.inference.sampling.summary import Summary, summarise
 from seal_assess.inference.side_by_side import begun
 from seal_assess.inputs.config import Config
@@ -120,7 +121,7 @@ class Sampling:
 
     With `all_years` a posterior has every year, through the forecast. Otherwise it has only a few of the data years,
     which is enough to judge convergence and much quicker. With an `effort` of its own it is an alternative to another
-    posterior, and the check of prior dependence is left out.
+    posterior, and the check of prior dependence is left out. With a `start`, no second solution is searched for.
     """
 
     def __init__(
@@ -133,6 +134,7 @@ class Sampling:
         all_years: bool = False,
         laplace: Fit | None = None,
         effort: Effort | None = None,
+        start: Start | None = None,
     ) -> None:
         settings = config.require(SurveyedSettings, "Sampling")
         check_counts(seed, jobs=resources.workers)
@@ -145,7 +147,7 @@ class Sampling:
             )
             raise NothingToEstimateError(config.origins.fault(("fixed",), message))
         candidates: Callable[[], list[PossibleSolution]] = list
-        if isinstance(settings, AgeStructuredSettings) and config.data.surveys:
+        if isinstance(settings, AgeStructuredSettings) and config.data.surveys and not start:
             laplace = laplace or fit(config, starts=starts, seed=seed)
             # The first chains do not need this search, so it goes on beside them.
             candidates = begun(partial(find_solutions, laplace), resources.workers)
@@ -155,7 +157,7 @@ class Sampling:
         self._config = config
         self._workers = resources.workers
         self._effort = effort or Effort.of(settings.sample)
-        self._sampler = SolutionSampler(config, laplace, candidates, self._effort, starts, seed, resources)
+        self._sampler = SolutionSampler(config, laplace, candidates, self._effort, starts, seed, resources, start)
         self._projection = self._model.projection(settings.forecast.years if all_years else 0)
         rows = np.arange(len(self._projection.years))
         self._rows = rows if all_years else rows[::-_MONITORED_EVERY][::-1]
@@ -166,6 +168,11 @@ class Sampling:
     def has_several_optima(self) -> bool:
         """Known once there are draws. It is also true if the chains from those optima have joined."""
         return bool(self._sampler.rough_solutions)
+
+    @property
+    def widths(self) -> Floats:
+        """With which the chains' coordinates bend at the bounds."""
+        return self._sampler.start.widths
 
     @property
     def chains(self) -> Chains:

@@ -17,7 +17,7 @@ from seal_assess.inference.sampling.bridge import Masses, masses_of
 from seal_assess.inference.sampling.chains import ARRAYS, Chains, Resources, Sampler, draws_key
 from seal_assess.inference.sampling.diagnostics import diagnose
 from seal_assess.inference.sampling.effort import ROUGH_RHAT_LIMIT, Effort
-from seal_assess.inference.sampling.starts import find_start
+from seal_assess.inference.sampling.starts import Start, find_start
 from seal_assess.inputs.config import Config
 from seal_assess.models.catalogue import sampled_model
 
@@ -59,6 +59,7 @@ class SolutionSampler:
         starts: int,
         seed: int,
         resources: Resources,
+        start: Start | None,
     ) -> None:
         self._config = config
         self._seed = seed
@@ -68,8 +69,8 @@ class SolutionSampler:
         self._resources = resources
         self._candidates: Callable[[], Sequence[PossibleSolution]] | None = candidates
         self._key = draws_key(config, effort, starts, seed)
-        self._start = find_start(self._model, fit.gaussian if fit else None, effort.chains, seed)
-        self._samplers = [Sampler(config, self._start, effort, self._key, seed, resources)]
+        self.start = start or find_start(self._model, fit.gaussian if fit else None, effort.chains, seed)
+        self._samplers = [Sampler(config, self.start, effort, self._key, seed, resources)]
         self._tries = 0
         self.rough_solutions: tuple[Solution, ...] = ()
 
@@ -78,7 +79,7 @@ class SolutionSampler:
             self.rough_solutions = tuple(each.solution for each in candidates)
         effort = self._effort._replace(tuning=None)
         for number, each in enumerate(candidates[1:] if self._fit and self._fit.converged else candidates, 1):
-            start = find_start(self._model, each.gaussian, effort.chains, self._seed, self._start.widths)
+            start = find_start(self._model, each.gaussian, effort.chains, self._seed, self.start.widths)
             key = f"{self._key} {number}"
             self._samplers.append(Sampler(self._config, start, effort, key, self._seed, self._resources, number))
 

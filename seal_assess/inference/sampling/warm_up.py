@@ -5,12 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from seal_assess.arrays import Flags, Floats
+from seal_assess.arrays import Flags, Floats, Integers
 from seal_assess.compiled.records import Records
 from seal_assess.inference.sampling.hmc import Tuning
 from seal_assess.inference.sampling.potential import Potential
 
 _ROUNDS = 14
+_STEP_ROUNDS = 2
 _FIRST_STEP = 0.1
 _PRIOR_DRAWS = 3.0  # The weight of the earlier mass matrix in the next one.
 # Times the 90th percentile of the gradients' lengths. One far steeper gradient would make its direction seem narrow.
@@ -70,6 +71,13 @@ def _is_lost(potential: Potential, positions: Floats, transitions: Records) -> F
     return np.asarray(far if lost.all() else lost)
 
 
+def _without_lost(potential: Potential, positions: Floats, transitions: Records) -> tuple[Integers, Floats]:
+    """The chains that may shape the tuning, and where all go on from. A lost one takes the place of another."""
+    lost = _is_lost(potential, positions[:, -1], transitions)
+    kept = np.flatnonzero(~lost)
+    return kept, positions[np.where(lost, np.resize(kept, len(lost)), np.arange(len(lost))), -1]
+
+
 def first_tuning(factor: Floats) -> Tuning:
     return Tuning(factor, _FIRST_STEP, 1.0)
 
@@ -83,10 +91,7 @@ def warm_up(
     lengths = lengths[lengths > 0]
     for number, length in enumerate(lengths.tolist(), 1):
         positions, transitions = advance(tuning, starts, length)
-        # A poor start must not shape the tuning. Such a chain goes on from the place of another.
-        lost = _is_lost(potential, positions[:, -1], transitions)
-        kept = np.flatnonzero(~lost)
-        starts = positions[np.where(lost, np.resize(kept, len(lost)), np.arange(len(lost))), -1]
+        kept, starts = _without_lost(potential, positions, transitions)
         positions = positions[kept]
         transitions = transitions[kept]
         tuning = tuning._replace(step=_adapt_step(tuning.step, transitions, target))
@@ -97,4 +102,15 @@ def warm_up(
             rows = np.vstack(seen[number // 2 :])
             factor, largest = _adapt_mass(tuning.factor, *np.hsplit(rows[np.isfinite(rows).all(axis=1)], 2))
             tuning = Tuning(factor, tuning.step, min(_TIME_PER_SD * largest, _LONGEST_TIME))
+    return tuning, starts
+
+
+def tune_step(
+    potential: Potential, advance: Advance, starts: Floats, tuning: Tuning, draws: int, target: float
+) -> tuple[Tuning, Floats]:
+    """A short warm-up, which leaves the rest of the tuning as it is."""
+    for _ in range(_STEP_ROUNDS):
+        positions, transitions = advance(tuning, starts, max(draws // _STEP_ROUNDS, 1))
+        kept, starts = _without_lost(potential, positions, transitions)
+        tuning = tuning._replace(step=_adapt_step(tuning.step, transitions[kept], target))
     return tuning, starts

@@ -12,6 +12,7 @@ from seal_assess.inputs.settings.base import SurveyedSettings
 from seal_assess.inputs.settings.codes import RATES, Submodel, parse_code
 from seal_assess.inputs.settings.drivers import Density, Driver, Drivers, PupSurvival
 from seal_assess.inputs.settings.forecast import AgeStructuredForecast
+from seal_assess.inputs.settings.monitoring import MonitoringSettings
 from seal_assess.inputs.settings.mse import MseSettings
 from seal_assess.inputs.settings.of_kinds import Blocks
 from seal_assess.inputs.settings.parameters import FAMILIES, NAMES, entry_for, family_name, family_of, group_of
@@ -25,7 +26,7 @@ from seal_assess.reading.columns import USUAL_AGES
 from seal_assess.reading.validation import NUMERIC, KeyFault, Number, Year
 
 # Blocks that only their own study reads.
-OTHER_STUDIES = ("ensemble", "mse", "sweep", "sensitivity")
+OTHER_STUDIES = ("ensemble", "mse", "monitoring", "sweep", "sensitivity")
 _OLD_AGE = 7  # As in the benchmark.
 _LISTED = {"enum": list(NAMES)}
 _CHOSEN = "|".join(name.removesuffix("<name>") for name in FAMILIES if name.endswith("<name>"))
@@ -67,6 +68,7 @@ class AgeStructuredSettings(Blocks, SurveyedSettings):
     forecast: AgeStructuredForecast = Field(default_factory=AgeStructuredForecast)
     sweep: SweepSettings = Field(default_factory=SweepSettings)
     mse: MseSettings = Field(default_factory=MseSettings)
+    monitoring: MonitoringSettings = Field(default_factory=MonitoringSettings)
     sensitivity: SensitivitySettings = Field(default_factory=SensitivitySettings)
 
     @field_validator("model")

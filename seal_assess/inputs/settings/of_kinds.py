@@ -24,9 +24,11 @@ _blocks: dict[str, Any] = {}
 _limits: dict[str, Any] = {}
 _plans: dict[str, Any] = {}
 _own_plans: dict[str, Any] = {}
+_collected: dict[str, Any] = {}
 for _kind in all_kinds():
     _own_plan = Field(default=None, description="The keys given here replace those of the operating model's plan.")
     _own_plans[_kind.plan_key()] = Annotated[dict[str, Any], AfterValidator(_keys_of(_kind.plan))] | None, _own_plan
+    _collected[_kind.plan_key()] = _kind.plan | None, Field(default=None, description="Default: not collected.")
     if _kind.suggestion:
         _limit = Field(default=0.99, description="The check fails above this quantile of the chi-square distribution.")
         _limits[f"{_kind.key}_fit"] = Probability | None, _limit
@@ -48,8 +50,11 @@ if TYPE_CHECKING:
 
     class OwnPlans(Section): ...
 
+    class CollectedData(Section): ...
+
 else:
     Blocks = create_model("Blocks", __base__=Section, **_blocks)
     MisfitLimits = create_model("MisfitLimits", __base__=Section, **_limits)
     SamplingPlans = create_model("SamplingPlans", __base__=Section, **_plans)
     OwnPlans = create_model("OwnPlans", __base__=Section, **_own_plans)
+    CollectedData = create_model("CollectedData", __base__=Section, **_collected)

@@ -29,7 +29,7 @@ from seal_assess.models.catalogue import sampled_model
 # Why there are no steps.
 Obstacle = Literal["no_data", "unreadable", "no_assessment", "function", "later", "other_stock"]
 # The stock's files are compared by what they hold, and the method by what was used.
-_NOT_COMPARED = ("stock", "advice.method", "sweep", "mse", "sensitivity", "intervals", "advice.sections")
+_NOT_COMPARED = ("stock", "advice.method", "sweep", "mse", "monitoring", "sensitivity", "intervals", "advice.sections")
 _MALFORMED = (InputError, ValueError, TypeError, KeyError, IndexError, OverflowError)
 
 

@@ -1,7 +1,7 @@
 """A management strategy evaluation: every procedure on every operating model, and which are safe in them all."""
 
 import pickle
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
 
@@ -19,8 +19,9 @@ from seal_assess.management.closed_loop.tested import Tested
 from seal_assess.management.closed_loop.trials import ZERO, Trials
 from seal_assess.management.closed_loop.tuning import Tuned, Tuner, tuning_parameter_of
 from seal_assess.management.closed_loop.unused import loop_notes
-from seal_assess.management.closed_loop.workload import DRAWING_COST, Workload, simulation_cost
-from seal_assess.management.simulation.operating import OperatingModel, operating_models
+from seal_assess.management.simulation.means import mean_and_error
+from seal_assess.management.simulation.operating import OperatingModel, failed_check_notes, operating_models
+from seal_assess.management.simulation.workload import DRAWING_COST, Workload, simulation_cost
 from seal_assess.procedures.procedure import OwnProcedure, Procedure, ProcedureSource, mse_settings, procedure_of
 from seal_assess.result import Cells
 from seal_assess.studies.runner import Runner
@@ -61,6 +62,23 @@ class Evaluation(Study):
         return rows
 
     @property
+    def baseline(self) -> str:
+        """The first procedure that was listed, with which the others are compared."""
+        return list(self.performances)[1]
+
+    def _gain(self, procedure: str, model: str) -> tuple[float, float | None]:
+        own, first = (self.performances[name][model].replicates["mean_catch"] for name in (procedure, self.baseline))
+        count = min(len(own), len(first))
+        return mean_and_error(own[:count] - first[:count])
+
+    def replicate_rows(self) -> Iterator[Cells]:
+        for model, procedure in product(self.models, self.performances):
+            columns = self.performances[procedure][model].replicates
+            for number, values in enumerate(zip(*(each.tolist() for each in columns.values()), strict=True), 1):
+                case: Cells = {"operating_model": model, "procedure": procedure, "replicate": number}
+                yield case | dict(zip(columns, values, strict=True))
+
+    @property
     def rows(self) -> list[Cells]:
         rows = []
         for model, procedure in product(self.models, self.performances):
@@ -76,6 +94,7 @@ class Evaluation(Study):
                     "set": "reference" if model in self.reference else "robustness",
                     "replicates_needed": performance.verdict.replicates_needed,
                     "reason": performance.verdict.reason,
+                    **dict(zip(("gain", "gain_se"), self._gain(procedure, model), strict=True)),
                 }
             )
         return rows
@@ -92,7 +111,8 @@ class Evaluation(Study):
             for value, found in self.trade_off.items()
             for model, risks in found.items()
         ]
-        return {"mse": self.rows, "mse_years": yearly} | ({"mse_trade_off": trade_off} if trade_off else {})
+        tables = {"mse": self.rows, "mse_years": yearly, "mse_replicates": list(self.replicate_rows())}
+        return tables | ({"mse_trade_off": trade_off} if trade_off else {})
 
     @property
     def figures(self) -> Cells:
@@ -156,6 +176,9 @@ def planned(
     """Raises InputError for all that can be found wrong before anything is fitted."""
     models = operating_models(config)
     candidates = {name: procedure_of(config, name, each) for name, each in chosen.items()}
+    for name, each in candidates.items():
+        with config.faults_at("mse", "procedures", name):
+            design_of(config, config, each)
     _check_size(config, len(models), candidates)
     return models, candidates
 
@@ -240,7 +263,7 @@ def mse(
             *([findings.tuning_finding(tuned)] if tuned else ()),
             *findings.limitations(performances, prepared, settings.replicates),
         ),
-        notes=(*notes, *findings.failed_check_notes(prepared)),
+        notes=(*notes, *failed_check_notes({name: each.draws for name, each in prepared.items()})),
         changed=one_for_each_stock([config, *(each.config for each in models.values()), *read_by_procedures])[1:],
         passed=tuned is None or tuned.value is not None,
         performances=performances,

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from seal_assess.advice.checks.meanings import meaning_of
 from seal_assess.management.closed_loop.meaning import meaning_of_safe, reservations, rising_risk, scope_in_words
 from seal_assess.management.closed_loop.risks import Performance
 from seal_assess.management.closed_loop.tested import Tested
@@ -110,18 +109,3 @@ def limitations(performances: Performances, prepared: Mapping[str, Prepared], re
         if (failed := max(each.scores.failed_fits for each in found.values())) > _MANY_FAILURES:
             text = f"{name}: up to {failed:.0%} of its assessments failed or gave no quota."
             yield Note(f"{text} The last quota then holds once, and a second failure closes the hunt.", "warning")
-
-
-def failed_check_notes(prepared: Mapping[str, Prepared]) -> Iterator[Note]:
-    failures: dict[tuple[str, ...], list[str]] = {}
-    for model, each in prepared.items():
-        if each.draws.failed_checks:
-            failures.setdefault(tuple(each.draws.failed_checks), []).append(model)
-    for names, models in failures.items():
-        titles = f"the check{'s' if names[1:] else ''} {joined(meaning_of(name).subject for name in names)}"
-        text, plain = (
-            f"As an assessment, the model behind {joined(models)} fails {checks}. It is used here only as one possible "
-            "description of the stock."
-            for checks in (joined(names), titles)
-        )
-        yield Note(text, plain=plain)

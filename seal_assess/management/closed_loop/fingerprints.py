@@ -9,7 +9,7 @@ from seal_assess.inputs.config import Config
 from seal_assess.procedures.procedure import OwnProcedure
 
 # These say which data are at hand and which year it is, so they always come from the config in use.
-OF_THE_DAY = ("stock", "last_year", "mse", "sweep", "ensemble", "sensitivity", "sample")
+OF_THE_DAY = ("stock", "last_year", "mse", "monitoring", "sweep", "ensemble", "sensitivity", "sample")
 _NOT_OF_A_MODEL = (*OF_THE_DAY, "advice", "checks", "intervals", "start")
 _NOT_OF_A_FUTURE = ("years", "replicates", "truth", "risk", "operating_models", "robustness", "procedures")
 

@@ -44,7 +44,10 @@ def design_of(base: Config, operating: Config, candidate: Procedure) -> Design:
             if own.keys() & {"every", "first"}:
                 given["years"] = None
             plans[kind.name] = kind.plan.model_validate(given | own)
-    schedule = Schedule.of(plans, candidate.config, years)
+    # A stock with no pup surveys gets them only from a procedure's own plan.
+    surveyed = len(candidate.config.data.pup_surveys) or getattr(candidate.settings, PupSurveys.plan_key()) is not None
+    followed = {name: plan for name, plan in plans.items() if surveyed or name != PupSurveys.name}
+    schedule = Schedule.of(followed, candidate.config, years)._replace(plans=plans)
     results: dict[int, list[SurveyKey]] = {}
     for name, planned in schedule.years.items():
         for year in planned if candidate.config.data.observed[name].is_survey else ():

@@ -17,18 +17,13 @@ from seal_assess.management.closed_loop.verdicts import (
     Verdict,
     ices_result,
     verdict_of,
-    wilson_interval,
 )
+from seal_assess.management.simulation.means import mean_and_error, wilson_interval
 
 _LEVELS = (0.05, 0.5, 0.95)
 _SINGLE_RUNS = 3
 _PERIODS = (slice(0, 10), slice(10, 30), slice(30, None))  # Of the simulated years: short, medium and long term.
 _LAST_PART = 5  # The risk should have stopped rising in the last fifth of the run.
-
-
-def _mean_and_error(values: Floats | Flags) -> tuple[float, float | None]:
-    """Replicates are independent, so this is the Monte Carlo error."""
-    return float(values.mean()), float(values.std(ddof=1)) / math.sqrt(len(values)) if len(values) > 1 else None
 
 
 class YearlyQuantiles(NamedTuple):
@@ -111,6 +106,7 @@ class Performance:
     still_rising: bool  # The added risk, at the end of the run.
     predictions: Predictions
     ices: IcesResult
+    replicates: dict[str, Floats | Flags]  # The figures of each, by name.
 
 
 def below_limit(total: Floats, n_max: Floats) -> Flags:
@@ -173,15 +169,15 @@ def performance_of(runs: Runs, twins: Floats | None, conditions: Conditions) -> 
     added = _added(runs, twins)
     short, medium, long = (max(added[:, years].mean(axis=0).tolist(), default=None) for years in _PERIODS)
     scores = Scores(
-        *_mean_and_error(below[:, 1:].mean(axis=1)),
-        *_mean_and_error(below[:, 1:].max(axis=1)),
-        *_mean_and_error(worst),
+        *mean_and_error(below[:, 1:].mean(axis=1)),
+        *mean_and_error(below[:, 1:].max(axis=1)),
+        *mean_and_error(worst),
         # The same stocks and random numbers are behind both, so the error is that of the differences.
-        *_mean_and_error(worst - (worst if twins is None else in_worst_year(twins))),
+        *mean_and_error(worst - (worst if twins is None else in_worst_year(twins))),
         float(np.median(relative[:, -1])),
         float(np.quantile(relative[:, -1], _LEVELS[0])),
         float(np.median(runs.total[:, -1])),
-        *_mean_and_error(_mean_catches(runs, conditions)),
+        *mean_and_error(_mean_catches(runs, conditions)),
         float((quotas == 0).mean()) if quotas.size else 1.0,
         float(np.abs(np.diff(quotas)).sum() / quotas.sum()) if quotas.any() else None,
         float(np.isnan(runs.decided).mean()),
@@ -208,4 +204,11 @@ def performance_of(runs: Runs, twins: Floats | None, conditions: Conditions) -> 
         still_rising=_is_still_rising(added, count),
         predictions=predictions_of(runs),
         ices=ices_result(scores.prob3, len(relative), conditions, twins is not None),
+        replicates={
+            "mean_catch": _mean_catches(runs, conditions),
+            "final_relative": relative[:, -1].copy(),
+            "lowest_relative": relative[:, 1:].min(axis=1),
+            "below_n_lim": np.asarray(below[:, 1:].any(axis=1)),
+            "below_n_lim_by_hunt": np.asarray(added.any(axis=1)),
+        },
     )

@@ -10,7 +10,8 @@ from pydantic import Field
 
 from seal_assess.errors import InputError
 from seal_assess.inputs.results import Open, read_document
-from seal_assess.management.closed_loop.verdicts import ICES_RISK, IcesResult, Safety, wilson_interval
+from seal_assess.management.closed_loop.verdicts import ICES_RISK, IcesResult, Safety
+from seal_assess.management.simulation.means import wilson_interval
 from seal_assess.reading.formats.yaml_file import Origins
 from seal_assess.reading.validation import validate
 

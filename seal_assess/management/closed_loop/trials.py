@@ -6,18 +6,24 @@ from typing import NamedTuple
 import numpy as np
 
 from seal_assess.arrays import Floats
-from seal_assess.errors import FitError, InputError
+from seal_assess.errors import InputError
 from seal_assess.inference.fitting.fit import fit
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.mse import ProcedureSettings
 from seal_assess.management.closed_loop.replicates import Runs, joined_runs, run, run_batch
 from seal_assess.management.closed_loop.risks import Performance, Risks, below_limit, performance_of, risks_of
 from seal_assess.management.closed_loop.verdicts import Conditions
-from seal_assess.management.closed_loop.workload import DRAWING_COST, Workload, simulation_cost
 from seal_assess.management.simulation.future import Streams
-from seal_assess.management.simulation.operating import Draws, OperatingModel, draw_points, without_future
+from seal_assess.management.simulation.operating import (
+    Draws,
+    OperatingModel,
+    draw_points,
+    require_converged,
+    without_future,
+)
 from seal_assess.management.simulation.schedule import interim_by_year, simulated_years
 from seal_assess.management.simulation.stocks import SimulatedStocks
+from seal_assess.management.simulation.workload import DRAWING_COST, Workload, simulation_cost
 from seal_assess.procedures.assessed import FirstAssessment, assess_today
 from seal_assess.procedures.procedure import Procedure, mse_settings
 from seal_assess.studies.runner import Runner, run_jobs
@@ -89,11 +95,7 @@ class Trials:
         with self._workload.step(DRAWING_COST * len(new)) as runner:
             self._draws |= zip(missing, run_jobs(runner, list(missing.values())), strict=True)
         for name, key in zip(new, keys, strict=True):
-            if isinstance(draws := self._draws[key], Failed):
-                raise FitError(
-                    f"{self.config.path}: the operating model '{name}' did not converge, so it cannot be simulated. "
-                    f"{draws.reason}"
-                )
+            draws = require_converged(self.config, name, self._draws[key])
             self._prepared[name] = self._prepare(new[name], draws)
         return {name: self._prepared[name] for name in names}
 

@@ -12,7 +12,8 @@ from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.mse import ProcedureSettings
 from seal_assess.management.closed_loop.risks import Risks
 from seal_assess.management.closed_loop.trials import Trials
-from seal_assess.management.closed_loop.verdicts import DEPLETED, overall, replicates_to_decide, wilson_interval
+from seal_assess.management.closed_loop.verdicts import DEPLETED, overall, replicates_to_decide
+from seal_assess.management.simulation.means import wilson_interval
 from seal_assess.procedures.procedure import ProcedureSource, procedure_of
 
 _CLOSE = 0.02  # The bracket's relative width at the end.

@@ -6,12 +6,13 @@ from typing import Any
 from seal_assess.advice.timing import first_catch_year
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.differences import differences, is_inherited, is_within
+from seal_assess.inputs.factors import LIKE_A_PERCENTAGE, LIKE_A_SHARE, factor_warnings
 from seal_assess.inputs.settings.advice import AdviceSettings
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.forecast import plan_notes
 from seal_assess.management.closed_loop.replicates import design_of
 from seal_assess.management.simulation.operating import OperatingModel
-from seal_assess.management.simulation.schedule import interim_by_year, simulated_years
+from seal_assess.management.simulation.schedule import interim_by_year, possible_years, simulated_years
 from seal_assess.models.catalogue import model_notes
 from seal_assess.notes import Note, new_notes, warnings_among, with_holders
 from seal_assess.observations.kind import Kind
@@ -21,7 +22,7 @@ from seal_assess.observations.pup_surveys import PupSurveys
 from seal_assess.procedures.procedure import Procedure, mse_settings
 from seal_assess.prose import joined, list_years
 
-_OF_OTHER_COMMANDS = ("sweep", "ensemble", "sensitivity", "intervals", "forecast.catch", "forecast.years")
+_OF_OTHER_COMMANDS = ("sweep", "ensemble", "monitoring", "sensitivity", "intervals", "forecast.catch", "forecast.years")
 _OF_ADVICE_ALONE = tuple(
     f"advice.{key}"
     for key in (
@@ -37,9 +38,7 @@ _OF_ADVICE_ALONE = tuple(
 )
 _OF_EVERY_LOOP = ("n_max", "pup_share", "first_catch_year", "interim_catch", "current_years", "method")
 _OF_PUP_INDEX = ("year", "recent_years")
-_LIKE_A_SHARE = 0.5  # A smaller factor was probably meant as a share to add.
 _LIKE_A_SHARE_OF_BIRTHS = 0.25  # Births have been seen to halve.
-_LIKE_A_PERCENTAGE = 5.0
 
 
 def _warning(text: str, kind: str, *values: object) -> Note:
@@ -52,24 +51,18 @@ def _unused(keys: Collection[str], advice: str) -> Iterator[Note]:
         yield _warning(text, "unused", *keys, advice)
 
 
-def _factor(key: str, value: float, smallest: float = _LIKE_A_SHARE) -> Iterator[Note]:
-    if 0 < value < smallest or value >= _LIKE_A_PERCENTAGE:
-        meant = value if value < 1 else value / 100
-        text = (
-            f"{key} is {value:g}. It is a factor, so the true value is multiplied by {value:g}. "
-            f"For {meant:.0%} more, write {1 + meant:g}; for {meant:.0%} less, write {max(1 - meant, 0):g}."
-        )
-        yield _warning(text, "factor", key, value)
-
-
-def _of_plan(key: str, plan: Plan, years: range) -> Iterator[Note]:
-    yield from _factor(f"{key}.bias", getattr(plan, "bias", 1.0))
+def _of_plan(key: str, plan: Plan, kind: Kind, config: Config) -> Iterator[Note]:
+    years = simulated_years(config)
+    yield from factor_warnings(f"{key}.bias", getattr(plan, "bias", 1.0))
     if lag_of(plan) >= len(years):
         yield _warning(f"{key}.lag is so long that no result is known within the simulated years.", "long_lag", key)
     if plan.years is not None and (plan.first or plan.every not in (None, Plan().every)):
         yield _warning(f"{key} has a list of `years`, so its `every` and `first` are not used.", "listed_years", key)
     listed = [plan.first] if plan.first and plan.years is None else plan.years or ()
-    if outside := [year for year in listed if year not in years]:
+    if sampled := sorted(set(listed) & set(kind.table["year"].tolist()) if kind.is_by_age else ()):
+        text = f"{key}: nothing is added in {list_years(sampled)}, since the stock has real {kind.label}s there."
+        yield _warning(text, "sampled", key, sampled)
+    if outside := [year for year in listed if year not in possible_years(kind, plan, config, years)]:
         text = f"{key}: nothing is observed in {list_years(outside)}, since {list_years(years)} are simulated."
         yield _warning(text, "outside", key, outside)
 
@@ -81,8 +74,8 @@ def _of_world(config: Config) -> Iterator[Note]:
     future = settings.mse.future
     for kind in all_kinds():
         if plan := getattr(settings.mse, kind.plan_key()):
-            yield from _of_plan(f"mse.{kind.plan_key()}", plan, years)
-    yield from _factor("mse.implementation.factor", settings.mse.implementation.factor)
+            yield from _of_plan(f"mse.{kind.plan_key()}", plan, config.data.observed[kind.name], config)
+    yield from factor_warnings("mse.implementation.factor", settings.mse.implementation.factor)
     if future.unreported >= 1:
         text = (
             f"mse.future.unreported is {future.unreported:g}. It is a share, so {1 + future.unreported:g} times the "
@@ -96,7 +89,9 @@ def _of_world(config: Config) -> Iterator[Note]:
         yield _warning(text, "resampled")
     for change in future.changes:
         key = f"mse.future.changes: the factor on {change.rate}"
-        yield from _factor(key, change.factor, _LIKE_A_SHARE_OF_BIRTHS if change.rate == "births" else _LIKE_A_SHARE)
+        yield from factor_warnings(
+            key, change.factor, _LIKE_A_SHARE_OF_BIRTHS if change.rate == "births" else LIKE_A_SHARE
+        )
         if change.first and change.first not in years:
             effect = "has no effect" if change.first > years.start else f"acts only from {years.start} on"
             text = f"mse.future.changes: the change of {change.rate} from {change.first} {effect}."
@@ -128,7 +123,9 @@ def _plans_of_no_use(config: Config, candidates: Collection[Procedure]) -> Itera
             if not (any(_uses(each, kind) for each in candidates) or (kind.is_survey and not kind.block)):
                 text = f"mse.{kind.plan_key()} is not used, since no procedure fits {kind.label}s."
                 yield _warning(text, "not_fitted", kind.name)
-            elif not config.data.observed[kind.name].can_be_sampled(plan):
+            elif not any(
+                each.config.data.observed[kind.name].can_be_sampled(plan) for each in candidates if _uses(each, kind)
+            ) and not config.data.observed[kind.name].can_be_sampled(plan):
                 text = f"mse.{kind.plan_key()} is not used, since there are too few real {kind.label}s to follow."
                 yield _warning(text, "too_few", kind.name)
 
@@ -202,7 +199,7 @@ def _of_procedure(config: Config, candidate: Procedure, models: Mapping[str, Ope
     if settings.max_change and settings.max_change >= 1:
         text = f"max_change is {settings.max_change:g}, a rise of {settings.max_change:.0%}. For 20%, write 0.2."
         yield _warning(text, "max_change", settings.max_change)
-    if settings.rule == "pup_index" and settings.full_above >= _LIKE_A_PERCENTAGE:
+    if settings.rule == "pup_index" and settings.full_above >= LIKE_A_PERCENTAGE:
         text = f"full_above is {settings.full_above:g}. It is a share of the reference, so for 70% write 0.7."
         yield _warning(text, "full_above", settings.full_above)
     if settings.replicates and settings.replicates > mse_settings(config).replicates:
@@ -214,11 +211,10 @@ def _of_procedure(config: Config, candidate: Procedure, models: Mapping[str, Ope
             continue
         if not _uses(candidate, kind):
             yield _warning(f"{key} is not used, since this procedure does not use {kind.label}s.", "not_used", key)
-        elif kind.is_survey and not len(candidate.config.data.observed[kind.name]):
+        schedule = design_of(config, config, candidate).schedule
+        if _uses(candidate, kind) and kind.is_survey and kind.name not in schedule.years:
             yield _warning(f"{key} is not used, since the stock has no such observations.", "not_observed", key)
-        yield from _of_plan(
-            key, design_of(config, config, candidate).schedule.plans[kind.name], simulated_years(config)
-        )
+        yield from _of_plan(key, schedule.plans[kind.name], candidate.config.data.observed[kind.name], config)
         for name, model in models.items():
             of_model = differences(config.resolved()["mse"][key] or {}, model.config.resolved()["mse"][key] or {})
             if both := [field for field in own if field in of_model]:

@@ -5,27 +5,19 @@ from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 from seal_assess import limits
+from seal_assess.management.simulation.means import Z_90, wilson_interval
 from seal_assess.prose import capitalised
 
 Safety = Literal["safe", "unsafe", "undecided"]
 
 IcesResult = Literal["met", "not_met", "undecided"]
-_Z_90 = 1.6448536269514722
 FEWEST_YEARS = 30
 ICES_RISK = 0.05  # The criterion of ICES: the largest yearly probability of being below Nlim.
 
 
-def wilson_interval(share: float, count: float) -> tuple[float, float]:
-    """The 90% score interval of a proportion (Wilson 1927)."""
-    weight = _Z_90**2 / count
-    centre = (share + weight / 2) / (1 + weight)
-    reach = math.sqrt(weight * share * (1 - share) + weight**2 / 4) / (1 + weight)
-    return max(centre - reach, 0.0), min(centre + reach, 1.0)
-
-
 def replicates_to_decide(share: float, limit: float) -> int | None:
     """With this many, the interval of that share would exclude the limit. None if no run can be so large."""
-    needed = _Z_90**2 * limit * (1 - limit) / max((share - limit) ** 2, 1e-30)
+    needed = Z_90**2 * limit * (1 - limit) / max((share - limit) ** 2, 1e-30)
     unit = 10 ** max(math.floor(math.log10(needed)) - 1, 0)
     return int(math.ceil(needed / unit) * unit) if needed <= limits.FITS else None
 

@@ -1,5 +1,6 @@
 """The observations that will be made of a simulated stock."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,14 +8,19 @@ import numpy as np
 from seal_assess.advice.timing import advice_settings, first_catch_year, interim_catches
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.parameters import family_of
 from seal_assess.management.simulation.future import values_in
 from seal_assess.management.simulation.schedule import Schedule
 from seal_assess.management.simulation.stocks import SimulatedStocks
 from seal_assess.models.age_structured.series import future_value
-from seal_assess.observations.plans import lag_of
+from seal_assess.observations.kind import Kind
+from seal_assess.observations.plans import RandomStream, lag_of
+from seal_assess.observations.population import Population
 from seal_assess.procedures.observed import OBSERVED_COLUMNS, Observations
 from seal_assess.reading.columns import Rows, series_name
 from seal_assess.reading.table import Table
+
+_TRIES = 1000  # To draw a value that is within its bounds.
 
 
 def for_later_years(config: Config) -> Config:
@@ -38,9 +44,7 @@ def for_later_years(config: Config) -> Config:
     }
     known |= later.swapped
     # What the oldest age of a table means is settled before any rows are cut or added.
-    known |= {
-        name: each.in_model_ages(known[name], each.options) for name, each in data.observed.items() if name in known
-    }
+    known |= {name: each.settled(known[name], each.options) for name, each in data.observed.items() if name in known}
     cut = {name: table.where(table["year"] <= data.last_year) for name, table in known.items()}
     return later.with_observations(**cut, **({"maturity": data.maturity} if len(data.maturity) else {}))
 
@@ -68,6 +72,23 @@ class Configs:
         return config.with_changes({"advice.year": advice_year}) if year < advice_year else config
 
 
+def _true_value(name: str, kinds: Sequence[Kind], stream: RandomStream) -> float | None:
+    """The value that the first of these configs fixes it at, or else a draw from its prior. None if it has neither."""
+    family = family_of(name)
+    prior = None
+    for each in kinds:
+        if name in each.options.fixed:
+            return each.options.fixed[name]
+        if prior := each.options.priors.get(name):
+            break
+    if not (prior := prior or family.prior):
+        return None
+    generator = stream.named(name).generator(0)
+    draws = (prior.draw(generator) for _ in range(_TRIES))
+    within = (value for value in draws if family.lower <= value <= family.upper)
+    return next(within, min(max(prior.mean, family.lower), family.upper))
+
+
 class ObservationModel:
     """For one replicate. It alone reads the simulated stock, and only in years that have passed."""
 
@@ -91,14 +112,22 @@ class ObservationModel:
                 (year, "outside it", *outside, 1.0, 1.0, False, 0),
             ]
 
+    def _population(self, year: int, kind: Kind, operating: Kind, stream: RandomStream) -> Population:
+        population = self._stocks.population(self._row) if year in self._years else self._stocks.past(self._row)
+        lacking = {name: _true_value(name, (operating, kind), stream) for name in kind.lacking_in(operating)}
+        values = {name: value for name, value in lacking.items() if value is not None}
+        return population._replace(values=values | dict(population.values))
+
     def _record_samples(self, known_in: int) -> None:
+        """Stored material is read in the first simulated year."""
         for place, (name, kind) in enumerate(self._configs.today.data.observed.items()):
-            years = self._schedule.years.get(name)
-            if years and (year := known_in - lag_of(self._schedule.plans[name])) in years:
-                stream = self._stocks.streams.of_kind(place).of_row(self._row)
-                population = self._stocks.population(self._row)
-                operating = self._stocks.config.data.observed[name]
-                self._rows[name] += kind.sample(self._schedule.plans[name], year, population, operating, stream)
+            for year in self._schedule.years.get(name, ()):
+                plan = self._schedule.plans[name]
+                if max(year + lag_of(plan), self._years.start) == known_in:
+                    stream = self._stocks.streams.of_kind(place).of_row(self._row)
+                    operating = self._stocks.config.data.observed[name]
+                    population = self._population(year, kind, operating, stream)
+                    self._rows[name] += kind.sample(plan, year, population, operating, stream)
 
     def _drivers(self, config: Config, year: int) -> Table | None:
         """The procedure sees resampled drivers and the pup survival as they occur."""

@@ -7,6 +7,7 @@ import numpy as np
 from seal_assess.advice.timing import first_catch_year, interim_catches
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.forecast import Catch, yearly_catches
+from seal_assess.observations.kind import Kind
 from seal_assess.observations.plans import Plan
 from seal_assess.procedures.procedure import mse_settings
 
@@ -22,6 +23,13 @@ def interim_by_year(config: Config) -> dict[int, Catch]:
     return {year: Catch(pups=pups, adults=adults) for year, pups, adults in catches}
 
 
+def possible_years(kind: Kind, plan: Plan, observer: Config, simulated: range) -> range:
+    """Samples by age may be of stored material, if the plan names a year in the past."""
+    if kind.is_by_age and (plan.years is not None or plan.first):
+        return range(observer.data.first_year, simulated.stop)
+    return simulated
+
+
 class Schedule(NamedTuple):
     """By kind of data."""
 
@@ -32,9 +40,11 @@ class Schedule(NamedTuple):
     def of(cls, plans: dict[str, Plan], observer: Config, years: range) -> "Schedule":
         """Each plan goes on from the last real observation of the config that will fit the data."""
         observed = observer.data.observed
-        planned = {
-            name: plan.schedule(max(observed[name].table["year"].tolist(), default=None), years)
-            for name, plan in plans.items()
-            if observed[name].can_be_sampled(plan)
-        }
+        planned = {}
+        for name, plan in plans.items():
+            observed[name].check_plan(plan)
+            if observed[name].can_be_sampled(plan):
+                real = set(observed[name].table["year"].tolist())
+                found = plan.schedule(max(real, default=None), possible_years(observed[name], plan, observer, years))
+                planned[name] = [year for year in found if year not in real]
         return cls(plans, planned)

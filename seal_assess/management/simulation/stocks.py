@@ -9,6 +9,7 @@ from seal_assess.inputs.config import Config
 from seal_assess.inputs.hunt import recent_hunt
 from seal_assess.management.simulation.future import Streams, factors, pup_survivals, source_years, values_in
 from seal_assess.models.age_structured.model import AgeStructuredModel
+from seal_assess.models.observing import population_at
 from seal_assess.observations.population import Population
 
 _RECORDED = ("pups", "adults", "total", "mature", "F", "A")
@@ -22,6 +23,8 @@ class SimulatedStocks:
         self.config = config
         self.streams = streams
         model = AgeStructuredModel(config)
+        self._model = model
+        self._points = points
         self._future = model.settings.mse.future
         self._stepper = model.stepper(points, len(streams.years), streams.innovations.normals)
         self._factors = factors(self._future, streams)
@@ -80,3 +83,9 @@ class SimulatedStocks:
         yearly = {name: each[row] for name, each in self.yearly.items()}
         values = {name: each[row] for name, each in self.values.items()}
         return Population(first, yearly, values, self._numbers[row], self.config.data.maturity)
+
+    def past(self, row: int) -> Population:
+        """One replicate in the data years."""
+        projection = self._model.projection(0)
+        point = np.append(self._points[row], self.streams.innovations.normals(projection.future_count)[row])
+        return population_at(self._model, projection, self.config.data, point)

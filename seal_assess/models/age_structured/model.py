@@ -12,6 +12,7 @@ from seal_assess.inputs.config import Config
 from seal_assess.inputs.hunt import Hunt, recent_hunt
 from seal_assess.inputs.selection.data import Data
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.codes import RATES
 from seal_assess.inputs.settings.forecast import Catch
 from seal_assess.inputs.settings.parameters import PARAMETERS, family_of
 from seal_assess.models.age_structured import series, starts
@@ -97,7 +98,16 @@ class AgeStructuredModel:
 
     @cached_property
     def notes(self) -> tuple[Note, ...]:
-        return setting_notes(self.settings, self.data, parameter_names(self.settings, self.data))
+        awaited = [name for each in self.data.observed.values() for name in each.awaited_parameters()]
+        return setting_notes(self.settings, self.data, [*parameter_names(self.settings, self.data), *awaited])
+
+    def coordinates(self) -> list[str]:
+        """A name for each place in a point, by which the points of two configs can be matched."""
+        places = self._functions.years(0)["innovation"]
+        names = {place: each.name for place, each in enumerate(self.parameters, self.latent_count)}
+        for row, rate in np.argwhere(places >= 0).tolist():
+            names[int(places[row, rate])] = f"{RATES[rate]} {self._functions.first_year + row}"
+        return [names[place] for place in range(len(names))]
 
     @cached_property
     def _hunt(self) -> Hunt:

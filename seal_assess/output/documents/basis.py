@@ -19,7 +19,7 @@ from seal_assess.inputs.settings.forecast import yearly_catches
 from seal_assess.models.age_structured.series import future_value
 from seal_assess.output.listings import Listing
 from seal_assess.output.options import goal_in_words
-from seal_assess.output.outcome import in_equivalents, old_data_sentence, rule_changes
+from seal_assess.output.outcome import in_equivalents, old_data_sentence, rule_changes_of
 from seal_assess.prose import counted, joined, list_years, said_of_each, seals_in_two_digits, years_text
 from seal_assess.reading.columns import series_name
 
@@ -58,7 +58,7 @@ def _readings(advice: Advice, with_status: bool) -> Iterator[str]:
 
 def _control_rule(advice: Advice, with_status: bool) -> Iterator[str]:
     yield _RULE
-    if changes := rule_changes(advice):
+    if changes := rule_changes_of(advice):
         yield f"Here {joined(changes)}."
     if with_status or not advice.data_status.recent_accurate_survey:
         yield rule_in_words(advice) if with_status else _NO_SURVEY

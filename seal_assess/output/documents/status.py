@@ -23,7 +23,8 @@ _POINTS = {
 }
 
 
-def _n_max_of(config: Config) -> str:
+def n_max_in_words(config: Config, last_year: int | None = None) -> str:
+    """`last_year` is that of the data, if it is later than the config's."""
     defined = advice_settings(config).n_max
     data = config.data
     if isinstance(defined, float):
@@ -32,11 +33,12 @@ def _n_max_of(config: Config) -> str:
         return "the estimated size of the stock if it were never hunted"
     period = defined or {}
     first = max(period.get("from", 0), data.first_year)
-    return f"the largest size of the stock from {first} to {min(period.get('to', data.last_year), data.last_year)}"
+    last = last_year or data.last_year
+    return f"the largest size of the stock from {first} to {min(period.get('to', last), last)}"
 
 
 def n_max_meaning(advice: Advice) -> str:
-    meanings = list(dict.fromkeys(_n_max_of(each.config) for each in advice.models.values()))
+    meanings = list(dict.fromkeys(n_max_in_words(each.config) for each in advice.models.values()))
     return f"{' or '.join(meanings)}, depending on the model" if meanings[1:] else meanings[0]
 
 

@@ -25,6 +25,7 @@ _YIELD: Columns = {
     **_CASE,
     "first_quota": lambda cell: cell,
     "mean_catch": quota,
+    "gain": lambda cell: cell,
     **dict.fromkeys(("closed_years", "quota_change", "failed_fits"), _PERCENT),
     "estimate_bias": formatted("+z.0%"),
     "estimate_error": _PERCENT,
@@ -53,13 +54,18 @@ class EvaluationPresenter(StudyPresenter[Evaluation], of=Evaluation):
     def document(self) -> Cells:
         return super().document() | {"tested": self.result.tested.model_dump(mode="json")}
 
+    def _gain(self, row: Cells) -> str:
+        if row["procedure"] == self.result.baseline:
+            return ""
+        return f"{row['gain']:+z,.0f}" + ("" if row["gain_se"] is None else f" ({row['gain_se']:,.0f})")
+
     def listings(self) -> list[Listing]:
         settings = self.result.settings
         order = list(self.result.performances)
         rows = sorted(self.result.rows, key=lambda row: order.index(row["procedure"]))
         # One first column names both, since a table that is too wide for the screen repeats only that column.
         rows = [row | {"case": f"{row['procedure']} in {row['operating_model']}"} for row in rows]
-        rows = [row | {"first_quota": quota(row["first_quota"])} for row in rows]
+        rows = [row | {"first_quota": quota(row["first_quota"]), "gain": self._gain(row)} for row in rows]
         hunts = [row for row in rows if row["procedure"] != "zero"]
         return [
             of_rows(
@@ -75,7 +81,9 @@ class EvaluationPresenter(StudyPresenter[Evaluation], of=Evaluation):
                 "Catches and assessments",
                 hunts,
                 _YIELD,
-                "Quota change is the mean yearly change over the mean quota. Failed fits include those with no quota. "
+                f"The gain is the mean catch less that of {self.result.baseline} in the same replicates, with its "
+                "standard error in brackets. Quota change is the mean yearly change over the mean quota. "
+                "Failed fits include those with no quota. "
                 "Bias and error are the medians of the estimated total's relative and absolute relative error.",
             ),
             of_rows("Added risk by period", [row | _by_period(row) for row in hunts], _PERIODS),

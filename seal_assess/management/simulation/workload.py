@@ -1,4 +1,4 @@
-"""The progress of a whole closed loop, whose steps differ greatly in cost."""
+"""The progress of a whole simulation, whose steps differ greatly in cost."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,0 +1,1 @@
+"""Which data should we collect? Plans are compared by the advice that each would lead to."""
