@@ -1,6 +1,6 @@
-"""What would ageing the hunt's samples buy? Simulates samples from the main config's fit, and refits with them.
+"""What does a wrong selectivity do? Simulates age samples from the main config's fit, and refits with them.
 
-python benchmarks/age_samples.py [REPLICATES]    prints the table of docs/new_data.md
+python benchmarks/age_samples.py [REPLICATES]    prints the last table of docs/monitoring_findings.md
 python benchmarks/age_samples.py example         prints the age samples of the simulated example stock
 """
 
@@ -21,13 +21,7 @@ FLAT = np.ones(len(AGES))
 
 # Name: seals a sample, sampled years, true selectivity, clumping, and changes to the config.
 CASES = {
-    "30 ages": (30, YEARS, LOGISTIC, 0, {}),
-    "100 ages": (100, YEARS, LOGISTIC, 0, {}),
-    "300 ages": (300, YEARS, LOGISTIC, 0, {}),
-    "1000 ages": (1000, YEARS, LOGISTIC, 0, {}),
-    "300 ages, only from 2011": (300, YEARS[YEARS >= 2011], LOGISTIC, 0, {}),
-    "300 ages, clumped (variance x 4)": (300, YEARS, LOGISTIC, 3, {}),
-    "300 ages, no selectivity": (300, YEARS, FLAT, 0, {}),
+    "Right": (300, YEARS, LOGISTIC, 0, {}),
     "Wrong: logistic, fitted as none": (300, YEARS, LOGISTIC, 0, {"age_samples.selectivity": "none"}),
     "Wrong: selectivity falls 3% a year from age 8": (300, YEARS, LOGISTIC * 0.97 ** np.maximum(AGES - 8, 0), 0, {}),
     "Wrong: age 1 taken three times as often": (300, YEARS, FLAT + 2 * (AGES == 1), 0, {}),

@@ -216,4 +216,6 @@ def tried_keys():
 
 def test_no_key_of_the_schema_is_left_untried():
     schema = seal_assess.config_schema()
-    assert schema_keys(schema, schema["$defs"]) == tried_keys() | TRIED_ELSEWHERE
+    # test_monitoring.py tries the keys of its own block.
+    keys = {key for key in schema_keys(schema, schema["$defs"]) if not key.startswith("monitoring.")}
+    assert keys == tried_keys() | TRIED_ELSEWHERE

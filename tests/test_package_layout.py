@@ -67,7 +67,7 @@ def test_no_files_import_each_other_in_a_circle():
 def test_the_real_quota_needs_nothing_that_runs_a_simulation():
     reached = reached_from(name for name in TREES if name.startswith("management.applied."))
     assert {name for name in reached if name.startswith(("management.simulation", "management.closed_loop"))} == {
-        "management.simulation.operating",
+        *("management.simulation.operating", "management.simulation.means"),
         *(f"management.closed_loop.{name}" for name in ("tested", "fingerprints", "verdicts", "meaning")),
     }
 

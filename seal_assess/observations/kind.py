@@ -197,6 +197,10 @@ class Kind(ABC):
         """Raises InputError if the plan and the config's block do not agree."""
         return
 
+    def plan_warnings(self) -> Iterator[str]:
+        """For a config that fits this kind because a plan collects it."""
+        return iter(())
+
     def plan_in_words(self, plan: Any, years: Sequence[int]) -> str:
         return f"{some(self.label, len(years))} {in_years(years)}"
 

@@ -1,7 +1,7 @@
 """Counts of pregnant females by age, which are binomial."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -263,6 +263,13 @@ class PregnancyCounts(Kind):
     def simulate(self, population: Population, generator: np.random.Generator) -> Table:
         pregnant = generator.binomial(self.table["examined"].astype(int), np.minimum(self.expected(population), 1))
         return self.table.with_column("pregnant", pregnant.astype(float))
+
+    def plan_warnings(self) -> Iterator[str]:
+        if not len(self) and self.settings.maturity == "estimated":
+            yield (
+                "its pregnancy counts are of old females only, so maturity would follow its priors. Add "
+                "`pregnancy.maturity: known` to its changes."
+            )
 
     def plan_in_words(self, plan: SamplePlan, years: Sequence[int]) -> str:
         females = f"{counted(plan.size, 'female')} examined {self.settings.stage} in the term"

@@ -17,7 +17,6 @@ from seal_assess.management.simulation.operating import OperatingModel
 from seal_assess.models.age_structured.model import AgeStructuredModel
 from seal_assess.models.catalogue import model_notes
 from seal_assess.notes import Note, new_notes, warnings_among, with_holders
-from seal_assess.observations.pregnancy import PregnancyCounts
 from seal_assess.prose import joined
 
 _OF_OTHER_COMMANDS = (*OTHER_STUDIES, "intervals", "forecast.catch", "forecast.years")
@@ -88,12 +87,8 @@ def _of_plan(config: Config, name: str, plan: PlannedMonitoring, timing: Timing)
             fix = f" To add a series and keep the others, change {key}.NAME." if "series" in kind.columns else ""
             yield _warning(f"it {effect}{fix if len(kind) < before else ''}", f"The plan {name} {effect}")
         if key in plan.schedule.years:
+            yield from map(_warning, kind.plan_warnings())
             yield from factor_warnings(f"{kind.plan_key()}.bias", getattr(plan.schedule.plans[key], "bias", 1.0))
-    if len(config.data.maturity) and not (len(specimen.data.maturity) or len(plan.config.data.of(PregnancyCounts))):
-        yield _warning(
-            "its pregnancy counts are of old females only, so maturity would follow its priors. Add "
-            "`pregnancy.maturity: known` to its changes."
-        )
     known = {each.name for each in stated_assumptions(config)}
     for each in stated_assumptions(specimen) if are_wanted(specimen) else ():
         if each.name not in known and not each.source:

@@ -98,8 +98,7 @@ class AgeStructuredModel:
 
     @cached_property
     def notes(self) -> tuple[Note, ...]:
-        awaited = [name for each in self.data.observed.values() for name in each.awaited_parameters()]
-        return setting_notes(self.settings, self.data, [*parameter_names(self.settings, self.data), *awaited])
+        return setting_notes(self.settings, self.data, parameter_names(self.settings, self.data))
 
     def coordinates(self) -> list[str]:
         """A name for each place in a point, by which the points of two configs can be matched."""

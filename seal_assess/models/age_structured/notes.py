@@ -80,8 +80,9 @@ def _unused_lags(settings: AgeStructuredSettings) -> Iterator[Note]:
             )
 
 
-def _unused_settings(settings: AgeStructuredSettings, names: list[str]) -> Iterator[Note]:
-    known = {*names, *map(group_of, names)}
+def _unused_settings(settings: AgeStructuredSettings, data: Data, names: list[str]) -> Iterator[Note]:
+    awaited = (name for each in data.observed.values() for name in each.awaited_parameters())
+    known = {*names, *awaited, *map(group_of, names)}
     for key in ("priors", "start", "fixed"):
         entries = getattr(settings, key)
         if unused := [name for name in entries if name not in known and entries[name] is not None]:
@@ -125,7 +126,7 @@ def setting_notes(settings: AgeStructuredSettings, data: Data, names: list[str])
         notes.append(f"ar_start is before the model's first year, so it is taken as {data.first_year - 1}.")
     return (
         *map(Note, notes),
-        *_unused_settings(settings, names),
+        *_unused_settings(settings, data, names),
         *_from_year_notes(settings, data),
         *_prior_warnings(settings, names),
         *_size_warnings(settings, data),
