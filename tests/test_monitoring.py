@@ -296,13 +296,8 @@ def test_validate_warns_of_what_a_plan_would_not_mean(plan, changes, message):
     assert message in warnings_of(planning(plan, changes))
 
 
-def test_a_plan_that_drops_a_real_series_is_warned_of_and_the_shipped_plans_are_not():
-    year = config("simulated_counts").data.last_year + 5
-    plan = {
-        "indices": KIN["indices"] | {"years": [year]},
-        "changes": {"indices.moult": None, "indices.kin.of": "total"},
-    }
-    assert "leaves out real index values" in warnings_of(planning(plan, name="simulated_counts"))
+def test_a_plan_that_drops_real_data_is_warned_of_and_the_shipped_plans_are_not():
+    assert "leaves out real surveys" in warnings_of(planning(SURVEY | {"changes": {"first_year": 1990}}))
     assert not warnings_of(seal_assess.load_config(CONFIGS / "monitoring_westice_harp.yaml"))
 
 

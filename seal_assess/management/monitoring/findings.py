@@ -81,13 +81,8 @@ def open_questions(scores: Mapping[str, ByPlan]) -> Iterator[str]:
     """The gains that more replicates could settle."""
     for model, found in scores.items():
         where = f"With true stocks from {model}, the" if len(scores) > 1 else "The"
-        unclear = [
-            name + (f" (about {each.replicates_needed:,} replicates would settle it)" if each.replicates_needed else "")
-            for name, each in found.items()
-            if each.comparison == "unclear"
-        ]
-        if unclear:
-            yield f"{where} gain of {joined(unclear)} may be due to chance."
+        if unclear := [name for name, each in found.items() if each.comparison == "unclear"]:
+            yield f"{where} difference from the baseline may be due to chance for {joined(unclear)}."
     yield "Each plan is compared only with the baseline, so the order of the others is not established."
 
 
@@ -104,8 +99,8 @@ def conclusion(found: ByPlan) -> str:
         sentences.append(f"{subject} better than the baseline, {baseline}.")
     elif others and most:
         sentences.append(f"No plan is shown to be better than the baseline, {baseline}.")
-    if not others:
-        sentences.append(f"The plan {baseline} gives a quota in {most:.0%} of the replicates.")
+    if most >= LIKELY:
+        sentences.append(f"The baseline gives a quota in {found[baseline].prob_quota:.0%} of the replicates.")
     likeliest = max(found, key=lambda name: found[name].prob_quota)
     if most < LIKELY:
         sentences.append(obstacles_in_words(likeliest, found[likeliest]))

@@ -78,13 +78,10 @@ class PlannedMonitoring(NamedTuple):
     schedule: Schedule
 
     @property
-    def in_words(self) -> list[str]:
+    def in_words(self) -> dict[str, str]:
         """A phrase for each kind of data that it collects."""
-        observed = self.config.data.observed
-        return [
-            observed[name].plan_in_words(self.schedule.plans[name], years)
-            for name, years in self.schedule.years.items()
-        ]
+        plans, years = self.schedule
+        return {name: self.config.data.observed[name].plan_in_words(plans[name], years[name]) for name in years}
 
 
 def _faults(key: str, plan: Plan, kind: Kind, config: Config, simulated: range) -> Iterator[str]:

@@ -58,6 +58,12 @@ def _commonest_cause(replicates: Sequence[AssessedReplicate], outcome: str) -> s
     return causes.most_common(1)[0][0] if causes else None
 
 
+def _rounded_up(count: int) -> int:
+    """To two digits."""
+    unit: int = 10 ** max(len(str(count)) - 2, 0)
+    return -(-count // unit) * unit
+
+
 def ranking_of(gain: float, error: float | None, more_often_poor: float, harm: float) -> Ranking:
     """The rule can give a data-poor stock more than a data-rich one, so that difference counts for nothing."""
     if error is not None and gain == error == 0:
@@ -85,7 +91,7 @@ def scores_of(
     ranking = "baseline" if own is baseline else ranking_of(gain, error, more_often_poor, harm)
     needed = None
     if ranking == "unclear" and gain and error:
-        needed = math.floor(count * (CLEAR * error / gain) ** 2) + 1
+        needed = _rounded_up(math.floor(count * (CLEAR * error / gain) ** 2) + 1)
     added_cost = 0.0 if cost is None or baseline_cost is None else cost - baseline_cost
     advised, advised_error = mean_and_error(_column(own, "advised"))
     return PlanScores(

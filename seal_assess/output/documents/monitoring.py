@@ -30,8 +30,20 @@ _RESULTS = {"same": "no difference", "not_comparable": "not comparable", "harmfu
 
 
 def plan_in_words(study: PlanComparison, name: str) -> str:
-    collected = study.compared.plans[name].in_words
-    return f"{capitalised('; '.join(collected))}." if collected else "No new data."
+    """A plan that shares something with the baseline is described by how it differs."""
+    own, baseline = (study.compared.plans[each].in_words for each in (name, study.baseline))
+    differing = [words for kind, words in own.items() if words != baseline.get(kind)]
+    if name == study.baseline or len(differing) == len(own) or not baseline.keys() <= own.keys():
+        return f"{capitalised('; '.join(own.values()))}." if own else "No new data."
+    replaced = [words for kind, words in own.items() if words != baseline.get(kind, words)]
+    added = [words for words in differing if words not in replaced]
+    parts = [f"{lead} {'; '.join(words)}" for lead, words in (("but with", replaced), ("plus", added)) if words]
+    return ", ".join([f"As {study.baseline}", *parts]) + "."
+
+
+def _result(row: Cells) -> str:
+    needed = f" (needs {row['replicates_needed']:,})" if row["replicates_needed"] else ""
+    return f"{_RESULTS.get(row['comparison'], row['comparison'])}{needed}"
 
 
 def _gain(row: Cells) -> str:
@@ -54,7 +66,7 @@ def plan_listing(study: PlanComparison) -> Listing:
             "gain": _gain(row),
             "gain per cost": row["gain_per_cost"],
             "harm": row["prob_harm"],
-            "result": _RESULTS.get(row["comparison"], row["comparison"]),
+            "result": _result(row),
         }
         for row in study.rows
     ]
@@ -73,6 +85,8 @@ def plan_listing(study: PlanComparison) -> Listing:
         f"quota less that of {study.baseline}, with two standard errors. The CV is the relative uncertainty of the "
         "stock's size. Harm is how often the quota takes the true stock below Nlim, where no catch would not."
     )
+    if any(row["replicates_needed"] for row in study.rows):
+        footnote += " An unclear result has the number of replicates that would settle it."
     listing = of_rows(f"The advice from the data up to {study.compared.timing.last_year}", rows, columns, footnote)
     return listing._replace(keys=2) if len(study.scores) > 1 else listing
 
@@ -149,9 +163,7 @@ def monitoring_page(study: PlanComparison, figures: Iterable[str]) -> Document:
         page.figure("monitoring", "The gain of each plan. A point is filled where the plan is clearly better or worse.")
     warnings = [each.plain for each in warnings_among((*study.findings, *study.notes)) if each.plain]
     page.add(*(Paragraph(each, "Warning:", "warning") for each in warnings))
-    page.heading("What is unclear")
-    page.add(" ".join(findings.open_questions(study.scores)))
-    page.heading("What was assumed")
+    page.add(Paragraph(" ".join(findings.open_questions(study.scores)), "What is unclear."))
     remarks = [each.plain for each in study.notes if each.level != "warning" and each.plain]
-    page.add(Paragraph(" ".join([*_assumed(study, config), *remarks, *study.caveats]), tone="small"))
+    page.add(Paragraph(" ".join([*_assumed(study, config), *remarks, *study.caveats]), "What was assumed.", "small"))
     return page

@@ -54,7 +54,7 @@ def gains(study: PlanComparison) -> Figure:
     plans = study.compared.plans
     has_costs = all(each.settings.cost is not None for each in plans.values())
     title = f"the gain over {style.label(study.baseline, 30)}, with two standard errors on each side"
-    height = 2.3 if has_costs else 0.9 + 0.17 * len(plans)
+    height = 2.0 if has_costs else 0.7 + 0.15 * len(plans)
     figure, panels = style.panels(None, title, len(study.scores), min(len(study.scores), 2), height)
     for axes, (model, found) in zip(panels, study.scores.items(), strict=True):
         (_against_cost if has_costs else _by_plan)(axes, found)
