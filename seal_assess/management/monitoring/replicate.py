@@ -1,5 +1,6 @@
 """One replicate of one plan: a true stock, its data, the advice from those, and what that advice does to the stock."""
 
+import gc
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -125,6 +126,8 @@ def sampler_seed(seed: int, number: int) -> int:
 def run_replicate(
     assessed: Config, operating: Config, point: Floats, case: MonitoredCase, learnt: Learnt | None, starts: int
 ) -> AssessedReplicate:
+    # The forecasts of the last replicate refer to each other, and would keep their draws until the next collection.
+    gc.collect(1)
     truth = Truth(operating, assessed, point, case)
     config = truth.observed()
     if found := reassess(config, learnt, starts, sampler_seed(case.seed, case.number)):
