@@ -86,7 +86,8 @@ def run_jobs(runner: Runner | None, jobs: Jobs[Returned]) -> list[Returned | Fai
 
         waiting = list(unfinished()) if isinstance(jobs, Sequence) else unfinished()
         if done := len(rows) if isinstance(jobs, Sequence) else min(len(checkpoint or ()), len(jobs)):
-            logging.getLogger("seal_assess").info("Resuming: %d of %d fits are already done.", done, len(jobs))
+            total = len(rows) + len(functions) if isinstance(jobs, Sequence) else len(jobs)
+            logging.getLogger("seal_assess").info("Resuming: %d of %d fits are already done.", done, total)
         for key, row in stack.enter_context(closing(_finished(runner, waiting))):
             rows[key] = read_row(functions.pop(key), row)
             if checkpoint is not None:
