@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 from helpers import STOCKS, schema_keys
+from scipy.stats import norm
 from test_kernels import assert_matches_plain, some_point
 
 import seal_assess
@@ -45,7 +46,7 @@ CHOICES = {
     "forecast.years": [3],
     "forecast.from_year": [2030],
     "forecast.fecundity": ["last", 0.85],
-    "forecast.drivers": [{"recent": 5}],
+    "forecast.drivers": [{"recent": 5}, {"survival": 0.6}],
     "pregnancy.stage": ["early"],
     "pregnancy.plus_age": [6],
     "pregnancy.maturity": ["known", "estimated"],
@@ -57,6 +58,11 @@ CHOICES = {
     "age_samples.oldest": ["exact"],
     "indices.*.of": ["mature", "pups"],
     "indices.*.extra_sd": [True],
+}
+# These are lists, and are drawn for every forecast that is compared with the loop.
+IMPACTS = {
+    "events": {"kills": ["pups", "adults"], "share": [0.05, 0.4], "probability": [0, 0.3, 1]},
+    "changes": {"rate": ["births", "M0", "M1"], "factor": [1.0, 1.3], "per_year": [0.0, 0.02], "from": [None, 2028]},
 }
 NAMES = {"others.*": "others.x", "priors.*": "priors.M0", "fixed.*": "fixed.M1", "indices.*": "indices.moult"}
 # What any of a block's keys needs beside it.
@@ -112,6 +118,17 @@ def drawn(base, seed):
             continue
 
 
+def with_impacts(case, seed):
+    generator = np.random.default_rng(seed)
+    found = {
+        block: [{key: each[generator.integers(len(each))] for key, each in own.items()} for _ in range(seed % 4)]
+        for block, own in IMPACTS.items()
+    }
+    for change in (each for each in found["changes"] if each["rate"] == "births"):
+        change |= {"factor": 1 / change["factor"], "per_year": -change["per_year"]}
+    return case.with_changes({f"forecast.{block}": each for block, each in found.items()})
+
+
 def usual_point(model, seed):
     return some_point(model, seed, N_init=2e6, beta=0.2, A=0.1, senescence_age=26)
 
@@ -119,6 +136,7 @@ def usual_point(model, seed):
 def test_every_key_of_the_model_is_tried(base):
     schema = AgeStructuredSettings.model_json_schema()
     keys = {key for key in schema_keys(schema, schema["$defs"]) if not key.startswith(NOT_OF_THE_MODEL)}
+    keys ^= {f"forecast.{block}.*.{key}" for block, own in IMPACTS.items() for key in own}
     assert keys == set(CHOICES)
     assert {key for seed in SEEDS for key in drawn(base, seed)[2]} == keys
 
@@ -132,6 +150,9 @@ def test_k_is_where_an_unhunted_stock_ends(base, seed):
     projection.future["pup_catch"] = projection.future["adult_catch"] = 0
     total = projection.numbers_at_age(point).sum(axis=1)
     assert model.derived(point[None])["K"] == pytest.approx(total[-1], rel=1e-8)
+    future = AgeStructuredModel(with_impacts(case, seed))
+    assert future.derived(point[None]) == model.derived(point[None])
+    np.testing.assert_array_equal(future.objective(point), model.objective(point))
 
 
 @pytest.mark.parametrize("seed", SEEDS[:10])
@@ -151,17 +172,28 @@ def test_r_max_is_the_growth_of_a_stock_with_no_density(base, seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_loops_stock_is_the_forecast(base, seed):
-    _, model, _ = drawn(base, seed)
+    case = with_impacts(drawn(base, seed)[0], seed)
+    model = AgeStructuredModel(case)
     points = np.array([usual_point(model, seed + row) for row in range(3)])
-    projection = model.projection(30)
+    projection = model.projection(30, drawn=True)
     projection.set_catch(Catch(pups=1e5, adults=2e4 if seed % 4 else 3e5))  # The larger catch ends most stocks.
     future = np.random.default_rng(seed).standard_normal((3, projection.future_count))
     expected = projection.by_quantity(projection.function(np.hstack((points, future))))
-    stepper = model.stepper(points, 30, lambda count: future)
+    stepper = model.stepper(points, 30, lambda count: future[:, :count])
     stepper.restart({})
+    forecast = case.settings.forecast
+    events = [each for each in forecast.events if each.probability]
+    normals = future[:, future.shape[1] - 30 * len(events) :].reshape(3, 30, len(events))
     for step, year in enumerate(projection.future):
-        inputs = {"pup_deaths": year["pup_catch"], "adult_deaths": year["adult_catch"], "pups": year["pup_survival"]}
-        found = stepper.step(step, inputs | dict.fromkeys(("births", "adults", "M0", "M1"), 1.0))
+        inputs = {"pup_deaths": year["pup_catch"], "adult_deaths": year["adult_catch"]}
+        inputs |= {"pups": year["pup_survival"], "adults": 1.0, "births": 1.0, "M0": 1.0, "M1": 1.0}
+        for event, normal in zip(events, normals[:, step].T, strict=True):
+            inputs[event.kills] = inputs[event.kills] * (1 - event.share * (norm.cdf(normal) < event.probability))
+        for change in forecast.changes:
+            if (elapsed := case.data.last_year + step + 2 - (change.first or case.data.last_year + 1)) > 0:
+                inputs[change.rate] *= change.factor * (1 + change.per_year) ** elapsed
+        found = stepper.step(step, inputs)
+        found["A"] = 1 - (1 - found["A"]) / inputs["births"]  # The loop counts fewer births as abortions.
         for name in ("pups", "adults", "mature", "F", "A"):
             np.testing.assert_allclose(found[name], expected[name][:, step - 30], rtol=1e-8, atol=1e-12)
 

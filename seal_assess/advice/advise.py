@@ -16,6 +16,7 @@ from seal_assess.advice.planner import Planner
 from seal_assess.advice.result import Advice
 from seal_assess.advice.standing import capacity_warnings
 from seal_assess.advice.timing import advice_settings
+from seal_assess.advice.what_if.run import unanswered, with_answers
 from seal_assess.errors import InputError
 from seal_assess.inference.checks.check import Check
 from seal_assess.inference.checks.prior_dependence import check_fit, wider_fit_if_it_differs
@@ -154,6 +155,11 @@ def _with_sampled_assumptions(advice: Advice) -> Advice:
     return replace(advice, assumptions=assumptions, notes=(*notes, *assumption_warnings(advice.config, assumptions)))
 
 
+def subject_of(advice: Advice, result: Fit | Posterior, planner: Planner) -> Subject:
+    option = advice.advised_option
+    return Subject({"": result}, {"": 1.0}, planner, advice.data_status, option.solved if option else None)
+
+
 def with_alternatives(
     advice: Advice, result: Fit | Posterior, planner: Planner, resources: Resources, *, only_outcome: bool = False
 ) -> Advice:
@@ -166,7 +172,7 @@ def with_alternatives(
     if any(advice_settings(config).alternatives.values()) and not are_wanted(config):
         notes = [Note(f"advice.alternatives is not used, since {joined(NAMES)} are both null.", "warning")]
     option = advice.advised_option
-    subject = Subject({"": result}, {"": 1.0}, planner, advice.data_status, option.solved if option else None)
+    subject = subject_of(advice, result, planner)
     if only_outcome:
         deciding = [each for each in variations if each.decides]
         return judged_under(advice, subject._replace(gives_range=False), deciding, resources)
@@ -200,10 +206,12 @@ def advise(result: Fit | Posterior, *, alternatives: bool = False, jobs: int | N
     check_counts(jobs=resources.workers)
     result = check_fit(result) if isinstance(result, Fit) else result
     planner = Planner(forecaster_of(result, result.config))
-    if not alternatives:
-        return checked_advice(result, planner, Resources())
-    advice = checked_advice(result, planner, resources, solutions_beside(result))
-    return with_alternatives(advice, result, planner, resources)
+    if alternatives:
+        advice = checked_advice(result, planner, resources, solutions_beside(result))
+        advice = with_alternatives(advice, result, planner, resources)
+    else:
+        advice = checked_advice(result, planner, Resources())
+    return with_answers(advice, subject_of(advice, result, planner), resources)
 
 
 def _without_quota(failed: Posterior, fit: Fit, resources: Resources) -> Advice:
@@ -218,16 +226,20 @@ def _without_quota(failed: Posterior, fit: Fit, resources: Resources) -> Advice:
     return replace(
         advice,
         checks=(*checks, *sustainable, *without_status(fit.config, advice.advised.total == 0)),
+        notes=(*advice.notes, *unanswered(fit.config, "the sampler did not converge")),
         wider_prior=None,
         solutions=failed.solutions,
     )
 
 
 def advice_from(estimation: Estimation, resources: Resources, *, alternatives: bool = True) -> Advice:
-    """Raises FitError if there are neither draws nor a fit."""
+    """Raises FitError if there are neither draws nor a fit. The questions go with the `alternatives`."""
     result = estimation.result
     if isinstance(result, Posterior) and not result.converged and result.laplace and result.laplace.converged:
         return _without_quota(result, result.laplace, resources)
     planner = estimation.planner
     advice = checked_advice(result, planner, resources, solutions_beside(result))
-    return with_alternatives(advice, result, planner, resources) if alternatives else advice
+    if not alternatives:
+        return advice
+    advice = with_alternatives(advice, result, planner, resources)
+    return with_answers(advice, subject_of(advice, result, planner), resources)

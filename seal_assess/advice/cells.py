@@ -43,6 +43,7 @@ def advice_cells(advice: Advice) -> Cells:
         "first_catch_year": first_catch_year(advice.config),
         **core_cells(advice),
         "alternatives": [each.cells() for each in advice.alternatives],
+        "what_if": [each.cells() for each in advice.what_if],
     }
 
 

@@ -12,6 +12,7 @@ from seal_assess.advice.forecasts.from_fit import FitForecaster
 from seal_assess.advice.planner import Planner
 from seal_assess.advice.rule import DataStatus
 from seal_assess.advice.timing import advice_settings
+from seal_assess.advice.what_if.questions import questions_of
 from seal_assess.inference.checks.prior_dependence import check_fit
 from seal_assess.inference.fitting.fit import Fit, failure_reason, fit, require_valid
 from seal_assess.inference.fitting.solutions import LEAST_SHARE, Solution, find_solutions
@@ -73,7 +74,9 @@ class Estimation:
     result: Fit | Posterior
 
     def __init__(self, config: Config, starts: int, seed: int, resources: Resources, fitted: Fit | None = None) -> None:
-        named_variations(config)  # A fault in one is reported before the long work.
+        # A fault in an alternative or a question is reported before the long work.
+        named_variations(config)
+        questions_of(config)
         self._sampling: Sampling | None = None
         self._planned: tuple[ModelForecaster, Planner] | None = None
         if advice_settings(config).method == "fit":

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from seal_assess.inference.fitting.uncertainty import Band, Estimate
-from seal_assess.inputs.settings.forecast import Catch
+from seal_assess.inputs.settings.forecast import Catch, CatchByYear
 from seal_assess.prose import probability_down, whole_seals
 from seal_assess.result import Cells
 
@@ -19,6 +19,7 @@ class CatchEffect:
     probabilities: dict[str, float]  # Of being above each reference point at the horizon.
     sustained: float  # The probability of being above Nlim in the year of the check `sustainable`.
     warning: str | None
+    by_year: CatchByYear | None = None  # If the catch changes. The figures above are then its means.
 
     @property
     def total(self) -> float:
@@ -26,7 +27,7 @@ class CatchEffect:
 
     @property
     def catch(self) -> Catch:
-        return Catch(pups=self.pups, adults=self.adults)
+        return self.by_year or Catch(pups=self.pups, adults=self.adults)
 
     def cells(self) -> Cells:
         return {

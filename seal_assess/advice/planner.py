@@ -1,18 +1,20 @@
 """Solves the catch options, for a fit, a posterior and an ensemble alike."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import NamedTuple
+
+import numpy as np
 
 from seal_assess.advice.forecasts.forecaster import Forecast, Forecaster
 from seal_assess.advice.options import CatchEffect, CatchOption, SolvedCatch, Unmet, split
 from seal_assess.advice.rule import SHARES, DataStatus, ReferencePoints, Rule, applicable_rule, goals
-from seal_assess.advice.timing import advice_settings, sustained_year, year_after
+from seal_assess.advice.timing import advice_settings, first_catch_year, sustained_year, year_after
 from seal_assess.inference.checks.check import check_limits
 from seal_assess.inference.fitting.uncertainty import Estimate
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.advice import LARGEST_SUSTAINABLE, AdviceSettings
-from seal_assess.inputs.settings.forecast import Catch
+from seal_assess.inputs.settings.forecast import Catch, CatchByYear, yearly_catches
 
 # A solved catch is precise enough when its Monte Carlo error is under one of these shares.
 ERROR_OF_CATCH = 0.05
@@ -92,6 +94,12 @@ def _largest(margin: Callable[[float], float], at_zero: float, guess: float, tol
     return safe
 
 
+def _by_year(config: Config, totals: Mapping[int, float], pup_share: float) -> CatchByYear:
+    entries = {year: split(total, pup_share) for year, total in sorted(totals.items())}
+    pups, adults = yearly_catches(entries, np.arange(first_catch_year(config), sustained_year(config) + 1))
+    return CatchByYear(pups=float(pups.mean()), adults=float(adults.mean()), entries=tuple(entries.items()))
+
+
 class Planner:
     """The solved options are `equilibrium`, `pbr`, `n_lim`, and those that `rule.goals` names."""
 
@@ -133,10 +141,12 @@ class Planner:
         """The options that are not solved for a goal."""
         catches = {"zero": Catch(), "current": self.forecaster.hunt.current}
         for name, option in self.settings.named_options.items():
-            if option.total is None:
+            share = self.settings.pup_share if option.pup_share is None else option.pup_share
+            if option.by_year:
+                catches[name] = _by_year(self.config, option.by_year, share)
+            elif option.total is None:
                 catches[name] = Catch(pups=option.pups or 0.0, adults=option.adults or 0.0)
             else:
-                share = self.settings.pup_share if option.pup_share is None else option.pup_share
                 catches[name] = split(option.total, share)
         return catches
 
@@ -277,6 +287,7 @@ class Planner:
             probabilities=probabilities,
             sustained=(probabilities if later == horizon else forecast.probabilities(later))["n_lim"],
             warning=forecast.shortage(),
+            by_year=catch if isinstance(catch, CatchByYear) else None,
         )
 
     def effect(self, catch: Catch) -> CatchEffect:
@@ -287,7 +298,7 @@ class Planner:
         forecast = self.forecaster.under(catch) if catch.total else self.forecaster.unhunted
         effect = vars(self._effect(catch, forecast))
         as_adults = None
-        if catch.pups:
+        if catch.pups and not isinstance(catch, CatchByYear):
             exchanged = self.forecaster.under(Catch(adults=effect["adult_equivalents"]))
             as_adults = exchanged.probabilities(sustained_year(self.config))["n_lim"]
         return CatchOption(

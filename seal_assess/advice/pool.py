@@ -9,6 +9,7 @@ from seal_assess.advice.forecasts.mixture import MixedForecaster
 from seal_assess.advice.from_planner import advise_on
 from seal_assess.advice.planner import Planner
 from seal_assess.advice.result import Advice
+from seal_assess.advice.rule import poorest
 from seal_assess.advice.timing import advice_settings
 from seal_assess.errors import FitError
 from seal_assess.inference.checks.check import Check, check_limits, of_member
@@ -60,8 +61,7 @@ class Pool:
         # The limits are the ensemble's own, and the years are those that its members share.
         limits = {f"checks.{name}": getattr(check_limits(limits_of), name) for name in ("sustainable", *NAMES)}
         self._config = next(iter(self._estimations.values())).result.config.with_changes(limits)
-        statuses = [each.forecaster.status for each in self._estimations.values()]
-        self.status = min(statuses, key=lambda each: (each.recent_accurate_survey, each.data_rich))
+        self.status = poorest(each.forecaster.status for each in self._estimations.values())
         self.planner = self._mixed()
         if not any(too_imprecise(each.result.checks) for each in self._estimations.values()):
             draw_until_precise(lambda: self.planner, self.status, self._lengthen)

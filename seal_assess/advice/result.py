@@ -9,13 +9,14 @@ from seal_assess.advice.advised_catch import Advised
 from seal_assess.advice.alternatives.alternative import Alternative, QuotaRange, own_row
 from seal_assess.advice.checks.assumptions import Assumption
 from seal_assess.advice.checks.relaxed import Relaxed, relaxed_limits
-from seal_assess.advice.checks.remarks import scenario_of
 from seal_assess.advice.checks.verdict import verdict_on
+from seal_assess.advice.futures import scenario_of
 from seal_assess.advice.options import CatchOption, SolvedCatch, Unmet
 from seal_assess.advice.outcome import Findings, Outcome, SetBy, outcome_of, set_by
 from seal_assess.advice.rule import DataStatus, ReferencePoints
 from seal_assess.advice.standing import PupTrend, Standing
 from seal_assess.advice.timing import advice_settings
+from seal_assess.advice.what_if.answer import Answer
 from seal_assess.arrays import Floats, Integers
 from seal_assess.inference.checks.check import Check, failed_among
 from seal_assess.inference.fitting.fit import Fit
@@ -103,6 +104,8 @@ class Advice(Result):
     posterior: Posterior | None = None  # The draws behind it.
     solutions: tuple[Solution, ...] = ()  # Only where there are several.
     alternatives: tuple[Alternative, ...] = ()
+    what_if: tuple[Answer, ...] = ()
+    as_assessed: Answer | None = None  # The same figures for the advice itself, where there are questions.
     procedure: AppliedProcedure | None = None
     members: Mapping[str, Member] = field(default_factory=dict)
     ensemble_config: Config | None = None  # The config that lists the members.

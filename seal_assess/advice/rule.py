@@ -1,10 +1,12 @@
 """Reference points, what counts as data-rich, and the row of the control rule that applies (ICES 2005)."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from seal_assess.advice.timing import advice_settings
+from seal_assess.inputs.config import Config
 from seal_assess.inputs.selection.data import Data
 from seal_assess.inputs.settings.advice import AdviceSettings
 from seal_assess.prose import years_text
@@ -14,6 +16,20 @@ LABELS = {"n_max": "Nmax", "n_70": "N70", "n_50": "N50", "n_lim": "Nlim"}
 
 _NO_ABUNDANCE = 1e100  # The CV of an index whose q is free.
 SHARES = {"n_max": 1.0, "n_70": 0.7, "n_50": 0.5, "n_lim": 0.3}
+
+
+# The settings that make the control rule, in words. The text of ICES leaves the other three open.
+RULE_SETTINGS = {
+    "probability": "the probability of staying above N70",
+    "horizon": "the number of years ahead",
+    "r_max": "the growth rate in PBR",
+    "recovery_factor": "the recovery factor in PBR",
+    "accurate_cv": "the largest CV of an accurate survey",
+    "recent_years": "the greatest age of recent data",
+    "recovery_probability": "the probability of recovery",
+    "recovery_years": "the number of years for recovery",
+    "rebuilding_probability": "the probability of rebuilding",
+}
 
 
 class ReferencePoints(NamedTuple):
@@ -105,3 +121,22 @@ def goals(settings: AdviceSettings) -> dict[str, tuple[str, int, float]]:
         "recovery": ("n_70", settings.recovery_years, settings.recovery_probability),
         "rebuilding": (settings.rebuilding_target, settings.rebuilding_years, settings.rebuilding_probability),
     }
+
+
+def n_max_in_words(config: Config, last_year: int | None = None) -> str:
+    """`last_year` is that of the data, if it is later than the config's."""
+    defined = advice_settings(config).n_max
+    data = config.data
+    if isinstance(defined, float):
+        return "a stock size that was chosen for this assessment"
+    if isinstance(defined, str):
+        return "the estimated size of the stock if it were never hunted"
+    period = defined or {}
+    first = max(period.get("from", 0), data.first_year)
+    last = last_year or data.last_year
+    return f"the largest size of the stock from {first} to {min(period.get('to', last), last)}"
+
+
+def poorest(statuses: Iterable[DataStatus]) -> DataStatus:
+    """Several models follow the rule as the one with the poorest data would."""
+    return min(statuses, key=lambda each: (each.recent_accurate_survey, each.data_rich))

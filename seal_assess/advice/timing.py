@@ -47,3 +47,12 @@ def interim_catches(config: Config) -> dict[int, Catch]:
     plan = settings.interim_catch or current_catch(config.data, settings)
     by_year = plan if isinstance(plan, dict) else {config.data.last_year + 1: plan}
     return {year: each for year, each in by_year.items() if year < first_catch_year(config)}
+
+
+def shared_years(config: Config) -> dict[str, int]:
+    """Two advices can be compared only if these are the same."""
+    return {
+        "the last data year": config.data.last_year,
+        "the first catch year": first_catch_year(config),
+        "the year in which the advised catch is judged": sustained_year(config),
+    }

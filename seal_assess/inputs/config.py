@@ -259,6 +259,14 @@ def _resolve(path: Path, digest: str, written: dict[str, Any], origins: Origins,
     )
 
 
+def as_what_if(config: Config, changes: Mapping[str, Any]) -> Config:
+    """A copy with other keys of `forecast` and `advice`. Unlike any other config, it may improve a rate."""
+    written, origins = _apply(config.written, config.origins, changes, config._changed_place)
+    settings = settings_of(written, origins)
+    data = select_data(settings, config.stock, origins, config.swapped, is_what_if=True)
+    return replace(config, settings=settings, data=data, origins=origins, written=written)
+
+
 def rebuilt(
     path: Path, digest: str, written: Mapping[str, Any], origins: Origins, stock: Stock, swapped: Mapping[str, Table]
 ) -> Config:

@@ -58,6 +58,14 @@ def _of_alternatives(config: Config) -> _Found:
     return notes, [each.configs[""] for each in variations]
 
 
+def _of_questions(config: Config) -> _Found:
+    if not isinstance(config.settings, SurveyedSettings) or not config.settings.advice.what_if:
+        return [], []
+    from seal_assess.advice.what_if.questions import questions_of
+
+    return questions_of(config)[1], []
+
+
 def _of_sweep(config: Config) -> _Found:
     settings = config.settings
     if not isinstance(settings, AgeStructuredSettings) or not (settings.sweep.vary or settings.sweep.variants):
@@ -73,7 +81,7 @@ def validate_config(config: Config) -> tuple[list[Note], tuple[Config, ...]]:
     notes = [*config.data.notes, *model_notes(config), *size_notes(config)]
     configs = [config]
     faults: list[str] = []
-    for inspect in (_of_alternatives, _of_closed_loop, _of_monitoring, _of_ensemble, _of_sweep):
+    for inspect in (_of_alternatives, _of_questions, _of_closed_loop, _of_monitoring, _of_ensemble, _of_sweep):
         try:
             more_notes, more_configs = inspect(config)
         except InputError as error:

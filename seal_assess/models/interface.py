@@ -118,12 +118,15 @@ class SampledModel(Protocol):
     def starts(self, count: int, seed: int) -> list[Floats]:
         """Points to start from. A longer list begins with the shorter one."""
 
-    def projection(self, forecast_years: int, *, counts_only: bool = False) -> Projection:
-        """With `counts_only` it may leave out the other quantities, which is quicker."""
+    def projection(self, forecast_years: int, *, counts_only: bool = False, drawn: bool = False) -> Projection:
+        """With `counts_only` it may leave out the other quantities, which is quicker.
+
+        If it is `drawn`, each point has events of its own. Otherwise the events have their mean effect.
+        """
 
     def resumed(self, points: Floats, forecast_years: int) -> Resumed:
-        """`points` are rows for the projection of that length."""
-        projection = self.projection(forecast_years)
+        """`points` are rows for the drawn projection of that length."""
+        projection = self.projection(forecast_years, drawn=True)
         yearly = projection.by_quantity(projection.function(points))
         count = len(projection.years) - forecast_years
         return Resumed({name: yearly[name][:, :count] for name in COUNTS}, projection, points)

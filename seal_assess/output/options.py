@@ -9,12 +9,12 @@ from seal_assess.advice.options import CatchOption, Unmet
 from seal_assess.advice.planner import goal_of
 from seal_assess.advice.result import Advice
 from seal_assess.advice.rule import LABELS, SHARES, goals
-from seal_assess.advice.timing import advice_settings, base_year, first_catch_year, year_after
+from seal_assess.advice.timing import advice_settings, base_year, first_catch_year, sustained_year, year_after
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.advice import CAPPED, LARGEST_SUSTAINABLE
 from seal_assess.output.glossary import option_name
 from seal_assess.output.listings import Listing, Numeral, formatted, whole
-from seal_assess.prose import counted, two_digits
+from seal_assess.prose import counted, list_years, two_digits
 
 # The sheet has fewer rows than the report, which also adds a table of further columns.
 View = Literal["terminal", "sheet", "report", "further"]
@@ -56,6 +56,17 @@ def goal_in_words(config: Config, name: str) -> str:
     return f"a probability of {100 * chance:g}% that the stock is above {LABELS[point]} in {year}"
 
 
+def _meanings_by_year(config: Config) -> dict[str, str]:
+    first, last = first_catch_year(config), sustained_year(config)
+    found = {}
+    for name, option in advice_settings(config).named_options.items():
+        if option.by_year:
+            totals = {max(year, first): total for year, total in sorted(option.by_year.items()) if year <= last}
+            steps = [f"{whole(total)} seals a year from {year}" for year, total in totals.items()] or ["no catch"]
+            found[name] = f"{', then '.join(steps)}. The table has its mean over {list_years(range(first, last + 1))}"
+    return found
+
+
 def option_meanings(config: Config) -> dict[str, str]:
     settings = advice_settings(config)
     base = base_year(config)
@@ -67,6 +78,7 @@ def option_meanings(config: Config) -> dict[str, str]:
         **{name: f"the largest catch with {goal_in_words(config, goal)}" for name, goal in solved.items()},
         settings.free_name(CAPPED): "the control rule's catch, as the cap lowers it",
         "pbr": "a formula for stocks with scarce data",
+        **_meanings_by_year(config),
     }
 
 
@@ -131,6 +143,7 @@ def _terminal_footnote(advice: Advice, headings: list[str]) -> Iterator[str]:
     yield "Nmax is the reference size of the stock, and N70, N50 and Nlim are 70%, 50% and 30% of it."
     yield "PBR is the potential biological removal."
     yield f"In adult equivalents, {advice_settings(advice.config).pups_per_adult:g} pups are one adult."
+    yield from (f"The option {name} is {words}." for name, words in _meanings_by_year(advice.config).items())
     yield from (f"The option {name} has no solution. {reason}" for name, reason in advice.unmet.items())
 
 

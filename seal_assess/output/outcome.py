@@ -7,7 +7,7 @@ from seal_assess.advice.options import CatchOption, Unmet
 from seal_assess.advice.outcome import AS_TESTED
 from seal_assess.advice.planner import goal_of
 from seal_assess.advice.result import Advice
-from seal_assess.advice.rule import LABELS, SHARES, goals
+from seal_assess.advice.rule import LABELS, RULE_SETTINGS, SHARES, goals
 from seal_assess.advice.timing import advice_settings, first_catch_year
 from seal_assess.inference.checks.check import check_limits, failed_among
 from seal_assess.inference.fitting.uncertainty import Z_95
@@ -19,24 +19,12 @@ from seal_assess.prose import capitalised, counted
 
 NOT_ZERO = "This is not advice for a catch of zero."
 _NEW_SAMPLE = "New data on reproduction are needed to make the stock data-rich again."
-# The settings that make the control rule, in words. The text of ICES leaves the other three open.
-_OF_RULE = {
-    "probability": "the probability of staying above N70",
-    "horizon": "the number of years ahead",
-    "r_max": "the growth rate in PBR",
-    "recovery_factor": "the recovery factor in PBR",
-    "accurate_cv": "the largest CV of an accurate survey",
-    "recent_years": "the greatest age of recent data",
-    "recovery_probability": "the probability of recovery",
-    "recovery_years": "the number of years for recovery",
-    "rebuilding_probability": "the probability of rebuilding",
-}
 
 
 def rule_changes(config: Config, models: Iterable[Config]) -> list[str]:
     """How the control rule differs from the usual one. Each of the models has its own Nmax."""
     changes = []
-    for key, words in _OF_RULE.items():
+    for key, words in RULE_SETTINGS.items():
         usual, own = AdviceSettings.model_fields[key].default, getattr(advice_settings(config), key)
         if own != usual:
             changes.append(f"{words} is {own:g} in place of {usual:g}")

@@ -15,6 +15,7 @@ from seal_assess.advice.planner import Planner
 from seal_assess.advice.pool import Pool, estimate_members, member_checks
 from seal_assess.advice.result import Advice, Member
 from seal_assess.advice.timing import sustained_year
+from seal_assess.advice.what_if.run import with_answers
 from seal_assess.inference.checks.check import check_limits, failed_among
 from seal_assess.inference.fitting.fit import DEFAULT_SEED, DEFAULT_STARTS, check_counts
 from seal_assess.inference.sampling.chains import Resources
@@ -48,6 +49,8 @@ class Ensemble(Study):
         tables = {"ensemble": option_records(advice), "ensemble_members": members, "ensemble_decisions": decisions}
         if advice.alternatives:
             tables["ensemble_alternatives"] = [each.cells() for each in advice.alternatives]
+        if advice.what_if:
+            tables["ensemble_what_if"] = [each.cells() for each in advice.what_if]
         return tables
 
     @property
@@ -111,15 +114,16 @@ def ensemble_with(config: Config, posterior: bool | None, starts: int, seed: int
         check_posterior(advice.method == "posterior"),
         *advice.checks,
     )
+    option = advice.advised_option
+    results = {name: estimations[name].result for name in counted}
+    subject = Subject(results, shares, pool.planner, pool.status, option.solved if option else None)
     if advice.standing:
-        results = {name: estimations[name].result for name in counted}
         variations = first_stock_variations({name: configs[name] for name in counted})
-        option = advice.advised_option
-        subject = Subject(results, shares, pool.planner, pool.status, option.solved if option else None)
         advice = judged_under(replace(advice, checks=checks), subject, variations, resources)
         checks = advice.checks
     else:
         checks = (*checks, *without_status(advice.config, advice.advised.total == 0))
+    advice = with_answers(advice, subject, resources)
     decisions = _decisions({name: each.planner for name, each in estimations.items()}, members, advice.advised_option)
     findings = [*_findings(advice, decisions.get("ensemble", {})), *advice.notes]
     # A member with no weight is still in the decision table, so the warnings on its data count.

@@ -11,6 +11,7 @@ from seal_assess.distributions import Normal
 from seal_assess.inference.fitting.fit import estimates_of, refit, require_valid
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.selection.data import surveys_of
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.models.observing import population_at
 from seal_assess.studies.summary import Failed, Fitted, summarise
@@ -24,6 +25,11 @@ class Prediction(Fitted):
     predicted_se: float
     residual: float
     log_score: float
+
+
+def _has_impacts(config: Config) -> bool:
+    forecast = config.require(AgeStructuredSettings, "A prediction").forecast
+    return bool(forecast.events or forecast.changes)
 
 
 def predict(
@@ -40,7 +46,10 @@ def predict(
     # Without kappa a survey keeps its stated error, but no other parameter has a value that could stand in.
     if unknown := [name for name in alone.parameters() if name not in values and name != "kappa"]:
         return Failed(config.settings.model, f"Without this {alone.label}, nothing determines {unknown[0]}.")
-    model = fitted_model(reduced)
+    # The survey is of the real past, so the events and changes that the config expects later have no part in it.
+    model = fitted_model(
+        reduced.with_changes({"forecast.events": [], "forecast.changes": []}) if _has_impacts(reduced) else reduced
+    )
     projection = model.projection(max(survey.year - reduced.data.last_year, 0))
 
     def expected(points: Floats) -> dict[str, Floats]:

@@ -21,7 +21,7 @@ from seal_assess.result import Cells
 _UNDEMANDING = "M01-M11-F1-A1"
 _NOT_IN_A_SWEEP = (
     *("advice", "sample", "ensemble", "mse", "monitoring", "sweep", "sensitivity", "intervals"),
-    *("forecast.years", "forecast.catch", "forecast.drivers"),
+    *("forecast.years", "forecast.catch", "forecast.drivers", "forecast.events", "forecast.changes"),
     *("checks.sustainable", "checks.sustainable_years", "checks.assumptions", "checks.retrospective", "checks.laplace"),
 )
 LARGE_SWEEP = 1000  # Beyond so many, configs are not held in memory.

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from seal_assess.advice.checks.assumptions import stated_assumptions
-from seal_assess.advice.timing import advice_settings, first_catch_year, sustained_year
+from seal_assess.advice.timing import advice_settings, shared_years
 from seal_assess.errors import InputError
 from seal_assess.inference.checks.prior_dependence import moved, widened
 from seal_assess.inputs.config import Config
@@ -28,7 +28,7 @@ _DEFAULT_AR_START = "default_ar_start"
 _NO_EFFECT = (
     *OTHER_STUDIES,
     *("checks", "intervals", "forecast.years", "forecast.catch"),
-    *(f"advice.{key}" for key in ("method", "alternatives", "options", "adopted", "base_year")),
+    *(f"advice.{key}" for key in ("method", "alternatives", "what_if", "options", "adopted", "base_year")),
     *(f"advice.{key}" for key in ("trend_surveys", "pups_per_adult", "sections", "withhold_status")),
     *(f"advice.{key}" for key in ("year", "accurate_cv", "recent_years", "surveys_needed")),
 )
@@ -119,18 +119,10 @@ def _of_assumptions(config: Config) -> Iterator[Variation]:
             yield Variation(_DEFAULT_AR_START, f"random variation from {default + 1} on", True, changed)
 
 
-def _years(config: Config) -> dict[str, int]:
-    return {
-        "the last data year": config.data.last_year,
-        "the first catch year": first_catch_year(config),
-        "the year in which the advised catch is judged": sustained_year(config),
-    }
-
-
 def _named(config: Config, name: str, changes: Mapping[str, Any]) -> tuple[Config | None, list[Note]]:
     """The changed config, unless the changes make no difference, and the warnings that are its own."""
     changed = _changed(config, changes)
-    if differing := [what for what, year in _years(changed).items() if year != _years(config)[what]]:
+    if differing := [what for what, year in shared_years(changed).items() if year != shared_years(config)[what]]:
         raise InputError(f"changes {joined(differing)}, which an alternative must share with the advice. Remove that.")
     if advice_settings(config).method == "fit":
         changed.require(AgeStructuredSettings, "Advice from a fit")

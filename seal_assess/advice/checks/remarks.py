@@ -2,22 +2,19 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from seal_assess.advice.cap import is_capped, rule_quota, solved_catches
 from seal_assess.advice.options import SolvedCatch
 from seal_assess.advice.planner import ERROR_OF_CATCH, ERROR_OF_STOCK, Planner
 from seal_assess.advice.rule import LABELS, SHARES, DataStatus, ReferencePoints, Rule, applicable_rule
 from seal_assess.advice.standing import close_points
-from seal_assess.advice.timing import advice_settings, current_catch, first_catch_year, interim_catches
+from seal_assess.advice.timing import advice_settings, current_catch, first_catch_year, sustained_year
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.hunt import recent_hunt
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import SurveyedSettings
-from seal_assess.inputs.settings.forecast import plan_notes, yearly_catches
+from seal_assess.inputs.settings.forecast import Catch, plan_notes
 from seal_assess.notes import Note, result_warning
 from seal_assess.prose import joined, list_years, whole_seals
-from seal_assess.reading.columns import series_name
 
 MORE_DRAWS = "For more draws, raise sample.draws or sample.max_draws."
 
@@ -91,6 +88,19 @@ def setting_notes(config: Config, sampled: bool) -> Iterator[Note]:
         yield Note(
             f"The advice year is {settings.year}, but each catch option begins in {after}. Set advice.first_catch_year."
         )
+    for name, option in settings.named_options.items():
+        if option.by_year:
+            listed = dict.fromkeys(option.by_year, Catch())
+            plan = {min(start, *listed): Catch()} | listed
+            yield from plan_notes(f"advice.options: {name}", plan, start, sustained_year(config))
+    if isinstance(config.settings, AgeStructuredSettings):
+        own = config.settings.mse.future
+        if (own.events or own.changes) and not (config.settings.forecast.events or config.settings.forecast.changes):
+            yield Note(
+                "The events and changes under mse.future are not used in this forecast. To use them, give them under "
+                "`forecast`, or ask about them under advice.what_if.",
+                "warning",
+            ).of_kind("loop_future")
     hunt = recent_hunt(config.data, settings.current_years)
     if config.data.has_losses:
         yield Note(
@@ -113,41 +123,3 @@ def setting_notes(config: Config, sampled: bool) -> Iterator[Note]:
         catch = settings.interim_catch or current_catch(config.data, settings)
         taken = f"{whole_seals(catch.pups):,} pups and {whole_seals(catch.adults):,} adults"
         yield Note(f"Every option has a yearly catch of {taken} in {list_years(range(after, start))}.")
-
-
-def _level_of_driver(config: Config, series: str, value: float) -> str:
-    """For a reader who does not know the unit of the series."""
-    values = config.data.drivers.columns.get(series_name(series))
-    if values is None:
-        return "a chosen level"
-    mean = float(np.nanmean(values))
-    if np.nanmin(values) >= 0 and mean > 0:
-        return f"{value / mean:,.0%} of its average"
-    return f"a chosen level {'above' if value > mean else 'below'} its average"
-
-
-def scenario_of(config: Config, with_interim_catch: bool = True, plain: bool = False) -> str | None:
-    """The settings of the future that differ from their defaults. The `plain` form is for the advice sheet."""
-    settings = config.settings
-    parts = []
-    if isinstance(settings, AgeStructuredSettings):
-        drivers = settings.forecast.drivers
-        fecundity = settings.forecast.fecundity
-        if isinstance(drivers, dict) and settings.acting_drivers:
-            if "recent" in drivers:
-                parts.append(f"the drivers stay at their mean of the last {drivers['recent']} years")
-            elif plain:
-                parts += [f"{name} stays at {_level_of_driver(config, name, value)}" for name, value in drivers.items()]
-            else:
-                parts += [f"{series} stays at {value:,.10g}" for series, value in drivers.items()]
-        if fecundity != "mean" and not settings.submodel.F:
-            parts.append(f"fecundity stays at {'its last estimate' if fecundity == 'last' else fecundity}")
-    start = first_catch_year(config)
-    if with_interim_catch and advice_settings(config).interim_catch and start > config.data.last_year + 1:
-        years = np.arange(config.data.last_year + 1, start)
-        pups, adults = yearly_catches(interim_catches(config), years)
-        totals = adults + pups / (advice_settings(config).pups_per_adult if plain else 1)
-        unit = "adult equivalents" if plain else "seals"
-        size = " to ".join(dict.fromkeys(f"{total:,.0f}" for total in (totals.min(), totals.max())))
-        parts.append(f"the interim catch in {list_years(years)} is {size} {unit} a year")
-    return f"In the forecast, {joined(parts)}." if parts else None

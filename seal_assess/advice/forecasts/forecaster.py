@@ -113,7 +113,7 @@ class Forecaster(ABC):
         return interim_catches(self.config)
 
     def plan(self, catch: Catch) -> dict[int, Catch]:
-        return {**self._interim, first_catch_year(self.config): catch}
+        return self._interim | catch.from_year(first_catch_year(self.config))
 
     @abstractmethod
     def under(self, catch: Catch) -> Forecast: ...

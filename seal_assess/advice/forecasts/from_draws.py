@@ -95,7 +95,7 @@ class SampledForecaster(ModelForecaster):
     def __init__(self, config: Config, model: SampledModel, points: Floats, seed: int) -> None:
         """`points` are chains by draws by coordinates. They get their futures from the seed."""
         super().__init__(config)
-        whole = model.projection(years_needed(config))
+        whole = model.projection(years_needed(config), drawn=True)
         last_year = config.data.last_year
         self.years = whole.years
         self.chains = len(points)

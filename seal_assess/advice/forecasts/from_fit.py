@@ -13,7 +13,7 @@ from seal_assess.advice.timing import base_year, first_catch_year, years_needed
 from seal_assess.inference.fitting.uncertainty import Band, Estimate, Gaussian, log_band
 from seal_assess.inference.n_max import n_max_years, no_capacity
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.settings.forecast import Catch
+from seal_assess.inputs.settings.forecast import Catch, yearly_catches
 from seal_assess.models.interface import SampledModel
 from seal_assess.models.observing import median_values
 
@@ -79,13 +79,14 @@ class _FitForecast(ModelForecast):
             return found
 
         def under(part: float) -> dict[str, float]:
-            lesser = forecaster.under(Catch(pups=part * catch.pups, adults=part * catch.adults))
+            lesser = forecaster.under(catch.scaled(part))
             return {name: lesser.probability_above(year, share) for name, share in SHARES.items()}
 
         first = forecaster.row(first_catch_year(forecaster.config))
         row = forecaster.row(year)
         relative = self._lognormal_relative.estimate[row]
-        if (self.values["adults"][first:row] < catch.adults / forecaster.hunt.recovery[1]).any():
+        _, adults = yearly_catches(forecaster.plan(catch), forecaster.years[first:row])
+        if (self.values["adults"][first:row] < adults / forecaster.hunt.recovery[1]).any():
             # The catch has taken every adult, and what is left has no error to speak of.
             return {name: float(relative >= share) for name, share in SHARES.items()}
         if relative < _LOW or any(each < found[name] - 1e-9 for name, each in under(0.999).items()):

@@ -32,7 +32,7 @@ from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.models.interface import Model
-from seal_assess.notes import Note
+from seal_assess.notes import Note, result_warning
 from seal_assess.observations.population import Population
 from seal_assess.observations.residuals import Composition, Residuals
 from seal_assess.prose import joined
@@ -254,6 +254,9 @@ def fit_from(config: Config, model: Model, points: Sequence[Floats], starts: int
         *outlier_warnings(config, residuals),
         *life_span_warnings(config.data.ages, values),
     )
+    if any(each.share and 0 < each.probability < 1 for each in forecast.events):
+        text = "The forecast from the fit gives each event its mean effect in every year, so it understates the risk."
+        notes = (*notes, result_warning(text).of_kind("mean_events"))
     derived = {}
     density_curves = None
     if settings.density:

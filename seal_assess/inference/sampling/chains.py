@@ -59,7 +59,7 @@ class Resources(NamedTuple):
 
 def draws_key(config: Config, effort: Effort, starts: int, seed: int) -> str:
     settings = {name: value for name, value in config.resolved().items() if name not in (*_LATER, "sample")}
-    settings["forecast"] = settings["forecast"] | {"years": None, "catch": None, "drivers": None}
+    settings["forecast"] = settings["forecast"] | dict.fromkeys(("years", "catch", "drivers", "events", "changes"))
     tuning = effort.tuning and (effort.tuning.factor.tobytes(), float(effort.tuning.step), float(effort.tuning.time))
     sampler = effort.chains, effort.tune, effort.target_accept, tuning, sampler_digest()
     return hashlib.sha256(repr((config.digest_with(settings), starts, seed, sampler)).encode()).hexdigest()

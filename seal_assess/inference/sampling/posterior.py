@@ -158,7 +158,7 @@ class Sampling:
         self._workers = resources.workers
         self._effort = effort or Effort.of(settings.sample)
         self._sampler = SolutionSampler(config, laplace, candidates, self._effort, starts, seed, resources, start)
-        self._projection = self._model.projection(settings.forecast.years if all_years else 0)
+        self._projection = self._model.projection(settings.forecast.years if all_years else 0, drawn=True)
         rows = np.arange(len(self._projection.years))
         self._rows = rows if all_years else rows[::-_MONITORED_EVERY][::-1]
         self.length = self._effort.draws

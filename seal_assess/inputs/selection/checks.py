@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from seal_assess import limits
 from seal_assess.errors import suggest
+from seal_assess.inputs.factors import change_notes
 from seal_assess.inputs.selection.data import NO_ROWS, StockSelection
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.base import SurveyedSettings
@@ -76,3 +77,26 @@ def check_advice(selection: StockSelection, settings: SurveyedSettings) -> None:
         selection.fault(
             ("advice", "n_max"), "is K, which needs density dependence. Add `density` to an age-structured model."
         )
+
+
+def _years_ahead(selection: StockSelection, settings: SurveyedSettings) -> range:
+    """All that a forecast or an advice looks at."""
+    advice = settings.advice
+    start = advice.first_catch_year or selection.last + 1
+    spans = advice.horizon, advice.recovery_years, advice.rebuilding_years, settings.checks.sustainable_years
+    ends = start - 1 + max(spans), (advice.base_year or 0) + advice.horizon, selection.last + settings.forecast.years
+    return range(selection.last + 1, max(ends) + 1)
+
+
+def check_changes(selection: StockSelection, settings: AgeStructuredSettings, is_what_if: bool) -> None:
+    if not settings.forecast.changes:
+        return
+    years = _years_ahead(selection, settings)
+    selection.notes += change_notes("forecast.changes", settings.forecast.changes, years)
+    for rate, factors in settings.forecast.factors(years).items() if not is_what_if else ():
+        if (hopeful := factors > 1 + 1e-9 if rate == "births" else factors < 1 - 1e-9).any():
+            selection.fault(
+                ("forecast", "changes"),
+                f"{'raises' if rate == 'births' else 'lowers'} {rate} from {years[int(hopeful.argmax())]}, which would "
+                "raise the quota with nothing to check it. Ask that question under advice.what_if.",
+            )

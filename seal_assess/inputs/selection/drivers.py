@@ -43,7 +43,9 @@ def _check_recent(selection: StockSelection, table: Table, used: list[str], coun
             selection.notes.append(f"{name} is missing in {list_years(missing)}, so its recent mean has fewer years.")
 
 
-def _check_raw(selection: StockSelection, table: Table, used: list[str], given: Mapping[str, float]) -> None:
+def _check_raw(
+    selection: StockSelection, table: Table, used: list[str], given: Mapping[str, float], survival: str | None
+) -> None:
     path = ("forecast", "drivers")
     series = list(table.columns)[1:]
     for name, value in given.items():
@@ -66,15 +68,29 @@ def _check_raw(selection: StockSelection, table: Table, used: list[str], given: 
                 selection.notes.append(
                     Note(f"{text} {span}. {advice}", "warning", "result", plain).of_kind("far", name, value)
                 )
-        elif series_name(name) in series:
+        elif series_name(name) != survival:
             text = f"forecast.drivers.{name} is not used, since no driver of this model has that series."
             selection.notes.append(unused_setting(text, f"forecast.drivers.{name}"))
-    if lacking := [name for name in used if name not in map(series_name, given)]:
+    # With only the survival of pups given, the drivers stay at their average.
+    if (lacking := [name for name in used if name not in map(series_name, given)]) and set(map(series_name, given)) != {
+        survival
+    }:
         selection.fault(path, f"has no value for {joined(lacking)}. Give one for each series in use.")
 
 
 def _survival_series(settings: AgeStructuredSettings) -> str | None:
     return series_name(settings.pup_survival.series) if settings.pup_survival else None
+
+
+def _given_survival(settings: AgeStructuredSettings) -> dict[str, float]:
+    given = settings.forecast.drivers
+    name = _survival_series(settings)
+    return {key: value for key, value in given.items() if series_name(key) == name} if isinstance(given, dict) else {}
+
+
+def chosen_pup_survival(settings: AgeStructuredSettings) -> float | None:
+    """Its value in the forecast, if `forecast.drivers` gives one."""
+    return next((value for value in _given_survival(settings).values() if 0 <= value <= 1), None)
 
 
 def select_pup_survival(selection: StockSelection, settings: AgeStructuredSettings) -> Table:
@@ -87,6 +103,10 @@ def select_pup_survival(selection: StockSelection, settings: AgeStructuredSettin
             ("pup_survival", "series"), f"'{name}' is not a series of {table.source}. {suggest(name, series)}"
         )
         return NO_ROWS
+    if (given := _given_survival(settings)) and chosen_pup_survival(settings) is None:
+        key = f"forecast.drivers.{next(iter(given))}"
+        text = f"{key} is not used for the pups' survival, since that is a share from 0 to 1. For 50%, write 0.5."
+        selection.notes.append(unused_setting(text, key))
     table = table.where(~np.isnan(table[name]))
     selection.name_cut(table, "pup survival")
     table = table.where(selection.within(table))
@@ -134,5 +154,5 @@ def select_drivers(selection: StockSelection, settings: AgeStructuredSettings) -
     if isinstance(future, dict) and "recent" in future:
         _check_recent(selection, table, used, int(future["recent"]))
     elif isinstance(future, dict):
-        _check_raw(selection, table, used, future)
+        _check_raw(selection, table, used, future, _survival_series(settings))
     return Table({name: table[name] for name in ("year", *used)}, table.lines, table.source)

@@ -7,7 +7,7 @@ from typing import Any
 from seal_assess.errors import InputError
 from seal_assess.inputs.plausibility import plausibility_warnings
 from seal_assess.inputs.selection.by_age import select_catch_ages, select_maturity
-from seal_assess.inputs.selection.checks import check_advice, check_options
+from seal_assess.inputs.selection.checks import check_advice, check_changes, check_options
 from seal_assess.inputs.selection.data import Data, StockSelection
 from seal_assess.inputs.selection.drivers import select_drivers, select_pup_survival
 from seal_assess.inputs.selection.missing import missing_tables
@@ -51,7 +51,9 @@ def _plausibility(stock: Stock, wanted: frozenset[str], series: tuple[str, ...])
     return stock.warnings[wanted, series]
 
 
-def select_data(settings: BaseSettings, stock: Stock, origins: Origins, swapped: Mapping[str, Table]) -> Data:
+def select_data(
+    settings: BaseSettings, stock: Stock, origins: Origins, swapped: Mapping[str, Table], is_what_if: bool = False
+) -> Data:
     """`swapped` holds tables that stand in for the stock's own."""
     if missing := missing_tables(settings, stock, origins, swapped):
         raise InputError(*missing)
@@ -72,6 +74,7 @@ def select_data(settings: BaseSettings, stock: Stock, origins: Origins, swapped:
         tables["pup_survival"] = select_pup_survival(selection, settings)
         tables["catch_ages"] = select_catch_ages(selection, settings)
         check_options(selection, settings, tables["observed"].values())
+        check_changes(selection, settings, is_what_if)
     if selection.faults:
         raise InputError(*one_for_each_cause(selection.faults))
     wanted = tables_wanted(settings, tables.get("observed"))

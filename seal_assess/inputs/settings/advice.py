@@ -32,12 +32,16 @@ class ListedOption(Section):
     adults: Amount | None = None
     total: Amount | None = None
     pup_share: Share | None = None
+    by_year: dict[Year, Amount] | None = Field(
+        default=None, min_length=1, description="In place of `total`: each holds until the next year that is listed."
+    )
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
         by_class = self.pups is not None or self.adults is not None
-        if by_class == (self.total is not None) or (by_class and self.pup_share is not None):
-            raise ValueError("give either pups and adults, or a total and a pup_share.")
+        forms = by_class + (self.total is not None) + (self.by_year is not None)
+        if forms != 1 or (by_class and self.pup_share is not None):
+            raise ValueError("give either pups and adults, or a total and a pup_share, or by_year and a pup_share.")
         return self
 
 
@@ -116,6 +120,9 @@ class AdviceSettings(Section):
         default={}, max_length=50, description="Named changes, by key path, under which the advice is repeated."
     )
 
+    what_if: dict[str, dict[str, Any] | None] = Field(
+        default={}, max_length=20, description="Named changes to `forecast` and `advice`, each shown beside the advice."
+    )
     cap: bool = Field(default=True, description="Whether the rule's catch is lowered to one that passes the checks.")
     withhold_status: str | None = Field(default=None, description="Why the advice sheet gives no status.")
     sections: dict[str, str] = Field(
@@ -166,4 +173,6 @@ class AdviceSettings(Section):
                 "adopted.option",
                 f"'{self.adopted.option}' is not a catch option. {suggest(self.adopted.option, known)}",
             )
+        if self.adopted and (listed := self.named_options.get(self.adopted.option)) and listed.by_year:
+            raise KeyFault("adopted.option", "names a catch by year, which cannot be adopted. Adopt a constant catch.")
         return self

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, TypeAdapter
 
 from seal_assess import limits
 from seal_assess.arrays import Floats, Integers
+from seal_assess.inputs.settings.future import EventsAndChanges
 from seal_assess.notes import Note
 from seal_assess.prose import list_years
 from seal_assess.reading.validation import NUMERIC, Amount, Number, Section, Span, Year
@@ -20,6 +21,27 @@ class Catch(Section):
     @property
     def total(self) -> float:
         return self.pups + self.adults
+
+    def scaled(self, factor: float) -> "Catch":
+        return Catch(pups=factor * self.pups, adults=factor * self.adults)
+
+    def from_year(self, first: int) -> dict[int, "Catch"]:
+        """As a plan."""
+        return {first: self}
+
+
+class CatchByYear(Catch):
+    """An option whose catch changes. Its `pups` and `adults` are the means over the years in which it is judged."""
+
+    entries: tuple[tuple[int, Catch], ...]
+
+    def scaled(self, factor: float) -> "CatchByYear":
+        entries = tuple((year, each.scaled(factor)) for year, each in self.entries)
+        return CatchByYear(pups=factor * self.pups, adults=factor * self.adults, entries=entries)
+
+    def from_year(self, first: int) -> dict[int, Catch]:
+        """There is no catch before the first year that it lists."""
+        return {first: Catch()} | {max(year, first): each for year, each in self.entries}
 
 
 # One catch for every year, or each from its year on.
@@ -93,7 +115,7 @@ class ForecastSettings(Section):
     )
 
 
-class AgeStructuredForecast(ForecastSettings):
+class AgeStructuredForecast(EventsAndChanges, ForecastSettings):
     from_year: Annotated[Literal["last_year"] | int, BeforeValidator(_year_or_last)] | None = Field(
         default=None,
         description="From this year, known fecundity takes its forecast value. last_year follows the data.",

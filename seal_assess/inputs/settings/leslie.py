@@ -1,12 +1,14 @@
 """The keys of a config for the Leslie model."""
 
-from typing import Literal
+from collections.abc import Mapping
+from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
 from seal_assess.distributions import Distribution, Normal
 from seal_assess.errors import suggest
 from seal_assess.inputs.settings.base import SurveyedSettings
+from seal_assess.inputs.settings.forecast import AgeStructuredForecast, ForecastSettings
 from seal_assess.inputs.settings.priors import Prior
 from seal_assess.reading.validation import KeyFault
 
@@ -23,6 +25,14 @@ LESLIE_PRIORS = {
 class LeslieSettings(SurveyedSettings):
     model: Literal["leslie"]
     priors: dict[str, Prior] = Field(default={}, json_schema_extra={"propertyNames": {"enum": list(LESLIE_PRIORS)}})
+
+    @field_validator("forecast", mode="before")
+    @classmethod
+    def _only_its_own_rates(cls, forecast: Any) -> Any:
+        lacking = AgeStructuredForecast.model_fields.keys() - ForecastSettings.model_fields.keys()
+        for key in (key for key in (forecast if isinstance(forecast, Mapping) else ()) if key in lacking):
+            raise KeyFault(key, "is not a known key of the Leslie model, which has no such rate. Remove it.")
+        return forecast
 
     @field_validator("priors")
     @classmethod

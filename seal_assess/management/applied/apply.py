@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from seal_assess.advice.advise import advice_from, with_alternatives
+from seal_assess.advice.advise import advice_from, subject_of, with_alternatives
 from seal_assess.advice.advised_catch import Advised, quota_sentence, rule_beside
 from seal_assess.advice.alternatives.robust import NAMES
 from seal_assess.advice.checks.meanings import meaning_of
@@ -19,6 +19,7 @@ from seal_assess.advice.outcome import AS_TESTED, Findings, Outcome, outcome_of
 from seal_assess.advice.planner import Planner
 from seal_assess.advice.result import Advice, AppliedProcedure
 from seal_assess.advice.timing import advice_settings, first_catch_year
+from seal_assess.advice.what_if.run import with_answers
 from seal_assess.errors import FitError, InputError
 from seal_assess.inference.checks.check import Check, failed_among, not_made
 from seal_assess.inference.fitting.fit import DEFAULT_SEED, DEFAULT_STARTS, check_counts
@@ -234,6 +235,7 @@ def advise_by_procedure(config: Config, request: Request, estimations: Estimatio
     advice = _with_quota(advice, planner, request.name, quota)
     if refits:
         advice = with_alternatives(advice, result, planner, resources)
+    advice = with_answers(advice, subject_of(advice, result, planner), resources)
     applied = AppliedProcedure(
         name=request.name,
         refits=refits,

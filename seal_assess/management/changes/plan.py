@@ -25,7 +25,7 @@ StepName = Literal[
 ]
 Models = dict[str, Inputs]  # By name. One model alone has an empty name.
 
-_SCENARIO = ("drivers", "fecundity")
+_SCENARIO = ("drivers", "fecundity", "events", "changes")
 _BLOCKS_OF_ADVICE = ("advice", "checks", "sample")
 # These change no figure of a step, or only its Monte Carlo error. The stock and its last year count as data.
 _NO_STEP = (
@@ -33,6 +33,7 @@ _NO_STEP = (
     *("stock", "last_year", "intervals", "sample", "forecast.years", "forecast.catch"),
     *(
         "advice.alternatives",
+        "advice.what_if",
         "advice.adopted.reason",
         "advice.trend_surveys",
         "advice.sections",

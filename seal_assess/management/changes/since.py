@@ -29,7 +29,17 @@ from seal_assess.models.catalogue import sampled_model
 # Why there are no steps.
 Obstacle = Literal["no_data", "unreadable", "no_assessment", "function", "later", "other_stock"]
 # The stock's files are compared by what they hold, and the method by what was used.
-_NOT_COMPARED = ("stock", "advice.method", "sweep", "mse", "monitoring", "sensitivity", "intervals", "advice.sections")
+_NOT_COMPARED = (
+    "stock",
+    "advice.method",
+    "sweep",
+    "mse",
+    "monitoring",
+    "sensitivity",
+    "intervals",
+    "advice.sections",
+    "advice.what_if",
+)
 _MALFORMED = (InputError, ValueError, TypeError, KeyError, IndexError, OverflowError)
 
 

@@ -25,6 +25,8 @@ def model_settings(base: Config, operating: Config) -> dict[str, Any]:
     resolved = operating.resolved()
     settings = {key: value for key, value in resolved.items() if key not in _NOT_OF_A_MODEL}
     settings["forecast"] |= {"years": None, "catch": None}
+    # A test from before these keys existed has none.
+    settings["forecast"] = {key: value for key, value in settings["forecast"].items() if value != []}
     settings["advice"] = {key: resolved["advice"][key] for key in ("n_max", "current_years")}
     settings["mse"] = {key: value for key, value in resolved["mse"].items() if key not in _NOT_OF_A_FUTURE}
     if operating.stock.folder != base.stock.folder:

@@ -30,6 +30,7 @@ _OF_THE_DAY_IN_ADVICE = (
     "interim_catch",
     "options",
     "alternatives",
+    "what_if",
     "sections",
     "withhold_status",
 )

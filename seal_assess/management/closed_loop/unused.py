@@ -6,11 +6,12 @@ from typing import Any
 from seal_assess.advice.timing import first_catch_year
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.differences import differences, is_inherited, is_within
-from seal_assess.inputs.factors import LIKE_A_PERCENTAGE, LIKE_A_SHARE, factor_warnings
+from seal_assess.inputs.factors import LIKE_A_PERCENTAGE, change_notes, factor_warnings
 from seal_assess.inputs.settings.advice import AdviceSettings
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.forecast import plan_notes
 from seal_assess.management.closed_loop.replicates import design_of
+from seal_assess.management.simulation.future import impacts_of
 from seal_assess.management.simulation.operating import OperatingModel
 from seal_assess.management.simulation.schedule import interim_by_year, possible_years, simulated_years
 from seal_assess.models.catalogue import model_notes
@@ -30,6 +31,7 @@ _OF_ADVICE_ALONE = tuple(
         "trend_surveys",
         "pups_per_adult",
         "alternatives",
+        "what_if",
         "adopted",
         "cap",
         "sections",
@@ -38,7 +40,6 @@ _OF_ADVICE_ALONE = tuple(
 )
 _OF_EVERY_LOOP = ("n_max", "pup_share", "first_catch_year", "interim_catch", "current_years", "method")
 _OF_PUP_INDEX = ("year", "recent_years")
-_LIKE_A_SHARE_OF_BIRTHS = 0.25  # Births have been seen to halve.
 
 
 def _warning(text: str, kind: str, *values: object) -> Note:
@@ -87,15 +88,10 @@ def _of_world(config: Config) -> Iterator[Note]:
     elif future.drivers == "resampled" and settings.forecast.drivers != "average":
         text = "forecast.drivers does not act on the simulated stock, since mse.future.drivers is resampled."
         yield _warning(text, "resampled")
-    for change in future.changes:
-        key = f"mse.future.changes: the factor on {change.rate}"
-        yield from factor_warnings(
-            key, change.factor, _LIKE_A_SHARE_OF_BIRTHS if change.rate == "births" else LIKE_A_SHARE
-        )
-        if change.first and change.first not in years:
-            effect = "has no effect" if change.first > years.start else f"acts only from {years.start} on"
-            text = f"mse.future.changes: the change of {change.rate} from {change.first} {effect}."
-            yield _warning(text, "change_outside", change)
+    yield from change_notes("mse.future.changes", future.changes, years)
+    if impacts_of(settings) is future and (settings.forecast.events or settings.forecast.changes):
+        text = "The simulated stock does not follow forecast.events and forecast.changes, since mse.future has its own."
+        yield Note(text).of_kind("own_future")
     if settings.mse.truth == "estimate" and settings.sample != type(settings.sample)():
         yield _warning("The block `sample` is not used in the closed loop, since mse.truth is estimate.", "no_draws")
 

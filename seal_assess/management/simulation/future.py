@@ -1,6 +1,5 @@
-"""What `mse.future` does to the simulated stocks."""
+"""What their future does to the simulated stocks."""
 
-from statistics import NormalDist
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,13 +8,13 @@ from numpy.typing import NDArray
 from seal_assess.arrays import Floats, Integers
 from seal_assess.errors import InputError
 from seal_assess.inputs.config import Config
-from seal_assess.inputs.selection.drivers import RECENT_SURVIVAL_YEARS
-from seal_assess.inputs.settings.future import Future
+from seal_assess.inputs.selection.drivers import RECENT_SURVIVAL_YEARS, chosen_pup_survival
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
+from seal_assess.inputs.settings.future import EventsAndChanges, normal_quantile
 from seal_assess.observations.plans import RandomStream
 from seal_assess.reading.table import Table
 
 BLOCK_YEARS = 5
-_LARGEST_FACTOR = 1e6  # So that a change that compounds for centuries stays finite.
 
 
 class Streams(NamedTuple):
@@ -52,34 +51,32 @@ class Streams(NamedTuple):
         return self._of(102)
 
 
-def _quantile(probability: float) -> float:
-    """A standard normal number is below this with that probability."""
-    return NormalDist().inv_cdf(probability) if 0 < probability < 1 else np.inf if probability else -np.inf
-
-
 def _choice(values: NDArray[Any], normals: Floats) -> NDArray[Any]:
     """One of the values for each standard normal number, all with the same probability."""
-    edges = [_quantile(place / len(values)) for place in range(1, len(values))]
+    edges = [normal_quantile(place / len(values)) for place in range(1, len(values))]
     return np.asarray(values[np.searchsorted(edges, normals)])
 
 
 def pup_survivals(config: Config, streams: Streams) -> Floats | None:
-    """Replicates by years, drawn from the last data years. None for a model with no known pup survival."""
+    """Replicates by years, as chosen or drawn from the last data years. None for a model with no known pup survival."""
     if not len(known := config.data.pup_survival):
         return None
+    if (chosen := chosen_pup_survival(config.require(AgeStructuredSettings, "A simulation"))) is not None:
+        return np.full((len(streams.replicates), len(streams.years)), chosen)
     return _choice(known["survival"][-RECENT_SURVIVAL_YEARS:], streams.pup_survival.normals())
 
 
-def factors(future: Future, streams: Streams) -> dict[str, Floats]:
+def impacts_of(settings: AgeStructuredSettings) -> EventsAndChanges:
+    """The true stock follows the forecast's events and changes, unless `mse.future` gives any of its own."""
+    own = settings.mse.future
+    return own if own.events or own.changes else settings.forecast
+
+
+def factors(impacts: EventsAndChanges, streams: Streams) -> dict[str, Floats]:
     """On each rate, and on the survival of pups and of adults. The last axis is that of the years."""
-    years = np.array(streams.years)
-    found: dict[str, Floats] = {name: np.ones(len(years)) for name in ("births", "M0", "M1", "pups", "adults")}
-    for change in future.changes:
-        elapsed = years - (change.first or streams.years.start) + 1
-        growth = np.exp(np.minimum(np.maximum(elapsed, 0) * np.log1p(change.per_year), np.log(_LARGEST_FACTOR)))
-        found[change.rate] = found[change.rate] * np.where(elapsed > 0, change.factor * growth, 1.0)
-    for number, event in enumerate(future.events):
-        strikes = streams.events.part(number).normals() < _quantile(event.probability)
+    found = impacts.factors(streams.years) | {name: np.ones(len(streams.years)) for name in ("pups", "adults")}
+    for number, event in enumerate(impacts.events):
+        strikes = streams.events.part(number).normals() < event.threshold
         found[event.kills] = found[event.kills] * np.where(strikes, 1 - event.share, 1.0)
     return found
 

@@ -36,7 +36,7 @@ def for_later_years(config: Config) -> Config:
         changes["forecast.drivers"] = {
             name: future_value(settings, data, name) for name in list(data.drivers.columns)[1:]
         }
-    later = config.with_changes(changes | {"forecast.catch": None})
+    later = config.with_changes(changes | {"forecast.catch": None, "advice.what_if": {}})
     known = {
         name: table
         for name, table in later.stock.tables.items()

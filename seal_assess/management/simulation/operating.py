@@ -90,7 +90,8 @@ def unpacked(text: str, count: int) -> Floats:
 
 def without_future(config: Config) -> Config:
     """All that its draws depend on. Operating models that differ only in the future then share them."""
-    forecast = {"forecast.years": 0, "forecast.catch": None, "forecast.drivers": "average"}
+    forecast: dict[str, Any] = {"forecast.years": 0, "forecast.catch": None, "forecast.drivers": "average"}
+    forecast |= {"forecast.events": [], "forecast.changes": []}
     return config.with_changes({"mse": None, "monitoring": None, "advice": None, **forecast})
 
 

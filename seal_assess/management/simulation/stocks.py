@@ -7,7 +7,14 @@ from seal_assess.arrays import Floats, Integers
 from seal_assess.inference.n_max import n_max_of_draws
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.hunt import recent_hunt
-from seal_assess.management.simulation.future import Streams, factors, pup_survivals, source_years, values_in
+from seal_assess.management.simulation.future import (
+    Streams,
+    factors,
+    impacts_of,
+    pup_survivals,
+    source_years,
+    values_in,
+)
 from seal_assess.models.age_structured.model import AgeStructuredModel
 from seal_assess.models.observing import population_at
 from seal_assess.observations.population import Population
@@ -27,7 +34,7 @@ class SimulatedStocks:
         self._points = points
         self._future = model.settings.mse.future
         self._stepper = model.stepper(points, len(streams.years), streams.innovations.normals)
-        self._factors = factors(self._future, streams)
+        self._factors = factors(impacts_of(model.settings), streams)
         self.pup_survivals = pup_survivals(config, streams)
         if self.pup_survivals is not None:
             self._factors["pups"] = self._factors["pups"] * self.pup_survivals

@@ -2,7 +2,7 @@
 
 from seal_assess.compiled.compiling import inlined, piece
 from seal_assess.compiled.handles import OUTPUT, POINT, view_lanes
-from seal_assess.compiled.lanes import Lanes, broadcast
+from seal_assess.compiled.lanes import Lanes, broadcast, select_less
 from seal_assess.models.age_structured import layout as at
 from seal_assess.models.age_structured.year import Impacts, first_year, first_year_adjoint, step, step_adjoint
 
@@ -39,6 +39,32 @@ def _restart(handle: int, t: int) -> None:
 
 
 @piece
+def _meet_future(handle: int, t: int) -> tuple[Lanes, Lanes]:
+    """Changes the mortalities of a year after the data. Returns the shares of pups and adults that its events spare.
+
+    A point with no numbers for the events gets their mean effect.
+    """
+    settings = at.view_settings(handle)[0]
+    events = at.view_events(handle)
+    now = at.view_stock(handle)[t]
+    factors = at.view_years(handle)[t].factors
+    now.pup_mortality *= factors[at.PUP_MORTALITY]
+    now.adult_mortality *= factors[at.ADULT_MORTALITY]
+    pups = adults = broadcast(1.0)
+    for number in range(len(events)):
+        event = events[number]
+        spared = broadcast(1.0 - event.share * event.probability)
+        if settings.events_in >= 0:
+            drawn = view_lanes(handle, POINT)[settings.events_in + (t - settings.data_years) * len(events) + number]
+            spared = select_less(drawn, event.threshold, 1.0 - event.share, 1.0)
+        if event.kills_adults:
+            adults *= spared
+        else:
+            pups *= spared
+    return pups, adults
+
+
+@piece
 def run_stock(handle: int) -> Lanes:
     """Returns the guard's part of the objective."""
     settings = at.view_settings(handle)[0]
@@ -53,8 +79,13 @@ def run_stock(handle: int) -> Lanes:
         year = years[t]
         if t == settings.restart_year:
             _restart(handle, t)
-        # `step_adjoint` is right only while these two factors are 1.
-        impacts = Impacts(year.pup_catch, year.adult_catch, 1.0, year.pup_survival, 1.0)
+        # `step_adjoint` is right only for the data years, in which the births and the adults have no factor.
+        births = 1.0
+        pups = adults = broadcast(1.0)
+        if t >= settings.data_years:
+            births = year.factors[at.BIRTHS]
+            pups, adults = _meet_future(handle, t)
+        impacts = Impacts(year.pup_catch, year.adult_catch, births, pups * year.pup_survival, adults)
         penalty += step(handle, t, impacts, (resumed or t > 0) and t != settings.restart_year)
     return penalty
 

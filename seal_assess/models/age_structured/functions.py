@@ -13,6 +13,7 @@ from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.codes import RATES
 from seal_assess.models.age_structured import kernel, steady_kernel, step_kernel, tables
 from seal_assess.models.age_structured import layout as at
+from seal_assess.models.age_structured.series import usual_pup_survival
 from seal_assess.models.age_structured.terms import terms_of
 from seal_assess.models.interface import Parameter
 from seal_assess.observations.population import known_maturity
@@ -82,6 +83,7 @@ class Functions:
         self._rates, self._terms = tables.rate_tables(self._rows, self.terms, settings)
         self._switches = tables.settings_table(settings, data)
         self._known_ages = tables.known_age_table(settings, data)
+        self._events = tables.event_table(settings)
         self._known_years = np.zeros(0, at.YEAR)
         self._maturity = np.zeros((0, self.ages))
         self.latent_count = 0
@@ -110,10 +112,14 @@ class Functions:
                 table["innovation"][future] = self.latent_count + len(self._free) + np.arange(future.sum())
         return table
 
-    def inputs(self, years: Records) -> Parts:
-        """The parts of a point for these years, which begin with the first."""
+    def inputs(self, years: Records, *, drawn: bool = False) -> Parts:
+        """The parts of a point for these years, which begin with the first. If `drawn`, it has events of its own."""
         future = int((years["innovation"] >= 0).sum()) - self.latent_count
-        return Parts(latent=self.latent_count, parameters=len(self._free), future=future)
+        events = self.event_part(len(years) - self.data_years) if drawn else {}
+        return Parts(latent=self.latent_count, parameters=len(self._free), future=future, **events)
+
+    def event_part(self, forecast_years: int) -> dict[str, int]:
+        return {"events": forecast_years * len(self._events)}
 
     def maturity(self, first_row: int, count: int) -> Floats:
         """Of years that `years` has given. Zeros, where maturity is estimated."""
@@ -130,6 +136,11 @@ class Functions:
     ) -> Function:
         switches = self._switches.copy()
         switches["data_years"] = max(self.data_years - first_row, 0)
+        switches["events_in"] = inputs.start("events")
+        rates = self._rates
+        if len(years) > self.data_years - first_row and self.settings.forecast.changes:
+            rates = rates.copy()
+            rates["changes"][[at.PUP_MORTALITY, at.ADULT_MORTALITY]] = True
         for name in ("numbers", "omega"):
             switches[f"{name}_in"] = inputs.start(name)
             switches[f"{name}_out"] = outputs.start(name)
@@ -149,7 +160,8 @@ class Functions:
             **own,
             settings=switches,
             parameters=tables.parameter_table(self._rows, self._free, self._fixed, inputs.start("parameters")),
-            rates=self._rates,
+            rates=rates,
+            events=self._events,
             terms=self._terms,
             years=years,
             maturity=self.maturity(first_row, len(years)),
@@ -157,7 +169,7 @@ class Functions:
             values=at.VALUE.buffer(len(self._rows)),
             stock=at.STOCK.buffer(len(years)),
             numbers=lanes_buffer(len(years) + 1, self.ages),
-            survival=lanes_buffer(len(years) if self._rates["changes"][at.ADULT_MORTALITY] else 1, self.ages),
+            survival=lanes_buffer(len(years) if rates["changes"][at.ADULT_MORTALITY] else 1, self.ages),
             left=lanes_buffer(self.ages),
             ages=at.AGE.buffer(self.ages),
             expected=lanes_buffer(len(own["observations"])),
@@ -217,5 +229,6 @@ class Functions:
         years = self.years(max(self.settings.forecast.first_year_ahead(last_year) - last_year, 1))
         year = years[-1:]
         year["innovation"] = -1
+        year["pup_survival"] = usual_pup_survival(self.data)
         covariates = np.zeros(len(self.terms))
         return self._function(steady_kernel.entry, year, len(years) - 1, inputs, outputs, covariates=covariates)

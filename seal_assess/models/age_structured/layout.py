@@ -61,6 +61,7 @@ SETTINGS = np.dtype(
         ("aged_catch", "i8"),  # Whether the adults are caught in given shares by age, and not pro rata.
         ("restart_year", "i8"),  # A row at which a projection takes a given stock, or -1.
         ("restart_pups", "f8"),
+        ("events_in", "i8"),  # Where the point has a normal number for each future year and event, or -1 for none.
         # A state is all that a year passes on: the adults of each age, and each rate's AR(1) term.
         # These are the places of its two parts in the point and in the output, or -1.
         ("numbers_in", "i8"),
@@ -115,12 +116,17 @@ YEAR = np.dtype(
         ("adult_catch", "f8"),
         ("fecundity", "f8"),
         ("pup_survival", "f8"),  # Known, and apart from M0.
+        ("factors", "f8", 3),  # Of a year after the data: on the mortality of pups and of adults, and on the births.
         ("innovation", "i8", 4),  # For each rate: a position in the point, or -1.
         ("sample", "i8"),  # Row of this year's age sample, or -1.
         ("pregnancy", "i8"),  # Likewise of the pregnancy counts of its plus group.
     ],
     align=True,
 )
+BIRTHS = 2  # Among a year's factors. The first two are in the order of the rates.
+
+EVENT = np.dtype([("kills_adults", "i8"), ("share", "f8"), ("probability", "f8"), ("threshold", "f8")], align=True)
+
 # A constant is the part of minus the log density that no parameter changes.
 OBSERVATION = np.dtype(
     [
@@ -177,6 +183,7 @@ view_rates = ARRAYS.declare("rates", RATE)
 view_terms = ARRAYS.declare("terms", TERM)
 view_covariates = ARRAYS.declare("covariates", FLOAT)  # For each year, that of each term.
 view_years = ARRAYS.declare("years", YEAR)
+view_events = ARRAYS.declare("events", EVENT)
 view_maturity = ARRAYS.declare("maturity", FLOAT, 2)  # Years by ages. Zeros, where it is estimated.
 view_known_ages = ARRAYS.declare("known_ages", KNOWN_AGE)
 view_observations = ARRAYS.declare("observations", OBSERVATION)

@@ -116,11 +116,14 @@ class AgeStructuredModel:
         functions = self._functions
         today = run_to_today(functions, functions.years(forecast_years, with_future=True), points)
         future_count = today.innovations.shape[1]
-        inputs = Parts(future=future_count, **today.widths)
+        events = functions.event_part(forecast_years)
+        inputs = Parts(future=future_count - events["events"], **events, **today.widths)
         function = functions.projection(today.years, functions.data_years, inputs, len(COUNTS))
         calendar = functions.calendar(forecast_years)[functions.data_years :]
         projection = Projection(function, calendar, COUNTS, future_count, today.years, self._hunt)
-        return Resumed(today.past, projection, inputs.joined(len(points), future=today.innovations, **today.start))
+        rows = inputs.joined(len(points), **today.start)
+        rows[:, :future_count] = today.innovations
+        return Resumed(today.past, projection, rows)
 
     def stepper(self, points: Floats, forecast_years: int, normals: Callable[[int], Floats]) -> Stepper:
         """The stocks of these points, ready to go on from the last data year.
@@ -133,13 +136,13 @@ class AgeStructuredModel:
         return Stepper(functions, run_to_today(functions, years, np.hstack((points, future))))
 
     def projection(
-        self, forecast_years: int, restart: Floats | None = None, *, counts_only: bool = False
+        self, forecast_years: int, restart: Floats | None = None, *, counts_only: bool = False, drawn: bool = False
     ) -> Projection:
         """`restart` gives the stock of the last data year, from age 0 on, in place of the one that the point makes."""
         functions = self._functions
         years = functions.years(forecast_years, with_future=True)
         quantities = COUNTS if counts_only else QUANTITIES
-        function = functions.projection(years, 0, functions.inputs(years), len(quantities))
+        function = functions.projection(years, 0, functions.inputs(years, drawn=drawn), len(quantities))
         if restart is not None:
             function.switches["restart_year"] = functions.data_years - 1
             function.switches["restart_pups"] = restart[0]

@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from seal_assess.inputs.selection.data import Data
+from seal_assess.inputs.selection.drivers import chosen_pup_survival
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.codes import RATES
 from seal_assess.inputs.settings.parameters import entry_for, family_of, group_of
@@ -100,8 +101,11 @@ def _unused_settings(settings: AgeStructuredSettings, data: Data, names: list[st
         yield unused_setting(
             f"{settings.model} has no AR(1) term, so `ar_start` is not used.", "ar_start", because=settings.model
         )
-    if settings.forecast.drivers != "average" and not settings.acting_drivers:
-        text = f"{settings.model} has no driver term, so `forecast.drivers` is not used."
+    given = settings.forecast.drivers
+    chosen = chosen_pup_survival(settings) is not None
+    if isinstance(given, dict) and len(given) > chosen and not settings.acting_drivers:
+        use = "is used only for the survival of pups" if chosen else "is not used"
+        text = f"{settings.model} has no driver term, so `forecast.drivers` {use}."
         yield unused_setting(text, "forecast.drivers", because=settings.model)
     if settings.submodel.F and settings.forecast.from_year:
         text = f"{settings.model} estimates fecundity, so `forecast.from_year` is not used."

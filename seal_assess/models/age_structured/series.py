@@ -6,7 +6,7 @@ import numpy as np
 
 from seal_assess.arrays import Floats, Integers
 from seal_assess.inputs.selection.data import Data, future_fecundity
-from seal_assess.inputs.selection.drivers import RECENT_SURVIVAL_YEARS
+from seal_assess.inputs.selection.drivers import RECENT_SURVIVAL_YEARS, chosen_pup_survival
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.drivers import Driver, OtherDriver
 from seal_assess.prose import list_years
@@ -26,13 +26,17 @@ def known_fecundity(settings: AgeStructuredSettings, data: Data, years: Integers
     return series
 
 
-def pup_survival(data: Data, years: Integers) -> Floats:
+def usual_pup_survival(data: Data) -> float:
+    return float(data.pup_survival["survival"][-RECENT_SURVIVAL_YEARS:].mean()) if len(data.pup_survival) else 1.0
+
+
+def pup_survival(settings: AgeStructuredSettings, data: Data, years: Integers) -> Floats:
     """The known factor on the survival of the pups that the catch has left."""
-    if not len(data.pup_survival):
+    if not len(known := data.pup_survival):
         return np.ones(len(years))
-    known = data.pup_survival["survival"]
-    future = known[-RECENT_SURVIVAL_YEARS:].mean()
-    return np.asarray(np.interp(years, data.pup_survival["year"], known, left=1.0, right=future))
+    chosen = chosen_pup_survival(settings)
+    future = usual_pup_survival(data) if chosen is None else chosen
+    return np.asarray(np.interp(years, known["year"], known["survival"], left=1.0, right=future))
 
 
 def as_shares(series: Floats, raw: Floats) -> Floats:
@@ -59,7 +63,7 @@ def future_value(settings: AgeStructuredSettings, data: Data, name: str) -> floa
         return float(
             np.nanmean(data.drivers[series_name(name)][data.drivers["year"] > data.last_year - chosen["recent"]])
         )
-    return next(value for key, value in chosen.items() if series_name(key) == series_name(name))
+    return next((value for key, value in chosen.items() if series_name(key) == series_name(name)), np.nan)
 
 
 def driver_index(

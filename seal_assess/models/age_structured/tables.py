@@ -102,9 +102,21 @@ def year_table(settings: AgeStructuredSettings, data: Data, years: Integers) -> 
     table["adult_catch"][1 : len(data.catches) + 1] = data.catches["adults"]
     if settings.submodel.F == 0:
         table["fecundity"] = series.known_fecundity(settings, data, years)
-    table["pup_survival"] = series.pup_survival(data, years)
+    table["pup_survival"] = series.pup_survival(settings, data, years)
+    ahead = range(data.last_year + 1, int(years[-1]) + 1)
+    factors = settings.forecast.factors(ahead)
+    table["factors"] = 1.0
+    table["factors"][len(years) - len(ahead) :] = np.column_stack([factors[rate] for rate in ("M0", "M1", "births")])
     table["innovation"] = table["sample"] = table["pregnancy"] = -1
     return table
+
+
+def event_table(settings: AgeStructuredSettings) -> Records:
+    """Without those that do nothing, so that the others keep their random numbers."""
+    events = (each for each in settings.forecast.events if each.share and each.probability)
+    return np.array(
+        [(each.kills == "adults", each.share, each.probability, each.threshold) for each in events], at.EVENT
+    )
 
 
 def innovation_years(settings: AgeStructuredSettings, data: Data, years: Integers) -> tuple[Flags, Flags]:

@@ -59,7 +59,7 @@ class LeslieModel(SampledModel):
         arrays = {"settings": settings, "years": years, "state": lanes_buffer(count, kernel.STATE_COLUMNS)}
         return CompiledFunction(kernel.entry, inputs, outputs, kernel.ARRAYS, **arrays), years
 
-    def projection(self, forecast_years: int, *, counts_only: bool = False) -> Projection:
+    def projection(self, forecast_years: int, *, counts_only: bool = False, drawn: bool = False) -> Projection:
         future_count = 3 * (forecast_years + 1)
         function, years = self._function(forecast_years, self.latent_count + future_count, projecting=True)
         calendar = self.config.data.first_year + np.arange(len(years))

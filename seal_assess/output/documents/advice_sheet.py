@@ -22,9 +22,10 @@ from seal_assess.output.plots.development import (
     observations_height,
     shows_pups,
 )
+from seal_assess.output.what_if import what_if_listing
 from seal_assess.prose import joined
 
-_MOST_PAGES = 2  # Before the group's own text, the changes and the history.
+_MOST_PAGES = 2  # Before the group's own text, its questions, the changes and the history.
 _VISIBLY = 1.02
 # How many items of each kind a sheet may list. It takes the first of these with which it fits. The report has them all.
 _ITEMS = (8, 5, 4, 3, 2, 1, 0)
@@ -89,6 +90,9 @@ def _sheet(assessment: Assessment, figures: Collection[str], most: int, *, whole
     sheet.table(basis_table(advice, for_sheet=True, brief=most < _ITEMS[1]))
     sheet.heading("Quality of the assessment")
     add_quality(sheet, assessment, most)
+    if whole and advice.what_if and advice.shows_status and advice.supported:
+        sheet.heading("What if?")
+        sheet.table(what_if_listing(advice, "sheet"), "The stock and the control rule's catch under other assumptions.")
     if whole and assessment.changes:
         sheet.heading("Changes since the previous advice")
         add_changes(sheet, advice, assessment.changes, _ITEMS[1])

@@ -12,7 +12,7 @@ from seal_assess.advice.timing import advice_settings, first_catch_year, interim
 from seal_assess.arrays import Floats
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.hunt import recent_hunt
-from seal_assess.inputs.selection.drivers import RECENT_SURVIVAL_YEARS
+from seal_assess.inputs.selection.drivers import RECENT_SURVIVAL_YEARS, chosen_pup_survival
 from seal_assess.inputs.settings.advice import AdviceSettings
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.forecast import yearly_catches
@@ -137,14 +137,15 @@ def _forecast(config: Config) -> Iterator[str]:
     for name in series:
         values = config.data.drivers[series_name(name)]
         years = config.data.drivers["year"][~np.isnan(values)]
-        level = float(np.nanmean(values)) if chosen == "average" else future_value(settings, config.data, name)
-        what = f"its average of {years[0]}-{years[-1]}"
-        if chosen != "average":
-            what = (
-                f"its mean of the last {years_text(int(chosen['recent']))}" if "recent" in chosen else "a chosen level"
-            )
+        level = future_value(settings, config.data, name)
+        what = "a chosen level"
+        if math.isnan(level):
+            level = float(np.nanmean(values))
+            what = f"its average of {years[0]}-{years[-1]}"
+        elif isinstance(chosen, dict) and "recent" in chosen:
+            what = f"its mean of the last {years_text(int(chosen['recent']))}"
         yield f"After its data, {name} is at {what}, {_against_last(level, values[~np.isnan(values)])} in {years[-1]}."
-    if settings.pup_survival:
+    if settings.pup_survival and chosen_pup_survival(settings) is None:
         mean = config.data.pup_survival["survival"][-RECENT_SURVIVAL_YEARS:]
         yield (
             f"The factor on pup survival, {settings.pup_survival.series}, stays at its mean of the last "

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import yaml
 
-from seal_assess.advice.checks.remarks import scenario_of
+from seal_assess.advice.futures import scenario_of
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.mse import ProcedureSettings
 from seal_assess.management.closed_loop import findings

@@ -34,6 +34,7 @@ from seal_assess.output.presenters import presenter_of
 from seal_assess.output.presenters.base import StudyPresenter
 from seal_assess.output.presenters.ensemble import decision_listing, member_listing
 from seal_assess.output.presenters.priors import PriorsPresenter
+from seal_assess.output.what_if import what_if_listing
 from seal_assess.prose import as_sentence
 
 _RESULTS = {"passed": "Passed", "failed": "FAILED", "not_made": "Skipped"}
@@ -123,6 +124,11 @@ def _options(report: Document, assessment: Assessment) -> None:
     if advice.place:
         report.figure("advice_forecasts", "The total stock, with the forecast under each yearly catch.")
     _alternatives(report, advice, "advice_alternatives")
+    if advice.what_if:
+        report.heading("What if?", 2)
+        report.table(what_if_listing(advice, "report"), "The stock and the control rule's catch under each question.")
+        names = " ".join(f"{each.name}: {each.question}" for each in advice.what_if)
+        report.figure("what_if", f"The stock as a share of Nmax under each question. {names}")
 
 
 def _evidence(report: Document, assessment: Assessment) -> None:

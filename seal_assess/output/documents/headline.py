@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from seal_assess.advice.options import CatchOption
 from seal_assess.advice.result import Advice
-from seal_assess.advice.timing import advice_settings, first_catch_year, sustained_year
+from seal_assess.advice.timing import advice_settings, first_catch_year, sustained_year, years_needed
 from seal_assess.inference.checks.check import failed_among
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.selection.data import future_fecundity
@@ -33,6 +33,11 @@ def _course(config: Config, rates: tuple[str, str]) -> str:
         terms.append("follows the size of the stock")
     if set(rates) & set(settings.submodel.latent):
         terms.append("varies at random as it has in the past")
+    years = range(config.data.last_year + 1, config.data.last_year + years_needed(config) + 1)
+    factors = settings.forecast.factors(years)
+    changed = any((factors[rate] != 1).any() for rate in (("births",) if "F" in rates else rates))
+    if changed or ("M0" in rates and any(each.share and each.probability for each in settings.forecast.events)):
+        terms.append("suffers the losses of the scenario")
     if "F" in rates and not (terms or settings.submodel.F):
         return f"stays at {future_fecundity(settings, config.data):.2f} pregnancies for each mature female"
     return joined(terms) if terms else "stays as it has been"

@@ -5,19 +5,20 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from seal_assess.advice.checks.relaxed import relaxed_limits
-from seal_assess.advice.checks.remarks import scenario_of
-from seal_assess.advice.futures import impacts_in_words
+from seal_assess.advice.futures import impacts_in_words, scenario_of
+from seal_assess.advice.rule import n_max_in_words
 from seal_assess.advice.timing import advice_settings, first_catch_year, sustained_year
 from seal_assess.inference.checks.check import Check, check_limits
 from seal_assess.inputs.config import Config
+from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.forecast import yearly_catches
 from seal_assess.management.monitoring import findings
 from seal_assess.management.monitoring.comparison import PlanComparison
 from seal_assess.management.monitoring.scores import CLEAR
+from seal_assess.management.simulation.future import impacts_of
 from seal_assess.notes import warnings_among
 from seal_assess.output.documents.elements import Document, Paragraph
 from seal_assess.output.documents.phrases import checks_in_words, subtitle
-from seal_assess.output.documents.status import n_max_in_words
 from seal_assess.output.glossary import option_name
 from seal_assess.output.listings import Columns, Listing, formatted, number, of_rows
 from seal_assess.output.outcome import rule_changes
@@ -107,7 +108,7 @@ def _futures(study: PlanComparison, config: Config) -> Iterator[str]:
     years = range(first, sustained_year(config) + study.compared.timing.last_year - first + 2)
     for name, model in study.compared.models.items():
         future = mse_settings(model.config).future
-        clauses = impacts_in_words(future.events, future.changes, years)
+        clauses = impacts_in_words(impacts_of(model.config.require(AgeStructuredSettings, "A plan")), years)
         if future.unreported:
             clauses.append(f"a further {future.unreported:.0%} of the catch is killed and not reported")
         if future.drivers == "resampled" and len(model.config.data.drivers):

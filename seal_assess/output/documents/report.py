@@ -81,6 +81,8 @@ def _result_files(assessment: Assessment) -> dict[str, bytes]:
         of_fit = presenter_of(assessment.fit)
         files[REPORT_RESULT] = json_bytes(of_fit.whole_document())
         files[REPORT_TRAJECTORY] = csv_bytes(of_fit.tables()["trajectory"])
+    if advice.what_if:
+        files["report_what_if.csv"] = csv_bytes(each.cells() for each in advice.what_if)
     if assessment.changes and assessment.changes.steps:
         files["changes.csv"] = csv_bytes(each.cells() for each in assessment.changes.steps)
     # An ensemble that gives the advice is among the studies, and has its draws there.

@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 
 from seal_assess.advice.result import Advice
-from seal_assess.advice.rule import LABELS, SHARES
+from seal_assess.advice.rule import LABELS, SHARES, n_max_in_words
 from seal_assess.advice.timing import advice_settings
 from seal_assess.inference.fitting.solutions import solutions_in_words
 from seal_assess.inference.fitting.uncertainty import Estimate
-from seal_assess.inputs.config import Config
 from seal_assess.output.documents.phrases import share, size
 from seal_assess.output.listings import Listing, interval
 from seal_assess.output.options import probability
@@ -21,20 +20,6 @@ _POINTS = {
     "n_50": "50% of Nmax: below it the stock must be rebuilt",
     "n_lim": "30% of Nmax: below it the rule allows no hunt",
 }
-
-
-def n_max_in_words(config: Config, last_year: int | None = None) -> str:
-    """`last_year` is that of the data, if it is later than the config's."""
-    defined = advice_settings(config).n_max
-    data = config.data
-    if isinstance(defined, float):
-        return "a stock size that was chosen for this assessment"
-    if isinstance(defined, str):
-        return "the estimated size of the stock if it were never hunted"
-    period = defined or {}
-    first = max(period.get("from", 0), data.first_year)
-    last = last_year or data.last_year
-    return f"the largest size of the stock from {first} to {min(period.get('to', last), last)}"
 
 
 def n_max_meaning(advice: Advice) -> str:

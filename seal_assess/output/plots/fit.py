@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from seal_assess.advice.checks.remarks import scenario_of
 from seal_assess.advice.from_planner import reference_points_of
+from seal_assess.advice.futures import scenario_of
 from seal_assess.distributions import Normal
 from seal_assess.inference.fitting.fit import Fit
 from seal_assess.inference.fitting.uncertainty import Z_95

@@ -7,7 +7,7 @@ from functools import partial
 from seal_assess.advice.alternatives.robust import NAMES
 from seal_assess.advice.cells import advice_cells, assumption_records, core_cells, member_cells, option_records
 from seal_assess.advice.checks.assumptions import ALL, Assumption
-from seal_assess.advice.checks.remarks import scenario_of
+from seal_assess.advice.futures import scenario_of
 from seal_assess.advice.result import Advice
 from seal_assess.advice.rule import LABELS
 from seal_assess.advice.standing import PupTrend
@@ -35,6 +35,7 @@ from seal_assess.output.options import option_listing
 from seal_assess.output.outcome import headline, review_sentence
 from seal_assess.output.plots import advice as plots
 from seal_assess.output.presenters.base import Figures, Filing, Presenter
+from seal_assess.output.what_if import what_if_figure, what_if_listing
 from seal_assess.prose import about, as_sentence, joined
 from seal_assess.result import Cells
 
@@ -214,6 +215,8 @@ class AdvicePresenter(Presenter[Advice], of=Advice):
         tables = {"catch_options": option_records(self.result), "status": _status_rows(self.result)}
         if self.result.alternatives:
             tables["alternatives"] = [each.cells() for each in self.result.alternatives]
+        if self.result.what_if:
+            tables["what_if"] = [each.cells() for each in self.result.what_if]
         return tables
 
     def other_files(self, drawn: bool) -> dict[str, bytes]:
@@ -224,6 +227,8 @@ class AdvicePresenter(Presenter[Advice], of=Advice):
         status: Figures = {"advice_status": partial(plots.status, self.result)} if self.result.place else {}
         if self.result.alternatives:
             status["advice_alternatives"] = partial(alternative_figure, self.result)
+        if self.result.what_if:
+            status["what_if"] = partial(what_if_figure, self.result)
         return status | {
             "advice_forecasts": partial(plots.forecasts, self.result),
             "advice_probability": partial(plots.probability, self.result),
@@ -241,6 +246,8 @@ class AdvicePresenter(Presenter[Advice], of=Advice):
             yield listing._replace(footnote=f"{listing.footnote} {_assumptions_in_words(advice)}".strip())
         elif advice.assumptions:
             yield assumption_listing(advice)
+        if advice.what_if:
+            yield what_if_listing(advice)
         yield Line(status_sentence(advice))
         if advice.place:
             yield Line(_reference_sentence(advice))

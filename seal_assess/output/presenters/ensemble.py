@@ -36,6 +36,7 @@ from seal_assess.output.plots.advice import draw_points, forecast_under
 from seal_assess.output.plots.style import Figure
 from seal_assess.output.presenters.advice import AdvicePresenter, member_documents, status_sentence
 from seal_assess.output.presenters.base import Figures, StudyPresenter
+from seal_assess.output.what_if import what_if_figure, what_if_listing
 from seal_assess.result import Cells
 from seal_assess.studies.ensemble import Ensemble
 
@@ -163,6 +164,8 @@ class EnsemblePresenter(StudyPresenter[Ensemble], of=Ensemble):
         figures: Figures = {"ensemble": partial(_draw_stock, study)}
         if study.advice.alternatives:
             figures["ensemble_alternatives"] = partial(alternative_figure, study.advice)
+        if study.advice.what_if:
+            figures["ensemble_what_if"] = partial(what_if_figure, study.advice)
         if study.decisions:
             figures["ensemble_decisions"] = partial(_draw_decisions, study)
         return figures
@@ -176,6 +179,8 @@ class EnsemblePresenter(StudyPresenter[Ensemble], of=Ensemble):
         yield from (listing for listing in self.listings() if listing.rows)
         if advice.alternatives:
             yield alternative_listing(advice)
+        if advice.what_if:
+            yield what_if_listing(advice)
         yield Line(f"{status_sentence(advice)} {advice.data_status.reason}")
         yield from note_lines((*self.result.notes, *self.result.findings))
 
