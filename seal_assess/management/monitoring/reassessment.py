@@ -8,6 +8,7 @@ from seal_assess.advice.advise import deciding_advice, with_alternatives
 from seal_assess.advice.forecasts.from_draws import SampledForecaster
 from seal_assess.advice.planner import Planner
 from seal_assess.advice.result import Advice
+from seal_assess.arrays import Floats
 from seal_assess.errors import FitError
 from seal_assess.inference.checks.prior_dependence import check_fit
 from seal_assess.inference.fitting.fit import Fit, fit, fit_from
@@ -25,6 +26,7 @@ from seal_assess.management.simulation.operating import packed, unpacked
 from seal_assess.models.age_structured.model import AgeStructuredModel
 
 _POOL = 400  # Draws, among which the chains of a simulated assessment find their starts.
+_LEAST_SUITING = 10
 _QUICK_DOUBLINGS = 2
 _TOLERANCE = 1e-3  # Of a catch that is solved from a few draws.
 _STARTS = 8  # A stream of random numbers.
@@ -86,9 +88,15 @@ def _quick_fit(config: Config, model: AgeStructuredModel, learnt: Learnt, starts
     return fitted
 
 
+def _suiting(log_weights: Floats) -> float:
+    """The effective number of draws (Kish 1965)."""
+    weights = np.exp(log_weights - log_weights.max())
+    return float(weights.sum() ** 2 / np.square(weights).sum())
+
+
 def _start(
-    model: AgeStructuredModel, gaussian: Gaussian, learnt: Learnt, chains: int, seed: int
-) -> tuple[Start, Tuning]:
+    model: AgeStructuredModel, gaussian: Gaussian, learnt: Learnt, full: Effort, seed: int
+) -> tuple[Start, Effort]:
     """The chains start at old draws that suit the new data. Those only start them, and weight nothing."""
     matched = _matched(learnt, model)
     generator = np.random.default_rng([seed, _STARTS])
@@ -104,14 +112,17 @@ def _start(
     after = Potential(model, widths)(positions)[:, model.objective.inputs]
     log_weights = np.nan_to_num(before - after, nan=-np.inf)
     # Sampling without replacement, by the Gumbel trick.
-    chosen = np.argsort(-(log_weights + generator.gumbel(size=_POOL)))[:chains]
+    chosen = np.argsort(-(log_weights + generator.gumbel(size=_POOL)))[: full.quick(None).chains]
 
     # A new coordinate gets the scale that the fit gives it.
     covariance = np.diag(np.square(usual.factor).sum(axis=1))
     factor = unpacked(learnt.factor, len(learnt.coordinates))[matched.old]
     covariance[np.ix_(matched.new, matched.new)] = factor @ factor.T
     tuning = Tuning(np.linalg.cholesky(covariance), learnt.step, learnt.time)
-    return Start(positions[chosen], tuning.factor, widths), tuning
+    # The posterior takes another shape with a new kind of data, or with data that few of the old draws suit.
+    is_alike = all(each.name in learnt.widths for each in model.parameters) and _suiting(log_weights) >= _LEAST_SUITING
+    effort = full.continued(tuning) if is_alike else full.quick(tuning)
+    return Start(positions[chosen], tuning.factor, widths), effort
 
 
 def _posterior(config: Config, learnt: Learnt | None, starts: int, seed: int) -> Posterior:
@@ -120,10 +131,7 @@ def _posterior(config: Config, learnt: Learnt | None, starts: int, seed: int) ->
         model = AgeStructuredModel(config)
         fitted = _quick_fit(config, model, learnt, starts, seed)
         if fitted.gaussian:
-            start, tuning = _start(model, fitted.gaussian, learnt, full.quick(None).chains, seed)
-            # New parameters come with a new kind of data, which may give the posterior another shape.
-            is_alike = all(each.name in learnt.widths for each in model.parameters)
-            quick = full.continued(tuning) if is_alike else full.quick(tuning)
+            start, quick = _start(model, fitted.gaussian, learnt, full, seed)
             sampling = Sampling(config, starts, seed, Resources(), laplace=fitted, effort=quick, start=start)
             if (posterior := sampling.posterior(quick.draws << _QUICK_DOUBLINGS)).converged:
                 return posterior
