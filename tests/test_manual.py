@@ -126,7 +126,9 @@ def test_the_recipes_from_an_installed_wheel(installed, tmp_path):
     (tmp_path / "my_stock/data.xlsx").write_bytes(workbook(**sheets))
     follow("recipes.md", tmp_path, f"source '{installed}/.venv/bin/activate'", "seal-assess init .")
     assert read_json(tmp_path / "outputs/my_stock/result.json")["converged"]
-    assert "fecundity stays at 0.7" in read_json(tmp_path / "scenarios/fewer_births/advice.json")["scenario"]
+    assert len(read_csv(tmp_path / "questions/what_if.csv")) == 3
+    assert read_json(tmp_path / "questions/advice.json")["options"]["carried_over"]["total"] == pytest.approx(5000)
+    assert (tmp_path / "plans/monitoring.docx").exists()
     assert read_json(tmp_path / "outputs/simulated_counts/advice.json")["advised"]["rule"] == "pbr"
     assert (tmp_path / "meeting/advice_sheet.docx").exists()
     assert read_json(tmp_path / "meeting/westice_hooded/report_advice.json")["advised"]["total"] == 0
