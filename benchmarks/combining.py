@@ -18,9 +18,9 @@ def seconds(sites, days):
         for day in range(days)
     )
     content = "\n".join(["date,site,count", *rows]).encode()
-    began = time.perf_counter()
+    began = time.process_time()
     read_table(Path("counts.csv"), content, "indices", TableSource(combine={"within": "max", "sum_over": "site"}))
-    return time.perf_counter() - began
+    return time.process_time() - began
 
 
 if __name__ == "__main__":

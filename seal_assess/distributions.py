@@ -9,6 +9,9 @@ if TYPE_CHECKING:
 FormName = Literal["normal", "lognormal", "beta", "gamma"]
 
 
+_NARROWEST = 1e-3  # Of the mean.
+
+
 def _shape(value: float) -> float:
     """At exactly 1 a density is finite and above zero at that end, so rounding must not decide."""
     return 1.0 if math.isclose(value, 1.0) else value
@@ -58,6 +61,15 @@ class Distribution(NamedTuple):
         if not low <= value < high or (value == 0 and self.vanishes_at_zero):
             return math.inf
         return self._variable_part(value) + self.constant
+
+    @property
+    def mode(self) -> float:
+        return self.mean
+
+    @property
+    def is_nearly_fixed(self) -> bool:
+        """Such an sd was probably meant on the log scale, or as a CV."""
+        return self.sd < _NARROWEST * abs(self.mean)
 
     def draw(self, generator: "Generator") -> float:
         raise NotImplementedError
@@ -110,6 +122,10 @@ class Lognormal(Distribution):
     def vanishes_at_zero(self) -> bool:
         return True
 
+    @property
+    def mode(self) -> float:
+        return math.exp(self.shapes[0] - self.shapes[1] ** 2)
+
     def draw(self, generator: "Generator") -> float:
         return generator.lognormal(*self.shapes)
 
@@ -137,6 +153,10 @@ class Beta(Distribution):
     def largest_sd(self) -> float:
         return math.sqrt(self.mean * (1 - self.mean) / (1 + 1 / min(self.mean, 1 - self.mean)))
 
+    @property
+    def mode(self) -> float:
+        return (self.shapes[0] - 1) / max(sum(self.shapes) - 2, 1e-9)
+
     def draw(self, generator: "Generator") -> float:
         return generator.beta(*self.shapes)
 
@@ -159,6 +179,10 @@ class Gamma(Distribution):
     @property
     def largest_sd(self) -> float:
         return self.mean
+
+    @property
+    def mode(self) -> float:
+        return (self.shapes[0] - 1) / self.shapes[1]
 
     def draw(self, generator: "Generator") -> float:
         return generator.standard_gamma(self.shapes[0]) / self.shapes[1]

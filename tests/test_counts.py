@@ -17,7 +17,7 @@ from seal_assess import InputError
 from seal_assess.notes import warnings_among
 
 YEARS, SITES = range(2001, 2007), ("North", "Middle", "South")
-BY_SITE = {"within": "max", "sum_over": "site"}
+BY_SITE = {"within": "max", "sum_over": "site", "sites": "all"}
 
 
 def counts():
@@ -44,7 +44,7 @@ def refusal(name, content, **source):
 def test_days_within_sites(name, within):
     frame = counts()
     expected = frame.groupby(["year", "site"])["count"].agg(within).groupby("year").sum().to_dict()
-    combine = {"within": within, "sum_over": "site"}
+    combine = {"within": within, "sum_over": "site", "sites": "all"}
     assert series(name, frame.sample(frac=1, random_state=1), combine=combine, cv=0.1) == (pytest.approx(expected), [])
 
 

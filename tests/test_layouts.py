@@ -104,7 +104,7 @@ def test_the_same_pregnancy_counts_however_they_are_written(content):
         ("catches", merged([["year", "pups", "adults"], [1990, 5, 6], [1991, None, 7]], "B2:B3"), "B3: pups is part"),
         ("catches", workbook(a=[["year", 1990, 1991], ["pups", 5, -1], ["adults", 1, 1]]), "cell C2: pups is -1"),
         ("catches", merged([[None, "hunt"], ["year", "young", "old"], [1990, 5, 6]], "B1:C1"), "span several rows"),
-        ("catches", "year,pups,adults\n1990,5,6\n1991,NA,NA\n1992,5,6\n", "pups is blank"),
+        ("catches", "year,pups,adults\n1990,5,6\n1991,NA,NA\n1992,5,6\n", "pups is NA"),
     ],
     ids=range(11),
 )

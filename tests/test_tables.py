@@ -151,8 +151,9 @@ def test_what_is_wrong_or_ambiguous_is_refused(name, content, words):
 
 def test_a_workbook_with_a_far_cell_is_refused_before_it_is_read():
     buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        archive.writestr("xl/worksheets/sheet1.xml", '<c r="XFD1048576"><v>1</v></c>')
+    with zipfile.ZipFile(io.BytesIO(workbook(a=[[1]]))) as whole, zipfile.ZipFile(buffer, "w") as archive:
+        for name in whole.namelist():
+            archive.writestr(name, whole.read(name).replace(b'<c r="A1"', b'<c r="XFD1048576"'))
     with pytest.raises(InputError, match="beyond the limits"):
         read("catches", buffer.getvalue())
 

@@ -1,10 +1,22 @@
 """A few fits or samplings on threads. The kernels release Python's lock, so threads are enough."""
 
+import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 Value = TypeVar("Value")
+_THREAD = threading.local()
+
+
+class AbandonedError(Exception):
+    """Nobody waits for this task any more."""
+
+
+def stop_if_abandoned() -> None:
+    """A thread cannot be stopped from outside, so a long task asks between its steps."""
+    if (abandoned := getattr(_THREAD, "abandoned", None)) and abandoned.is_set():
+        raise AbandonedError
 
 
 def side_by_side(
@@ -12,13 +24,15 @@ def side_by_side(
 ) -> list[Value]:
     """The values in the order of the tasks. `progress` is told the tasks done and in all."""
     values: list[Value] = []
-    pool = ThreadPoolExecutor(workers)
+    abandoned = threading.Event()
+    pool = ThreadPoolExecutor(workers, initializer=lambda: setattr(_THREAD, "abandoned", abandoned))
     try:
         for future in [pool.submit(task) for task in tasks]:
             if progress:
                 progress(len(values), len(tasks))
             values.append(future.result())
     finally:
+        abandoned.set()
         pool.shutdown(cancel_futures=True)
     if progress and tasks:
         progress(len(tasks), len(tasks))

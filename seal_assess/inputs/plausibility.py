@@ -6,6 +6,7 @@ A `unit` in stock.yaml, even of 1, settles every doubt about the size of that ta
 import re
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,7 @@ from seal_assess.inputs.stock import Stock
 from seal_assess.inputs.tables.removals import CLASSES
 from seal_assess.notes import Note
 from seal_assess.observations.kinds import all_kinds
-from seal_assess.prose import list_years
+from seal_assess.prose import list_years, some_of
 from seal_assess.reading.source import SOURCE_UNIT_HINT, UNIT_HINT
 from seal_assess.reading.table import Table
 
@@ -93,6 +94,19 @@ def missing_codes(drivers: Table, name: str) -> Iterator[Note]:
             yield Note(f"{drivers.place_of(rows)}: {found} Is that a code? {suggestion}", "warning")
 
 
+def _overlapping_files(table: Table) -> Iterator[Note]:
+    keys = [set(zip(part["series"].tolist(), part["year"].tolist(), strict=True)) for part in table.parts]
+    for (one, first), (other, second) in combinations(zip(table.parts, keys, strict=True), 2):
+        if shared := first & second:
+            series = some_of(sorted({name for name, _ in shared if name}))
+            yield Note(
+                f"{Path(one.source).name} and {Path(other.source).name} give the same series {series} in the same "
+                f"years ({list_years(year for _, year in shared)}), and both are fitted as counts. If one holds the "
+                "errors, put them in a column cv or se of the other. If they are different series, name each.",
+                "warning",
+            )
+
+
 def plausibility_warnings(stock: Stock, series: Collection[str]) -> Iterator[Note]:
     """Of the stock's own tables, and the series in use. Raises InputError for what cannot be right."""
     tables = {name: table for name, table in stock.tables.items() if table is not None and len(table)}
@@ -100,7 +114,9 @@ def plausibility_warnings(stock: Stock, series: Collection[str]) -> Iterator[Not
     if "catches" in unsettled:
         yield from small_catches(stock, tables["catches"], tables.get("pup_surveys", Table.of(["estimate"])))
     for kind in all_kinds():
-        if kind.name in tables:
-            yield from kind.warnings(tables[kind.name], tables.get("catches"), kind.name not in unsettled)
+        if table := tables.get(kind.name):
+            yield from _overlapping_files(table)
+            for part in table.parts or (table,):
+                yield from kind.warnings(part, tables.get("catches"), kind.name not in unsettled)
     for name in series if "drivers" in tables else ():
         yield from missing_codes(tables["drivers"], name)

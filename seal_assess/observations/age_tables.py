@@ -42,6 +42,7 @@ FORM = Form(
     ("count",),
     frozenset({"year", "age"}),
     pooled=("sex", "kjønn", "пол"),
+    adds_groups=True,
 )
 
 
@@ -69,7 +70,7 @@ def _sampled_cells(sheet: Sheet) -> Iterator[tuple[Row, float, Age, str | int | 
             if (
                 age
                 and not math.isnan(year)
-                and not is_repeated(sheet, row, (year, age), seen, f"age {age.age} of {year:.0f}")
+                and not is_repeated(sheet, row, (year, age, sheet.group_of(row)), seen, f"age {age.age} of {year:.0f}")
             ):
                 yield row, year, age, "count"
     elif {"year", "age"} <= set(sheet.columns) and not has_periods([sheet.headings[i] for i in sheet.others]):
@@ -80,7 +81,9 @@ def _sampled_cells(sheet: Sheet) -> Iterator[tuple[Row, float, Age, str | int | 
     elif "age" not in sheet.columns:
         ages = _ages_in_header(sheet)
         for row in sheet.rows:
-            if not math.isnan(year := sheet.year(row)) and not is_repeated(sheet, row, year, seen, "the year"):
+            if not math.isnan(year := sheet.year(row)) and not is_repeated(
+                sheet, row, (year, sheet.group_of(row)), seen, "the year"
+            ):
                 yield from (
                     (row, year, age, place) for place, age in ages.items() if age.plus or place < len(row.cells)
                 )
@@ -89,7 +92,9 @@ def _sampled_cells(sheet: Sheet) -> Iterator[tuple[Row, float, Age, str | int | 
         if any(first != last for first, last in periods.values()):
             sheet.fault(sheet.header, "a column covers several years. Give each year its own.")
         for row in sheet.rows:
-            if (age := age_of(sheet, row)) and not is_repeated(sheet, row, age, seen, f"age {age.age}"):
+            if (age := age_of(sheet, row)) and not is_repeated(
+                sheet, row, (age, sheet.group_of(row)), seen, f"age {age.age}"
+            ):
                 yield from (
                     (row, year, age, place)
                     for place, (year, _) in periods.items()

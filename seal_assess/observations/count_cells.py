@@ -2,13 +2,15 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from seal_assess import limits
 from seal_assess.errors import suggest
-from seal_assess.observations.combining import SITE_JOINT, Count
-from seal_assess.observations.estimates import ERROR_COLUMNS, method_of
+from seal_assess.observations.blocks import check_columns, rows_across
+from seal_assess.observations.count import SITE_JOINT, Count
+from seal_assess.observations.estimates import method_of
+from seal_assess.observations.sites import ERROR_NAMES, SiteNames
 from seal_assess.observations.stated_errors import StatedErrors
 from seal_assess.prose import some_of
 from seal_assess.reading.columns import YEAR_NAMES, series_name
@@ -16,12 +18,13 @@ from seal_assess.reading.dates import is_date, is_time
 from seal_assess.reading.faults import as_yaml, mapping_example
 from seal_assess.reading.formats.cells import is_date_or_range, is_figure
 from seal_assess.reading.formats.grids import Row
-from seal_assess.reading.groups import is_ditto, value_in
-from seal_assess.reading.labels import is_sum, simplified
+from seal_assess.reading.groups import is_ditto, value_in, values_in
+from seal_assess.reading.labels import plain_value, simplified
 from seal_assess.reading.sheet import Sheet
 
-_ERROR_NAMES = {simplified(alias) for name in ("cv", "se") for alias in (name, *ERROR_COLUMNS[name])}
-_ALL_SITES = re.compile("all( sites| areas)?|alle|max(imum)?|peak", re.IGNORECASE)
+_TIME_HEADING = re.compile("day|date|dato|dag|doy|week|uke|time|visit|flight|repl|день|дата")
+_MOST_COLUMNS = 50  # That are looked through for a date.
+_MONTH_HEADING = re.compile("month|måned|mnd|месяц")
 
 
 class Wanted(NamedTuple):
@@ -32,8 +35,11 @@ class Wanted(NamedTuple):
     has_series: bool  # An index has series, and may go without errors.
 
 
-def _is_total(label: str) -> bool:
-    return is_sum(label) or bool(_ALL_SITES.fullmatch(label))
+def is_of_days(sheet: Sheet, place: int) -> bool:
+    values = values_in(sheet.rows, place)
+    numbered = sum(bool(_TIME_HEADING.fullmatch(simplified(each).strip("0123456789"))) for each in values)
+    is_named_so = _TIME_HEADING.search(simplified(sheet.headings[place])) or 2 * numbered > len(values)
+    return bool(is_named_so) or all(map(is_date, values))
 
 
 class CountCells:
@@ -41,7 +47,7 @@ class CountCells:
         self._sheet = sheet
         self._wanted = wanted
         self._combine = sheet.source.combining
-        self._totals: dict[str, None] = {}
+        self._names = SiteNames(sheet)
 
     def _label(self, row: Row, column: str | int, what: str) -> str:
         if is_ditto(text := self._sheet.text(row, column)):
@@ -73,10 +79,18 @@ class CountCells:
         names = [self._label(row, place, "site") for place in places]
         return SITE_JOINT.join(names) if all(names) else ""
 
-    def _is_left_out(self, label: str) -> bool:
-        if found := bool(self._combine) and _is_total(label):
-            self._totals[label] = None
-        return found
+    def _day_places(self, used: Collection[int]) -> list[int]:
+        """The columns that say when in its year a count was made."""
+        sheet = self._sheet
+        known = {*used, *sheet.layout.times, *(place for places in sheet.columns.values() for place in places)}
+        return [
+            place
+            for place, heading in enumerate(sheet.headings[:_MOST_COLUMNS] if self._combine else ())
+            if place not in known and (is_of_days(sheet, place) or _MONTH_HEADING.fullmatch(simplified(heading)))
+        ]
+
+    def _day(self, time: str, row: Row, places: Sequence[int]) -> Hashable:
+        return self._sheet.day_of(time) or tuple(plain_value(value_in(row, place)) for place in places)
 
     def _estimate(self, row: Row, column: str | int, blank: float | None = None) -> float:
         if self._combine:
@@ -88,12 +102,17 @@ class CountCells:
     def _in_rows(self) -> Iterator[Count]:
         sheet = self._sheet
         sites = self._site_places()
-        counted = sheet.rows_with("estimate", "cv", "se")
-        errors = StatedErrors(sheet, counted)
+        counted = sheet.rows_with("estimate", errors=("cv", "se"))
+        days = self._day_places(sites)
+        named = {row.line: self._names.site(self._site(row, sites), row.line) for row in sheet.rows}
+        # With no sites, a row that is to be left out has its name in another column.
+        for row in sheet.rows if self._combine and self._combine.not_sites and not sites else ():
+            if self._names.is_excluded(*(value_in(row, place) for place in sheet.others)):
+                named[row.line] = None
+        errors = StatedErrors(sheet, [row for row in counted if named[row.line] is not None])
         lines = {row.line for row in counted}
         for row in sheet.rows if sites else counted:
-            site = self._site(row, sites)
-            if any(self._is_left_out(name) for name in site.split(SITE_JOINT)):
+            if (site := named[row.line]) is None:
                 sheet.set_aside(row)
             elif row.line in lines:
                 estimate = self._estimate(row, "estimate")
@@ -105,6 +124,7 @@ class CountCells:
                     *errors.of(row, estimate),
                     method_of(sheet, row),
                     row.line,
+                    self._day(sheet.peek(row, "year"), row, days),
                 )
             elif site:
                 yield Count(self._series(row), 0, site, math.nan, math.nan, math.nan, "", row.line)
@@ -119,11 +139,12 @@ class CountCells:
         self._sheet.finish()
 
     def _refuse_errors_in_grid(self, labels: list[str]) -> None:
-        if errors := [label for label in labels if simplified(label) in _ERROR_NAMES]:
+        if errors := [label for label in labels if simplified(label) in ERROR_NAMES]:
             text = f"'{errors[0]}' seems to hold errors, but a grid of years can hold only counts."
-            self._sheet.fault(
-                self._sheet.header, f"{text} Give each count a row, with the columns year, estimate and cv."
+            remedy = (
+                "Give each count a row, with the columns year, estimate and cv, or list this row under `not_sites`."
             )
+            self._sheet.fault(self._sheet.header, f"{text} {remedy}")
             self._sheet.finish()
 
     def _could_be_series(self, place: int) -> bool:
@@ -144,7 +165,11 @@ class CountCells:
                 sheet.fault(sheet.header, text, place)
         worded = [place for place in labels if not all(is_figure(value_in(row, place) or "0") for row in sheet.rows)]
         first = (worded or labels)[0]
-        self._refuse_errors_in_grid([value_in(row, first) for row in sheet.rows])
+        rows = rows_across(sheet, first, self._names.is_listed)
+        if not (self._combine and self._combine.listed):
+            self._refuse_errors_in_grid(
+                [name for row in rows if not self._names.is_excluded(name := value_in(row, first))]
+            )
         has_no_name = simplified(sheet.headings[first]) in map(simplified, ("", "year", *YEAR_NAMES))
         sites = self._site_places([first] if has_no_name else None)
         series: str | int = "series"
@@ -158,14 +183,21 @@ class CountCells:
                 self._refuse_grid(
                     f"{len(sheet.rows):,} rows of counts", "site" if has_no_name else sheet.headings[first]
                 )
-        for row in sheet.rows:
-            if self._is_left_out(value_in(row, first)):
+        days = self._day_places(sites)
+        for row in rows:
+            label = value_in(row, first)
+            site = self._names.site(self._site(row, sites), row.line)
+            if site is None or (
+                not self._names.is_listed(site) and (self._names.is_excluded(label) or self._names.is_total(label))
+            ):
                 sheet.set_aside(row)
                 continue
-            name, site, method = self._series(row, series), self._site(row, sites), method_of(sheet, row)
+            name, method = self._series(row, series), method_of(sheet, row)
             for place, year in years.items():
+                estimate = self._estimate(row, place, math.nan)
+                day = self._day(sheet.headings[place], row, days)
                 yield Count(
-                    name, year, site, self._estimate(row, place, math.nan), math.nan, math.nan, method, row.line
+                    name, year, site, estimate, math.nan, math.nan, method, row.line, day, "" if sites else label
                 )
 
     def _years_down(self) -> Iterator[Count]:
@@ -179,10 +211,18 @@ class CountCells:
                 is_figure(cell) and not is_date_or_range(cell) and not is_date(cell) for cell in cells
             )
 
-        places = [place for place in sheet.others if place not in sites and holds_counts(place)]
-        for place in [place for place in places if self._is_left_out(sheet.headings[place])]:
-            places.remove(place)
-            sheet.explained(place)
+        columns: dict[int, str] = {}  # With the site that each is.
+        for place in (place for place in sheet.others if place not in sites):
+            heading = sheet.headings[place]
+            if self._names.is_listed(heading) or holds_counts(place):
+                is_kept = of_sites or not (self._names.is_excluded(heading) or self._names.is_total(heading))
+                own = self._names.site(heading, sheet.header.line) if of_sites else heading
+                if is_kept and own is not None:
+                    columns[place] = own
+                else:
+                    sheet.explained(place)
+        places = list(columns)
+        check_columns(sheet, places)
         names = [sheet.headings[place] for place in places]
         labels = [place for place in range(len(sheet.headings)) if place not in places]
         if len({tuple(value_in(row, place) for place in labels) for row in sheet.rows}) < len(sheet.rows):
@@ -196,16 +236,19 @@ class CountCells:
         each_is = "a site" if of_sites else "one more count" if self._combine else "a series"
         sheet.note(f"each of the columns {some_of(names)} is read as {each_is}.")
         for row in sheet.rows:
-            year, name, site = sheet.year(row), self._series(row), self._site(row, sites)
-            for place, heading in zip(places, names, strict=True):
+            if (site := "" if of_sites else self._names.site(self._site(row, sites), row.line)) is None:
+                sheet.set_aside(row)
+                continue
+            year, name, method = sheet.year(row), self._series(row), method_of(sheet, row)
+            for place, heading in columns.items():
                 yield Count(
                     name if self._combine else series_name(f"{name} {heading}"),
                     year,
                     heading if of_sites else site,
                     self._estimate(row, place, math.nan),
-                    *(math.nan, math.nan),
-                    method_of(sheet, row),
-                    row.line,
+                    *(math.nan, math.nan, method, row.line),
+                    day=row.line if of_sites else place,
+                    label="" if of_sites or sites else heading,
                 )
 
     def read(self) -> list[Count]:
@@ -220,7 +263,5 @@ class CountCells:
             else self._years_down
         )
         counts = list(layout())
-        if self._totals:
-            names = some_of(f"'{name}'" for name in self._totals)
-            sheet.note(f"{names} seems to sum up the other counts, and is left out.", "warning")
+        self._names.finish()
         return counts

@@ -1,22 +1,22 @@
 """Reading a table of surveys or indices into the values that are fitted."""
 
 import math
-import re
 from collections.abc import Iterator
+from statistics import fmean
 
-from seal_assess.observations.combining import Count, combined
-from seal_assess.observations.count_cells import CountCells, Wanted
+from seal_assess.observations.combining import combined
+from seal_assess.observations.count import Count
+from seal_assess.observations.count_cells import CountCells, Wanted, is_of_days
 from seal_assess.prose import list_years, some_of
-from seal_assess.reading.dates import is_date
 from seal_assess.reading.faults import as_yaml, mapping_example
+from seal_assess.reading.formats.cells import is_figure, looks_numeric
 from seal_assess.reading.formats.grids import Row
-from seal_assess.reading.groups import is_remark, plain_value, value_in, values_in
+from seal_assess.reading.groups import is_remark, value_in, values_in
 from seal_assess.reading.header import Unmatched
-from seal_assess.reading.labels import simplified
+from seal_assess.reading.labels import plain_value
 from seal_assess.reading.sheet import Sheet
-from seal_assess.reading.source import LARGEST_CV
+from seal_assess.reading.source import LARGEST_CV, Combine
 
-_TIME_HEADING = re.compile("day|date|dato|dag|doy|week|uke|time|visit|flight|repl|день|дата")
 _LEAST_CV = 1e-6
 
 
@@ -36,9 +36,16 @@ def counts_remedy(unmatched: Unmatched) -> str:
     return remedy
 
 
-def _is_of_days(sheet: Sheet, place: int) -> bool:
+def _could_be_sites(sheet: Sheet, place: int, groups: list[list[Row]]) -> bool:
+    """Another count differs from row to row too, but its values do not come back in each year as those of sites do."""
     values = values_in(sheet.rows, place)
-    return bool(_TIME_HEADING.search(simplified(sheet.headings[place]))) or all(map(is_date, values))
+    if len(values) > 2 * max(map(len, groups)):
+        return False
+    combine = sheet.source.combining
+    if not all(map(is_figure, values)):
+        return True
+    usual = fmean(len(values_in(rows, place)) for rows in groups)
+    return 2 * usual > len(values) and not (combine and combine.sum_over and usual < len(values))
 
 
 def _dividers(sheet: Sheet, groups: list[list[Row]], places: list[int]) -> list[int]:
@@ -70,13 +77,12 @@ def _warn_of_several_rows(sheet: Sheet, counts: list[Count], wanted: Wanted) -> 
         place for place, heading in enumerate(sheet.headings) if heading and place not in {*known, *sheet.layout.times}
     ]
     dividers = _dividers(sheet, list(several.values()), unknown[:50])
-    dividers = [place for place in dividers if not is_remark(sheet.headings[place]) or _is_of_days(sheet, place)]
+    dividers = [place for place in dividers if not is_remark(sheet.headings[place]) or is_of_days(sheet, place)]
     if not (dividers or 2 * len(several) >= len(groups) or max(map(len, several.values())) > 2):
         return
-    days = [place for place in dividers if _is_of_days(sheet, place)]
+    days = [place for place in dividers if is_of_days(sheet, place)]
     sites = [place for place in dividers if place not in days]
-    # Other counts differ from row to row too, but they have many more values than the sites have.
-    sites = [place for place in sites if len(values_in(sheet.rows, place)) <= 2 * max(map(len, several.values()))]
+    sites = [place for place in sites if _could_be_sites(sheet, place, list(several.values()))]
     ways = ["within: max"] if days or not sites else []
     ways += [f"sum_over: {as_yaml(sheet.headings[place])}" for place in sites[:1]]
     by = "".join(
@@ -99,24 +105,27 @@ def _warn_of_several_rows(sheet: Sheet, counts: list[Count], wanted: Wanted) -> 
     sheet.note(" ".join(sentences), "warning")
 
 
-def _warn_of_mixed_sites(sheet: Sheet, counts: list[Count], within: str) -> None:
+def _warn_of_mixed_sites(sheet: Sheet, counts: list[Count], combine: Combine) -> None:
     """The peak or the mean over days is right, but over sites it is not."""
     several = [rows for rows in _groups(sheet, counts).values() if len(rows) > 1]
     places = [place for place in sheet.others if place not in sheet.layout.times and not sheet.is_used(place)]
     for place in _dividers(sheet, several, places[:50]):
         heading, values = sheet.headings[place], values_in(sheet.rows, place)
-        if _is_of_days(sheet, place):
+        if is_of_days(sheet, place):
             sheet.explained(place)
         elif (
-            within != "sum"
+            combine.within != "sum"
             and not is_remark(heading)
-            and 2 * len(values) <= len(sheet.rows)
-            and len(values) <= 2 * max(map(len, several))
+            and (sheet.layout.times or 2 * len(values) <= len(sheet.rows))
+            and _could_be_sites(sheet, place, several)
         ):
             sheet.explained(place)
+            names = ", ".join(map(as_yaml, (*combine.sum_over, heading)))
             sheet.note(
-                f"the {within} is taken over rows that differ in '{heading[:40]}' ({some_of(values, 3)}). If those are "
-                f"sites, give `combine` the key `sum_over: {as_yaml(heading)}` in stock.yaml. If they are repeated "
+                f"the {combine.within} is taken over rows that differ in '{heading[:40]}' ({some_of(values, 3)}). If "
+                f"those are "
+                f"sites, give `combine` the key `sum_over: {f'[{names}]' if combine.sum_over else names}` in "
+                "stock.yaml. If they are repeated "
                 "counts, list the column under `ignore`.",
                 "warning",
             )
@@ -132,6 +141,22 @@ def _checked_totals(sheet: Sheet, counts: list[Count], wanted: Wanted) -> Iterat
                 "error_of_count",
             )
         yield each if each.cv >= _LEAST_CV else each._replace(cv=math.nan)
+
+
+def _where_errors_are(sheet: Sheet, remedy: str) -> str:
+    """A constant CV is not the first thing to suggest while the errors may be in the table."""
+    unused = [
+        place
+        for place in range(len(sheet.headings))
+        if not sheet.is_used(place) and (values := values_in(sheet.rows, place)) and all(map(looks_numeric, values))
+    ]
+    if sheet.source.combining or not unused:
+        return f"Add a column cv or se, or lower and upper, or {remedy}."
+    names = some_of(f"'{sheet.headings[place][:40]}'" if sheet.headings[place] else str(place + 1) for place in unused)
+    return (
+        f"If they are in the {'columns' if unused[1:] else 'column'} {names}, use one row of headings, with cv or se, "
+        f"or lower and upper, or map those under `columns` in stock.yaml. If there are none, {remedy}."
+    )
 
 
 def _with_errors(sheet: Sheet, counts: list[Count], wanted: Wanted) -> list[Count]:
@@ -151,9 +176,7 @@ def _with_errors(sheet: Sheet, counts: list[Count], wanted: Wanted) -> list[Coun
     remedy = "give the table a `cv` in stock.yaml, such as `cv: 0.15`"
     with_errors = {each.series for each in counts if not math.isnan(each.cv)}
     if lacking and not (wanted.has_series or with_errors):
-        sheet.fault(
-            sheet.header, f"the surveys have no errors. Add a column cv or se, or lower and upper, or {remedy}."
-        )
+        sheet.fault(sheet.header, f"the surveys have no errors. {_where_errors_are(sheet, remedy)}")
     for each in (each for each in lacking if each.series in with_errors):
         sheet.fault_at(
             each.line, f"has no error, but other rows of its series do. Give one in every row, or {remedy}.", "no_error"
@@ -167,8 +190,8 @@ def read_counts(sheet: Sheet, wanted: Wanted) -> list[Count]:
         return []
     if combine := sheet.source.combining:
         if combine.within:
-            _warn_of_mixed_sites(sheet, counts, combine.within)
-        counts = list(_checked_totals(sheet, list(combined(sheet, combine, counts)), wanted))
+            _warn_of_mixed_sites(sheet, counts, combine)
+        counts = list(_checked_totals(sheet, combined(sheet, combine, counts), wanted))
     else:
         counts = [each for each in counts if not math.isnan(each.estimate)]
         if sheet.source.combine is None:

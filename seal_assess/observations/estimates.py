@@ -23,6 +23,26 @@ _FAR_FACTOR = 5.0  # A lost or doubled digit makes a factor of about ten.
 _FASTEST_GROWTH = 1.12  # In a year.
 
 
+def _standard_error(sheet: Sheet, row: Row, estimate: float, counts: bool) -> float:
+    se = sheet.number(
+        row, "se", "count" if counts else "rate", lambda value: value >= 0, "Give a standard error above 0."
+    )
+    given = f"se is {sheet.peek(row, 'se')}"
+    if se == 0:
+        text = f"{given}. Even a complete count has some error, and with none it would overrule all other data."
+        sheet.cell_fault(row, "se", f"{text} Give a small one, such as 2% of the estimate.", "no_error")
+    elif se < 1e-4 * estimate:
+        text = "Give the standard error in the estimate's units; a CV belongs in a column named cv."
+        sheet.cell_fault(row, "se", f"{given}, which is far too small for an estimate of {estimate:g}. {text}", "range")
+    elif se > (LARGEST_CV * estimate if counts else 1.0):
+        limit = f"more than {LARGEST_CV} times the estimate" if counts else "above 1"
+        text = "Check it, and that it has the unit of the estimate. If it is right, leave out the row."
+        sheet.cell_fault(row, "se", f"{given}, which is {limit}. {text}", "large_error")
+    else:
+        return se
+    return math.nan
+
+
 def stated_errors(sheet: Sheet, row: Row, estimate: float, counts: bool) -> tuple[float, float]:
     """The CV and the standard error, from whichever is given."""
     cv = se = math.nan
@@ -30,9 +50,7 @@ def stated_errors(sheet: Sheet, row: Row, estimate: float, counts: bool) -> tupl
         suggestion = f"Give a fraction above 0 and up to {LARGEST_CV}, such as 0.17, or write 17%."
         cv = sheet.number(row, "cv", "fraction", lambda value: 1e-6 <= value <= LARGEST_CV, suggestion)
     if sheet.text(row, "se") or ("se" in sheet.columns and not sheet.text(row, "cv")):
-        least, most = 1e-4 * estimate, LARGEST_CV * estimate if counts else 1.0
-        suggestion = "Give the standard error in the estimate's units, above 0; a CV belongs in a column named cv."
-        se = sheet.number(row, "se", "count" if counts else "rate", lambda v: not (v < least or v > most), suggestion)
+        se = _standard_error(sheet, row, estimate, counts)
     if abs(se / estimate - cv) > 0.006 + 0.02 * cv:
         sheet.fault(
             row,
@@ -51,7 +69,7 @@ def method_of(sheet: Sheet, row: Row) -> str:
 def read_estimates(sheet: Sheet, error_column: str, read: Callable[[Row], tuple[float, float]]) -> Rows:
     """`read` gives a row's estimate and its error."""
     rows = []
-    for row in sheet.rows_with("estimate", "cv", "se"):
+    for row in sheet.rows_with("estimate", errors=("cv", "se")):
         year = sheet.year(row)
         given = [name for name in ("cv", "se") if sheet.peek(row, name)]
         estimate, error = read(row)
@@ -62,7 +80,9 @@ def read_estimates(sheet: Sheet, error_column: str, read: Callable[[Row], tuple[
 
 
 def repeated_estimates(table: Table) -> Iterator[Note]:
-    """The same estimate twice in a year, or the same survey under two years."""
+    """The same estimate twice in a year, or the same survey under two years. Two sums may well be the same."""
+    if table.counts is not None:
+        return
     years = table["year"]
     estimates = table["estimate"]
     name = Path(table.source).name

@@ -16,18 +16,21 @@ from seal_assess.observations.kind import Kind, Options, Selection
 from seal_assess.observations.plans import RandomStream, SamplePlan
 from seal_assess.observations.population import Population, maturity_in
 from seal_assess.observations.residuals import Residuals
-from seal_assess.prose import counted, in_years, some
+from seal_assess.prose import counted, in_years, some, some_of
 from seal_assess.reading.columns import AGE_NAMES, YEAR_NAMES, Rows, age_of, check_tally, is_repeated, with_plus_ages
-from seal_assess.reading.faults import one_for_each_cause, row_fault
+from seal_assess.reading.faults import as_yaml, one_for_each_cause, row_fault
 from seal_assess.reading.formats.grids import Row
+from seal_assess.reading.groups import several_values, values_in
 from seal_assess.reading.header import Form
-from seal_assess.reading.labels import Age
+from seal_assess.reading.labels import Age, plain_value
 from seal_assess.reading.sheet import Sheet
 from seal_assess.reading.table import Table
 from seal_assess.reading.validation import NUMERIC, Section
 
 MATURE = 0  # In place of an age, for counts of mature females whose ages are not known.
 _TALLIED = "tallied"  # A column that marks a table with one row for each female.
+_FEW_GROUPS = 6
+_BARREN = 5  # So many seals with none pregnant are no chance.
 _WHOLE = "Give a whole number of females."
 _ANSWERS = dict.fromkeys(("1", "yes", "y", "true", "ja", "да"), 1) | dict.fromkeys(
     ("0", "no", "n", "false", "nei", "нет"), 0
@@ -93,10 +96,35 @@ def _pregnant(sheet: Sheet, row: Row, examined: float) -> float:
     return pregnant
 
 
+def _warn_of_barren_groups(sheet: Sheet) -> None:
+    """Males and immature females are never pregnant, and would count as mature females that have failed."""
+    for place in sheet.others:
+        values = values_in(sheet.rows, place)
+        if not 2 <= len(values) <= _FEW_GROUPS:
+            continue
+        answers = {value: list[int]() for value in map(plain_value, values)}
+        for row in sheet.rows:
+            if (answer := _ANSWERS.get(sheet.peek(row, "pregnant").casefold())) is not None:
+                answers.get(plain_value(sheet.peek(row, place)), []).append(answer)
+        bearing = [value for value in values if any(answers[plain_value(value)])]
+        barren = [value for value in values if value not in bearing and len(answers[plain_value(value)]) >= _BARREN]
+        if bearing and barren:
+            heading = sheet.headings[place]
+            sheet.explained(place)
+            sheet.note(
+                f"{several_values(heading, values)}, and no seal marked {some_of(barren)} is pregnant. All count as "
+                f"females that could be. If they could not, give the table `rows: {{{as_yaml(heading)}: "
+                f"[{', '.join(map(as_yaml, bearing))}]}}` in stock.yaml. Otherwise list the column under `ignore`.",
+                "warning",
+            )
+
+
 def _tally(sheet: Sheet) -> tuple[list[str], Rows]:
     """From a table with one row for each female."""
     check_tally(sheet, "examined")
     _check_blanks(sheet)
+    if "age" not in sheet.columns:
+        _warn_of_barren_groups(sheet)
     totals: dict[tuple[float, int], tuple[int, int, int]] = {}
     groups = dict[float, int]()
     for row in sheet.rows_with("pregnant"):
@@ -133,6 +161,7 @@ class PregnancyCounts(Kind):
         "year, examined and pregnant, and perhaps age",
         ("examined", "pregnant"),
         frozenset({"year", "pregnant"}),
+        adds_groups=True,
     )
     columns = ("year", "age", "examined", "pregnant")
     block = PregnancySettings
@@ -149,7 +178,7 @@ class PregnancyCounts(Kind):
     def read(cls, sheet: Sheet) -> tuple[list[str], Rows]:
         if "examined" not in sheet.columns:
             return _tally(sheet)
-        rows = Rows()
+        totals = dict[tuple[float, int], tuple[float, float, int]]()
         seen = dict[Any, int]()
         groups = dict[float, int]()
         empty = 0
@@ -159,16 +188,18 @@ class PregnancyCounts(Kind):
             pregnant = _pregnant(sheet, row, examined)
             age = _age(sheet, row, pregnant)
             empty += examined == 0
-            if (
-                age
-                and examined
-                and not math.isnan(year)
-                and not is_repeated(sheet, row, (year, age.age), seen, f"age {age.age}" if age.age else "the year")
+            if not (age and examined) or math.isnan(year):
+                continue
+            key = year, age.age
+            if not is_repeated(
+                sheet, row, (key, sheet.group_of(row)), seen, f"age {age.age}" if age.age else "the year"
             ):
-                rows.append((year, age.age, examined, pregnant, row.line))
+                before = totals.get(key, (0.0, 0.0, row.line))
+                totals[key] = before[0] + examined, before[1] + pregnant, before[2]
                 groups |= {year: age.age} if age.plus else {}
         if empty:
             sheet.note(f"{empty} of its rows have no female examined, and are skipped.")
+        rows: Rows = [(*key, *total) for key, total in totals.items()]
         return with_plus_ages(sheet, ["year", "age", "examined", "pregnant"], rows, groups)
 
     @classmethod

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from statistics import NormalDist
 
 from seal_assess.observations.estimates import stated_errors
+from seal_assess.reading.faults import name_lines
 from seal_assess.reading.formats.grids import Row
 from seal_assess.reading.sheet import Sheet
 from seal_assess.reading.source import LARGEST_CV
@@ -15,6 +16,16 @@ LIMIT_COLUMNS = {
     "upper": ("ucl", "upr", "upper limit", "upper ci", "ci upper", "upper 95", "upper 95 ci", "conf high"),
 }
 _USUAL_LEVEL = 0.95
+_OTHER_LEVELS = r"(?<![0-9.])(50|68|80|89|90|99)(?![0-9])"
+_LOPSIDED = 0.25  # Of the width of an interval.
+
+
+def _is_lopsided(lower: float, estimate: float, upper: float) -> bool:
+    if not 0 < 3 * lower < upper:  # A lost or added digit makes it far wider than that.
+        return False
+    places = (estimate - lower) / (upper - lower), math.log(estimate / lower) / math.log(upper / lower)
+    # Between the two scales there is another on which it is in the middle.
+    return min(places) > 0.5 + _LOPSIDED or max(places) < 0.5 - _LOPSIDED
 
 
 class StatedErrors:
@@ -61,9 +72,28 @@ class StatedErrors:
         form = "lognormal" if self._on_log_scale else "normal"
         sheet.note(f"the errors come from the limits, which are taken as a {form} {100 * level:g}% interval.")
         headings = " ".join(sheet.headings[sheet.columns[name][0]] for name in LIMIT_COLUMNS)
-        if not sheet.source.interval and (other := re.search(r"(?<![0-9.])(50|68|80|89|90|99)(?![0-9])", headings)):
+        if not sheet.source.interval and (other := re.search(_OTHER_LEVELS, headings)):
             remedy = f"Give the table `interval: 0.{other[0]}` in stock.yaml, or the level that is right."
             sheet.fault(sheet.header, f"the limits seem to be of a {other[0]}% interval. {remedy}")
+        elif not sheet.source.interval and (percent := self._other_level(headings)):
+            remedy = f"Give the table `interval: {percent / 100:g}` in stock.yaml, or the level that is right."
+            sheet.note(f"the limits are read as 95%, but seem to be of a {percent:g}% interval. {remedy}", "warning")
+        if lines := [line for line, limits in self._limits.items() if _is_lopsided(*limits)]:
+            lower, estimate, upper = self._limits[lines[0]]
+            sheet.note(
+                f"{name_lines(lines)}: the estimate is far from the middle of its interval on any scale, as "
+                f"{estimate:g} "
+                f"is within {lower:g} to {upper:g}. Check that no digit is lost or added.",
+                "warning",
+            )
+
+    def _other_level(self, headings: str) -> float | None:
+        """From quantiles in the headings, such as q05 and q95, or from a title."""
+        figures = [float(each.replace(",", ".")) for each in re.findall(r"[0-9]+(?:[.,][0-9]+)?", headings)]
+        if len(figures) == 2 and sum(figures) == 100 and 0 < figures[1] - figures[0] != 95:
+            return figures[1] - figures[0]
+        titles = (re.search(rf"{_OTHER_LEVELS}\s*%", each.text) for each in self._sheet.skipped)
+        return next((float(found[1]) for found in titles if found), None)
 
     def _from_limits(self, lower: float, estimate: float, upper: float) -> tuple[float, float]:
         if self._on_log_scale and lower > 0:

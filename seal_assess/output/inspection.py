@@ -7,6 +7,7 @@ from seal_assess.inputs.tables import history
 from seal_assess.notes import Note, warnings_among
 from seal_assess.output.files.json_parts import data_document, provenance
 from seal_assess.output.listings import Block, Line, data_listing, heading, note_lines, number, of_rows
+from seal_assess.output.sites import has_sites, site_listing, site_rows
 from seal_assess.result import Cells
 
 _WHOLE = 20  # A longer table is shown by its ends.
@@ -17,7 +18,8 @@ def stock_lines(configs: Iterable[Config]) -> list[Line]:
 
 
 def config_document(config: Config, notes: Sequence[Note], changed: Sequence[Config]) -> Cells:
-    findings = {"notes": notes, "warnings": warnings_among(notes), "data": data_document(config)}
+    findings: Cells = {"notes": notes, "warnings": warnings_among(notes), "data": data_document(config)}
+    findings |= {"sites": site_rows(config)}
     return provenance(config, changed) | findings
 
 
@@ -35,5 +37,7 @@ def config_blocks(config: Config, notes: Sequence[Note], changed: Sequence[Confi
         if len(rows) > _WHOLE and not any(each.combining for each in config.stock.description.sources_of(name)):
             rows, footnote = [*rows[:3], *rows[-3:]], f"The first and last three of the {len(rows):,} rows of {name}."
         yield of_rows(table.source, rows, dict.fromkeys(table.columns, number), footnote)
+    if has_sites(config):
+        yield site_listing(config)
     yield from note_lines(notes)
     yield Line(f"{config.path} is valid.", "strong")

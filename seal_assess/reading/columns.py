@@ -74,7 +74,7 @@ def series_name(written: str) -> str:
 
 def check_tally(sheet: Sheet, missing: str) -> None:
     """A table with no column of counts has one row for each seal, unless the counts are under an unknown heading."""
-    keys = [(sheet.peek(row, "year"), sheet.peek(row, "age")) for row in sheet.rows]
+    keys = [(sheet.peek(row, "year"), sheet.peek(row, "age"), sheet.group_of(row)) for row in sheet.rows]
     mapping = "in stock.yaml, under the table's `columns`"
     for place in sheet.others:
         values = [sheet.peek(row, place) for row in sheet.rows]

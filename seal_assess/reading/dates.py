@@ -30,9 +30,12 @@ _NAMED_MONTH = (
     re.compile(rf"X?(?P<day>[0-9]{{1,2}})[-/. ]*{_NAME}[-/., ]*(?P<year>[0-9]{{4}}|[0-9]{{2}}){_CLOCK}"),
     re.compile(rf"{_NAME} (?P<day>[0-9]{{1,2}}),? (?P<year>[0-9]{{4}}){_CLOCK}"),
 )
-_SEASON = re.compile(r"([0-9]{4})\s*[-/\u2013\u2014_]\s*([0-9]{4}|[0-9]{2})|X([0-9]{4})\.([0-9]{4}|[0-9]{2})")
+_SEASON = re.compile(
+    r"([0-9]{4})\s*[-/\u2013\u2014_]\s*([0-9]{4}|[0-9]{2})(?:\s*\u0433\u0433?\.?)?|X([0-9]{4})\.([0-9]{4}|[0-9]{2})"
+)
 _FIRST_OF_TWO_DIGITS = 1969  # As POSIX reads them.
 _WINTER = {11, 12}, {1, 2}
+_LONG_WINTER = {9, 10, 11, 12}, {1, 2, 3, 4}
 _SUMMER = {6, 7}
 
 
@@ -41,6 +44,7 @@ class Date(NamedTuple):
     month: int | None  # None where the day and the month could be either way round.
     either: tuple[int, int] | None = None  # The two figures of a date such as 01/02/2008.
     short_year: bool = False
+    day: int | None = None  # Likewise None where that is not clear.
 
 
 def _exists(year: int, month: int, day: int) -> bool:
@@ -54,7 +58,7 @@ def _exists(year: int, month: int, day: int) -> bool:
 def parse_date(text: str) -> Date | None:
     if found := _YEAR_FIRST.fullmatch(text):
         month, day = divmod(int(found["both"]), 100) if found["both"] else (int(found["month"]), int(found["day"]))
-        return Date(int(found["year"]), month) if _exists(int(found["year"]), month, day) else None
+        return Date(int(found["year"]), month, day=day) if _exists(int(found["year"]), month, day) else None
     if found := _YEAR_LAST.fullmatch(text):
         first, second, year = int(found[1]), int(found[3]), int(found[4])
         orders = [(second, first)] if found[2] == "." else [(second, first), (first, second)]
@@ -65,7 +69,9 @@ def parse_date(text: str) -> Date | None:
             year = int(found["year"])
             if short := len(found["year"]) == 2:
                 year = _FIRST_OF_TWO_DIGITS + (year - _FIRST_OF_TWO_DIGITS) % 100
-            return Date(year, named, short_year=short) if _exists(year, named, int(found["day"])) else None
+            return (
+                Date(year, named, None, short, int(found["day"])) if _exists(year, named, int(found["day"])) else None
+            )
     return None
 
 
@@ -90,7 +96,10 @@ class Calendar:
     """Gives the years of one table's dates and seasons, which are `texts`."""
 
     def __init__(self, texts: Iterable[str], season: Literal["first", "last"] | None, start: int | None) -> None:
-        distinct = [text for text in dict.fromkeys(texts) if not parse_year(text)]
+        texts = list(dict.fromkeys(texts))
+        distinct = [text for text in texts if not parse_year(text)]
+        self._plain_year = next((text for text in texts if parse_year(text)), None)
+        self._this_year = datetime.date.today().year
         self._dates = {text: date for text in distinct if (date := parse_date(text))}
         self._seasons = {text: year for text in distinct if (year := parse_season(text))}
         self._season = season
@@ -113,7 +122,12 @@ class Calendar:
                     f"({year}) or `season: last` ({year + 1}) in stock.yaml.",
                 )
             return year + (self._season == "last")
-        if (date := self._dates.get(text)) is None or self._start == 1:
+        if (date := self._dates.get(text)) and date.short_year and date.year > self._this_year:
+            raise CellError(
+                "short_year",
+                f"'{text}' would be in {date.year}, which lies in the future. Write the year with four digits.",
+            )
+        if date is None or self._start == 1:
             return date.year if date else None
         if (month := self._month(date)) is None:
             raise CellError(
@@ -121,10 +135,22 @@ class Calendar:
             )
         return date.year - (month < self._start) + (self._season == "last")
 
-    def fault(self) -> str | None:
+    def is_to_come(self, text: str) -> bool:
+        date = self._dates.get(text)
+        return (date.year if date else self._seasons.get(text) or parse_year(text) or 0) > self._this_year
+
+    def day_of(self, text: str) -> tuple[int | None, ...] | None:
+        """The same for two dates of one day, however they are written. None for what is not a date."""
+        if (date := self._dates.get(text)) is None:
+            return None
+        if date.either and (month := self._month(date)):
+            return date.year, month, sum(date.either) - month
+        return date.year, *(date.either or (date.month, date.day))
+
+    def _across_the_new_year(self, winter: tuple[set[int], set[int]]) -> str | None:
         """Calendar years would cut a winter's counts in two."""
         months = {self._month(date) for date in self._dates.values()}
-        if self._start_is_given or months & _SUMMER or not all(months & each for each in _WINTER):
+        if self._start_is_given or months & _SUMMER or not all(months & each for each in winter):
             return None
         start = min(month for month in months if month and month > max(_SUMMER))
         return (
@@ -132,6 +158,9 @@ class Calendar:
             f"`season_start: {start}` and `season: last` (or first) in stock.yaml, or `season_start: 1` for calendar "
             "years."
         )
+
+    def fault(self) -> str | None:
+        return self._across_the_new_year(_WINTER)
 
     def notes(self) -> list[str]:
         notes = []
@@ -144,11 +173,17 @@ class Calendar:
         return notes
 
     def warnings(self) -> list[str]:
-        unused = []
+        found = list(filter(None, [self._across_the_new_year(_LONG_WINTER)]))
+        if self._seasons and self._plain_year:
+            season = next(iter(self._seasons))
+            found.append(
+                f"it has both seasons and plain years: '{season}' counts as {self.year_of(season)}, and "
+                f"'{self._plain_year}' as itself. Write them all in one way."
+            )
         if self._start_is_given and not self._dates:
-            unused.append("`season_start` is not used, since the years are not given as dates. Remove it.")
+            found.append("`season_start` is not used, since the years are not given as dates. Remove it.")
         if self._season and not self._seasons and self._start == 1:
-            unused.append(
+            found.append(
                 "`season` is not used, since the table has no seasons, and no later `season_start`. Remove it."
             )
-        return unused
+        return found

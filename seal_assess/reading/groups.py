@@ -1,10 +1,8 @@
 """Tables that hold several groups of rows, such as two stocks: choosing one group, and noticing that there are more."""
 
 import re
-import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from difflib import SequenceMatcher
-from functools import lru_cache
 from typing import NamedTuple
 
 from seal_assess.errors import suggest
@@ -12,10 +10,10 @@ from seal_assess.notes import Note
 from seal_assess.prose import some_of
 from seal_assess.reading.dates import parse_season
 from seal_assess.reading.faults import as_yaml
-from seal_assess.reading.formats.cells import as_text, is_missing, looks_numeric
+from seal_assess.reading.formats.cells import Name, as_text, is_missing, looks_numeric
 from seal_assess.reading.formats.grids import Row
 from seal_assess.reading.header import Header
-from seal_assess.reading.labels import simplified
+from seal_assess.reading.labels import plain_value, simplified
 
 _STOCK_HEADING = re.compile(
     "stock|area|region|population|species|herd|bestand|område|^art$|стадо|район|^вид$|популяци|запас"
@@ -37,13 +35,6 @@ def value_in(row: Row, place: int) -> str:
     return as_text(row.cells[place])
 
 
-@lru_cache(maxsize=50_000)
-def plain_value(value: str) -> str:
-    """The same for two cells that a reader would take to be the same."""
-    text = " ".join(unicodedata.normalize("NFKC", value).translate({0x200B: None, 0xAD: None, 0xFEFF: None}).split())
-    return re.sub(r"^([0-9]+)[.,]0{1,2}$", r"\1", text.casefold())
-
-
 def is_ditto(value: str) -> bool:
     return bool(_DITTO.fullmatch(value))
 
@@ -61,8 +52,9 @@ def values_in(rows: Iterable[Row], place: int) -> list[str]:
     return list(values.values())
 
 
-def choice_hint(heading: str, values: Sequence[str]) -> str:
-    return f"Choose one in stock.yaml, by giving the table `rows: {{{as_yaml(heading)}: {as_yaml(values[0])}}}`."
+def choice_hint(heading: str, values: Sequence[str], can_add: bool = False) -> str:
+    hint = f"Choose one in stock.yaml, by giving the table `rows: {{{as_yaml(heading)}: {as_yaml(values[0])}}}`."
+    return f"{hint} To add up several, list them there." if can_add else hint
 
 
 def several_values(heading: str, values: Sequence[str]) -> str:
@@ -123,6 +115,21 @@ def _near_misses(kept: list[Row], others: list[Row], place: int, year: int | Non
     ]
 
 
+def _as_written(row: Row, place: int, names: Collection[str]) -> Row:
+    """A name that stock.yaml lists is a name, even if it is spelt as a missing value is."""
+    cell = row.cells[place] if place < len(row.cells) else ""
+    if not (cell and is_missing(cell) and plain_value(as_text(cell)) in names):
+        return row
+    return row._replace(cells=[*row.cells[:place], Name(cell), *row.cells[place + 1 :]])
+
+
+def with_names(rows: list[Row], places: Iterable[int], names: Iterable[str]) -> list[Row]:
+    wanted = {plain_value(name) for name in names if is_missing(name)}
+    for place in places if wanted else ():
+        rows = [_as_written(row, place, wanted) for row in rows]
+    return rows
+
+
 def choose_rows(rows: list[Row], header: Header, wanted: Mapping[str, Sequence[str]]) -> Chosen:
     """The rows that have one of the wanted values in each of the named columns."""
     notes = []
@@ -134,14 +141,17 @@ def choose_rows(rows: list[Row], header: Header, wanted: Mapping[str, Sequence[s
             count = "two columns" if places else "no column"
             return Chosen([], [], [(None, f"has {count} '{name}' for `rows` in stock.yaml to choose by. {advice}")])
         place = places[0]
+        accepted = set(map(plain_value, values))
+        rows = with_names(rows, [place], values)
         present = values_in(rows, place)
         known = set(map(plain_value, present))
         for value in values:
             if plain_value(value) not in known:
                 faults.append((None, f"no row has '{value}' in the column '{name}'. {suggest(value, present[:50])}"))
-        blank = f"column '{name}' is blank or a ditto mark, so `rows` cannot tell where the row belongs. Fill it in."
+        blank = (
+            f"column '{name}' is blank, NA or a ditto mark, so `rows` cannot tell where the row belongs. Fill it in."
+        )
         faults += [(row, blank) for row in rows if not (value := value_in(row, place)) or is_ditto(value)]
-        accepted = set(map(plain_value, values))
         kept = [row for row in rows if plain_value(value_in(row, place)) in accepted]
         others = [row for row in rows if plain_value(value_in(row, place)) not in accepted]
         if other_values := values_in(others, place):

@@ -35,6 +35,8 @@ class Form(NamedTuple):
     loose: Mapping[str, Sequence[str]] = {}  # Further names, which serve in the same case.
     pooled: Sequence[str] = ()  # Columns whose groups the model itself takes together.
     of_counts: bool = False  # Whether it may have counts by site or by day, in either direction.
+    adds_groups: bool = False  # Whether the groups that `rows` chooses are added up.
+    looks_ahead: bool = False  # Whether it may have years that are still to come.
     remedy: Callable[[Unmatched], str] | None = None  # An example for stock.yaml, where no header is found.
 
 

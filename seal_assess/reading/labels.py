@@ -57,6 +57,13 @@ def simplified(heading: str) -> str:
     return re.sub(r"[^\w+]+|_", "", _HARMLESS.sub("", heading))
 
 
+@lru_cache(maxsize=50_000)
+def plain_value(value: str) -> str:
+    """The same for two cells that a reader would take to be the same."""
+    text = " ".join(unicodedata.normalize("NFKC", value).translate({0x200B: None, 0xAD: None, 0xFEFF: None}).split())
+    return re.sub(r"^([0-9]+)[.,]0{1,2}$", r"\1", text.casefold())
+
+
 def is_sum(label: str) -> bool:
     return bool(_SUM.fullmatch(label))
 

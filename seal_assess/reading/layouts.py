@@ -23,11 +23,14 @@ def _is_below_a_header(row: Row, above: Row | None, grid: Grid) -> bool:
     return len(above.cells) == len(row.cells) if grid.separator == " " else _filled(above) >= max(_filled(row) - 1, 2)
 
 
+def _are_close_years(headings: list[str]) -> bool:
+    years = [year for each in headings if (year := parse_year(each))]
+    return max(years, default=0) - min(years, default=0) <= 2 * len(years) + _LONGEST_GAP
+
+
 def _ends_with_its_labels(headings: list[str]) -> bool:
     """A row of data begins with a year too, but its counts do not all lie close to that year."""
-    years = [year for each in headings if (year := parse_year(each))]
-    is_close = max(years, default=0) - min(years, default=0) <= 2 * len(years) + _LONGEST_GAP
-    return is_close and not (is_time(headings[-1]) or is_figure(headings[-1]))
+    return _are_close_years(headings) and not (is_time(headings[-1]) or is_figure(headings[-1]))
 
 
 def _years_across(grid: Grid, form: Form, source: TableSource) -> Header | None:
@@ -40,7 +43,9 @@ def _years_across(grid: Grid, form: Form, source: TableSource) -> Header | None:
         # R gives its row names no heading.
         if grid.separator and len(below.cells) == len(headings) + 1:
             headings = ["", *headings]
-        if all(map(is_time, headings)) or _is_below_a_header(row, above, grid):
+        # A header of two rows has the name of the labels in the upper one.
+        is_lower_half = not headings[0] and all(map(parse_year, headings[1:])) and _are_close_years(headings)
+        if all(map(is_time, headings)) or (_is_below_a_header(row, above, grid) and not is_lower_half):
             return None
         if is_time(headings[0]) and not (source.combining and _ends_with_its_labels(headings)):
             return None

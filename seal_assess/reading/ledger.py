@@ -12,7 +12,7 @@ from pathlib import Path
 from seal_assess.notes import Note, new_notes
 from seal_assess.prose import some_of
 from seal_assess.reading.faults import mapping_example, name_lines
-from seal_assess.reading.formats.cells import Cell, is_date_or_range, is_figure, is_missing
+from seal_assess.reading.formats.cells import RECALCULATE, Cell, is_date_or_range, is_figure, is_missing
 from seal_assess.reading.formats.grids import Doubt, Grid, Row
 from seal_assess.reading.groups import choice_hint, looks_like_groups, several_values, values_in
 from seal_assess.reading.header import Header
@@ -21,11 +21,10 @@ from seal_assess.reading.rows import SkippedRow
 
 _ROW_NUMBERS = re.compile(r"(x|unnamed|index|id|no|nr|row|rownames?)?[0-9]*")
 _DOUBTS: dict[Doubt, str] = {
-    "hidden": "hidden cells are used ({}). Show them if they are data, and otherwise delete them.",
+    "hidden": "hidden cells are used ({}). They are in a hidden row or column, or under a merged cell. Show them "
+    "if they are data, and otherwise delete them.",
     "struck": "cells that are struck out are used ({}). Remove the line if they are data, and otherwise delete them.",
-    "placeholder": (
-        "formulas that may never have been computed are read as 0 ({}). Recalculate the workbook, and save it."
-    ),
+    "placeholder": "formulas that may never have been computed are read as 0 or as empty ({}). " + RECALCULATE,
 }
 
 
@@ -67,8 +66,11 @@ class Account:
 
     def _doubts(self) -> Iterator[Note]:
         cells: dict[Doubt, list[tuple[int, int]]] = {}
+        read = {*self.header.times, *(place for places in self.header.columns.values() for place in places)}
+        lines = {row.line for row in self.rows}
         for (line, place), why in sorted(self.grid.doubts.items()):
-            if place in self.used.get(line, ()) and line not in self.empty:
+            is_used = place in self.used.get(line, ()) and line not in self.empty
+            if is_used or (why == "placeholder" and place in read and line in lines):
                 cells.setdefault(why, []).append((line, place))
         for why, places in cells.items():
             names = some_of((self.grid.cell_name(*each) for each in places), 6)

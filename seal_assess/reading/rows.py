@@ -1,7 +1,7 @@
 """Which rows of a grid are data. A row that looks like data is never set aside."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -39,14 +39,17 @@ def holds_numbers(text: str) -> bool:
     return bool(measured) and len(figures) > 1 and 2 * len(figures) >= len(words)
 
 
-def _without_comment(row: Row, width: int) -> tuple[Row, str]:
-    """`#` inside a row is text. It starts a comment only after the row's last value."""
+def _without_comment(row: Row, width: int, is_comment: Callable[[str], bool]) -> tuple[Row, str]:
+    """`#` inside a row is text. It starts a comment only after the row's last value.
+
+    `is_comment` is given what stands before it in the last cell.
+    """
     for place, cell in enumerate(row.cells):
         if isinstance(cell, str) and "#" in cell and not is_error(cell) and (found := _HASH.search(cell)):
             before = cell[: found.start()]
             rest = row.cells[place + 1 :]
             after_number = looks_numeric(before) and (place == width - 1 or not any(map(looks_numeric, rest)))
-            in_last = place == width - 1 and not cell[found.end() :][:1].isdigit()
+            in_last = place == width - 1 and not cell[found.end() :][:1].isdigit() and is_comment(before)
             if place >= width or after_number or in_last:
                 return row._replace(cells=[*row.cells[:place], before]), _text([cell[found.start() :].strip(), *rest])
     return row, ""
@@ -83,7 +86,17 @@ def _shape_fault(row: Row, grid: Grid, header: Header) -> str | None:
     return f"has {count} cells under {width} headings. {suggestion}" if wrong else None
 
 
-def sort_rows(grid: Grid, header: Header) -> Sorted:
+def _comment_test(grid: Grid, header: Header, names: Collection[int]) -> Callable[[str], bool]:
+    """In a last column of names, `Reef #A` is a name unless some row has `Reef` alone."""
+    last = len(header.headings) - 1
+    if last not in names:
+        return lambda before: True
+    return {as_text(row.cells[last]) for row in grid.rows if last < len(row.cells)}.__contains__
+
+
+def sort_rows(grid: Grid, header: Header, names: Collection[int], missing: Collection[float]) -> Sorted:
+    """`names` are the columns of names or of free text, and `missing` the codes that stand for no value."""
+    is_comment = _comment_test(grid, header, names)
     found = Sorted([], [], [])
     width = len(header.headings)
     for row in grid.rows:
@@ -94,7 +107,7 @@ def sort_rows(grid: Grid, header: Header) -> Sorted:
             found.skipped.append(SkippedRow(row.line, text, holds_numbers(text)))
             continue
         if grid.separator and row.line > header.line:
-            row, comment = _without_comment(row, width)
+            row, comment = _without_comment(row, width, is_comment)
             if comment:
                 found.skipped.append(SkippedRow(row.line, comment, False))
         lead = as_text(next((cell for cell in row.cells if cell != ""), ""))
@@ -105,6 +118,8 @@ def sort_rows(grid: Grid, header: Header) -> Sorted:
                     (row, f"looks like data, but stands above the header on line {header.line}. Move it.")
                 )
             found.skipped.append(SkippedRow(row.line, text, holds_numbers(text)))
+        elif len(row.cells) == 1 < width and re.fullmatch(r"-?[0-9]+(\.[0-9]*)?", lead) and float(lead) in missing:
+            found.skipped.append(SkippedRow(row.line, text, False))
         elif header.has_key(row) or not (is_sum(lead) or _is_prose(row, grid, lead)):
             if fault := _shape_fault(row, grid, header):
                 found.faults.append((row, fault))

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Literal
 
@@ -11,7 +11,7 @@ from seal_assess.errors import InputError
 from seal_assess.notes import Level, Note
 from seal_assess.prose import list_years
 from seal_assess.reading.dates import Calendar
-from seal_assess.reading.faults import mapping_example, one_for_each_cause, row_fault
+from seal_assess.reading.faults import mapping_example, name_lines, one_for_each_cause, row_fault
 from seal_assess.reading.formats import psl
 from seal_assess.reading.formats.cells import (
     CellError,
@@ -25,13 +25,21 @@ from seal_assess.reading.formats.cells import (
 from seal_assess.reading.formats.grids import Grid, Row, text_grids
 from seal_assess.reading.formats.text import decode
 from seal_assess.reading.formats.workbooks import is_workbook, workbook_grids
-from seal_assess.reading.groups import choice_hint, choose_rows, column_that_tells_apart, several_values, values_in
+from seal_assess.reading.groups import (
+    choice_hint,
+    choose_rows,
+    column_that_tells_apart,
+    several_values,
+    values_in,
+    with_names,
+)
 from seal_assess.reading.header import Form
-from seal_assess.reading.labels import UNIT, is_year, parse_year, says_percent, simplified
+from seal_assess.reading.labels import UNIT, is_year, parse_year, plain_value, says_percent, simplified
 from seal_assess.reading.ledger import Account, Ledger
 from seal_assess.reading.locating import locate
 from seal_assess.reading.rows import sort_rows
 from seal_assess.reading.source import TableSource
+from seal_assess.reading.table import Table
 
 # A count or a rate is in the table's unit. A fraction, such as a CV, has none.
 Kind = Literal["count", "rate", "fraction", "series", "label"]
@@ -39,7 +47,7 @@ _NO_HERD = 5_000  # Under a title that says thousands, a table with no larger co
 
 
 # A merged cell in one of these columns names several rows. Elsewhere it would count a number twice.
-_LABELS = ("year", "age", "series", "method", "period", "first_year", "last_year", "month")
+_LABELS = ("year", "age", "series", "method", "period", "first_year", "last_year", "month", "advice")
 
 
 def _grids(path: Path, content: bytes, source: TableSource, ledger: Ledger) -> tuple[list[Grid], TableSource]:
@@ -63,15 +71,18 @@ class Sheet:
 
     def __init__(self, path: Path, content: bytes, name: str, form: Form, source: TableSource, ledger: Ledger) -> None:
         grids, source = _grids(path, content, source, ledger)
-        grid, header = locate(path, name, grids, form, source)
+        combine = source.combining
+        left_out = source.model_copy(update={"ignore": (*source.ignore, *combine.not_sites)}) if combine else source
+        grid, header = locate(path, name, grids, form, left_out)
         choosing = {simplified(each) for each in source.rows}
-        sites = source.combining.sum_over if source.combining else ()
+        self._groups = [place for place, each in enumerate(header.headings) if simplified(each) in choosing]
+        sites = [place for each in (combine.sum_over if combine else ()) for place in header.places_of(each)]
+        labels = {places[0] for column, places in header.columns.items() if column in _LABELS} | {*self._groups, *sites}
         if grid.merged:
-            labels = {places[0] for column, places in header.columns.items() if column in _LABELS}
-            labels |= {place for place, each in enumerate(header.headings) if simplified(each) in choosing}
-            labels |= {place for each in sites for place in header.places_of(each)}
             below = {key: cell for key, cell in grid.merged.items() if key[0] > header.line}
-            grid = grid._replace(merged=below).with_merged_filled(labels)
+            # In a column of labels, the value that is shown takes the place of any that is stored beneath it.
+            doubts = {key: why for key, why in grid.doubts.items() if not (key in below and key[1] in labels)}
+            grid = grid._replace(merged=below, doubts=doubts).with_merged_filled(labels)
         place = f", sheet '{grid.sheet}'" if grid.sheet else ""
         if grid.across:
             place += " (read across: its lines are columns)"
@@ -89,7 +100,13 @@ class Sheet:
         self._repeats: list[tuple[Row, int, str]] = []  # A row, the line of its twin, and what they share.
         self.unit_owner = "the table's"
 
-        rows, self._skipped, faults = sort_rows(grid, header)
+        self._form = form
+        self._future_years: dict[int, int] = {}  # With the line of each.
+        self.counts: Table | None = None  # Where its rows are made from several counts, a reader leaves those here.
+        names = {*sites, *self._groups, *header.columns.get("series", ()), *header.columns.get("advice", ())}
+        rows, self.skipped, faults = sort_rows(grid, header, names, source.missing)
+        if combine:
+            rows = with_names(rows, sites, (*combine.not_sites, *(name for site in combine.listed for name in site)))
         chosen = choose_rows(rows, header, source.rows)
         self.rows = chosen.rows
         self._by_line = {row.line: row for row in self.rows}
@@ -99,7 +116,7 @@ class Sheet:
             self._raise()
         for note in chosen.notes:
             self.note(note, note.level)
-        account = Account(self._short_label, header, self.rows, self._skipped, grid, "series" in form.aliases)
+        account = Account(self._short_label, header, self.rows, self.skipped, grid, "series" in form.aliases)
         self._account = ledger.open(path, grids, grid, account)
         ignored = set(map(simplified, source.ignore)) | choosing
         self._account.ignored |= ignored | set(map(simplified, form.pooled))
@@ -110,7 +127,7 @@ class Sheet:
         ]
         self._check_header(form)
         self._check_counted_once(name, form)
-        if any(self.peek(row, place) for row in self.rows for place in self._merged_places(row)):
+        if any(self.peek(row, place) for row in self.rows for place in labels if (row.line, place) in grid.merged):
             self.note("a merged cell is read as holding for each of its rows.")
         for row, fault in faults:
             self.fault(row, fault, kind="above_header" if row.line < self.header.line else "shape")
@@ -120,11 +137,6 @@ class Sheet:
             self._mark = "."
         times = [self.headings[place] for place in header.times] or [self.peek(row, "year") for row in self.rows]
         self._calendar = Calendar(times, source.season, source.season_start)
-
-    def _merged_places(self, row: Row) -> list[int]:
-        if not self.grid.merged:
-            return []
-        return [place for place in range(len(row.cells)) if (row.line, place) in self.grid.merged]
 
     def _check_counted_once(self, table: str, form: Form) -> None:
         for column in (column for column in form.summed if column in self.source.columns):
@@ -179,11 +191,30 @@ class Sheet:
             self._account.used.setdefault(row.line, set()).add(place)
         return text
 
-    def rows_with(self, *columns: str) -> list[Row]:
-        """Without the rows that are blank or NA in all these columns, such as the years that have no survey."""
-        places = [place for column in columns for place in self.columns.get(column, ())]
-        codes = {f"{code:.15g}" for code in self.source.missing}
-        empty = [row for row in self.rows if all(self.peek(row, place) in {"", *codes} for place in places)]
+    def written(self, row: Row, column: str | int) -> str:
+        """A cell's text, even if it stands for a missing value."""
+        place = self._place(column)
+        return "" if place is None or place >= len(row.cells) else as_text(row.cells[place])
+
+    def group_of(self, row: Row) -> tuple[str, ...]:
+        """Among those that `rows` has chosen."""
+        return tuple(plain_value(self.peek(row, place)) for place in self._groups)
+
+    def rows_with(self, *columns: str, errors: Sequence[str] = ()) -> list[Row]:
+        """Without the rows that are blank or NA in all these columns, such as the years that have no survey.
+
+        An error beside a blank value may mean that the value was lost. Beside NA it has only been filled down.
+        """
+        places, others = (
+            [place for name in names for place in self.columns.get(name, ())] for names in (columns, errors)
+        )
+        no_value = {"", *(f"{code:.15g}" for code in self.source.missing)}
+
+        def is_empty(row: Row) -> bool:
+            beside = [] if all(self.written(row, place) for place in places) else others
+            return all(self.peek(row, place) in no_value for place in (*places, *beside))
+
+        empty = list(filter(is_empty, self.rows))
         self.skip(empty)
         lines = {row.line for row in empty}
         return [row for row in self.rows if row.line not in lines]
@@ -245,7 +276,7 @@ class Sheet:
             heading = self.headings[place]
             values = values_in(self.rows, place)
             text = f"{what} is repeated, because {several_values(heading, values)}."
-            self.fault(row, f"{text} {choice_hint(heading, values)}", place)
+            self.fault(row, f"{text} {choice_hint(heading, values, self._form.adds_groups)}", place)
 
     def _raise(self) -> None:
         raise InputError(*one_for_each_cause(self.faults))
@@ -295,7 +326,9 @@ class Sheet:
         value = math.nan
         if text:
             cell = row.cells[place]
-            if kind in ("count", "label") and "%" in heading and unit is None:
+            # In `Lower 95% CI` the sign belongs to the level.
+            is_level = column in ("lower", "upper") and re.search(r"[0-9]\s*%", heading)
+            if kind in ("count", "label") and "%" in heading and unit is None and not is_level:
                 text = f"the heading '{heading}' has a % sign, but this column must hold numbers and not percentages."
                 self.fault(self.header, f"{text} Convert them, or remove the sign if they are numbers.", place)
                 return math.nan
@@ -318,6 +351,9 @@ class Sheet:
                     self.fault(row, f"{name} {merged}", place, "merged")
                 else:
                     self.note(f"{self.grid.cell_name(row.line, place)} {merged}", "warning")
+            elif blank is None and (code := self.written(row, place)):
+                problem = f"{name} is {code}, which stands for no value, and this row needs one."
+                self.fault(row, f"{problem} Give the number, or leave out the row.", place, "no_value")
             elif blank is None:
                 self.fault(row, f"{name} is blank. {suggestion}", place, "blank")
             return math.nan if blank is None else blank
@@ -348,7 +384,12 @@ class Sheet:
         except CellError as error:
             self.fault(row, str(error), place, error.kind)
             return math.nan
+        if year and not self._form.looks_ahead and self._calendar.is_to_come(text):
+            self._future_years.setdefault(year, row.line)
         return float(year) if year else None
+
+    def day_of(self, text: str) -> tuple[int | None, ...] | None:
+        return self._calendar.day_of(text)
 
     def year_above(self, place: int) -> float:
         """Where the years run across the header."""
@@ -357,6 +398,15 @@ class Sheet:
     def year(self, row: Row, column: str = "year") -> float:
         if (year := self._year_of(row, self.text(row, column), self._place(column))) is not None:
             return year
+        text = self.peek(row, column)
+        if re.search(r"[0-9]\s*[-/.\u2013]\s*[0-9]|[^\W\d]\.?[- ]?[0-9]{2}$", text) and not (
+            looks_numeric(text) or is_error(text)
+        ):
+            forms = (
+                "Write the year with four digits, as in 2016, 2016-10-05 or 2015/16, and give each year its own row."
+            )
+            self.cell_fault(row, column, f"'{text[:30]}' is not a year, a whole date or a season. {forms}", "time")
+            return math.nan
         suggestion = "Give a whole year, with four digits."
         if not self.peek(row, column):
             suggestion = "Give a year in every row, also where it is the same as in the row above."
@@ -374,10 +424,13 @@ class Sheet:
             self.note(note)
         for warning in self._calendar.warnings():
             self.note(warning, "warning")
+        if self._future_years:
+            where = name_lines(self._future_years.values())
+            self.note(f"{where}: the year {list_years(self._future_years)} lies in the future. Check it.", "warning")
 
     def _check_unit(self) -> None:
         """A unit may stand in a title, a heading, a row below it or a footnote."""
-        texts = [(skipped_row.line, skipped_row.text) for skipped_row in self._skipped]
+        texts = [(skipped_row.line, skipped_row.text) for skipped_row in self.skipped]
         texts += [
             (self.header.line, text)
             for text in (self.grid.sheet or "", *(self.headings[place] for place in self._counted))

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, model_validator
 
+from seal_assess.reading.labels import plain_value
 from seal_assess.reading.validation import (
     NUMERIC,
     KeyFault,
@@ -109,20 +110,41 @@ class Removal(Section):
         return self
 
 
+def _spellings(value: Any) -> Any:
+    return value if value in (None, "all") else [_truth_as_text(each) for each in as_list(value)]
+
+
+Spellings = Annotated[tuple[str, ...], Field(min_length=1)]
+
+
 class Combine(Section):
     """How counts by site or by day become one value a year."""
 
-    within: Literal["max", "mean", "sum"] | None = None  # Of the rows of one year, series and site.
+    within: Literal["max", "mean", "sum", "peak_of_sums"] | None = None  # Of the rows of one year, series and site.
     sum_over: Texts = ()  # The columns that name the site.
+    sites: Annotated[
+        Annotated[tuple[Spellings, ...], Field(min_length=1)] | Literal["all"] | None, BeforeValidator(_spellings)
+    ] = None
+    not_sites: Annotated[tuple[str, ...], BeforeValidator(_truth_as_text)] = ()  # Rows or columns that are left out.
     incomplete: Literal["skip", "zero"] | None = None
 
     @model_validator(mode="after")
     def _says_how(self) -> Self:
         if not (self.within or self.sum_over):
             raise ValueError("needs `within` (max, mean or sum) or `sum_over` (the column of the sites), or both.")
-        if self.incomplete and not self.sum_over:
-            raise KeyFault("incomplete", "applies to a sum over sites. Give `sum_over` too.")
+        of_sites = {"incomplete": self.incomplete, "sites": self.sites, "within": self.within == "peak_of_sums"}
+        for key in (key for key, given in of_sites.items() if given and not self.sum_over):
+            raise KeyFault(key, "applies to a sum over sites. Give `sum_over` too.")
+        owners: dict[str, tuple[str, ...] | None] = dict.fromkeys(map(plain_value, self.not_sites))
+        for site in self.listed:
+            for name in site:
+                if owners.setdefault(plain_value(name), site) is not site:
+                    raise KeyFault("sites", f"'{name}' is listed twice, under `sites` or `not_sites`. List it once.")
         return self
+
+    @property
+    def listed(self) -> tuple[Spellings, ...]:
+        return self.sites if isinstance(self.sites, tuple) else ()
 
 
 def _combine_or_none(value: Any) -> Any:

@@ -13,7 +13,7 @@ from seal_assess.prose import list_years
 
 _TYPES: dict[str, type] = {
     **dict.fromkeys(("year", "first_year", "last_year", "age", "plus_age"), np.int64),
-    **dict.fromkeys(("method", "source", "series", "advice"), str),
+    **dict.fromkeys(("method", "source", "series", "advice", "site"), str),
 }
 
 
@@ -28,6 +28,8 @@ class Table:
     columns: Mapping[str, NDArray[Any]]
     lines: Integers
     source: str
+    parts: tuple["Table", ...] = ()  # Where it is joined from several files: the table of each.
+    counts: "Table | None" = None  # Where its rows are made from counts by site or by day: those counts.
 
     def __post_init__(self) -> None:
         for column in self.columns.values():
@@ -68,7 +70,8 @@ class Table:
             for part in parts
             for row in zip(*(each.tolist() for each in (*part.columns.values(), part.lines)), strict=True)
         ]
-        return cls.of(list(parts[0].columns), rows, " and ".join(part.source for part in parts))
+        whole = cls.of(list(parts[0].columns), rows, " and ".join(part.source for part in parts))
+        return replace(whole, parts=tuple(parts))
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         return self.columns[name]

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
+
 from seal_assess.errors import InputError
 from seal_assess.inference.checks.prior_dependence import with_prior_verdict
 from seal_assess.inference.fitting.fit import DEFAULT_SEED, DEFAULT_STARTS, check_counts, check_searches, refit
@@ -32,6 +34,9 @@ _CAUTION = (
     "The benchmark's AIC has no penalty for latent states, so it favours AR(1) models. marginal_aic has "
     "one, but it compares only fits of the same observations (the same marginal_aic_group)."
 )
+
+_SAME_OBJECTIVE = 1e-5
+_SAME_FIGURES = 1e-4
 
 
 def _observations(kinds: Iterable[Kind]) -> str:
@@ -159,15 +164,29 @@ class _Jobs:
         return len(self._plan)
 
 
+def _is_same(one: SweptModel, other: SweptModel) -> bool:
+    """Two ways to the same optimum differ in their last digits."""
+    ours, theirs = (
+        [each for each in (*fit.cells().values(), fit.hindcast) if isinstance(each, float)] for fit in (one, other)
+    )
+    is_near = len(ours) == len(theirs) and np.allclose(ours, theirs, _SAME_FIGURES, _SAME_OBJECTIVE, equal_nan=True)
+    return is_near and abs(one.objective - other.objective) <= _SAME_OBJECTIVE
+
+
 def _without_copies(variants: list[Variant]) -> tuple[dict[int, Variant], list[Note]]:
     """By their places. Copies of one fit would each take a share of the weight, so the first stands for them all."""
     kept: dict[int, Variant] = {}
-    firsts: dict[tuple[object, ...], Variant] = {}
+    firsts: dict[tuple[object, ...], list[tuple[SweptModel, Variant]]] = {}
     merged: dict[str, dict[str, None]] = {}  # By label, the models in which it makes no difference.
     for place, variant in enumerate(variants):
         first = variant
         if isinstance(fit := variant.fit, SweptModel):
-            first = firsts.setdefault((*fit.cells().values(), *fit.observations.values(), fit.hindcast), variant)
+            kind = fit.model, fit.k, fit.failed_checks, *fit.observations.values()
+            step = math.floor(fit.objective / _SAME_OBJECTIVE)
+            near = (each for shift in (-1, 0, 1) for each in firsts.get((*kind, step + shift), ()))
+            first = next((earlier for other, earlier in near if _is_same(fit, other)), variant)
+            if first is variant:
+                firsts.setdefault((*kind, step), []).append((fit, variant))
         if first is variant:
             kept[place] = variant
         for name, label in variant.labels.items():

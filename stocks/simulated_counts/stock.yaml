@@ -7,7 +7,7 @@ tables:
   indices:
     file: counts.csv
     columns: {year: date, estimate: seals}
-    combine: {within: mean, sum_over: site, incomplete: skip}
+    combine: {within: mean, sum_over: site, sites: [North, Middle, South], incomplete: skip}
   # With no hunt, write `catches: none` instead.
   catches:
     file: bag.csv

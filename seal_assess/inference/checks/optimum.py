@@ -61,6 +61,10 @@ def _hessian(model: Model, optimum: Optimum) -> Check:
         return Check("hessian", False, "There is no Hessian, since no optimum was reached.")
     if not len(optimum.flat_directions):
         return Check("hessian", True, "The Hessian is positive definite.")
+    # Beside so steep a direction, all the others seem flat.
+    if narrow := [each.name for each in model.parameters if each.prior and each.prior.is_nearly_fixed]:
+        text = f"The prior on {joined(narrow)} is too narrow to fit. Widen it, or give the value under `fixed`."
+        return Check("hessian", False, text)
     weights = np.linalg.norm(optimum.flat_directions, axis=0)
     names = [each.name for each, weight in zip(model.parameters, weights, strict=True) if weight > _NAMED_WEIGHT]
     if len(names) == 1:

@@ -28,6 +28,7 @@ from seal_assess.inference.fitting.intervals import profile_intervals
 from seal_assess.inference.fitting.optimiser import Optimum, minimise
 from seal_assess.inference.fitting.uncertainty import Band, Estimate, Gaussian, parameter_estimate
 from seal_assess.inference.n_max import n_max_years
+from seal_assess.inference.side_by_side import stop_if_abandoned
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.models.catalogue import fitted_model
@@ -213,6 +214,7 @@ def fit_from(config: Config, model: Model, points: Sequence[Floats], starts: int
     """Search from each point. `starts` and `seed` are what a refit of this fit will use."""
     optima: list[Optimum] = []
     for point in points:
+        stop_if_abandoned()
         optima.append(minimise(model, point, known=[each for each in optima if each.valid]))
     best = _best(optima)
     searches = tuple(

@@ -12,6 +12,7 @@ from seal_assess.inference.fitting.fit import Fit
 from seal_assess.inference.fitting.optimiser import Optimum, minimise_from_afar
 from seal_assess.inference.fitting.uncertainty import Gaussian
 from seal_assess.inference.n_max import n_max_at
+from seal_assess.inference.side_by_side import stop_if_abandoned
 from seal_assess.inputs.config import Config
 from seal_assess.models.catalogue import fitted_model
 from seal_assess.models.interface import Model, SampledModel
@@ -93,6 +94,7 @@ def find_solutions(fit: Fit) -> list[PossibleSolution]:
     model = fitted_model(fit.config)
     optima = fit.optima
     for start in _further_starts(model, fit) if model.parameters else ():
+        stop_if_abandoned()
         optima = distinct([*optima, minimise_from_afar(model, start, optima)])
     if not optima:
         return []

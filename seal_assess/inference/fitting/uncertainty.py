@@ -88,14 +88,20 @@ def parameter_estimate(parameter: Parameter, coordinate: float, coordinate_se: f
         return Estimate(min((family.lower, family.upper), key=lambda bound: abs(bound - value)))
     se = abs(parameter.slope(coordinate)) * coordinate_se
     lower, upper = plain = value - Z_95 * se, value + Z_95 * se
-    if family.scale != "natural":
+    # A skewed prior has no mass at an end of its range, so the interval does not reach that end.
+    prior = parameter.prior
+    open_below = bool(prior and prior.vanishes_at_zero)
+    open_above = bool(prior and prior.support[1] == 1 and prior.shapes[1] > 1)
+    scale = "log" if open_below and family.scale == "natural" else family.scale
+    if scale != "natural":
         pair = np.array(value), np.array(se)
-        band = log_band(*pair) if family.scale == "log" else logit_band(*pair, round(family.lower), round(family.upper))
+        band = log_band(*pair) if scale == "log" else logit_band(*pair, round(family.lower), round(family.upper))
         lower, upper = float(band.lower), float(band.upper)
-    near_lower, near_upper = value - family.lower <= 2 * se, family.upper - value <= 2 * se
+    near_lower = value - family.lower <= 2 * se and not open_below
+    near_upper = family.upper - value <= 2 * se and not open_above
     if bounded and (near_lower or near_upper):
         # Near a bound the far end of a transformed interval is too far, but for a parameter that acts as a factor.
-        if not (family.scale == "log" and parameter.exponential and parameter.offset == 0):
+        if not (open_below or (scale == "log" and parameter.exponential and parameter.offset == 0)):
             lower, upper = plain
         lower, upper = family.lower if near_lower else lower, family.upper if near_upper else upper
     return Estimate(value, se, max(lower, family.lower), min(upper, family.upper))

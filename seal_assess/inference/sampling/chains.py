@@ -18,6 +18,7 @@ from seal_assess.inference.sampling.hmc import Tuning, advance
 from seal_assess.inference.sampling.potential import Potential
 from seal_assess.inference.sampling.starts import Start
 from seal_assess.inference.sampling.warm_up import first_tuning, tune_step, warm_up
+from seal_assess.inference.side_by_side import stop_if_abandoned
 from seal_assess.inputs.config import Config
 from seal_assess.models.catalogue import sampled_model
 
@@ -98,6 +99,7 @@ class Sampler:
             generator = np.random.default_rng([self._seed, *stream, self._first_group + group])
             return advance(self._potentials[group], tuning, starts[group * WIDTH :][:WIDTH], draws, generator)
 
+        stop_if_abandoned()
         positions, transitions = zip(*pool.map(of_group, range(len(self._potentials))), strict=True)
         return np.concatenate(positions), np.concatenate(transitions)
 

@@ -32,6 +32,7 @@ DRIVERS = Form(
     {"year": YEAR_NAMES},
     lambda found, others: "year" in found and bool(others or found - {"year"}),
     "year and the series",
+    looks_ahead=True,
 )
 
 

@@ -1,6 +1,7 @@
 """The tables that a stock may have, and the reading of one."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -39,7 +40,7 @@ def read_into(ledger: Ledger, path: Path, content: bytes, name: str, source: Tab
     sheet = Sheet(path, content, name, form, source, ledger)
     names, rows = read(sheet)
     sheet.finish()
-    return Table.of(names, rows, sheet.label, own_names=name == "drivers")
+    return replace(Table.of(names, rows, sheet.label, own_names=name == "drivers"), counts=sheet.counts)
 
 
 def read_table(path: Path, content: bytes, name: str, source: TableSource) -> tuple[Table, list[Note]]:

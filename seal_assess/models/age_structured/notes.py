@@ -5,6 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
+from seal_assess.distributions import Distribution
 from seal_assess.inputs.selection.data import Data
 from seal_assess.inputs.selection.drivers import chosen_pup_survival
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
@@ -15,6 +16,7 @@ from seal_assess.notes import Note, unused_setting
 from seal_assess.observations.pregnancy import PregnancyCounts
 from seal_assess.prose import joined, list_years, two_digits
 
+_FAR_BELOW = 0.25
 _LARGEST_DECLINE = 4  # The factor by which a stock may have fallen before its first survey, apart from the catch.
 
 
@@ -34,6 +36,23 @@ def _from_year_notes(settings: AgeStructuredSettings, data: Data) -> Iterator[No
         ).of_kind("from_year", year, effects)
 
 
+def _shape_notes(name: str, prior: Distribution) -> Iterator[Note]:
+    if prior.is_nearly_fixed:
+        yield Note(
+            f"The prior on {name} has an sd of {prior.sd:g}, which is only {prior.sd / abs(prior.mean):.1g} of its "
+            f"mean. "
+            "Was it written on the log scale, or as a CV? Priors are on the natural scale, where a CV of 0.5 is an sd "
+            f"of {abs(prior.mean) / 2:g}. To hold the parameter constant, use `fixed`.",
+            "warning",
+        ).of_kind("narrow_prior", name, prior.sd)
+    elif 0 < prior.mode < _FAR_BELOW * prior.mean:
+        yield Note(
+            f"The {prior.form} prior on {name} has its peak at {prior.mode:.2g}, far below its mean of {prior.mean:g}. "
+            "A fit is drawn toward the peak. Use a smaller sd if that is not meant.",
+            "warning",
+        ).of_kind("skewed_prior", name, prior.mean, prior.sd)
+
+
 def _prior_warnings(settings: AgeStructuredSettings, names: list[str]) -> Iterator[Note]:
     for name in names:
         prior = settings.prior(name)
@@ -49,6 +68,8 @@ def _prior_warnings(settings: AgeStructuredSettings, names: list[str]) -> Iterat
                 f"{family.upper:g}. Was it written as a log or a logit? Priors are on the natural scale.",
                 "warning",
             ).of_kind("prior_mean", name, prior.mean)
+        if prior and entry_for(name, settings.fixed) is None:
+            yield from _shape_notes(name, prior)
 
 
 def _size_warnings(settings: AgeStructuredSettings, data: Data) -> Iterator[Note]:

@@ -165,6 +165,7 @@ def _data_and_model(report: Document, assessment: Assessment) -> None:
     listing = data_listing(config, with_columns=False)
     report.table(listing, "The data in use. A later annex has the tables themselves.")
     report.figure("inputs", "The catches, any drivers, and the proportion mature at each age.")
+    report.figure("site_counts", "The counts of each site, before they are added up.")
     report.heading("Sources", 2)
     report.bullets(config.stock.description.remarks_on_sources or ["The stock's folder names no source."])
     if advice.notes:

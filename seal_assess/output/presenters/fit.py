@@ -32,6 +32,7 @@ from seal_assess.output.parts import part_figures, part_listings, part_tables
 from seal_assess.output.plots import ages as age_plots
 from seal_assess.output.plots import fit as plots
 from seal_assess.output.presenters.base import Figures, Filing, Presenter
+from seal_assess.output.sites import draw_sites, has_sites
 from seal_assess.result import Cells
 from seal_assess.studies.stored.courses import indices_of
 
@@ -179,6 +180,8 @@ class FitPresenter(Presenter[Fit], of=Fit):
         if fit.parameters:
             figures["prior_and_estimate"] = partial(plots.prior_and_estimate, fit)
         figures["inputs"] = partial(plots.inputs, fit.config)
+        if has_sites(fit.config):
+            figures["site_counts"] = partial(draw_sites, fit.config)
         for key, ages in compositions_of(fit).items():
             figures[f"{key}_fit"] = partial(age_plots.observed_and_fitted, fit.config, ages)
             figures[f"{key}_residuals"] = partial(age_plots.residuals, fit.config, ages)

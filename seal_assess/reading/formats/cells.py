@@ -17,11 +17,20 @@ _GROUPED = {
 _ERROR = re.compile(r"#[^\s#a-z]+[!?]|#[^\W\d_]/[^\W\d_]|#SPILL|Err:[0-9]+|#{3,}|=[A-Z(].*")
 _FOOTNOTE = re.compile("[\xb9\xb2\xb3\u2070-\u2079*\u2020]|\\^")
 _DATE_OR_RANGE = re.compile(r"[0-9]{1,4}\s*[-\u2013/]\s*[0-9]{1,4}\+?|[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{1,4}([ T].*)?")
+RECALCULATE = (
+    "Open the workbook in a spreadsheet program, recalculate it, and save it. In LibreOffice, use Recalculate Hard "
+    "(Ctrl+Shift+F9), or a stored 0 stays."
+)
 NO_VALUE = "=(a formula with no stored value)"
+PARTLY_STRUCK = "=(a number that is partly struck out)"
 
 
 class Unreadable(str):
     """A workbook's cell that holds an error, or a formula that was never computed. It is not a missing value."""
+
+
+class Name(str):
+    """A cell that stock.yaml lists as a name, such as the area NA. It is not a missing value either."""
 
 
 def is_error(cell: Cell) -> bool:
@@ -29,7 +38,7 @@ def is_error(cell: Cell) -> bool:
 
 
 def is_missing(cell: Cell) -> bool:
-    return isinstance(cell, str) and cell.lower() in _MISSING and not isinstance(cell, Unreadable)
+    return isinstance(cell, str) and cell.lower() in _MISSING and not isinstance(cell, Unreadable | Name)
 
 
 def as_text(cell: Cell) -> str:
@@ -71,8 +80,9 @@ class CellError(ValueError):
 def _no_number(cell: str) -> CellError:
     shown = f"'{cell[:40]}'"
     if cell == NO_VALUE:
-        remedy = "Open the workbook in a spreadsheet program, recalculate it, and save it."
-        return CellError("formula", f"holds a formula with no stored value. {remedy}")
+        return CellError("formula", f"holds a formula with no stored value. {RECALCULATE}")
+    if cell == PARTLY_STRUCK:
+        return CellError("struck", "is partly struck out. Delete that part, and leave one number in the cell.")
     if is_error(cell):
         remedy = "Correct the formula, or paste the values."
         return CellError("error", f"{shown} is a spreadsheet's error, and not a number. {remedy}")

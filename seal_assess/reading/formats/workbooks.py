@@ -54,23 +54,19 @@ def _marks(content: bytes, path: Path) -> dict[str, marks.Marks]:
         return (marks.of_ods if is_open else marks.of_xlsx)(archive, path)
 
 
-def _merged(rows: dict[int, list[Cell]], ranges: _Ranges, path: Path) -> dict[tuple[int, int], Cell]:
-    """A merged cell keeps its value in its top left part. These are its other parts."""
-    parts = {}
+def _merged(rows: dict[int, list[Cell]], ranges: _Ranges, path: Path) -> Iterator[tuple[marks.Place, Cell]]:
+    """A merged cell shows the value of its top left part. These are its other parts, each with that value."""
     visited = 0
     for (top, left), (bottom, right) in ranges:
         cells = rows.get(top, [])
-        if left >= len(cells) or (value := cells[left]) == "":
-            continue
         numbers = range(top, min(bottom + 1, len(rows)))
         places = range(left, min(right + 1, len(cells)))
         visited += len(numbers) * len(places)
         if visited > limits.TABLE_CELLS:
             raise too_large(path)
-        for number, place in product(numbers, places):
-            if (number, place) != (top, left):
-                parts[number + 1, place] = value.strip() if type(value) is str else value
-    return parts
+        for place in product(numbers, places):
+            if place != (top, left):
+                yield place, value.strip() if type(value := cells[left]) is str else value
 
 
 def _grid(workbook: "CalamineWorkbook", name: str, marked: marks.Marks, hidden: bool, path: Path) -> Grid:
@@ -81,7 +77,7 @@ def _grid(workbook: "CalamineWorkbook", name: str, marked: marks.Marks, hidden: 
         ranges = sheet.merged_cell_ranges or []
     except MergedCellsNotSupported:  # As in an .ods file.
         sheet = workbook.get_sheet_by_name(name, load_merged_cells=False)
-        ranges = []
+        ranges = marked.merged
     rows: dict[int, list[Cell]] = {
         number: [
             float(each) if isinstance(each, int | float) and not isinstance(each, bool) else str(each) for each in row
@@ -93,8 +89,14 @@ def _grid(workbook: "CalamineWorkbook", name: str, marked: marks.Marks, hidden: 
         cells += [""] * (place + 1 - len(cells))
         cells[place] = cell
     found = (row_of(number + 1, cells) for number, cells in sorted(rows.items()))
-    merged = _merged(rows, ranges, path)
+    merged = {}
     doubts = {(number + 1, place): why for (number, place), why in marked.doubts.items()}
+    for (number, place), shown in _merged(rows, ranges, path):
+        if shown != "":
+            merged[number + 1, place] = shown
+        # A part may still store a value of its own, which nobody can see.
+        if any(cell != "" for cell in rows.get(number, [])[place : place + 1]):
+            doubts[number + 1, place] = "hidden"
     return Grid([row for row in found if row], sheet=sheet.name, hidden=hidden, merged=merged, doubts=doubts)
 
 
@@ -120,7 +122,7 @@ def workbook_grids(content: bytes, path: Path) -> list[Grid]:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         grids = []
         for sheet in (each for each in workbook.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet):
-            own = marked.get(sheet.name, marks.Marks())
+            own = marked[sheet.name]
             hidden = sheet.visible != SheetVisibleEnum.Visible
             if own.too_large:
                 grids.append(Grid([], sheet=sheet.name, hidden=hidden, unread=True))
