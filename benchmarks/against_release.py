@@ -3,7 +3,7 @@
 git worktree add ../earlier fc134f2
 python benchmarks/against_release.py ../earlier [PART...]
 
-The parts are: first commands advice alternatives shipped capped fits sample years loop official sweep
+The parts are: first process commands advice alternatives shipped capped fits sample years loop official sweep
 
 The checkout 02a07d7 samples with nutpie, so beside it the part `sample` compares our sampler with that one.
 Run it on an idle machine. Each time is the least of several runs, but for the long ones, which run once.
@@ -27,7 +27,7 @@ MAIN = "configs/westice_harp.yaml"
 ONE_FIT = """
 import timeit, seal_assess
 config = seal_assess.load_config({!r}, {!r})
-print(min(timeit.repeat(lambda: seal_assess.fit(config, starts=1), number=1, repeat=20)))
+print(min(timeit.repeat(lambda: seal_assess.fit(config, starts=1), number=1, repeat=50)))
 """
 
 
@@ -67,6 +67,11 @@ def show(work, times, note=""):
 def first():
     with tempfile.TemporaryDirectory() as cache:
         show("First run, compiling", timed("fit", MAIN, "--starts", 1, "--no-plots", NUMBA_CACHE_DIR=cache))
+
+
+def process():
+    times = timed("fit", MAIN, "--no-plots", rounds=15)
+    show("`fit --no-plots`", times, f"{times[0] / times[1]:.2f} times faster")
 
 
 def commands():
@@ -109,12 +114,14 @@ def capped():
 
 def fits():
     for work, *config in (
+        ("three parameters", "configs/westice_harp_2019.yaml", {}),
         ("an AR(1) term on abortion", MAIN, {}),
         ("an AR(1) term on adult mortality", MAIN, {"model": "M01-M13-F0-A0", "start": None}),
         ("age samples", "tests/reference/ages_a4.yaml", {}),
     ):
         rounds = [[float(python(each, "-c", ONE_FIT.format(*config))) for each in CHECKOUTS] for _ in range(5)]
-        show(f"One fit with {work}, in process", [min(each) for each in zip(*rounds, strict=True)])
+        times = [min(each) for each in zip(*rounds, strict=True)]
+        show(f"One fit with {work}, in process", times, f"{times[0] / times[1]:.2f} times faster")
 
 
 def sample():
@@ -166,12 +173,30 @@ def sweep():
             moved.update(
                 f"now fails {name}" for name in {*new["failed_checks"].split()} - {*old["failed_checks"].split()}
             )
-    show("All 600 models, five starts and the prior check", times, dict(moved))
+    show(
+        "All 600 models, five starts and the prior check",
+        times,
+        f"{times[0] / times[1]:.2f} times faster. {dict(moved)}",
+    )
 
 
 PARTS = {
     part.__name__: part
-    for part in (first, commands, advice, alternatives, shipped, capped, fits, sample, years, loop, official, sweep)
+    for part in (
+        first,
+        process,
+        commands,
+        advice,
+        alternatives,
+        shipped,
+        capped,
+        fits,
+        sample,
+        years,
+        loop,
+        official,
+        sweep,
+    )
 }
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Times seal-assess and TMB in turn on the same configs, and prints that table of docs/performance.md.
+"""Times seal-assess and TMB in turn on the same configs, and prints that table of docs/developers/performance.md.
 
 To run one TMB fit by itself, use `Rscript benchmarks/tmb/fit.R CONFIG STOCK_FOLDER [STARTS [REPEATS]]`. The template
 reads only plain CSV files, and does not support `first_year`, `ogive` or lags by rate. It adds a forecast catch to its

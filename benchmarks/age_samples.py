@@ -1,6 +1,6 @@
 """What does a wrong selectivity do? Simulates age samples from the main config's fit, and refits with them.
 
-python benchmarks/age_samples.py [REPLICATES]    prints the last table of docs/monitoring_findings.md
+python benchmarks/age_samples.py [REPLICATES]    prints the last table of docs/findings/monitoring_findings.md
 python benchmarks/age_samples.py example         prints the age samples of the simulated example stock
 """
 

@@ -1,4 +1,4 @@
-"""Does a probability of 0.8 mean what it says? Prints the table of calibration in docs/posterior_findings.md.
+"""Does a probability of 0.8 mean what it says? Prints the table of calibration in docs/findings/posterior_findings.md.
 
 python benchmarks/calibration.py [COUNT]
 

@@ -1,4 +1,4 @@
-"""The Northwest Atlantic harp seal, as docs/canada.md sets it up. Prints that page's figures.
+"""The Northwest Atlantic harp seal, as docs/findings/canada.md sets it up. Prints that page's figures.
 
 python benchmarks/canada.py CONFIG [times | tmb]    the variants; or the times; or one fit against TMB
 """

@@ -1,4 +1,4 @@
-"""The figures of docs/choosing.md.
+"""The figures of docs/findings/choosing.md.
 
 python benchmarks/choosing.py laplace     the benchmark's nine models, each beside its integral
 python benchmarks/choosing.py criteria    how often each criterion picks the submodel that simulated the surveys

@@ -1,4 +1,4 @@
-"""The figures of docs/mse_findings.md, and those of the closed loop in docs/validation.md. Each part can be resumed.
+"""The figures of the closed loop, in the findings and in the validation. Each part can be resumed.
 
 python benchmarks/closed_loop.py results FOLDER    the shipped config; undecided refits get more replicates
 python benchmarks/closed_loop.py tuning FOLDER     ten tunings of the pup index, each judged on 20,000 new replicates

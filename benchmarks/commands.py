@@ -1,4 +1,4 @@
-"""The times of whole commands, for docs/performance.md. Run it on an idle machine, with no arguments."""
+"""The times of whole commands, for docs/developers/performance.md. Run it on an idle machine, with no arguments."""
 
 import compileall
 import subprocess

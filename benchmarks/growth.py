@@ -1,4 +1,4 @@
-"""How time and memory grow with the years and with the AR(1) processes. Prints the table of docs/performance.md.
+"""How time and memory grow with the years and with the AR(1) processes, for docs/developers/performance.md.
 
 The stocks are simulated: steady, lightly hunted, and surveyed every sixth year.
 """
@@ -57,7 +57,7 @@ def measure(years, processes):
     )
     for _ in range(3):
         began = time.perf_counter()
-        approximate(model.objective.handle, point[count:], last, new, scratch, math.inf)
+        approximate(model.objective.handle, point[count:], last, new, scratch, math.inf, False)
         step = min(step, time.perf_counter() - began)
     print(f"| {years} | {processes} | {count} | {1000 * step:,.2f} ms | {whole:.3f} s | {memory:.0f} MiB |")
 

@@ -1,4 +1,4 @@
-"""Prints Tables 4 and 5 of Mohn (1977) with our figures beside them. docs/mohn_1977.md sums them up."""
+"""Prints Tables 4 and 5 of Mohn (1977) with our figures beside them. docs/developers/mohn_1977.md sums them up."""
 
 from pathlib import Path
 

@@ -1,6 +1,6 @@
 """The times of the Baltic grey seal.
 
-python benchmarks/other_seals.py CONFIG    the Baltic config of docs/other_seals.md
+python benchmarks/other_seals.py CONFIG    the Baltic config of docs/findings/other_seals.md
 """
 
 import subprocess

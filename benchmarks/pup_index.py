@@ -1,4 +1,4 @@
-"""Which pup index could be adopted? The figures of docs/mse_findings.md. Each part can be resumed.
+"""Which pup index could be adopted? The figures of docs/findings/mse_findings.md. Each part can be resumed.
 
 python benchmarks/pup_index.py candidates YEARS FOLDER   tunes the rate under each pair of thresholds
 python benchmarks/pup_index.py seeds FIRST FOLDER        the shipped rule over 100 years, on five seeds from FIRST on

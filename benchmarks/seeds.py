@@ -2,7 +2,7 @@
 
 python benchmarks/seeds.py [NAME...]
 
-docs/validation.md sums up its figures. A ratio is the sd of a catch over 20 seeds, over its stated error.
+docs/developers/validation.md sums up its figures. A ratio is the sd of a catch over 20 seeds, over its stated error.
 For each of the two checks of the alternatives, it counts the results, and those that call the case close.
 """
 

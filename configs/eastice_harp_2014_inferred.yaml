@@ -1,5 +1,5 @@
 # The Barents Sea fit of Øigård and Skaug (2014, doi:10.1093/icesjms/fsu195), under INFERRED priors. The paper does not
-# print the two that are marked: they are inferred from its result, which they reproduce. See docs/validation.md.
+# print the two that are marked: they are inferred from its result, which they reproduce. See docs/developers/validation.md.
 # It fails the checks `prior_dependence`, `status_robust` and `quota_robust`: the narrow prior on N_init sets the size
 # of the stock, its status and its quota.
 stock: eastice_harp

@@ -1,5 +1,5 @@
 # Which new data would buy a quota of Greenland Sea harp seals? Run it with `seal-assess monitoring`.
-# docs/monitoring.md has the method, and docs/monitoring_findings.md has the results.
+# docs/reference/monitoring.md has the method, and docs/findings/monitoring_findings.md has the results.
 # The model is the informed one, as in westice_harp_informed.yaml. The plans have no costs, since we know of no source.
 stock: westice_harp
 model: M01-M11-F0-A4

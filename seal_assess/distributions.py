@@ -23,7 +23,7 @@ class Distribution(NamedTuple):
 
     @property
     def form(self) -> FormName:
-        return next(name for name, kind in FORMS.items() if kind is type(self))
+        return _FORM_NAMES[type(self)]
 
     @property
     def support(self) -> tuple[float, float]:
@@ -193,3 +193,4 @@ class Gamma(Distribution):
 
 
 FORMS: dict[FormName, type[Distribution]] = {"normal": Normal, "lognormal": Lognormal, "beta": Beta, "gamma": Gamma}
+_FORM_NAMES = {kind: name for name, kind in FORMS.items()}

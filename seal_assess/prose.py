@@ -80,7 +80,7 @@ def some_of(items: Iterable[object], most: int = 8) -> str:
 
 def list_years(years: Iterable[int]) -> str:
     """Years as ranges, such as 1945-1979, 2019."""
-    present = set(years)
+    present = set(map(int, years))
     firsts = sorted(year for year in present if year - 1 not in present)
     lasts = sorted(year for year in present if year + 1 not in present)
     return ", ".join(str(a) if a == b else f"{a}-{b}" for a, b in zip(firsts, lasts, strict=True))

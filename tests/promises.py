@@ -20,7 +20,7 @@ WITH_AGES = 1e-2
 WITH_LATENT_STATES = 4e-4
 
 
-# The defaults that were changed. docs/upgrading.md gives the earlier ones.
+# The defaults that were changed. docs/reference/upgrading.md gives the earlier ones.
 CHANGED_KEYS = ("sample.chains", "sample.draws", "sample.tune", "sample.target_accept")
 CHANGED_FLAGS = ("--posterior",)
 

@@ -126,7 +126,7 @@ def test_strict_fails_in_every_command_until_the_check_is_lifted(command):
 @pytest.mark.heavy
 def test_the_retrospective_check():
     arguments = "diagnose", "retro", QUICK, "--set", "checks.survey_fit=null", "--no-plots", "--jobs", 1, "--strict"
-    assert "FAIL  retrospective: Mohn's rho of the total is +" in cli(*arguments, status=1).stdout
+    assert "retrospective failed. Mohn's rho of the total is +" in cli(*arguments, status=1).stderr
     assert "pass  retrospective" in cli(*arguments, "--set", "checks.retrospective=5").stdout
     assert "skip  retrospective: Not tested" in cli(*arguments, "--peels", 0).stdout
     report = cli("report", QUICK, "--set", "checks.survey_fit=null", "-n", 2, "--jobs", 1, "--strict", status=1)

@@ -43,7 +43,7 @@ def test_a_changed_standard_error_alone_is_found(tmp_path):
 
 def test_a_failed_fit_agrees_with_nothing():
     failed = saved(QUICK, "b", "--set", "fixed={N_init: 1e4, M1: 0.5}", status=1)
-    assert "The new fit did not converge" in cli("compare", saved(QUICK, "a"), failed, status=1).stdout
+    assert "The new fit did not converge" in cli("compare", saved(QUICK, "a"), failed, status=1).output
     cli("compare", failed, failed, status=1)
 
 

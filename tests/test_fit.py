@@ -157,6 +157,15 @@ def test_a_start_that_joins_an_optimum_ends_where_it_would_alone():
         assert joined.evaluations < alone.evaluations - len(model.parameters)
 
 
+def test_rough_steps_end_at_the_exact_optimum():
+    model = fitted_model(config("westice_harp"))
+    for start in model.starts(3, 1):
+        rough, exact = minimise(model, start, rough=True), minimise(model, start)
+        assert rough.valid
+        assert rough.value == pytest.approx(exact.value, abs=1e-6)
+        np.testing.assert_allclose(rough.hessian, exact.hessian, rtol=1e-3, atol=1e-2)
+
+
 def test_lapack_gives_the_fit_of_our_own_linear_algebra(monkeypatch):
     large = fit_with("westice_harp", {"model": "M03-M11-F0-A4"}, starts=1)
     assert len(large.gaussian.point) > lapack.LARGE

@@ -235,7 +235,9 @@ def test_messages_suit_a_small_stock(path):
 def test_the_grey_seals_as_the_manual_sets_them_up(tmp_path, stock, objective, total, se):
     if not (files := os.environ.get("SEAL_ASSESS_FIELD_FILES")):
         pytest.skip("these data are not shipped")
-    blocks = re.findall("```yaml\n(.*?)```", (ROOT / "docs/other_seals.md").read_text(encoding="utf-8"), re.DOTALL)
+    blocks = re.findall(
+        "```yaml\n(.*?)```", (ROOT / "docs/findings/other_seals.md").read_text(encoding="utf-8"), re.DOTALL
+    )
     described, settings = blocks[:2] if stock == "baltic" else blocks[2:4]
     if stock == "shelf":
         described = (

@@ -198,7 +198,7 @@ def test_laplace_step_against_plain_linear_algebra(name):
     last, new, scratch = new_approximation(point, count), new_approximation(point, count), new_scratch(size, count)
 
     def laplace(parameters):
-        return approximate(model.objective.handle, parameters, last, new, scratch, math.inf)
+        return approximate(model.objective.handle, parameters, last, new, scratch, math.inf, False)
 
     moved = point[count:] + 0.01
     steps = 1e-4 * np.eye(size - count)
@@ -214,6 +214,19 @@ def test_laplace_step_against_plain_linear_algebra(name):
     hessian = [(gradient(new.point + step) - gradient(new.point - step)) / 2e-5 for step in 1e-5 * np.eye(count, size)]
     joint = plain.objective_at(fit.config, model, new.point[None])[0]
     assert value == pytest.approx(joint + np.linalg.slogdet(np.array(hessian) / (2 * math.pi))[1] / 2, abs=1e-6)
+
+
+@pytest.mark.parametrize("name", ["westice_harp", "westice_harp_2014"])
+def test_a_rough_laplace_step_is_near_the_exact_one(name):
+    model, point = AgeStructuredModel(fitted(name).config), fitted(name).gaussian.point
+    count = model.latent_count
+    last, exact, rough = (new_approximation(point, count) for _ in range(3))
+    at = model.objective.handle, point[count:] + 0.01, last
+    scratch = new_scratch(len(point), count)
+    value = approximate(*at, exact, scratch, math.inf, False)
+    assert approximate(*at, rough, scratch, math.inf, True) == pytest.approx(value, abs=1e-4)
+    assert np.abs(exact.determinant_gradient).max() > 1
+    np.testing.assert_allclose(rough.gradient, exact.gradient, rtol=1e-3, atol=0.01)
 
 
 BOUNDS_SCRIPT = """

@@ -1,6 +1,7 @@
 """Every file, sheet, column, row and cell of a stock is used, refused, or named as left out."""
 
 import json
+import re
 
 import pytest
 import xlwt
@@ -388,7 +389,11 @@ def test_every_command_says_what_was_left_out(tmp_path, command):
     (tmp_path / "stock/boats.csv").write_text("1990,5", encoding="utf-8")
     arguments = *command.split(), path, *["--no-plots"] * (command != "validate")
     status = int(command == "sample")
-    assert "Warning: boats.csv is in" in cli(*arguments, status=status).stdout
+    shown = cli(*arguments, status=status)
+    assert shown.output.count("Warning: boats.csv is in") == shown.stderr.count("Warning: boats.csv is in") == 1
+    warnings = [line for line in shown.output.splitlines() if line.startswith("Warning")]
+    assert len(set(warnings)) == len(warnings)
+    assert re.match(r"(?!Warning|Note|Wrote|Stock folder).*[.`]$", shown.output.splitlines()[-1])
     result = cli(*arguments, "--json", status=status)
     assert all(any("boats.csv" in note for note in json.loads(result.stdout)[key]) for key in ("notes", "warnings"))
     assert result.stderr.count("boats.csv") == 1

@@ -9,13 +9,14 @@ from pathlib import Path
 
 import click
 import pytest
-from helpers import ROOT, STOCKS, commands, read_csv, read_json
+from helpers import ROOT, STOCKS, cli, commands, read_csv, read_json
 from saved import workbook
 
+import seal_assess
 from seal_assess.cli.main import program
 
 WINDOWS = sys.platform == "win32"
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def prose(page):
@@ -50,6 +51,34 @@ def test_the_help_of_each_command_ends_with_an_example_that_parses():
         assert command.name in example[1:3]
         options = {name for each in command.params for name in each.opts}
         assert {word for word in example if word.startswith("-")} <= options
+
+
+def test_the_help_groups_every_command():
+    shown = cli("--help").stdout
+    groups = dict(re.findall(r"^([A-Z][^\n]*):\n((?:  .*\n)+)", shown, re.MULTILINE))
+    listed = {heading: re.findall(r"^  (\w+)  ", text, re.MULTILINE) for heading, text in groups.items()}
+    assert sorted(name for names in listed.values() for name in names) == sorted(program.commands)
+    assert {"validate", "report"} <= set(listed["A year's advice"])
+    assert listed["Planning"] == ["monitoring", "mse"]
+    assert "diagnose priors" in " ".join(cli("sensitivity", "--help").stdout.split())
+
+
+def test_init_lists_each_config_that_it_copies_and_the_basic_ones_are_whole(tmp_path):
+    for folder, flags, count in (("all", [], len(list((ROOT / "configs").glob("*.yaml")))), ("few", ["--basic"], 7)):
+        listed = re.findall(r"\w+", "".join(re.findall("^  .*", cli("init", folder, *flags).stdout, re.MULTILINE)))
+        assert sorted(listed) == sorted(path.stem for path in (tmp_path / folder / "configs").iterdir())
+        assert len(listed) == count
+    assert {path.name for path in (tmp_path / "few/stocks").iterdir()} == {
+        "westice_harp",
+        "eastice_harp",
+        "westice_hooded",
+    }
+    for path in (tmp_path / "few/configs").iterdir():
+        assert seal_assess.load_config(path).stock.folder.resolve().is_relative_to((tmp_path / "few").resolve())
+
+
+def test_the_guide_is_short():
+    assert sum(len(page.read_text(encoding="utf-8").split()) for page in (ROOT / "docs/guide").iterdir()) < 7000
 
 
 @pytest.fixture(scope="module")
@@ -87,7 +116,7 @@ def in_bash(lines, folder):
 
 def follow(page, folder, *start):
     """Saves each config that the page says to save, and then runs its commands in one shell."""
-    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    text = (ROOT / "docs/guide" / page).read_text(encoding="utf-8")
     for name, content in re.findall(r"as `(\S+\.yaml)`:\n\n```yaml\n(.*?)```", text, re.DOTALL):
         (folder / name).parent.mkdir(exist_ok=True)
         (folder / name).write_text(content, encoding="utf-8")
@@ -124,12 +153,12 @@ def test_the_recipes_from_an_installed_wheel(installed, tmp_path):
     sheets = {name: [list(rows[0]), *(list(row.values()) for row in rows)] for name, rows in tables.items()}
     (tmp_path / "my_stock").mkdir()
     (tmp_path / "my_stock/data.xlsx").write_bytes(workbook(**sheets))
-    follow("recipes.md", tmp_path, f"source '{installed}/.venv/bin/activate'", "seal-assess init .")
+    follow("recipes.md", tmp_path, f"source '{installed}/.venv/bin/activate'", "seal-assess init . --basic")
     assert read_json(tmp_path / "outputs/my_stock/result.json")["converged"]
     assert len(read_csv(tmp_path / "questions/what_if.csv")) == 3
     assert read_json(tmp_path / "questions/advice.json")["options"]["carried_over"]["total"] == pytest.approx(5000)
     assert (tmp_path / "plans/monitoring.docx").exists()
-    assert read_json(tmp_path / "outputs/simulated_counts/advice.json")["advised"]["rule"] == "pbr"
+    assert read_csv(tmp_path / "models/sweep.csv")[0]["model"] == "M01-M11-F0-A4"
     assert (tmp_path / "meeting/advice_sheet.docx").exists()
     assert read_json(tmp_path / "meeting/westice_hooded/report_advice.json")["advised"]["total"] == 0
     applied = read_json(tmp_path / "next_year/advice.json")

@@ -93,7 +93,9 @@ def test_it_is_read_fitted_checked_and_plotted(run):
 
 def test_the_manual_shows_the_example_as_it_is():
     example = (Path(__file__).parent / "moult_counts.py").read_text(encoding="utf-8").replace("  # noqa: RUF012", "")
-    assert example[example.index("class MoultSettings") :] in (ROOT / "docs/development.md").read_text(encoding="utf-8")
+    assert example[example.index("class MoultSettings") :] in (ROOT / "docs/developers/development.md").read_text(
+        encoding="utf-8"
+    )
 
 
 def test_a_kind_cannot_be_added_once_the_config_keys_are_made():

@@ -41,7 +41,7 @@ def test_the_files_of_a_fit(tmp_path):
     assert "stock/catches.csv" in result["inputs"]
     assert str(ROOT) not in (out / "result.json").read_text(encoding="utf-8")
     assert "1,062,373" in shown.stdout
-    assert "Warning: The data do not determine" in shown.stderr
+    assert "Warning: The check prior_dependence failed. The data do not determine" in shown.stderr
     assert len(read_csv(out / "numbers_at_age.csv")) == 91 * 21
     assert float(read_csv(out / "trajectory.csv")[74]["total"]) == pytest.approx(
         result["abundance"]["2019"]["total"]["estimate"]

@@ -21,7 +21,7 @@ def test_no_list_or_text_is_multiplied_by_a_truth_value():
 
 
 def test_each_public_name_is_there_and_in_the_manual():
-    page = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/reference/python.md").read_text(encoding="utf-8")
     for name in seal_assess.__all__:
         assert getattr(seal_assess, name)
         assert re.search(f"`{name}[`(]", page), name
@@ -34,6 +34,6 @@ def options_of(group):
 
 
 def test_each_command_flag_and_config_key_is_in_the_manual():
-    manual = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "docs").glob("*.md"))
+    manual = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "docs").rglob("*.md"))
     keys = [key for section in seal_assess.config_schema()["$defs"].values() for key in section["properties"]]
     assert [name for name in {*options_of(program), *keys} if not re.search(rf"[`. {{]{name}\b", manual)] == []

@@ -79,4 +79,4 @@ def test_no_two_classes_have_the_same_name():
 
 @pytest.mark.parametrize("name", LAYERS)
 def test_the_manual_has_each_package(name):
-    assert f"| `{name.replace('.', '/')}` |" in (ROOT / "docs/development.md").read_text(encoding="utf-8")
+    assert f"| `{name.replace('.', '/')}` |" in (ROOT / "docs/developers/development.md").read_text(encoding="utf-8")

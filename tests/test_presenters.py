@@ -4,7 +4,7 @@ import sys
 
 import pandas
 import pytest
-from helpers import QUICK, ROOT, config, fit_with, fitted, own_stock, posterior
+from helpers import QUICK, ROOT, cli, config, fit_with, fitted, own_stock, posterior
 
 import seal_assess
 from seal_assess.notes import Note
@@ -80,6 +80,7 @@ def test_swapped_observations_outlive_a_later_change():
 
 
 def test_a_fit_waits_for_no_slow_library():
+    cli("fit", QUICK, "--no-plots")  # Compiling the kernels would need more.
     script = (
         "import atexit, sys; from seal_assess.cli.main import main; atexit.register(lambda: print(*sys.modules));"
         f"sys.argv = ['', 'fit', {str(QUICK)!r}, '--no-plots', '--quiet']; main()"
@@ -89,3 +90,4 @@ def test_a_fit_waits_for_no_slow_library():
     ).stdout.split()
     assert "numba" in imported
     assert not {"pandas", "matplotlib", "scipy.linalg", "scipy.special", "jinja2"} & set(imported)
+    assert not {"numba.np.linalg", "seal_assess.advice.advise", "seal_assess.inference.sampling"} & set(imported)

@@ -1,4 +1,4 @@
-"""Against TMB, and against the published tables of docs/validation.md."""
+"""Against TMB, and against the published tables of docs/developers/validation.md."""
 
 import pytest
 from helpers import REFERENCE, checks, config, fitted, read_json

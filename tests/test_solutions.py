@@ -89,7 +89,7 @@ def test_two_solutions_of_known_mass(path, wanted):
 
 
 def test_the_advice_describes_both_and_gives_no_catch(path, tmp_path):
-    shown = cli("advice", path, "--no-plots", "--out", "out", "--set", "priors.N_init=null").stdout
+    shown = cli("advice", path, "--no-plots", "--out", "out", "--set", "priors.N_init=null").output
     document = read_json(tmp_path / "out/advice.json")
     assert document["advised"]["total"] == 0
     assert len(document["solutions"]) == 2

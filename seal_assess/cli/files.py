@@ -1,5 +1,6 @@
 """Commands that make or inspect input files."""
 
+import textwrap
 from pathlib import Path
 from typing import Any, Literal
 
@@ -11,21 +12,28 @@ from seal_assess.output.files.formats import json_bytes, printable
 from seal_assess.prose import as_argument
 
 
-@click.command(epilog=options.example("init my_assessment"))
+@click.command(epilog=options.example("init my_assessment --basic"))
 @click.argument("folder", metavar="DIR", type=options.PATH)
-def init(folder: Path) -> None:
+@click.option("--basic", is_flag=True, help="Copy only what the guide uses.")
+def init(folder: Path, basic: bool) -> None:
     """Copy the example configs and stocks into DIR. No existing file is overwritten."""
     from seal_assess.output.files import starters
 
-    written = starters.init(folder)
-    kept = len(starters.example_files()) - len(written)
-    click.echo(
-        printable(
-            f"Wrote {len(written)} files to {folder.absolute()}."
-            + (f" {kept} files already existed, and were not changed." if kept else "")
-        )
-    )
-    click.echo(printable(f"Next: seal-assess fit {as_argument(folder / 'configs' / 'westice_harp.yaml')}"))
+    written = starters.init(folder, basic=basic)
+    files = starters.example_files(basic)
+    kept = len(files) - len(written)
+    lines = [
+        f"Wrote {len(written)} files to {folder.absolute()}."
+        + (f" {kept} files already existed, and were not changed." if kept else "")
+    ]
+    for purpose, names in starters.PURPOSES.items():
+        if copied := [name for name in names if f"configs/{name}.yaml" in files]:
+            lines += [
+                f"\n{purpose}:",
+                textwrap.fill(", ".join(copied), 100, initial_indent="  ", subsequent_indent="  "),
+            ]
+    lines.append(f"\nNext: seal-assess fit {as_argument(folder / 'configs' / 'westice_harp.yaml')}")
+    click.echo(printable("\n".join(lines)))
 
 
 @click.command("import", epilog=options.example("import harpwest --out west_ice"))
@@ -64,12 +72,14 @@ def validate(**shared: Any) -> None:
     from seal_assess.cli.run import Run
     from seal_assess.management.validation import validate_config
     from seal_assess.output.inspection import config_blocks, config_document
+    from seal_assess.output.listings import Line
 
     run = Run(**shared)
     config = run.load()
     notes, changed = validate_config(config)
     blocks = config_blocks(config, notes, changed)
     run.show(lambda: config_document(config, notes, changed), blocks, warnings_among(notes))
+    run.conclude([Line(f"{config.path} is valid.", "strong")])
 
 
 @click.command(epilog=options.example("schema > seal-assess.schema.json"))

@@ -2,6 +2,7 @@
 
 import gc
 import os
+from itertools import chain
 from typing import Any
 
 import click
@@ -15,6 +16,16 @@ from seal_assess.output.files.formats import printable
 from seal_assess.version import __version__
 
 _MOST_FAULTS = 100
+_GROUPS: dict[str, tuple[click.Command, ...]] = {
+    "Getting started": (files.init, files.import_folder, files.schema),
+    "A year's advice": (files.validate, assessing.fit, assessing.advice, assessing.report, studying.compare),
+    "Planning": (studying.monitoring, studying.mse),
+    "Choosing and checking a model": (
+        *(studying.sweep, assessing.ensemble, studying.diagnose, studying.jitter, assessing.sample),
+        *(studying.overlay, studying.ages),
+    ),
+    "The older models": (studying.sensitivity,),
+}
 
 
 class _Program(click.Group):
@@ -25,6 +36,11 @@ class _Program(click.Group):
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for heading, commands in _GROUPS.items():
+            with formatter.section(heading):
+                formatter.write_dl([(str(each.name).ljust(11), each.get_short_help_str(200)) for each in commands])
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -58,7 +74,7 @@ class _Program(click.Group):
 @click.group(
     cls=_Program,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    epilog=options.example("init .", "fit configs/westice_harp.yaml"),
+    epilog=options.example("init . --basic", "fit configs/westice_harp.yaml"),
 )
 @click.version_option(__version__, prog_name="seal-assess")
 def program() -> None:
@@ -69,12 +85,7 @@ def program() -> None:
     """
 
 
-for _command in (
-    *(files.init, files.import_folder, files.validate, assessing.fit, assessing.advice, assessing.report),
-    *(assessing.ensemble, studying.mse, studying.monitoring, studying.sweep, studying.jitter, studying.diagnose),
-    *(studying.compare, studying.overlay),
-    *(assessing.sample, studying.sensitivity, studying.ages, files.schema),
-):
+for _command in chain(*_GROUPS.values()):
     program.add_command(_command)
 
 

@@ -11,6 +11,7 @@ from seal_assess.inference.checks.check import failed_among
 from seal_assess.inputs.results import advice_file, advice_files, read_advice
 from seal_assess.inputs.settings.leslie import LeslieSettings
 from seal_assess.management.assessment import Assessment, ReportRequest, assess
+from seal_assess.notes import warnings_among
 from seal_assess.output import terminal
 from seal_assess.output.documents.meeting import Missing, StockSheet
 from seal_assess.output.documents.report import (
@@ -113,7 +114,8 @@ def report_meeting(
             mark_unfinished(folder, formats)
             _, parts[path.stem] = write_report(assessment, run.folder, formats)
             run.drop_checkpoint("report")
-            run.warn_of(f"{path.stem}: {each}" for each in AdvicePresenter(assessment.advice).reminders())
+            failed = (f"The check {each.name} failed." for each in failed_among(assessment.advice.checks))
+            run.warn_of(f"{path.stem}: {each}" for each in (*failed, *warnings_among(assessment.advice.notes)))
         except SealAssessError as error:
             parts[path.stem] = Missing(name, isinstance(error, InputError))
             errors += error.faults if isinstance(error, InputError) else [str(error)]

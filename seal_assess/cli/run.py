@@ -1,43 +1,43 @@
 """One run of a command: its config, its progress, and the saving and showing of its result."""
 
+from __future__ import annotations
+
 import logging
-import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from seal_assess.advice.advise import advice_from
-from seal_assess.advice.estimation import Estimation, with_method
-from seal_assess.advice.result import Advice
 from seal_assess.cli.progress import progress
-from seal_assess.compiled.blas import skip_blas_probe
 from seal_assess.errors import FitError, SealAssessError
 from seal_assess.inference.checks.check import Check, check_named, failed_among
 from seal_assess.inference.checks.prior_dependence import check_fit
 from seal_assess.inference.fitting.fit import Fit, fit
-from seal_assess.inference.sampling.chains import Resources
-from seal_assess.inference.sampling.posterior import Posterior, Sampling
 from seal_assess.inputs.config import Config, load_config, parse_changes
 from seal_assess.machine import available_cores
 from seal_assess.notes import Note, warnings_among
 from seal_assess.output import terminal
 from seal_assess.output.background import background_task, spare_cores
-from seal_assess.output.files.draws import StoredDraws
 from seal_assess.output.files.folder import check_writable, write_error
 from seal_assess.output.files.formats import json_bytes, printable
 from seal_assess.output.inspection import stock_lines
-from seal_assess.output.listings import Block, Line
+from seal_assess.output.listings import Block, Line, apart_from_warnings
 from seal_assess.output.presenters import presenter_of
 from seal_assess.output.presenters.base import Presenter
 from seal_assess.output.save import save_presented
 from seal_assess.result import Cells, Result
-from seal_assess.studies.runner import Runner
-from seal_assess.studies.study import Study
+
+# A plain fit needs none of these, so each is imported where it is used.
+if TYPE_CHECKING:
+    from seal_assess.advice.result import Advice
+    from seal_assess.inference.sampling.chains import Resources
+    from seal_assess.inference.sampling.posterior import Posterior
+    from seal_assess.studies.runner import Runner
+    from seal_assess.studies.study import Study
 
 Value = TypeVar("Value")
 
@@ -46,7 +46,8 @@ _LOG = logging.getLogger("seal_assess")
 
 class _Handler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        click.echo(printable(record.getMessage()), err=True)
+        colour = "red" if record.levelno >= logging.WARNING else None
+        click.secho(printable(record.getMessage()), err=True, fg=colour)
 
 
 @dataclass
@@ -68,7 +69,6 @@ class Run:
     intervals: str | None = None
 
     def __post_init__(self) -> None:
-        skip_blas_probe()
         self._unshown: list[Note] = []
         _LOG.handlers = [_Handler()]
         _LOG.propagate = False
@@ -133,11 +133,17 @@ class Run:
         return outcome
 
     def advise(self, posterior: bool | None) -> Advice:
+        from seal_assess.advice.advise import advice_from
+        from seal_assess.advice.estimation import Estimation, with_method
+
         config = with_method(self.config, posterior)
         with self.advising("advice.json"), self.sampling() as resources:
             return advice_from(Estimation(config, self.starts, self.seed, resources), resources)
 
     def resources(self, progress: Callable[[int, int], None] | None) -> Resources:
+        from seal_assess.inference.sampling.chains import Resources
+        from seal_assess.output.files.draws import StoredDraws
+
         return Resources(self.jobs or available_cores(), progress, StoredDraws(self.folder))
 
     @contextmanager
@@ -146,6 +152,8 @@ class Run:
             yield self.resources(progress)
 
     def sample(self) -> Posterior:
+        from seal_assess.inference.sampling.posterior import Sampling
+
         with self.sampling() as resources:
             return Sampling(self.config, self.starts, self.seed, resources, all_years=True).posterior()
 
@@ -170,6 +178,8 @@ class Run:
     @contextmanager
     def runner(self, name: str, words: str = "Fitting") -> Iterator[Runner]:
         """The checkpoint outlives an interruption, and goes once the results are saved."""
+        from seal_assess.studies.runner import Runner
+
         checkpoint = self.folder / f".{name}.checkpoint"
         with self.progress(words) as progress:
             try:
@@ -196,14 +206,19 @@ class Run:
         self.finish(study)
 
     def show(self, document: Callable[[], Cells], blocks: Iterable[Block], warnings: Iterable[str]) -> None:
-        """Warnings go to standard error too, unless the same terminal has just shown them."""
+        """Warnings go to standard error, and nowhere else."""
         if self.as_json:
             click.echo(json_bytes(document()).decode(), nl=False)
         elif not self.quiet:
+            blocks, warnings = apart_from_warnings(blocks, list(warnings))
             terminal.show(blocks)
-        if self.quiet or self.as_json or not (sys.stdout.isatty() and sys.stderr.isatty()):
-            self._warn(warnings)
-        self._unshown = []
+            if warnings:
+                _LOG.warning("")
+        self.warn_of(warnings)
+
+    def conclude(self, blocks: Iterable[Block]) -> None:
+        if not (self.quiet or self.as_json):
+            terminal.show(blocks, after=Line("", "strong"))
 
     def finish(self, result: Result, presenter: Presenter[Any] | None = None) -> None:
         """Save, show, and exit with the status that the result calls for."""
@@ -218,14 +233,12 @@ class Run:
     def present(self, presenter: Presenter[Any], paths: list[Path]) -> None:
         filing = presenter.filing
         blocks = [*presenter.blocks(), *stock_lines(filing.configs)]
-        warnings = presenter.warnings() if self.quiet or self.as_json else presenter.reminders()
-        self.show(presenter.whole_document, blocks, warnings)
+        self.show(presenter.whole_document, blocks, presenter.warnings())
         if filing.failure:
             earlier = " The other files there are from an earlier run." if paths[0].name.startswith("failed_") else ""
             raise FitError(f"{filing.failure} The details are in {paths[0]}.{earlier}")
         names = dict.fromkeys(path.relative_to(self.folder).parts[0] for path in paths)
         _LOG.info("\nWrote %s: %s", self.folder, ", ".join(names))
-        if not (self.quiet or self.as_json):
-            terminal.show(presenter.conclusion(), after=Line("", "strong"))
+        self.conclude(presenter.conclusion())
         if self.strict and not filing.passed:
             raise FitError("A check failed, and --strict is set.")

@@ -286,7 +286,10 @@ def overlay(results: tuple[Path, ...], names: tuple[str, ...], **shared: Any) ->
 @options.fitting
 @options.results
 def sensitivity(**shared: Any) -> None:
-    """Show what a 1% change in each parameter does to the stock."""
+    """Show what a 1% change in each parameter does to the stock, as Mohn (1977) did.
+
+    To see how much the result depends on the priors, use `seal-assess diagnose priors` instead.
+    """
     from seal_assess.cli.run import Run
     from seal_assess.studies.sensitivity import sensitivity as study
 

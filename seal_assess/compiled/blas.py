@@ -1,11 +1,9 @@
-"""BLAS: a shorter wait for it, and the one limit on its threads, whose number sets the last digits of a factor."""
+"""The one limit on the threads of BLAS, whose number sets the last digits of a factor."""
 
-import sys
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from functools import cache
-from importlib import import_module
 from typing import Any
 
 _LOCK = threading.Lock()
@@ -42,18 +40,3 @@ def one_blas_thread(with_lapack: bool = False) -> Iterator[None]:
             _holders -= 1
             if not _holders:
                 _LIMITS.close()
-
-
-def skip_blas_probe() -> None:
-    """Numba imports scipy.linalg only to see if it is there, which takes longer than most fits. No kernel needs it.
-
-    This changes numba for the whole process, so it is for the command line and not for a user's program.
-    """
-    probed = "scipy.linalg.cython_blas"
-    if probed not in sys.modules:
-        sys.modules[probed] = None  # type: ignore[assignment]
-        try:
-            with suppress(ImportError):
-                import_module("numba.np.arraymath")
-        finally:
-            del sys.modules[probed]

@@ -58,9 +58,13 @@ class CheckedCache:
     def __getattr__(self, name: str) -> Any:
         return getattr(self._inner, name)
 
-    def load_overload(self, *arguments: Any, **named: Any) -> Any:
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba would first import all that it can compile, and scipy.linalg. Machine code needs only its runtime."""
         with suppress(Exception):
-            return self._inner.load_overload(*arguments, **named)
+            from numba.core.runtime import rtsys
+
+            rtsys.initialize(context)
+            return self._inner._load_overload(signature, context)
         return None
 
     def save_overload(self, *arguments: Any, **named: Any) -> None:

@@ -1,5 +1,6 @@
 """A model's kernel and its data as one function from points to outputs, which other kernels can call."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -11,6 +12,7 @@ from seal_assess.arrays import Floats
 from seal_assess.compiled.compiling import address_of, kernel, piece
 from seal_assess.compiled.handles import OUTPUT, POINT, Arrays, Handled, run, view_lanes, view_table
 from seal_assess.compiled.lanes import WIDTH, broadcast
+from seal_assess.compiled.linear import add_scaled
 from seal_assess.compiled.records import lanes_buffer
 
 _PAIRS = WIDTH // 2
@@ -34,12 +36,14 @@ def _evaluate(handle: int, points: Floats, results: Floats) -> None:
 
 @piece
 def _run_both_ways(handle: int, centre: Floats, directions: Floats, first: int, step: float) -> int:
-    """Along the next rows of directions, as many as the lanes hold. Returns how many there were."""
+    """Along the next rows of directions, as many as the lanes hold. Returns how many there were.
+
+    Any spare lanes stay at the centre.
+    """
     point = view_table(handle, POINT)
-    last = len(directions) - 1
     for i in range(len(point)):
         for pair in range(_PAIRS):
-            move = step * directions[min(first + pair, last), i]
+            move = step * directions[first + pair, i] if first + pair < len(directions) else 0.0
             point[i, pair] = centre[i] + move
             point[i, pair + _PAIRS] = centre[i] - move
     run(handle)
@@ -96,6 +100,64 @@ def second_differences(
             sums[i] = total
     for i in range(len(sums)):
         sums[i] = (sums[i] - 2 * len(directions) * middle[i]) / step**2
+
+
+@piece
+def forward_axis_differences(
+    handle: int, centre: Floats, count: int, step: float, middle: Floats, slopes: Floats
+) -> None:
+    """As `axis_differences`, in half the time and to fewer digits."""
+    point = view_table(handle, POINT)
+    lanes = view_lanes(handle, POINT)
+    output = view_table(handle, OUTPUT)
+    for i in range(len(point)):
+        lanes[i] = broadcast(centre[i])
+    for first in range(0, count, WIDTH):
+        moved = min(WIDTH, count - first)
+        for lane in range(moved):
+            point[first + lane, lane] += step
+        run(handle)
+        for lane in range(moved):
+            lanes[first + lane] = broadcast(centre[first + lane])
+            for i in range(slopes.shape[1]):
+                slopes[first + lane, i] = (output[i, lane] - middle[i]) * (1 / step)
+
+
+@piece
+def simplex_differences(
+    handle: int, centre: Floats, directions: Floats, step: float, middle: Floats, sums: Floats, spare: Floats
+) -> None:
+    """As `second_differences`, in half the time and to fewer digits, for n directions in the first n inputs.
+
+    The n directions become the n + 1 corners of a simplex with the same second moments (Julier 2003).
+    The corners add up to zero, so the first derivatives cancel with no steps back.
+    """
+    point = view_table(handle, POINT)
+    lanes = view_lanes(handle, POINT)
+    output = view_table(handle, OUTPUT)
+    count = len(directions)
+    last = 1 / math.sqrt(count + 1)
+    shift = (1 - last) / max(count, 1)
+    for i in range(len(sums)):
+        sums[i] = spare[i] = 0.0
+    for row in range(count):
+        add_scaled(spare, step, directions[row], count)
+    for first in range(0, count + 1, WIDTH):
+        used = min(WIDTH, count + 1 - first)
+        for i in range(len(point)):
+            lanes[i] = broadcast(centre[i] - shift * spare[i])
+        for lane in range(min(WIDTH, count - first)):
+            for i in range(count):
+                point[i, lane] += step * directions[first + lane, i]
+        if first + used > count:
+            for i in range(count):
+                point[i, used - 1] = centre[i] - last * spare[i]
+        run(handle)
+        for i in range(len(sums)):
+            total = 0.0
+            for lane in range(WIDTH):
+                total += output[i, lane] - middle[i] if lane < used else 0.0
+            sums[i] += total * (2 / step**2)
 
 
 @kernel

@@ -119,6 +119,6 @@ class Handled:
         self._arrays = arrays
         words = [entry_address]
         for array in arrays:
-            words += [array.ctypes.data, *(*array.shape, 0)[:2]]
+            words += [array.ctypes.data if array.size else 0, *(*array.shape, 0)[:2]]
         self._table = np.array(words, dtype=np.int64)
         self.handle: int = self._table.ctypes.data

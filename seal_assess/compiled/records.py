@@ -1,6 +1,7 @@
 """Records of lanes, so that a kernel can write `now.pups`, and Python can read `stock["pups"]`."""
 
 import math
+from ctypes import addressof, c_char
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -18,10 +19,20 @@ Records = NDArray[Any]
 _BYTES = 8 * WIDTH
 
 
+def _aligned(lanes: int) -> tuple[bytearray, int]:
+    """Zeroed memory, and the offset at which the lanes begin."""
+    memory = bytearray(_BYTES * (lanes + 1))
+    return memory, -addressof(c_char.from_buffer(memory)) % _BYTES
+
+
 def lanes_buffer(*shape: int) -> Floats:
     """Zeros with a last axis of lanes, aligned as vector instructions need."""
-    memory = np.zeros(WIDTH * (math.prod(shape) + 1))
-    return np.ndarray((*shape, WIDTH), np.float64, memory.data, -memory.ctypes.data % _BYTES)
+    return np.ndarray((*shape, WIDTH), np.float64, *_aligned(math.prod(shape)))
+
+
+def copied(records: Records) -> Records:
+    """NumPy would copy them field by field, which is ten times slower."""
+    return records.view(np.uint8).copy().view(records.dtype)
 
 
 class _RecordType(types.Record):  # type: ignore[misc]
@@ -55,5 +66,4 @@ class LanesRecord:
 
     def buffer(self, count: int) -> Records:
         """Zeros. The last axis of each field is that of the lanes."""
-        memory = np.zeros(WIDTH * (count * self._length + 1))
-        return np.ndarray((count,), self.dtype, memory.data, -memory.ctypes.data % _BYTES)
+        return np.ndarray((count,), self.dtype, *_aligned(count * self._length))

@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -13,6 +13,8 @@ from pydantic import ConfigDict, Field, model_validator
 from seal_assess import limits
 from seal_assess.errors import InputError
 from seal_assess.notes import Note
+from seal_assess.observations.indices import Indices
+from seal_assess.observations.residuals import Residuals
 from seal_assess.prose import as_argument, joined
 from seal_assess.reading.formats.text import decode, read_bytes
 from seal_assess.reading.formats.yaml_file import Origins
@@ -239,3 +241,12 @@ def read_columns(path: Path, numbers: Sequence[str], text: Sequence[str] = ()) -
         raise InputError(
             f"{path}, line {reader.line_num}: is not as seal-assess wrote it. Run the command again that made it."
         ) from None
+
+
+def fitted_indices(residuals: Mapping[str, Residuals]) -> dict[str, FittedIndex]:
+    """As a result's file holds them."""
+    found = residuals[Indices.key].by_series() if Indices.key in residuals else {}
+    return {
+        name: FittedIndex(year=each.years.tolist(), observed=each.observed.tolist(), fitted=each.fitted.tolist())
+        for name, each in found.items()
+    }

@@ -76,8 +76,8 @@ class Projection:
 
     def numbers_at_age(self, point: Floats) -> Floats:
         """Years by ages from 0, at a model's point and with no future innovations."""
-        outputs = self.function(np.append(point, np.zeros(self.future_count)))
-        return np.column_stack((self.by_quantity(outputs)["pups"], self.numbers[:-1, :, 0]))
+        outputs = self.function(np.concatenate((point, np.zeros(self.future_count))))
+        return np.concatenate((outputs[: len(self.years), None], self.numbers[:-1, :, 0]), axis=1)  # Pups come first.
 
     def shortage(self, pups: Floats, adults: Floats) -> str | None:
         """A warning, if the catch that is set is more than a forecast's stock holds: in most of its draws, if any."""

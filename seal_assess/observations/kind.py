@@ -1,4 +1,4 @@
-"""What a kind of observation defines. docs/development.md walks through an example."""
+"""What a kind of observation defines. docs/developers/development.md walks through an example."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence

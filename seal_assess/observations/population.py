@@ -41,9 +41,10 @@ def known_maturity(ogives: Table, years: Integers) -> Floats:
     """Years by ages. An ogive holds over its period; between periods each age is interpolated."""
     ages = ogives["age"][-1]
     proportions = ogives["proportion"].reshape(-1, ages)
-    ends = np.column_stack((ogives["first_year"][::ages], ogives["last_year"][::ages] + 0.0)).ravel()
+    ends = np.array((ogives["first_year"][::ages], ogives["last_year"][::ages]), float).T.ravel()
     place = np.interp(years, ends, np.arange(len(ends)) // 2)
     before = place.astype(int)
     after = np.minimum(before + 1, len(proportions) - 1)
-    result: Floats = proportions[before] + (place - before)[:, None] * (proportions[after] - proportions[before])
+    earlier = proportions[before]
+    result: Floats = earlier + (place - before)[:, None] * (proportions[after] - earlier)
     return result

@@ -103,8 +103,9 @@ class YearlyKind(Kind):
 
     def expected(self, population: Population) -> Floats:
         catchability = _by_row(self.likelihood.catchability, population.values, 1.0)
-        counted = np.zeros(())
-        for quantity in set(self.likelihood.quantity):
+        first, *others = set(self.likelihood.quantity) or {self.quantity}
+        counted = population.at(first, self.table["year"])
+        for quantity in others:
             rows = np.array(self.likelihood.quantity) == quantity
             counted = np.where(rows, population.at(quantity, self.table["year"]), counted)
         return catchability * counted

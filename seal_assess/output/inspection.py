@@ -40,4 +40,3 @@ def config_blocks(config: Config, notes: Sequence[Note], changed: Sequence[Confi
     if has_sites(config):
         yield site_listing(config)
     yield from note_lines(notes)
-    yield Line(f"{config.path} is valid.", "strong")

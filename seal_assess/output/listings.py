@@ -1,6 +1,6 @@
 """Lines and tables of text, for the terminal, the report and a notebook alike."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import takewhile
 from typing import Any, Literal, NamedTuple, Self
 
@@ -9,7 +9,7 @@ from seal_assess.inference.fitting.uncertainty import Estimate
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.tables.by_age import period_name
 from seal_assess.notes import Note, warnings_among
-from seal_assess.prose import list_years, whole_seals
+from seal_assess.prose import about, counted, joined, list_years, whole_seals
 
 
 class Listing(NamedTuple):
@@ -145,3 +145,45 @@ def note_lines(notes: Iterable[Note]) -> Iterator[Line]:
 
 def warnings_of(checks: Iterable[Check], notes: Iterable[Note]) -> list[str]:
     return [*(check.message for check in failed_among(checks)), *warnings_among(notes)]
+
+
+def estimate_in_words(estimate: Estimate) -> str:
+    limits = f" (95% interval {interval(estimate, lambda end: about(end, estimate.se))})" if estimate.se else ""
+    return f"{about(*estimate[:2])} seals{limits}"
+
+
+def brief_checklist(checks: Sequence[Check], file_name: str, in_full: Collection[str] = ()) -> Checklist:
+    """The checks that passed share one line, but for those that are wanted `in_full`."""
+    passed = [each.name for each in checks if each.passed and each.name not in in_full]
+    first = [Check(", ".join(passed), True, f"see {file_name}.")] if passed else []
+    return Checklist([*first, *(each for each in checks if each.name not in passed)])
+
+
+def result_line(stock: Estimate, year: int, checks: Sequence[Check]) -> Line:
+    """Of a fit or a posterior."""
+    failed = [each.name for each in failed_among(checks)]
+    verdict = f"{counted(len(failed), 'check')} failed: {joined(failed)}." if failed else "No check failed."
+    return Line(
+        f"The stock in {year} is {estimate_in_words(stock)}. {verdict}", "alarm" if failed else "strong", "Result"
+    )
+
+
+def apart_from_warnings(blocks: Iterable[Block], warnings: Sequence[str]) -> tuple[list[Block], list[str]]:
+    """Warnings go to a stream of their own, and are then left out of the rest. That of a check gets its name."""
+    said = {each: each for each in warnings}
+    kept: list[Block] = []
+    for block in blocks:
+        if isinstance(block, Checklist):
+            failed = [
+                each
+                for each in failed_among(block.checks)
+                if said.keys() & {each.message, f"{each.name}: {each.message}"}
+            ]
+            said |= {
+                each.message: f"The check {each.name} failed. {each.message}" for each in failed if each.message in said
+            }
+            named = [Check(", ".join(each.name for each in failed), False, "see the warnings.")] if failed else []
+            kept.append(Checklist([*(each for each in block.checks if each not in failed), *named]))
+        elif not (isinstance(block, Line) and block.text in said):
+            kept.append(block)
+    return kept, list(said.values())

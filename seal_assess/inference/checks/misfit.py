@@ -68,7 +68,7 @@ def _of_series(kind: type[Kind], what: str, residuals: Residuals, probability: f
             name, True, f"The model fits the {what}: for {len(standardised)} of them, {figures}.", squares, limit
         )
     outside = np.abs(standardised) > Z_95
-    years = f" ({list_years(residuals.years[outside])})" if outside.any() else ""
+    years = f" ({list_years(residuals.years[outside].tolist())})" if outside.any() else ""
     missed = f"It is outside the 95% intervals of {outside.sum()} of {len(standardised)}{years}."
     suggestion = kind.suggestion
     if kind.is_survey and not residuals.lognormal and residuals.scale is None:
@@ -85,5 +85,7 @@ def check_misfit(kind: type[Kind], residuals: Residuals, probability: float | No
         _of_series(kind, f"{kind.label}s of {series}" if series else f"{kind.label}s", each, probability)
         for series, each in residuals.by_series().items()
     ]
+    if len(checks) == 1:
+        return checks[0]
     checks.sort(key=lambda check: ("failed", "not_made", "passed").index(check.status))
     return replace(checks[0], message=" ".join(check.message for check in checks))

@@ -15,9 +15,9 @@ _SHARE_OF_SQUARES = 0.7  # Without such a residual, the estimated error would be
 def outlier_warnings(config: Config, residuals: Mapping[str, Residuals]) -> Iterator[Note]:
     for kind in (each for each in config.data.surveys if each.key in residuals):
         for series, each in residuals[kind.key].by_series().items():
-            squares = each.standardised**2
-            if each.scale is None or len(squares) < _LEAST_COUNT:
+            if each.scale is None or len(each.years) < _LEAST_COUNT:
                 continue
+            squares = each.standardised**2
             worst = int(squares.argmax())
             rest = math.sqrt((squares.sum() - squares[worst]) / (len(squares) - 1))
             if (

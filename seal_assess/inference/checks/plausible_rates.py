@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Mapping
+from operator import itemgetter
 from statistics import fmean
-
-import numpy as np
 
 from seal_assess.arrays import Floats, Integers
 from seal_assess.inference.checks.check import Check, check_limits, disabled, not_made
@@ -27,14 +26,14 @@ def _recent_fall(config: Config, limit: float) -> tuple[str, float] | None:
     if not isinstance(settings, AgeStructuredSettings) or settings.submodel.F or len(table) < _RECENT_ESTIMATES:
         return None
     future = future_fecundity(settings, config.data)
-    order = np.argsort(table["year"], kind="stable")
+    rows = sorted(zip(*(table[name].tolist() for name in ("year", "estimate", "se")), strict=True), key=itemgetter(0))
     recent = {
-        "the newest estimate": order[table["year"][order] == table["year"].max()],
-        f"the mean of the last {_RECENT_ESTIMATES} estimates": order[-_RECENT_ESTIMATES:],
+        "the newest estimate": [row for row in rows if row[0] == rows[-1][0]],
+        f"the mean of the last {_RECENT_ESTIMATES} estimates": rows[-_RECENT_ESTIMATES:],
     }
-    for what, rows in recent.items():
-        mean = float(table["estimate"][rows].mean())
-        se = math.hypot(*np.nan_to_num(table["se"][rows])) / len(rows)
+    for what, chosen in recent.items():
+        mean = fmean([estimate for _, estimate, _ in chosen])
+        se = math.hypot(*(each for _, _, each in chosen if not math.isnan(each))) / len(chosen)
         if future - mean > max(limit * mean, _STANDARD_ERRORS * se):
             fault = (
                 f"The forecast has a fecundity of {future:.2f}, but {what} is {mean:.2f} (se {se:.2g}), and the limit "
@@ -53,7 +52,7 @@ def check_rates(config: Config, years: Integers, yearly: Mapping[str, Floats]) -
         return not_made(NAME, "its limits are for the rates of the age-structured model")
     rows = slice(config.data.first_year - years[0], config.data.last_year - years[0] + 1)
     births = fmean((yearly["F"][rows] * (1 - yearly["A"][rows])).tolist())
-    highest = {rate: yearly[rate][rows].max() for rate in ("M0", "M1", "M_old")}
+    highest = {rate: max(yearly[rate][rows].tolist()) for rate in ("M0", "M1", "M_old")}
     faults = []
     figures = births, limits.births
     if births < limits.births:

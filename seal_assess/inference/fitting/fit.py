@@ -41,7 +41,9 @@ from seal_assess.result import Result
 
 DEFAULT_STARTS = 5
 DEFAULT_SEED = 1
-_PRIOR_NOT_CHECKED = not_made("prior_dependence", "it needs more fits. Call `seal_assess.check_fit` on this one")
+_PRIOR_NOT_CHECKED = replace(
+    not_made("prior_dependence", "it needs more fits. Call `seal_assess.check_fit` on this one"), pending=True
+)
 _TIE = 1e-6
 _DECISIVE_CHECKS = ("catch_guard", "gradient", "hessian")
 
@@ -206,7 +208,7 @@ def _with_parameter_intervals(bands: Mapping[str, Band], parameters: Mapping[str
             continue
         if (np.abs(band.estimate - parameter.estimate) + np.abs(band.se - parameter.se)).max() < 1e-9:
             lower, upper = (np.full(len(band.estimate), end) for end in (parameter.lower, parameter.upper))
-            found[rate] = band._replace(lower=lower, upper=upper)
+            found[rate] = Band(band.estimate, band.se, lower, upper)
     return found
 
 
@@ -215,7 +217,8 @@ def fit_from(config: Config, model: Model, points: Sequence[Floats], starts: int
     optima: list[Optimum] = []
     for point in points:
         stop_if_abandoned()
-        optima.append(minimise(model, point, known=[each for each in optima if each.valid]))
+        # The first search is exact, since its end is nearly always the result. The others mostly just join it.
+        optima.append(minimise(model, point, rough=bool(optima), known=[each for each in optima if each.valid]))
     best = _best(optima)
     searches = tuple(
         Search(values_at(model, each.start), values_at(model, each.point), each.value, each.valid) for each in optima
@@ -230,7 +233,7 @@ def fit_from(config: Config, model: Model, points: Sequence[Floats], starts: int
     parts["laplace"] = best.value - sum(parts.values()) if model.latent_count else 0.0
     gaussian = Gaussian.around(best)
     settings = config.require(AgeStructuredSettings, "A fit")
-    errors = np.linalg.norm(gaussian.directions[:, model.latent_count :], axis=0)
+    errors = np.sqrt(np.square(gaussian.directions[:, model.latent_count :]).sum(axis=0))
     parameters = {
         parameter.name: parameter_estimate(parameter, coordinate, error, settings.intervals != "transformed")
         for parameter, coordinate, error in zip(
@@ -321,7 +324,7 @@ def fit(config: Config, *, starts: int = DEFAULT_STARTS, seed: int = DEFAULT_SEE
     check_counts(seed, starts=starts)
     model = fitted_model(config)
     result = fit_from(config, model, model.starts(starts, seed), starts, seed)
-    result = replace(result, checks=(*result.checks, replace(_PRIOR_NOT_CHECKED, pending=True)))
+    result = replace(result, checks=(*result.checks, _PRIOR_NOT_CHECKED))
     return (
         with_profile_intervals(result)
         if config.require(AgeStructuredSettings, "A fit").intervals == "profile"

@@ -3,6 +3,8 @@
 A point holds the n latent states first and the k parameters after them. Every derivative beyond the first is a
 difference of the model's analytic gradient. With inverse(H) = W'W, the gradient of log det(H) is the sum of the
 second differences of that gradient along the rows of W: one more pass, however many parameters there are.
+
+A rough step takes one-sided differences and a less sharp mode. It has about five digits, and takes half the time.
 """
 
 import math
@@ -12,7 +14,13 @@ import numpy as np
 
 from seal_assess.arrays import Floats, Integers
 from seal_assess.compiled.compiling import kernel, piece
-from seal_assess.compiled.function import axis_differences, central_differences, second_differences
+from seal_assess.compiled.function import (
+    axis_differences,
+    central_differences,
+    forward_axis_differences,
+    second_differences,
+    simplex_differences,
+)
 from seal_assess.compiled.handles import OUTPUT, POINT, run, view_table
 from seal_assess.compiled.lanes import WIDTH
 from seal_assess.compiled.lapack import factor_in_place, invert_in_place, routines
@@ -28,6 +36,9 @@ _ROUNDS = 60
 _SHARP = 1e-19
 _ROUNDING_FLOOR = 1e-13
 _QUADRATIC = 1e-7
+_ROUGH_LATENT_STEP = 1e-7
+_ROUGH_WHITENED_STEP = 1e-3
+_ROUGH_SHARP = 1e-10
 
 
 class Approximation(NamedTuple):
@@ -97,7 +108,9 @@ def _search_line(handle: int, point: Floats, direction: Floats, gradient: Floats
 
 
 @piece
-def _descend(handle: int, point: Floats, factor: Floats, scratch: Scratch, value: float) -> tuple[float, float]:
+def _descend(
+    handle: int, point: Floats, factor: Floats, scratch: Scratch, value: float, sharp: float
+) -> tuple[float, float]:
     """Limited-memory BFGS (Nocedal 1980) in the latent states, from an earlier Hessian.
 
     Returns the objective and the Newton decrement.
@@ -120,7 +133,7 @@ def _descend(handle: int, point: Floats, factor: Floats, scratch: Scratch, value
             back = dot(changes[j], direction, count) / dot(moves[j], changes[j], count)
             add_scaled(direction, weights[j] - back, moves[j], count)
         decrement = -dot(gradient, direction, count)
-        if not decrement > _SHARP:
+        if not decrement > sharp:
             break
         assign(changes[step], gradient, count)
         length, value = _search_line(handle, point, direction, gradient, decrement < _QUADRATIC)
@@ -154,18 +167,23 @@ def _whiten(scratch: Scratch, new: Approximation) -> None:
 
 
 @piece
-def _find_mode(handle: int, point: Floats, factor: Floats, scratch: Scratch, value: float, limit: float) -> float:
+def _find_mode(
+    handle: int, point: Floats, factor: Floats, scratch: Scratch, value: float, limit: float, rough: bool
+) -> float:
     """Leave the mode in the point and the factor of its Hessian in `factor`. Returns the objective, or infinity."""
     count = len(factor)
     gradient = scratch.vectors[0]
     step = scratch.vectors[1]
     for attempt in range(_ROUNDS):
         before = value
-        value, _ = _descend(handle, point, factor, scratch, value)
+        value, _ = _descend(handle, point, factor, scratch, value, _ROUGH_SHARP if rough else _SHARP)
         # Rounds that gain this little will not reach a value that the caller could use.
         if not math.isfinite(value) or (attempt >= 2 and value - 10.0 * (before - value) > limit):
             break
-        axis_differences(handle, point, count, _LATENT_STEP, scratch.slopes)
+        if rough:
+            forward_axis_differences(handle, point, count, _ROUGH_LATENT_STEP, gradient, scratch.slopes)
+        else:
+            axis_differences(handle, point, count, _LATENT_STEP, scratch.slopes)
         largest = 0.0
         for i in range(count):
             for j in range(i + 1):
@@ -178,16 +196,38 @@ def _find_mode(handle: int, point: Floats, factor: Floats, scratch: Scratch, val
                 return math.inf
         assign(step, gradient, count)
         solve(factor, step)
-        if dot(gradient, step, count) < _ROUNDING_FLOOR:
+        if dot(gradient, step, count) < (100 * _ROUGH_SHARP if rough else _ROUNDING_FLOOR):
             return value if damping == 0.0 else math.inf
         if attempt > 0 and value == before:
             break
     return math.inf
 
 
+@piece
+def _without_latent_states(handle: int, parameters: Floats, new: Approximation, slopes: Floats) -> float:
+    """There is nothing to integrate. A spare lane of the differences gives the objective and its gradient."""
+    size = len(parameters)
+    assign(new.point, parameters, size)
+    central_differences(handle, new.point, new.tangents, _PARAMETER_STEP, slopes)
+    output = view_table(handle, OUTPUT)
+    for j in range(size):
+        new.gradient[j] = output[j, WIDTH - 1]
+        for i in range(size):
+            new.curvature[i, j] = 0.5 * (slopes[i, j] + slopes[j, i])
+        if not math.isfinite(new.gradient[j] + new.curvature[j, j]):
+            return math.inf
+    return output[size, WIDTH - 1] if math.isfinite(output[size, WIDTH - 1]) else math.inf
+
+
 @kernel
 def approximate(
-    handle: int, parameters: Floats, last: Approximation, new: Approximation, scratch: Scratch, limit: float
+    handle: int,
+    parameters: Floats,
+    last: Approximation,
+    new: Approximation,
+    scratch: Scratch,
+    limit: float,
+    rough: bool,
 ) -> float:
     """Fill `new` at the parameters, starting from the mode in `last`. Returns the objective, or infinity.
 
@@ -195,6 +235,8 @@ def approximate(
     """
     size = len(new.point)
     count = len(new.factor)
+    if count == 0 and 2 * size % WIDTH:
+        return _without_latent_states(handle, parameters, new, scratch.slopes)
     gradient = scratch.vectors[0]
     direction = scratch.vectors[1]
     sums = scratch.vectors[3, :size]
@@ -210,7 +252,7 @@ def approximate(
     if count > 0:
         for i in range(count):
             assign(new.factor[i], last.factor[i], i + 1)
-        value = _find_mode(handle, new.point, new.factor, scratch, value, limit)
+        value = _find_mode(handle, new.point, new.factor, scratch, value, limit, rough)
     if not math.isfinite(value):
         return math.inf
 
@@ -221,8 +263,14 @@ def approximate(
     for i in range(count):
         value += math.log(new.factor[i, i]) - 0.5 * math.log(2 * math.pi)
 
+    if rough and value > limit:
+        return math.inf
+
     _whiten(scratch, new)
-    second_differences(handle, new.point, new.whitened, _WHITENED_STEP, gradient, sums)
+    if rough:
+        simplex_differences(handle, new.point, new.whitened, _ROUGH_WHITENED_STEP, gradient, sums, direction)
+    else:
+        second_differences(handle, new.point, new.whitened, _WHITENED_STEP, gradient, sums)
     central_differences(handle, new.point, new.tangents, _PARAMETER_STEP, scratch.slopes)
     for j in range(size - count):
         new.determinant_gradient[j] = 0.5 * dot(new.tangents[j], sums, size)

@@ -39,7 +39,7 @@ def one_step_residuals(model: Model, point: Floats, errors: Mapping[str, Floats]
     def integral(objective: CompiledFunction) -> float:
         nonlocal last, new
         with one_thread(count):
-            value = approximate(objective.handle, parameters, last, new, scratch, math.inf)
+            value = approximate(objective.handle, parameters, last, new, scratch, math.inf, False)
         if math.isfinite(value):
             last, new = new, last
         return value

@@ -19,6 +19,7 @@ from seal_assess.models.interface import Model
 _EVALUATIONS = 600
 _RESTARTS = 5
 _ARRIVED = 1e-10  # The fall that a Newton step predicts.
+_ROUGHLY_ARRIVED = 1e-3
 _NOISE = 2e-8  # In the objective, from the differences behind log det(H).
 _LARGEST_RADIUS = 2.0
 _DETERMINANT_STEP = 4e-4
@@ -68,14 +69,16 @@ def _flat_directions(hessian: Floats, free: Flags, limit: float) -> Floats:
 
 
 class _Search:
-    def __init__(self, model: Model, start: Floats, one_sided: bool = False) -> None:
+    def __init__(self, model: Model, start: Floats, one_sided: bool = False, rough: bool = False) -> None:
         self.one_sided = one_sided
+        self.rough = rough and model.latent_count > 0
         self.model = model
         self.handle = model.objective.handle
         self.latent_count = model.latent_count
         count = len(model.parameters)
         self.limits = np.array([parameter.limits for parameter in model.parameters]).reshape(count, 2).T.copy()
-        self.current, self.trial, self.spare = (new_approximation(start, model.latent_count) for _ in range(3))
+        self.current = new_approximation(start, model.latent_count)
+        self.trial, self.spare = (Approximation(*map(np.ndarray.copy, self.current)) for _ in range(2))
         self.scratch = new_scratch(len(start), model.latent_count)
         self.work = np.zeros((2 * count + 3, count))
         self.correction = np.zeros((count, count))
@@ -92,7 +95,7 @@ class _Search:
     def approximate(self, position: Floats, last: Approximation, new: Approximation, limit: float) -> float:
         self.evaluations += 1
         with one_thread(self.latent_count):
-            return approximate(self.handle, position, last, new, self.scratch, limit)
+            return approximate(self.handle, position, last, new, self.scratch, limit, self.rough)
 
     def evaluate(self, position: Floats, limit: float = math.inf) -> float:
         return self.approximate(position, self.current, self.trial, limit)
@@ -137,10 +140,23 @@ class _Search:
         return None
 
     def descend(self, known: Sequence[Optimum] = ()) -> None:
+        """Rough steps may lead the way, but only exact ones arrive."""
+        if self.rough:
+            self.take_steps(known, _ROUGHLY_ARRIVED)
+            if self.broke_down or self.joined(known):
+                return
+            self.rough = False
+            if not math.isfinite(value := self.evaluate(self.position.copy())):
+                self.broke_down = True
+                return
+            self.accept(value)
+        self.take_steps(known, _ARRIVED)
+
+    def take_steps(self, known: Sequence[Optimum], arrived: float) -> None:
         radius = 0.5
         while self.evaluations < _EVALUATIONS and radius > 1e-9 and not self.joined(known):
             reduction, length, damping = self.step_from(self.current, radius)
-            if length == 0 or (0 <= reduction < _ARRIVED and damping < 0.1):
+            if length == 0 or (0 <= reduction < arrived and damping < 0.1):
                 return
             if not reduction > 0:
                 radius = 0.25 * min(radius, length)
@@ -155,7 +171,7 @@ class _Search:
                 self.accept(value)
                 variance = np.square(self.current.whitened).sum() - self.latent_count if self.latent_count else 0.0
                 self.broke_down = variance > _BREAKDOWN_VARIANCE and self.evaluations > 5
-                if reduction < _NOISE or self.broke_down:
+                if reduction < (0.01 * arrived if self.rough else _NOISE) or self.broke_down:
                     return
             if gain < 0.25:
                 radius = 0.35 * min(radius, length)
@@ -192,6 +208,8 @@ class _Search:
     def settle_on_bounds(self) -> None:
         """A sigma whose optimum is zero has no slope there, so the steps near its bound and never reach it."""
         near = np.abs(self.position - self.limits) < _AT_BOUND
+        if not near.any():
+            return
         position = np.where(near[0], self.limits[0], np.where(near[1], self.limits[1], self.position))
         if (position != self.position).any() and (value := self.evaluate(position)) < self.value + _NOISE:
             self.accept(value)
@@ -211,16 +229,19 @@ class _Search:
     def judge(self, start: Floats, measured: bool) -> Optimum:
         hessian = self.current.curvature + self.correction
         gradient = self.current.gradient
-        resting = (np.abs(gradient) <= LEVEL) & (np.diag(hessian) > -FLAT_CURVATURE)
-        on_bound = self.active_set() | ((self.position == self.limits).any(axis=0) & resting)
+        on_bound = (self.position == self.limits).any(axis=0)
+        if on_bound.any():
+            resting = (np.abs(gradient) <= LEVEL) & (hessian.diagonal() > -FLAT_CURVATURE)
+            on_bound = self.active_set() | (on_bound & resting)
         reduction = math.inf
         flat = np.zeros((0, len(gradient)))
         if measured:
-            curvatures, directions = np.linalg.eigh(hessian[~on_bound][:, ~on_bound])
+            free = ~on_bound
+            curvatures, directions = np.linalg.eigh(hessian[free][:, free])
             limit = max(FLAT_CURVATURE, 1e-11 * curvatures.max(initial=0.0))
-            reduction = float(0.5 * ((gradient[~on_bound] @ directions) ** 2 / np.maximum(curvatures, limit)).sum())
+            reduction = float(0.5 * ((gradient[free] @ directions) ** 2 / np.maximum(curvatures, limit)).sum())
             if (curvatures < limit).any():
-                flat = _flat_directions(hessian, ~on_bound, limit)
+                flat = _flat_directions(hessian, free, limit)
             elif on_bound.any():
                 # A ridge may end on a bound. A parameter there that nothing presses is as free as any other.
                 flat = _flat_directions(hessian, ~self.active_set(FLAT_CURVATURE), limit)
@@ -239,8 +260,7 @@ class _Search:
         )
 
 
-def _search_from(model: Model, start: Floats, point: Floats, one_sided: bool, known: Sequence[Optimum]) -> Optimum:
-    search = _Search(model, point, one_sided)
+def _search_from(search: _Search, start: Floats, known: Sequence[Optimum]) -> Optimum:
     for restart in range(_RESTARTS if math.isfinite(search.value) else 0):
         search.descend(known)
         if same := search.joined(known):
@@ -260,16 +280,19 @@ def _search_from(model: Model, start: Floats, point: Floats, one_sided: bool, kn
     return search.judge(start, measured=False)
 
 
-def minimise(model: Model, start: Floats, *, one_sided: bool = False, known: Sequence[Optimum] = ()) -> Optimum:
+def minimise(
+    model: Model, start: Floats, *, one_sided: bool = False, rough: bool = False, known: Sequence[Optimum] = ()
+) -> Optimum:
     """A search that nears one of the valid optima `known` ends there, and spares the cost of its Hessian.
 
     `one_sided` differences save a quarter of the time, and move a standard error by up to 1%.
+    `rough` steps change the way to an optimum, and so its last digits.
     """
     near = model.approach(start)
-    optimum = _search_from(model, start, near, one_sided, known)
+    optimum = _search_from(_Search(model, near, one_sided, rough), start, known)
     if optimum.valid or optimum.broke_down or not model.parameters:
         return optimum
-    second = _search_from(model, start, _past_guard(model, near, ()), one_sided, known)
+    second = _search_from(_Search(model, _past_guard(model, near, ()), one_sided, rough), start, known)
     return second if second.valid else optimum
 
 
@@ -284,12 +307,12 @@ def _past_guard(model: Model, start: Floats, known: Sequence[Optimum]) -> Floats
 
 def minimise_from_afar(model: Model, start: Floats, known: Sequence[Optimum]) -> Optimum:
     """For a start that is likely to meet the catch guard. It spares the long search that would end on that wall."""
-    return _search_from(model, start, _past_guard(model, model.approach(start), known), True, known)
+    return _search_from(_Search(model, _past_guard(model, model.approach(start), known), one_sided=True), start, known)
 
 
 def downhill_from(model: Model, start: Floats) -> Floats | None:
     """Where a search ends, with no test of the end. None if the approximation breaks down on the way."""
-    search = _Search(model, start)
+    search = _Search(model, start, rough=True)
     if math.isfinite(search.value):
         search.descend()
     return search.current.point if math.isfinite(search.value) and not search.broke_down else None

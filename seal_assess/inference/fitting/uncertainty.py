@@ -151,7 +151,7 @@ class Gaussian:
         values = projection.function(whole.point).reshape(shape)
         slopes = projection.function.slopes(whole.point, whole.directions, _STEP)
         errors = np.sqrt(np.einsum("dx,dx->x", slopes, slopes)).reshape(shape)
-        rows = [row for row, name in enumerate(projection.quantities) if name in _PROPORTIONS]
+        rows = np.array([name in _PROPORTIONS for name in projection.quantities])
         band = log_band(values, errors)
         band.lower[rows], band.upper[rows] = logit_band(values[rows], errors[rows])[2:]
         return {name: Band(*columns) for name, *columns in zip(projection.quantities, *band, strict=True)}

@@ -272,5 +272,6 @@ def future_fecundity(settings: AgeStructuredSettings, data: Data) -> float:
         return future
     if settings.fecundity is not None:
         return settings.fecundity
-    years = data.fecundity["year"]
-    return float(data.fecundity["estimate"][years == years.max() if future == "last" else slice(None)].mean())
+    years, estimates = data.fecundity["year"], data.fecundity["estimate"]
+    chosen = estimates[years == years.max()] if future == "last" else estimates
+    return float(chosen.sum()) / len(chosen)

@@ -7,7 +7,7 @@ import numpy as np
 
 from seal_assess.arrays import Floats, Integers
 from seal_assess.compiled.function import CompiledFunction
-from seal_assess.compiled.records import Records, lanes_buffer
+from seal_assess.compiled.records import Records, copied, lanes_buffer
 from seal_assess.inputs.selection.data import Data
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.codes import RATES
@@ -78,8 +78,8 @@ class Functions:
         self.first_year = data.first_year - 1
         self.data_years = len(data.catches) + 1
         self._free = free
-        self._fixed = fixed
         self._rows = tables.parameter_rows([*(each.name for each in free), *fixed])
+        self._parameters = tables.parameter_table(self._rows, free, fixed)
         self._rates, self._terms = tables.rate_tables(self._rows, self.terms, settings)
         self._switches = tables.settings_table(settings, data)
         self._known_ages = tables.known_age_table(settings, data)
@@ -104,7 +104,7 @@ class Functions:
             self._maturity = (
                 known_maturity(self.data.maturity, longest) if known else np.zeros((len(longest), self.ages))
             )
-        table = self._known_years[: len(calendar)].copy()
+        table = copied(self._known_years[: len(calendar)])
         if self.settings.submodel.latent:
             informed, future = tables.innovation_years(self.settings, self.data, calendar)
             table["innovation"][informed] = np.arange(informed.sum())
@@ -114,7 +114,7 @@ class Functions:
 
     def inputs(self, years: Records, *, drawn: bool = False) -> Parts:
         """The parts of a point for these years, which begin with the first. If `drawn`, it has events of its own."""
-        future = int((years["innovation"] >= 0).sum()) - self.latent_count
+        future = int(np.count_nonzero(years["innovation"] >= 0)) - self.latent_count
         events = self.event_part(len(years) - self.data_years) if drawn else {}
         return Parts(latent=self.latent_count, parameters=len(self._free), future=future, **events)
 
@@ -134,9 +134,12 @@ class Functions:
         outputs: Parts,
         **own: Any,
     ) -> Function:
-        switches = self._switches.copy()
+        switches = copied(self._switches)
         switches["data_years"] = max(self.data_years - first_row, 0)
         switches["events_in"] = inputs.start("events")
+        parameters = copied(self._parameters)
+        if shift := inputs.start("parameters"):
+            parameters["position"][parameters["position"] >= 0] += shift
         rates = self._rates
         if len(years) > self.data_years - first_row and self.settings.forecast.changes:
             rates = rates.copy()
@@ -159,13 +162,13 @@ class Functions:
             outputs,
             **own,
             settings=switches,
-            parameters=tables.parameter_table(self._rows, self._free, self._fixed, inputs.start("parameters")),
+            parameters=parameters,
             rates=rates,
             events=self._events,
             terms=self._terms,
             years=years,
             maturity=self.maturity(first_row, len(years)),
-            known_ages=self._known_ages.copy(),
+            known_ages=copied(self._known_ages),
             values=at.VALUE.buffer(len(self._rows)),
             stock=at.STOCK.buffer(len(years)),
             numbers=lanes_buffer(len(years) + 1, self.ages),

@@ -55,6 +55,8 @@ def entry(handle: int) -> None:
     for i in range(len(parts)):
         output[size] += parts[i]
 
+    if settings.no_gradient:
+        return
     reverse_stock(handle)
     rates.reverse_rates(handle)
     rates.reverse_parameters(handle)

@@ -42,6 +42,7 @@ NO_PRIOR, NORMAL, LOGNORMAL, BETA, GAMMA = range(len(PRIOR_FORMS))
 SETTINGS = np.dtype(
     [
         ("quantities", "i8"),  # How many of them a projection gives. With none, the kernel gives the objective.
+        ("no_gradient", "i8"),  # If so, the outputs before the objective are left as they were.
         ("relaxed", "i8"),  # See `hunt.catch_pups`.
         ("onset", "f8"),  # The share of the catch over which a relaxed run's pull reaches its full curvature.
         ("data_years", "i8"),  # Rows up to and including the last data year.

@@ -1,7 +1,7 @@
 """The age-structured model for one config."""
 
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import cached_property
 
 import numpy as np
@@ -156,7 +156,8 @@ class AgeStructuredModel:
             hunt=self._hunt,
             numbers=function.numbers,
         )
-        projection.set_catch(self.settings.forecast.catch or Catch())
+        if self.settings.forecast.catch or len(self.data.removals):
+            projection.set_catch(self.settings.forecast.catch or Catch())
         return projection
 
     def constants(self, points: Floats, projected: dict[str, Floats]) -> dict[str, Floats]:
@@ -184,14 +185,16 @@ class AgeStructuredModel:
         return np.array([0.0] * self.latent_count + [each.coordinate(values[each.name]) for each in self.parameters])
 
     @contextmanager
-    def softened(self) -> Iterator[None]:
-        switches = self._objective.switches
-        before = switches["relaxed"].copy()
-        switches["relaxed"] = True
+    def _switched_on(self, name: str) -> Iterator[None]:
+        switch = self._objective.switches[name]
+        before, switch[0] = switch[0], True
         try:
             yield
         finally:
-            switches["relaxed"] = before
+            switch[0] = before
+
+    def softened(self) -> AbstractContextManager[None]:
+        return self._switched_on("relaxed")
 
     def guard_years(self, point: Floats) -> list[int]:
         objective = self._objective
@@ -201,7 +204,7 @@ class AgeStructuredModel:
         if len(self.data.catch_ages):
             taken = np.outer(objective.years["adult_catch"], self.data.catch_ages["share"])
             adults_left = np.where(taken > 0, objective.numbers[:-1, :, 0] - taken, np.inf).min(axis=1)
-        guarded = np.flatnonzero(np.minimum(pups_left, adults_left) < GUARD_FLOOR)
+        (guarded,) = (np.minimum(pups_left, adults_left) < GUARD_FLOOR).nonzero()
         return [self._functions.first_year + int(t) for t in guarded]
 
     def observed_so_far(self) -> Iterator[SoFar]:
@@ -218,7 +221,8 @@ class AgeStructuredModel:
             yield SoFar(self.parts[parts[last]], row, objective, before, objective.observations["value"][-1:])
 
     def starts(self, count: int, seed: int) -> list[Floats]:
-        return starts.find_starts(self, self.settings, self.data, count, seed)
+        with self._switched_on("no_gradient"):
+            return starts.find_starts(self, self.settings, self.data, count, seed)
 
     def approach(self, point: Floats) -> Floats:
         surveys = self._objective.observations[: sum(map(len, self.data.surveys))]
@@ -227,4 +231,5 @@ class AgeStructuredModel:
             ratios = self._objective.expected[: len(surveys), 0] / observed
             if ((ratios > 0.1) & (ratios < 4)).all():
                 return point
-        return starts.onto_surveys(self, point, len(surveys))
+        with self._switched_on("no_gradient"):
+            return starts.onto_surveys(self, point, len(surveys))

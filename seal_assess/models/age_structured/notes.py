@@ -24,7 +24,7 @@ def _from_year_notes(settings: AgeStructuredSettings, data: Data) -> Iterator[No
     year = settings.forecast.first_year_ahead(data.last_year)
     if settings.submodel.F or year > data.last_year:
         return
-    replaced = data.fecundity["year"][(data.fecundity["year"] >= year) & (settings.fecundity is None)]
+    replaced = data.fecundity["year"][(data.fecundity["year"] >= year) & (settings.fecundity is None)].tolist()
     effects = [f"replaces the estimates of {list_years(replaced)}"] if len(replaced) else []
     if any((each.table["year"] >= year).any() for each in data.surveys):
         effects.append("enters the fit to the surveys")

@@ -18,9 +18,10 @@ def known_fecundity(settings: AgeStructuredSettings, data: Data, years: Integers
     if settings.fecundity is not None:
         series = np.full(len(years), settings.fecundity)
     else:
-        observed, group = np.unique(data.fecundity["year"], return_inverse=True)
-        yearly = np.bincount(group, data.fecundity["estimate"]) / np.bincount(group)
-        series = np.interp(years, observed, yearly)
+        table = data.fecundity
+        counts = np.bincount(table["year"])
+        (observed,) = counts.nonzero()
+        series = np.interp(years, observed, np.bincount(table["year"], table["estimate"])[observed] / counts[observed])
     ahead = years >= settings.forecast.first_year_ahead(data.last_year)
     series[ahead] = future_fecundity(settings, data)
     return series

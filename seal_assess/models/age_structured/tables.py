@@ -65,11 +65,10 @@ def parameter_rows(in_use: Sequence[str]) -> list[str]:
     return list(dict.fromkeys([*at.NAMED_PARAMETERS, *of_rates, *in_use]))
 
 
-def parameter_table(
-    names: Sequence[str], free: Sequence[Parameter], fixed: Mapping[str, float], first_position: int
-) -> Records:
+def parameter_table(names: Sequence[str], free: Sequence[Parameter], fixed: Mapping[str, float]) -> Records:
+    """The positions count from the first parameter of a point."""
     rows = {name: (-1, False, fixed.get(name, family_of(name).unused), 0.0, *_NO_PRIOR) for name in names}
-    for position, parameter in enumerate(free, first_position):
+    for position, parameter in enumerate(free):
         prior = parameter.prior
         density = (at.PRIOR_FORMS.index(prior.form), *prior.shapes, prior.constant) if prior else _NO_PRIOR
         rows[parameter.name] = (position, parameter.exponential, parameter.offset, parameter.factor, *density)
@@ -103,10 +102,11 @@ def year_table(settings: AgeStructuredSettings, data: Data, years: Integers) -> 
     if settings.submodel.F == 0:
         table["fecundity"] = series.known_fecundity(settings, data, years)
     table["pup_survival"] = series.pup_survival(settings, data, years)
-    ahead = range(data.last_year + 1, int(years[-1]) + 1)
-    factors = settings.forecast.factors(ahead)
     table["factors"] = 1.0
-    table["factors"][len(years) - len(ahead) :] = np.column_stack([factors[rate] for rate in ("M0", "M1", "births")])
+    if settings.forecast.changes:
+        ahead = range(data.last_year + 1, int(years[-1]) + 1)
+        factors = settings.forecast.factors(ahead)
+        table["factors"][len(years) - len(ahead) :] = np.transpose([factors[rate] for rate in ("M0", "M1", "births")])
     table["innovation"] = table["sample"] = table["pregnancy"] = -1
     return table
 
@@ -145,8 +145,11 @@ def observation_table(data: Data, parameters: Sequence[str]) -> Records:
             continue
         years = (each.table["year"] - (data.first_year - 1)).tolist()
         values = (np.log(each.table["estimate"]) if each.lognormal else each.table["estimate"]).tolist()
-        for year, value, quantity, sd, *names in zip(years, values, *each.likelihood, strict=True):
-            catchability, sd_factor, extra_sd = (row_of[name] for name in names)
+        quantities, sds, *names = each.likelihood
+        places = ([row_of[name] for name in column] for column in names)
+        for year, value, quantity, sd, catchability, sd_factor, extra_sd in zip(
+            years, values, quantities, sds.tolist(), *places, strict=True
+        ):
             constant = HALF_LOG_TWO_PI + (math.log(sd) if extra_sd < 0 else 0.0)
             which = at.OBSERVABLE.index(quantity)
             rows.append((part, year, which, each.lognormal, value, sd, catchability, sd_factor, extra_sd, constant))

@@ -15,21 +15,41 @@ from seal_assess.output.files.folder import write_new
 from seal_assess.output.files.formats import csv_bytes, json_bytes
 
 SCHEMA_NAME = "seal-assess.schema.json"
+_STOCKS = ("westice_harp", "eastice_harp", "westice_hooded")
+# The names of the configs, by what they are for.
+PURPOSES = {
+    "A year's advice": ("westice_harp_informed", *_STOCKS),
+    "Planning": ("monitoring_westice_harp", "mse_westice_harp"),
+    "Choosing a model": (
+        *("sweep_westice_benchmark", "sweep_westice_drivers", "sweep_westice_working_paper"),
+        *("sweep_eastice_working_paper", "ensemble_westice_harp"),
+    ),
+    "Earlier assessments": (
+        *(f"{name}_2019" for name in _STOCKS),
+        *("westice_harp_2014", "eastice_harp_2014", "eastice_harp_2014_inferred"),
+        *(f"westice_hooded_2011_{name}" for name in ("f50", "f70", "f90", "original")),
+    ),
+    "The older models": ("eastice_leslie", "northwest_guelph", "northwest_lett_benjaminsen"),
+    "Simulated data": ("simulated_ages", "simulated_counts", "simulated_crowded"),
+}
+_BASIC = (*PURPOSES["A year's advice"], *PURPOSES["Planning"], "sweep_westice_benchmark")
 
 
-def example_files() -> dict[str, bytes]:
+def example_files(basic: bool = False) -> dict[str, bytes]:
     top = bundled_folder()
     paths = sorted(path for part in ("configs", "stocks") for path in (top / part).rglob("*") if path.is_file())
-    return {path.relative_to(top).as_posix(): path.read_bytes() for path in paths} | {
-        SCHEMA_NAME: json_bytes(config_schema())
-    }
+    if basic:
+        paths = [path for path in paths if Path(path.relative_to(top).parts[1]).stem in _BASIC]
+    files = {path.relative_to(top).as_posix(): path.read_bytes() for path in paths}
+    return files | {SCHEMA_NAME: json_bytes(config_schema())}
 
 
-def init(folder: str | os.PathLike[str]) -> list[Path]:
+def init(folder: str | os.PathLike[str], *, basic: bool = False) -> list[Path]:
     """Copy the example configs and stocks into a folder. A file that is there already is left as it is.
 
     Args:
         folder: Where the files go. It is made if it does not exist.
+        basic: Whether to copy only what the guide uses.
 
     Returns:
         The paths of the new files.
@@ -38,7 +58,8 @@ def init(folder: str | os.PathLike[str]) -> list[Path]:
         >>> any(path.name == "westice_harp.yaml" for path in seal_assess.init("examples"))
         True
     """
-    absent = {name: content for name, content in example_files().items() if not os.path.lexists(Path(folder) / name)}
+    files = example_files(basic)
+    absent = {name: content for name, content in files.items() if not os.path.lexists(Path(folder) / name)}
     return write_new(Path(folder), absent)
 
 

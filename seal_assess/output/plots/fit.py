@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from seal_assess.advice.from_planner import reference_points_of
 from seal_assess.advice.futures import scenario_of
 from seal_assess.distributions import Normal
 from seal_assess.inference.fitting.fit import Fit
@@ -17,7 +16,6 @@ from seal_assess.inputs.settings.forecast import CatchPlan
 from seal_assess.inputs.settings.parameters import family_of
 from seal_assess.inputs.tables.by_age import period_name
 from seal_assess.output.plots import style
-from seal_assess.output.plots.advice import draw_points
 from seal_assess.output.plots.style import Axes, Figure
 
 RATE_TITLES = {
@@ -56,6 +54,10 @@ def surveys(fit: Fit) -> Figure:
 
 
 def stock(fit: Fit) -> Figure:
+    # These bring in all of the advice, which a fit with no figures does not need.
+    from seal_assess.advice.from_planner import reference_points_of
+    from seal_assess.output.plots.advice import draw_points
+
     figure, (top, bottom) = style.panels(
         fit.config, f"the stock, forecast with {forecast_words(fit.config)}", 2, height=2.4
     )

@@ -11,7 +11,8 @@ from seal_assess.result import Result
 
 def presenter_of(result: Result) -> Presenter[Any]:
     # Each presenter imports its own kind of result, which takes time, so the search ends at the first that suits.
-    for module in pkgutil.iter_modules(__path__):
+    own = type(result).__name__.lower()
+    for module in sorted(pkgutil.iter_modules(__path__), key=lambda module: module.name != own):
         if type(result) in PRESENTERS:
             break
         import_module(f"{__name__}.{module.name}")

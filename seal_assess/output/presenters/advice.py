@@ -1,7 +1,7 @@
 """Advice."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import partial
 
 from seal_assess.advice.alternatives.robust import NAMES
@@ -21,10 +21,11 @@ from seal_assess.output.files.json_parts import check_records, data_document, pr
 from seal_assess.output.listings import (
     CHANGE,
     Block,
-    Checklist,
     Line,
     Listing,
     Numeral,
+    brief_checklist,
+    estimate_in_words,
     formatted,
     heading,
     interval,
@@ -63,11 +64,6 @@ def member_documents(advice: Advice) -> dict[str, Cells]:
     }
 
 
-def seals_in_words(estimate: Estimate) -> str:
-    limits = f" (95% interval {interval(estimate, lambda end: about(end, estimate.se))})" if estimate.se else ""
-    return f"{about(*estimate[:2])} seals{limits}"
-
-
 def share_in_words(relative: Estimate) -> str:
     percent = formatted(".0%")
     shown = relative.se and relative.upper is not None and relative.upper < 100
@@ -76,22 +72,22 @@ def share_in_words(relative: Estimate) -> str:
 
 def status_sentence(advice: Advice) -> str:
     if advice.standing is None:
-        return f"No status is given. The stock in {advice.config.data.last_year} is {seals_in_words(advice.stock)}."
+        return f"No status is given. The stock in {advice.config.data.last_year} is {estimate_in_words(advice.stock)}."
     n_max = (
-        f"Nmax is {seals_in_words(advice.n_max)}."
+        f"Nmax is {estimate_in_words(advice.n_max)}."
         if advice.n_max.se is not None
-        else f"Nmax is set to {seals_in_words(advice.n_max)}."
+        else f"Nmax is set to {estimate_in_words(advice.n_max)}."
     )
     if advice_settings(advice.config).n_max == "K":
-        n_max = f"Nmax is taken as K, {seals_in_words(advice.n_max)}."
+        n_max = f"Nmax is taken as K, {estimate_in_words(advice.n_max)}."
     elif capacity := advice.derived.get("K"):
-        n_max += f" K is {seals_in_words(capacity)}."
+        n_max += f" K is {estimate_in_words(capacity)}."
     subject = "Over all members, the stock" if advice.members else "The stock"
     first = (
         f"{subject} in {advice.config.data.last_year} is at {share_in_words(advice.relative)}, which is "
         f"{advice.standing.qualified()}."
     )
-    return " ".join([first, f"It is {seals_in_words(advice.stock)}.", n_max, *advice.standing.meaning])
+    return " ".join([first, f"It is {estimate_in_words(advice.stock)}.", n_max, *advice.standing.meaning])
 
 
 def trend_sentence(trend: PupTrend | None) -> str:
@@ -134,17 +130,6 @@ def _assumptions_in_words(advice: Advice) -> str:
         effect = "there is no valid result" if each.change is None else f"the stock changes by {each.change:+z.0%}"
         sentences.append(f"Without them all, {effect}{'' if each.is_about(advice.stock.estimate) else ' in the fit'}.")
     return " ".join(sentences)
-
-
-def brief_checklist(checks: Sequence[Check], file_name: str) -> Checklist:
-    """The checks that passed share one line, but for those that say what was tested."""
-    passed = [each.name for each in checks if each.passed and each.name not in (*NAMES, "as_tested")]
-    first = [Check(", ".join(passed), True, f"see {file_name}.")] if passed else []
-    return Checklist([*first, *(each for each in checks if each.name not in passed)])
-
-
-def failure_reminders(checks: Iterable[Check]) -> list[str]:
-    return [f"The check {each.name} failed." for each in failed_among(checks)]
 
 
 def assumption_listing(advice: Advice) -> Listing:
@@ -239,7 +224,7 @@ class AdvicePresenter(Presenter[Advice], of=Advice):
         method = "from posterior draws" if advice.method == "posterior" else "from the fit (approximate)"
         yield Line(f"{heading(advice.config)}, {method}", "heading")
         yield from note_lines(note for note in advice.notes if note.level != "warning")
-        yield brief_checklist(advice.checks, self.document_name)
+        yield brief_checklist(advice.checks, self.document_name, (*NAMES, "as_tested"))
         yield option_listing(advice)
         if advice.alternatives:
             listing = alternative_listing(advice)
@@ -262,6 +247,3 @@ class AdvicePresenter(Presenter[Advice], of=Advice):
 
     def warnings(self) -> list[str]:
         return list(self.result.warnings)
-
-    def reminders(self) -> list[str]:
-        return [*failure_reminders(self.result.checks), *warnings_among(self.result.notes)]

@@ -8,9 +8,19 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from seal_assess.inference.checks.check import failed_among
 from seal_assess.inputs.config import Config
 from seal_assess.inputs.results import FORMAT_VERSION
+from seal_assess.notes import warnings_among
 from seal_assess.output.files.json_parts import check_records, provenance
-from seal_assess.output.listings import Block, Checklist, Line, Listing, heading, note_lines, warnings_of
+from seal_assess.output.listings import (
+    Block,
+    Line,
+    Listing,
+    brief_checklist,
+    heading,
+    note_lines,
+    warnings_of,
+)
 from seal_assess.output.plots.style import Figure
+from seal_assess.prose import counted
 from seal_assess.result import Cells, Result
 from seal_assess.studies.study import Study
 
@@ -61,10 +71,6 @@ class Presenter(ABC, Generic[Shown]):
 
     @abstractmethod
     def warnings(self) -> list[str]: ...
-
-    def reminders(self) -> list[str]:
-        """The warnings, for a reader who has also been shown the blocks."""
-        return self.warnings()
 
     def whole_document(self) -> Cells:
         head = {"format_version": FORMAT_VERSION, "warnings": self.warnings()}
@@ -134,8 +140,15 @@ class StudyPresenter(Presenter[Studied]):
         yield from (listing for listing in self.listings() if listing.rows)
         yield from note_lines(self.result.notes)
         if self.result.checks:
-            yield Checklist(self.result.checks)
-        yield from (Line(each, "alarm" if each.level == "warning" else "plain") for each in self.result.findings)
+            yield brief_checklist(self.result.checks, f"{self.result.name}.json")
+        yield from note_lines(warnings_among(self.result.findings))
+
+    def conclusion(self) -> list[Block]:
+        study = self.result
+        lines: list[Block] = [Line(each) for each in study.findings if each.level != "warning"]
+        if warnings := warnings_among(study.findings):
+            lines.append(Line(f"The findings include {counted(len(warnings), 'warning')}.", "alarm", "Result"))
+        return lines
 
     def warnings(self) -> list[str]:
         return warnings_of(self.result.checks, (*self.result.findings, *self.result.notes))

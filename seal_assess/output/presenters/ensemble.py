@@ -186,6 +186,3 @@ class EnsemblePresenter(StudyPresenter[Ensemble], of=Ensemble):
 
     def warnings(self) -> list[str]:
         return self._advice.warnings()
-
-    def reminders(self) -> list[str]:
-        return self._advice.reminders()

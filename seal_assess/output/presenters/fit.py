@@ -9,21 +9,23 @@ from seal_assess.distributions import Distribution
 from seal_assess.inference.checks.check import failed_among
 from seal_assess.inference.fitting.fit import Fit, compositions_of, failure_reason
 from seal_assess.inference.fitting.uncertainty import Estimate
+from seal_assess.inputs.results import fitted_indices
 from seal_assess.inputs.settings.age_structured import AgeStructuredSettings
 from seal_assess.inputs.settings.codes import RATES
 from seal_assess.observations.residuals import Composition
 from seal_assess.output.files.json_parts import check_records, data_document, provenance
 from seal_assess.output.listings import (
     Block,
-    Checklist,
     Line,
     Listing,
     Numeral,
+    brief_checklist,
     formatted,
     heading,
     interval,
     note_lines,
     number,
+    result_line,
     warnings_of,
     whole,
 )
@@ -34,7 +36,6 @@ from seal_assess.output.plots import fit as plots
 from seal_assess.output.presenters.base import Figures, Filing, Presenter
 from seal_assess.output.sites import draw_sites, has_sites
 from seal_assess.result import Cells
-from seal_assess.studies.stored.courses import indices_of
 
 STOCK = ("pups", "adults", "total")
 
@@ -144,7 +145,7 @@ class FitPresenter(Presenter[Fit], of=Fit):
             "searches": [search._asdict() for search in fit.searches],
             **provenance(fit.config),
             "data": data_document(fit.config),
-            "fitted_indices": {name: each.model_dump() for name, each in indices_of(fit).items()},
+            "fitted_indices": {name: each.model_dump() for name, each in fitted_indices(fit.residuals).items()},
         }
         # With the defaults written out, the config still says what was fitted if a default should change.
         written = document["config"]["priors"]
@@ -200,7 +201,11 @@ class FitPresenter(Presenter[Fit], of=Fit):
             )
             yield from part_listings(fit.config, fit.derived)
         yield from note_lines(fit.notes)
-        yield Checklist(fit.checks)
+        yield brief_checklist(fit.checks, "result.json" if fit.converged else "failed_result.json")
+
+    def conclusion(self) -> list[Block]:
+        fit = self.result
+        return [result_line(fit.at("total"), fit.config.data.last_year, fit.checks)] if fit.converged else []
 
     def warnings(self) -> list[str]:
         fit = self.result

@@ -4,7 +4,8 @@ from functools import partial
 
 from seal_assess.inputs.config import Config
 from seal_assess.management.closed_loop.evaluation import Evaluation
-from seal_assess.output.listings import FINE, Columns, Listing, formatted, number, of_rows, quota
+from seal_assess.management.closed_loop.meaning import scope_in_words
+from seal_assess.output.listings import FINE, Block, Columns, Line, Listing, formatted, number, of_rows, quota
 from seal_assess.output.plots import mse as plots
 from seal_assess.output.presenters.base import Figures, StudyPresenter
 from seal_assess.prose import years_text
@@ -13,7 +14,12 @@ from seal_assess.result import Cells
 _PERCENT = formatted(".0%")
 _SHARE = formatted(".2f")
 _CASE: Columns = {"case": number}
-_VERDICTS: Columns = {**_CASE, **dict.fromkeys(("set", "verdict", "added_risk", "prob_halved", "replicates"), number)}
+_VERDICTS: Columns = {
+    **_CASE,
+    **dict.fromkeys(("set", "verdict"), number),
+    "mean_catch": quota,
+    **dict.fromkeys(("added_risk", "prob_halved", "replicates"), number),
+}
 _PERIODS: Columns = {**_CASE, **dict.fromkeys(("years 1-10", "years 11-30", "years 31 on"), FINE)}
 _RISKS: Columns = {
     **_CASE,
@@ -60,6 +66,17 @@ class EvaluationPresenter(StudyPresenter[Evaluation], of=Evaluation):
         return f"{row['gain']:+z,.0f}" + ("" if row["gain_se"] is None else f" ({row['gain_se']:,.0f})")
 
     def listings(self) -> list[Listing]:
+        """The terminal has only what decides. The page has all the tables."""
+        return self._all_listings()[-1:]
+
+    def conclusion(self) -> list[Block]:
+        verdicts = self.result.figures["verdicts"]
+        listed = "; ".join(f"{name} is {verdict}" for name, verdict in verdicts.items() if name != "zero")
+        scope = scope_in_words(self.result.tested)
+        lines: list[Block] = [Line(each) for each in self.result.findings if each.level != "warning"]
+        return [*lines, Line(f"As tested {scope}: {listed}.", "strong", "Result")]
+
+    def _all_listings(self) -> list[Listing]:
         settings = self.result.settings
         order = list(self.result.performances)
         rows = sorted(self.result.rows, key=lambda row: order.index(row["procedure"]))
@@ -112,5 +129,5 @@ class EvaluationPresenter(StudyPresenter[Evaluation], of=Evaluation):
             from seal_assess.output.plots.render import render
 
             images = render(self.figures(), ["svg"])
-        page = closed_loop_page(self.result, self.listings()[::-1], self.figures() if drawn else ())
+        page = closed_loop_page(self.result, self._all_listings()[::-1], self.figures() if drawn else ())
         return {"mse.html": html_bytes(page, images)}

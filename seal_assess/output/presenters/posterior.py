@@ -7,20 +7,23 @@ import numpy as np
 
 from seal_assess.inference.checks.check import failed_among
 from seal_assess.inference.fitting.solutions import solutions_in_words
+from seal_assess.inference.fitting.uncertainty import Estimate
 from seal_assess.inference.sampling.beside_laplace import beside_laplace, parting_in_words
 from seal_assess.inference.sampling.posterior import Posterior
+from seal_assess.inputs.results import fitted_indices
 from seal_assess.output.files.draws import draws_bytes
 from seal_assess.output.files.json_parts import check_records, data_document, provenance
 from seal_assess.output.listings import (
     Block,
-    Checklist,
     Line,
     Listing,
+    brief_checklist,
     formatted,
     heading,
     note_lines,
     number,
     of_rows,
+    result_line,
     warnings_of,
     whole,
 )
@@ -29,7 +32,6 @@ from seal_assess.output.parts import part_figures, part_tables
 from seal_assess.output.plots import posterior as plots
 from seal_assess.output.presenters.base import NO_RESULT, Figures, Filing, Presenter
 from seal_assess.result import Cells
-from seal_assess.studies.stored.courses import indices_of
 
 
 def _listing(posterior: Posterior, year: int) -> Listing:
@@ -78,7 +80,7 @@ class PosteriorPresenter(Presenter[Posterior], of=Posterior):
             "beside_laplace": [row._asdict() for row in beside_laplace(posterior)],
             **provenance(posterior.config),
             "data": data_document(posterior.config),
-            "fitted_indices": {name: each.model_dump() for name, each in indices_of(posterior).items()},
+            "fitted_indices": {name: each.model_dump() for name, each in fitted_indices(posterior.residuals).items()},
         }
 
     def tables(self) -> dict[str, list[Cells]]:
@@ -121,8 +123,14 @@ class PosteriorPresenter(Presenter[Posterior], of=Posterior):
         elif posterior.solutions:
             yield Line(solutions_in_words(posterior.config, posterior.solutions))
         yield from note_lines(posterior.notes)
-        yield Checklist(posterior.checks)
+        yield brief_checklist(posterior.checks, "posterior.json" if posterior.converged else "failed_posterior.json")
         yield Line(f"Warm-up and sampling took {posterior.seconds:.1f} s.")
+
+    def conclusion(self) -> list[Block]:
+        posterior = self.result
+        year = posterior.config.data.last_year
+        rows = (row for row in posterior.summary if (row.quantity, row.year) == ("total", year))
+        return [result_line(Estimate(row.median, row.sd, row.lower, row.upper), year, posterior.checks) for row in rows]
 
     def warnings(self) -> list[str]:
         posterior = self.result

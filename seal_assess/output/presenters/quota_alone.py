@@ -5,11 +5,10 @@ from dataclasses import asdict
 
 from seal_assess.advice.timing import first_catch_year
 from seal_assess.management.applied.apply import QuotaAlone
-from seal_assess.notes import warnings_among
 from seal_assess.output.files.json_parts import check_records, data_document, provenance
 from seal_assess.output.listings import Block, Checklist, Line, heading, note_lines
 from seal_assess.output.outcome import NOT_ZERO
-from seal_assess.output.presenters.advice import advice_lines, failure_reminders
+from seal_assess.output.presenters.advice import advice_lines
 from seal_assess.output.presenters.base import Figures, Filing, Presenter
 from seal_assess.result import Cells
 
@@ -56,6 +55,3 @@ class QuotaAlonePresenter(Presenter[QuotaAlone], of=QuotaAlone):
 
     def warnings(self) -> list[str]:
         return list(self.result.warnings)
-
-    def reminders(self) -> list[str]:
-        return [*failure_reminders(self.result.checks), *warnings_among(self.result.notes)]

@@ -18,6 +18,7 @@ from seal_assess.inputs.results import (
     FittedIndex,
     StoredPosterior,
     StoredResult,
+    fitted_indices,
     read_columns,
     read_estimate,
 )
@@ -55,14 +56,6 @@ def _observed(data: Mapping[str, Mapping[str, Any]]) -> dict[str, list[Observed]
     return {
         "pups": [Observed(int(year), float(pups), float(pups * cv)) for year, pups, cv in rows("pup_surveys", "cv")],
         "F": [Observed(int(year), float(rate), float(se)) for year, rate, se in rows("fecundity", "se")],
-    }
-
-
-def indices_of(result: Fit | Posterior) -> dict[str, FittedIndex]:
-    found = result.residuals[Indices.key].by_series() if result.converged and Indices.key in result.residuals else {}
-    return {
-        name: FittedIndex(year=each.years.tolist(), observed=each.observed.tolist(), fitted=each.fitted.tolist())
-        for name, each in found.items()
     }
 
 
@@ -115,7 +108,7 @@ def course_of(result: Fit | Posterior) -> Trajectories:
         *(config.name, config.settings.model, "fit" if isinstance(result, Fit) else "posterior"),
         *(years, config.data.last_year, curves),
         _observed({name: table.columns for name, table in config.data.tables.items()}),
-        indices_of(result),
+        fitted_indices(result.residuals),
         [check.name for check in failed_among(result.checks)],
     )
 
