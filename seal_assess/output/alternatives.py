@@ -10,8 +10,9 @@ from seal_assess.advice.result import Advice
 from seal_assess.advice.rule import LABELS, SHARES
 from seal_assess.advice.timing import advice_settings, sustained_year
 from seal_assess.inference.checks.check import check_limits
+from seal_assess.output.documents.phrases import share
 from seal_assess.output.glossary import catch_name, rule_name
-from seal_assess.output.listings import NO_QUOTA, Listing, Numeral, formatted, whole
+from seal_assess.output.listings import NO_QUOTA, Listing, Numeral, whole
 from seal_assess.output.plots import style
 from seal_assess.output.plots.style import Axes, Figure
 from seal_assess.prose import about, capitalised, probability_down
@@ -26,7 +27,7 @@ def _row(advice: Advice, each: Alternative, in_words: bool) -> list[str]:
     return [
         name,
         Numeral(about(each.total, 0.01 * each.total), each.total),
-        formatted(".2f")(each.relative),
+        "" if each.relative is None else share(each.relative),
         rule_name(each.rule) if in_words else each.rule,
         NO_QUOTA if each.solved is None else whole(advice.equivalents(each.solved)),
         "" if each.above_n_lim is None else Numeral(probability_down(each.above_n_lim), each.above_n_lim),

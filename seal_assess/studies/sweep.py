@@ -321,11 +321,11 @@ def sweep(
     if failed := Counter(name for fit in valid.values() for name in fit.failed_checks):
         counts = ", ".join(f"{name} in {count}" for name, count in failed.most_common())
         findings.append(Note(f"Among the {len(valid)} valid fits, these checks fail: {counts}.", "warning"))
-    findings += [Note(_CAUTION), *failures([each.fit for each in variants])]
+    findings += failures([each.fit for each in variants])
     return Sweep(
         config=config,
         findings=tuple(findings),
-        notes=(*config.data.notes, *plan.notes(), *copies, *_unused_keys(plan, variants)),
+        notes=(*config.data.notes, *plan.notes(), *copies, *_unused_keys(plan, variants), Note(_CAUTION)),
         changed=tuple(plan.readers[1:]),
         starts=starts,
         seed=seed,

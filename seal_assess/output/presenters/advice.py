@@ -16,6 +16,7 @@ from seal_assess.inference.checks.check import Check, failed_among
 from seal_assess.inference.fitting.uncertainty import Z_95, Estimate
 from seal_assess.notes import warnings_among
 from seal_assess.output.alternatives import alternative_figure, alternative_listing
+from seal_assess.output.documents.phrases import share
 from seal_assess.output.files.draws import alternative_draws, draws_bytes
 from seal_assess.output.files.json_parts import check_records, data_document, provenance
 from seal_assess.output.listings import (
@@ -26,7 +27,6 @@ from seal_assess.output.listings import (
     Numeral,
     brief_checklist,
     estimate_in_words,
-    formatted,
     heading,
     interval,
     note_lines,
@@ -65,9 +65,8 @@ def member_documents(advice: Advice) -> dict[str, Cells]:
 
 
 def share_in_words(relative: Estimate) -> str:
-    percent = formatted(".0%")
     shown = relative.se and relative.upper is not None and relative.upper < 100
-    return f"{percent(relative.estimate)} of Nmax" + (f" (95% interval {interval(relative, percent)})" if shown else "")
+    return f"{share(relative.estimate)} of Nmax" + (f" (95% interval {interval(relative, share)})" if shown else "")
 
 
 def status_sentence(advice: Advice) -> str:

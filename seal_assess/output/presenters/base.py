@@ -147,7 +147,7 @@ class StudyPresenter(Presenter[Studied]):
         study = self.result
         lines: list[Block] = [Line(each) for each in study.findings if each.level != "warning"]
         if warnings := warnings_among(study.findings):
-            lines.append(Line(f"The findings include {counted(len(warnings), 'warning')}.", "alarm", "Result"))
+            lines.insert(0, Line(f"The result has {counted(len(warnings), 'warning')}. See above.", "alarm"))
         return lines
 
     def warnings(self) -> list[str]:

@@ -14,6 +14,7 @@ from seal_assess.advice.rule import SHARES
 from seal_assess.advice.timing import advice_settings, year_after
 from seal_assess.inference.checks.check import failed_among
 from seal_assess.output.alternatives import alternative_figure, alternative_listing
+from seal_assess.output.documents.phrases import share
 from seal_assess.output.files.draws import alternative_draws, draws_bytes
 from seal_assess.output.glossary import rule_name
 from seal_assess.output.listings import (
@@ -68,7 +69,7 @@ def member_listing(advice: Advice, *, in_words: bool = False) -> Listing:
         **dict.fromkeys(("member", "model"), number),
         "weight": formatted(".2f"),
         "total": whole,
-        "relative": formatted(".0%"),
+        "relative": lambda relative: "" if relative is None else share(relative),
         "rule": number,
         "advised": lambda cell: cell,
         "failed_checks": number,
