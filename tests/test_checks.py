@@ -32,7 +32,7 @@ def test_the_residuals_allow_for_kappa():
     assert -stats.norm.logpdf(table["observed"], table["fitted"], table["se"]).sum() == pytest.approx(fit.nll_pups)
 
 
-@pytest.mark.heavy
+@pytest.mark.slow
 def test_the_2014_model_passes_every_check(tmp_path):
     assert verdict_in(cli("advice", SOUND, "--strict", "--no-plots", "--out", "out").stdout).startswith(
         "Verdict: Every check passed."

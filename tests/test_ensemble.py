@@ -153,7 +153,7 @@ def test_bad_input(block, words):
         seal_assess.ensemble(config(NAME, {"ensemble": block}))
 
 
-@pytest.mark.heavy
+@pytest.mark.slow
 def test_the_shipped_ensemble_keeps_each_members_checks(tmp_path):
     cli(
         "ensemble",

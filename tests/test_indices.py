@@ -147,7 +147,7 @@ def test_an_index_counts_as_a_survey_by_its_whole_error(path, changes, rich):
     assert any("written for harp and hooded seals" in warning for warning in advice.warnings)
 
 
-@pytest.mark.heavy
+@pytest.mark.slow
 def test_every_command_works_without_pup_surveys(path, tmp_path):
     shared = "--jobs", 1, "--starts", 2, "--out", "out"
     assert "needs pup surveys" in cli("advice", path, "--posterior", *shared).stdout

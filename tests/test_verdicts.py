@@ -109,9 +109,9 @@ def risks(**procedure):
     return trials().risks("a", procedure_of(trials().config, "a", ProcedureSettings(**procedure)), trials().reference)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(st.floats(0, 15_000), st.floats(1, 3), st.floats(0, 1), st.floats(1e5, 1e9))
-@pytest.mark.heavy
 def test_a_larger_catch_is_never_safer_and_extermination_is_never_safe(total, factor, pup_share, huge):
     order = ["safe", "undecided", "unsafe"]
     smaller, larger = (risks(rule="constant", total=each, pup_share=pup_share) for each in (total, factor * total))
