@@ -201,7 +201,7 @@ def test_each_setting_changes_the_result(setting):
     assert (base["options"], base["advised"]["total"]) != (changed["options"], changed["advised"]["total"])
 
 
-@pytest.mark.heavy
+@pytest.mark.slow
 def test_prior_dependence_is_in_the_verdict_with_the_wider_options_beside(tmp_path):
     shown = cli("advice", MAIN, "--out", tmp_path, "--no-plots").stdout
     assert verdict_in(shown).startswith("Verdict: 2 checks failed: plausible_rates and prior_dependence.")

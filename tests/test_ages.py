@@ -62,6 +62,7 @@ def test_the_studies_include_the_ages():
     )
 
 
+@pytest.mark.slow
 def test_fit_writes_observed_against_fitted_ages(tmp_path):
     cli("fit", CONFIGS / "simulated_ages.yaml", "--starts", 1, "--out", tmp_path)
     rows = read_csv(tmp_path / "age_fit.csv")

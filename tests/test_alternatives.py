@@ -164,7 +164,7 @@ def test_an_alternative_with_no_result_fails_both_checks_but_for_no_catch():
     assert [checks(no_catch)[name].status for name in robust.NAMES] == ["failed", "passed"]
 
 
-@pytest.mark.heavy
+@pytest.mark.slow
 def test_a_source_excuses_an_assumption_from_the_checks_but_not_from_a_warning():
     fixed = {"last_year": 2019, "fixed.M1": 0.05}
     assert checks(from_fit("westice_harp_2014", fixed))["quota_robust"].status == "failed"
@@ -253,7 +253,7 @@ def test_no_setting_of_an_alternative_is_ignored_silently():
     assert any("advice.alternatives is not used" in each for each in off.warnings)
 
 
-@pytest.mark.heavy
+@pytest.mark.slow
 def test_the_command_gives_the_same_on_any_number_of_cores_and_prints_a_failed_check_once(tmp_path, monkeypatch):
     monkeypatch.setenv("COLUMNS", "160")
     shown = [cli("advice", QUICK, "--jobs", jobs, "--out", jobs, *["--no-plots"][: jobs - 1]) for jobs in (1, 2)]
@@ -284,6 +284,7 @@ def test_an_ensemble_changes_all_its_members_at_once_and_has_no_other_alternativ
     assert [check.name for check in study.checks if "robust" in check.name] == list(robust.NAMES)
 
 
+@pytest.mark.slow
 def test_a_report_has_the_table_and_no_catch_from_a_prior_trial_and_can_be_rerun(tmp_path):
     alternatives = "advice: {method: fit, alternatives: {other: {stock: other, fecundity: 0.7}}}\n"
     path = own_stock(tmp_path, f"model: M01-M11-F0-A0\n{alternatives}")

@@ -104,6 +104,7 @@ def test_a_tuned_value_is_confirmed_and_then_applied_as_it_was_tested(tested, co
     assert usual["procedure"]["reference"] == today["procedure"]["reference"]
 
 
+@pytest.mark.slow
 def test_a_tested_refit_gives_the_quota_alone_and_the_posterior_gives_the_rest(tested):
     changes = "--set", "advice.r_max=0.5", "--set", "advice.method=posterior"
     refit = applied(tested, "refit", "--tested", tested / "out", *changes)

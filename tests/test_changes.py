@@ -100,6 +100,7 @@ def test_a_last_year_that_hides_new_data_is_not_called_the_same_data_alone(tmp_p
     assert names(lifted) == ["earlier_inputs", "added_catches", "added_surveys", "other_added_data"]
 
 
+@pytest.mark.slow
 def test_another_seed_is_within_the_monte_carlo_error(tmp_path):
     case = config("westice_harp_2019", {"sample": {"chains": 8}})
     advices = (passing(seal_assess.advise(seal_assess.sample(case, seed=seed, jobs=1))) for seed in range(1, 9))
@@ -164,6 +165,7 @@ def test_an_ogive_with_no_period_has_no_year(tmp_path):
     assert "Maturity: revised." in words_of(sheet_of(advice, changes_from(previous, advice)))
 
 
+@pytest.mark.slow
 def test_an_ensemble_is_followed_member_by_member(tmp_path):
     path = own_stock(tmp_path, OFFICIAL + "ensemble: {members: {a: {}, b: {fecundity: 0.75}}, weights: {a: 1, b: 3}}\n")
 
@@ -220,6 +222,7 @@ def test_a_folder_with_two_different_advices_is_refused(tmp_path):
     assert "their advice differs" in cli("report", CONFIGS / "westice_harp.yaml", "--previous", ".", status=2).stderr
 
 
+@pytest.mark.slow
 def test_one_document_for_a_meeting_survives_a_stock_that_fails(tmp_path):
     hooded = CONFIGS / "westice_hooded_2019.yaml"
     (tmp_path / "before/older_name").mkdir(parents=True)

@@ -1,5 +1,7 @@
 """Each check fails somewhere, passes somewhere, and is never passed unless it was made."""
 
+import re
+
 import pytest
 from helpers import CONFIGS, MAIN, QUICK, checks, cli, fit_with, fitted, read_csv, read_json, verdict_in
 from scipy import stats
@@ -94,7 +96,7 @@ def test_twice_the_mean_can_be_left_out_and_no_prior_can_pass():
     assert "mean moves the 2019 stock by +0%" in seal_assess.check_fit(fitted("westice_harp_2019")).checks[-1].message
 
 
-@pytest.mark.heavy
+@pytest.mark.slow
 def test_no_quota_follows_from_an_imprecise_fit(tmp_path):
     options = "--set", "priors.N_init=null", "--set", "advice.year=2023", "--starts", 1, "--no-plots", "--out", "out"
     assert (
@@ -105,6 +107,7 @@ def test_no_quota_follows_from_an_imprecise_fit(tmp_path):
     assert {row["advised"] for row in read_csv(tmp_path / "out/catch_options.csv")} == {"false"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [
@@ -127,7 +130,7 @@ def test_strict_fails_in_every_command_until_the_check_is_lifted(command):
 def test_the_retrospective_check():
     arguments = "diagnose", "retro", QUICK, "--set", "checks.survey_fit=null", "--no-plots", "--jobs", 1, "--strict"
     assert "retrospective failed. Mohn's rho of the total is +" in cli(*arguments, status=1).stderr
-    assert "pass  retrospective" in cli(*arguments, "--set", "checks.retrospective=5").stdout
+    assert re.search("^pass .*retrospective", cli(*arguments, "--set", "checks.retrospective=5").stdout, re.MULTILINE)
     assert "skip  retrospective: Not tested" in cli(*arguments, "--peels", 0).stdout
     report = cli("report", QUICK, "--set", "checks.survey_fit=null", "-n", 2, "--jobs", 1, "--strict", status=1)
     assert verdict_in(report.stdout).startswith("Verdict: 1 check failed: retrospective.")

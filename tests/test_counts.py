@@ -235,6 +235,7 @@ class TestNoHunt:
         assert failed.status == "failed"
         assert "no catch and no absolute count" in failed.message
 
+    @pytest.mark.slow
     def test_a_report_traces_its_change_and_can_be_rerun(self, path, tmp_path):
         quick = ("--no-posterior", "-n", 2, "--jobs", 1, "--set", "checks={status_robust: null, quota_robust: null}")
         cli("report", path, *quick, "--set", "last_year=2020", "--out", "old")

@@ -54,6 +54,7 @@ def test_twins_have_draws_of_their_own_so_their_mean_has_a_smaller_error():
     assert study.advice.options["pbr"].monte_carlo_se == pytest.approx(mean_error / 2, rel=0.2)
 
 
+@pytest.mark.slow
 def test_a_member_may_have_its_own_method_unless_a_flag_sets_it():
     case = config(NAME, {"ensemble.members": {"drawn": {}, "fitted": {"advice.method": "fit"}}})
     mixed = seal_assess.ensemble(case, posterior=None)
@@ -62,6 +63,7 @@ def test_a_member_may_have_its_own_method_unless_a_flag_sets_it():
     assert {each.advice.method for each in seal_assess.ensemble(case).advice.members.values()} == {"fit"}
 
 
+@pytest.mark.slow
 def test_a_member_with_no_weight_counts_in_neither_the_verdict_nor_the_advice():
     members = {"kept": {}, "unused": {"model": "M01-M11-F0-A3", "scale_se": None, "priors.N_init.sd": 9e6}}
     base = {"model": "M01-M11-F0-A0", "last_year": 2013, "scale_se": "mark-recapture", "start": None, "drivers": None}
@@ -83,6 +85,7 @@ def test_a_member_with_no_weight_counts_in_neither_the_verdict_nor_the_advice():
     assert (weighted.advice.advised.total, weighted.advice.standing) == (None, None)
 
 
+@pytest.mark.slow
 def test_the_warning_about_a_member_follows_the_limit_of_the_check():
     def findings(limit):
         changes = {"ensemble.members": {"a": {}, "b": OTHER}, "advice.probability": 0.3, "checks.sustainable": limit}

@@ -264,7 +264,7 @@ SHIPPED = (
 )
 
 
-@pytest.mark.heavy
+@pytest.mark.slow
 def test_the_shipped_config_and_its_files(tmp_path):
     shown = cli(
         *SHIPPED,

@@ -84,7 +84,7 @@ def test_a_sound_posterior_gets_its_documents_without_a_fit(tmp_path):
     cli("report", path, "--no-posterior", "--out", "other", status=1)
 
 
-@pytest.mark.heavy
+@pytest.mark.slow
 def test_a_prior_check_whose_fit_fails_is_made_from_the_draws():
     of_fit = checks(seal_assess.check_fit(seal_assess.fit(case("prior_dependence_false_reason"))))["prior_dependence"]
     assert (of_fit.status, "could not be tested" in of_fit.message) == ("failed", True)

@@ -110,6 +110,7 @@ def test_a_failed_fit_is_never_a_result_and_replaces_none(tmp_path):
     assert snapshot(out) == good
 
 
+@pytest.mark.slow
 def test_a_new_run_takes_away_the_old_plots_and_nothing_else(tmp_path):
     seal_assess.save(fitted("westice_hooded"), "out")
     (tmp_path / "out/mine.png").write_text("a user's own", encoding="utf-8")
@@ -176,6 +177,7 @@ def test_an_input_is_never_overwritten(tmp_path):
     assert snapshot(catches.parent) == before
 
 
+@pytest.mark.heavy
 def test_a_users_text_stays_text(tmp_path):
     path = own_stock(tmp_path, 'model: M01-M11-F0-A0\nadvice: {options: [{name: "=SUM(A1) $x^$ <b>", total: 5}]}\n')
     (tmp_path / "stock/stock.yaml").write_text(
@@ -192,7 +194,7 @@ def test_a_users_text_stays_text(tmp_path):
     assert not re.search("<script|<b>|\\$ <i>", page)
 
 
-@pytest.mark.heavy
+@pytest.mark.slow
 def test_the_report_is_whole_and_needs_no_network(tmp_path):
     cli("report", MAIN, "--out", "out", "-n", 4, "--starts", 1, "--jobs", 1, "--set", "advice.horizon=12")
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
@@ -206,7 +208,7 @@ def test_the_report_is_whole_and_needs_no_network(tmp_path):
     assert not (tmp_path / "failed/report.html").exists()
 
 
-@pytest.mark.heavy
+@pytest.mark.slow
 def test_a_report_goes_on_without_a_study_that_does_not_apply(tmp_path):
     cli("report", CONFIGS / "westice_hooded.yaml", "--set", "last_year=2006", "-n", 2, "--jobs", 1, "--out", "out")
     assert "Not run: Any peel would leave" in (tmp_path / "out/report.html").read_text(encoding="utf-8")

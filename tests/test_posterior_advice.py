@@ -70,6 +70,7 @@ def test_the_case_in_which_the_fits_quota_is_five_times_too_high(tmp_path):
     assert "The quota is approximate" in earlier["verdict"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "published", "its_error"),
     [("westice_harp_2019", 7_010, 60), ("eastice_harp_2019", 5_070, 0), ("westice_harp_2014", 13_700, 100)],
@@ -128,6 +129,7 @@ def test_a_catch_is_rounded_down_by_no_more_than_its_error(catch, error):
     assert catch - max(error, 1) - 1 < rounded_down(catch, error) <= catch + 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flags", "block", "method"),
     [
@@ -139,7 +141,6 @@ def test_a_catch_is_rounded_down_by_no_more_than_its_error(catch, error):
         (("--no-posterior",), {"method": "posterior"}, "fit"),
     ],
 )
-@pytest.mark.heavy
 def test_the_method_and_that_the_stored_config_gives_it_again(tmp_path, flags, block, method):
     found = advice(CONFIGS / "eastice_harp_2019.yaml", *flags, advice=block)
     (tmp_path / "again.yaml").write_text(json.dumps(found["config"]), encoding="utf-8")
@@ -174,7 +175,7 @@ def test_a_sampler_that_fails_gives_no_quota(tmp_path, command, flags, status):
         assert found["options"]["n70"]["total"] == pytest.approx(8_944, abs=1)
 
 
-@pytest.mark.heavy
+@pytest.mark.slow
 def test_a_report_gives_the_advice_of_the_posterior_and_shares_its_draws(tmp_path):
     advised = advice(QUICK)["advised"]
     assert "are used again" in cli("report", QUICK, "-n", 1, "--jobs", 1, "--out", "out").stderr
@@ -254,6 +255,7 @@ def test_the_share_of_draws_without_k_has_a_limit_of_its_own():
         assert check_precision(case, total, Capacity(total, missing)).passed == passed
 
 
+@pytest.mark.slow
 def test_what_an_advice_says_of_its_year_its_scenario_and_an_unused_setting():
     changes = {"advice": {"cv": "summed"}, "forecast.fecundity": 0.7}
     found = advice(QUICK, **changes)

@@ -35,6 +35,7 @@ def test_a_loss_or_a_change_is_seen(new):
         assert_kept({"a": [1.0], "b": "x"}, new)
 
 
+@pytest.mark.heavy
 def test_its_program_finds_the_same():
     assert_kept(read_json(RELEASE / "program.json"), printed_by(RELEASE / "program.py", json.dumps(EARLIER_DEFAULTS)))
 

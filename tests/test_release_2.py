@@ -24,6 +24,7 @@ EARLIER_LOOP = {
 FROM_DRAWS = ("advice_posterior", "ensemble_posterior", "mse_tuned", "sample")
 
 
+@pytest.mark.heavy
 def test_its_program_finds_the_same():
     found = printed_by(RELEASE / "program.py", json.dumps(EARLIER_DEFAULTS))
     stored = read_json(RELEASE / "program.json")

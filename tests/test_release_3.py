@@ -19,6 +19,7 @@ FROM_DRAWS = ("advice", "sample", "mse_tuned")
 EARLIER_DEFAULTS = {"procedure_with_refit": ["--no-posterior"]}
 
 
+@pytest.mark.heavy
 def test_its_program_finds_the_same():
     assert_kept(read_json(RELEASE / "program.json"), printed_by(RELEASE / "program.py"))
 

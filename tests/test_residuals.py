@@ -42,6 +42,7 @@ def test_a_residual_does_not_depend_on_later_data_of_any_kind():
     assert one_step(seal_assess.fit(cut)) == pytest.approx(one_step(fit)[:5], abs=1e-3)
 
 
+@pytest.mark.slow
 def test_under_the_true_model_they_are_standard_normal_and_seldom_warn():
     fit = fitted("westice_harp_a4")
     case = fit.config.with_changes({"fixed": {name: each.estimate for name, each in fit.parameters.items()}})

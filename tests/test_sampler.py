@@ -190,6 +190,7 @@ def runs(monkeypatch):
     return calls
 
 
+@pytest.mark.slow
 def test_a_repeated_command_reuses_its_draws_and_gives_the_same(tmp_path, runs):
     arguments = QUICK, "--no-plots", "--out", "out"
     cli("advice", *arguments)

@@ -203,6 +203,7 @@ def test_a_model_with_no_valid_fit_is_sampled_cleanly():
         assert summary(result)[name, None].sd == pytest.approx(sd, rel=0.1)
 
 
+@pytest.mark.slow
 def test_the_model_with_ages_against_nutpie():
     """The reference is from 10,000 draws of nutpie's NUTS."""
     rows = summary(seal_assess.sample(config("simulated_ages", {"forecast.years": 0})))
@@ -217,6 +218,7 @@ def test_the_model_with_ages_against_nutpie():
         assert rows[name, None].sd == pytest.approx(sd, rel=0.08)
 
 
+@pytest.mark.slow
 def test_a_run_that_is_too_short_is_made_longer_unless_its_length_is_set():
     def run(**block):
         return seal_assess.sample(config("westice_harp_2019", {"forecast.years": 0, "sample": block}))
