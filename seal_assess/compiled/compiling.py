@@ -7,6 +7,7 @@ from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
+from numba import types
 from numba.core import event
 from numba.extending import register_jitable
 
@@ -43,7 +44,8 @@ def summing(function: Function) -> Function:
 
 
 @cache
-def _entry(function: Callable[..., Any], signature: Any) -> Any:
+def _entry(function: Callable[[int], None]) -> Any:
+    signature = types.void(types.int64)
     try:
         from numba.core.ccallback import CFunc
 
@@ -56,11 +58,11 @@ def _entry(function: Callable[..., Any], signature: Any) -> Any:
     return compiled
 
 
-def address_of(function: Callable[..., Any], signature: Any) -> int:
+def address_of(function: Callable[[int], None]) -> int:
     """Compile a function with C's calling convention, and give the address of its machine code."""
     # Two threads must not compile it side by side: the code that lost would be freed while in use.
     with _ENTRY_LOCK:
-        return int(_entry(function, signature).address)
+        return int(_entry(function).address)
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numba import types
 from numpy.typing import NDArray
 
 from seal_assess.arrays import Floats
@@ -16,7 +15,6 @@ from seal_assess.compiled.linear import add_scaled
 from seal_assess.compiled.records import lanes_buffer
 
 _PAIRS = WIDTH // 2
-_SIGNATURE = types.void(types.int64)
 
 
 @kernel
@@ -171,7 +169,7 @@ class CompiledFunction(Handled):
     ) -> None:
         self.inputs, self.outputs = inputs, outputs
         ordered = [lanes_buffer(inputs), lanes_buffer(outputs), *declared.in_order(arrays)]
-        super().__init__(ordered, address_of(entry, _SIGNATURE))
+        super().__init__(ordered, address_of(entry))
 
     def __call__(self, points: Floats) -> Floats:
         """The outputs at one point, or a row of outputs for each row of points."""

@@ -1,7 +1,7 @@
 """What inference, advice and studies may know about a model."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
@@ -63,12 +63,12 @@ class Projection:
     quantities: tuple[str, ...]
     future_count: int
     future: np.ndarray[Any, Any]  # The function's own records of the years after the data.
-    hunt: Hunt
+    hunt: Callable[[], Hunt]  # Most fits forecast no catch, and never ask for it.
     numbers: Floats = field(default_factory=lambda: np.zeros((0, 0, 0)))  # Lanes, by year and age, if it has ages.
 
     def set_catch(self, plan: CatchPlan) -> None:
         """In landed seals under the quota."""
-        self.future["pup_catch"], self.future["adult_catch"] = self.hunt.deaths(plan, self.years[self._first_ahead :])
+        self.future["pup_catch"], self.future["adult_catch"] = self.hunt().deaths(plan, self.years[self._first_ahead :])
 
     @property
     def _first_ahead(self) -> int:

@@ -120,7 +120,7 @@ class AgeStructuredModel:
         inputs = Parts(future=future_count - events["events"], **events, **today.widths)
         function = functions.projection(today.years, functions.data_years, inputs, len(COUNTS))
         calendar = functions.calendar(forecast_years)[functions.data_years :]
-        projection = Projection(function, calendar, COUNTS, future_count, today.years, self._hunt)
+        projection = Projection(function, calendar, COUNTS, future_count, today.years, lambda: self._hunt)
         rows = inputs.joined(len(points), **today.start)
         rows[:, :future_count] = today.innovations
         return Resumed(today.past, projection, rows)
@@ -153,7 +153,7 @@ class AgeStructuredModel:
             quantities,
             future_count=function.inputs - self.objective.inputs,
             future=years[functions.data_years :],
-            hunt=self._hunt,
+            hunt=lambda: self._hunt,
             numbers=function.numbers,
         )
         if self.settings.forecast.catch or len(self.data.removals):

@@ -64,7 +64,9 @@ class LeslieModel(SampledModel):
         function, years = self._function(forecast_years, self.latent_count + future_count, projecting=True)
         calendar = self.config.data.first_year + np.arange(len(years))
         hunt = recent_hunt(self.config.data, self.settings.advice.current_years)
-        projection = Projection(function, calendar, kernel.QUANTITIES, future_count, years[self._data_years :], hunt)
+        projection = Projection(
+            function, calendar, kernel.QUANTITIES, future_count, years[self._data_years :], lambda: hunt
+        )
         projection.set_catch(self.settings.forecast.catch or Catch())
         return projection
 
