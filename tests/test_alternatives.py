@@ -68,7 +68,8 @@ def by_name(advice):
 @pytest.mark.parametrize(("name", "changes", "passed", "expected"), BY_HAND)
 @pytest.mark.slow
 def test_the_table_agrees_with_long_runs_made_by_hand(name, changes, passed, expected):
-    advice = seal_assess.advise(seal_assess.sample(config(name, changes)), alternatives=True)
+    uncapped = config(name, changes | {"advice.cap": False})  # As the runs by hand were.
+    advice = seal_assess.advise(seal_assess.sample(uncapped), alternatives=True)
     rows = {each.name: each for each in advice.alternative_rows}
     for row, (total, relative, quota, above) in expected.items():
         found = rows[row]
@@ -207,7 +208,8 @@ def test_the_limits_and_the_close_cases(own, changes, passed, close, more_draws)
 def test_more_is_drawn_for_a_close_case():
     def draws(limit):
         result = replace(
-            posterior("westice_harp_2019"), config=config("westice_harp_2019", {"checks.quota_robust": limit})
+            posterior("westice_harp_2019"),
+            config=config("westice_harp_2019", {"checks.quota_robust": limit, "advice.cap": False}),
         )
         lowest = min(seal_assess.advise(result, alternatives=True).alternatives, key=lambda each: each.above_n_lim)
         return lowest.above_n_lim, lowest.chains[0].length

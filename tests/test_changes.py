@@ -270,7 +270,7 @@ def test_the_report_of_another_basis_can_be_rerun_elsewhere(tmp_path, monkeypatc
     cli("report", path, *FAST, *flags, "--out", "out")
     first = read_json(tmp_path / "out/report_advice.json")
     assert first["advised"]["total"] > 0
-    assert (basis == "procedure") == ("should be no more than" in text_of(tmp_path / "out/advice_sheet.html"))
+    assert "should be no more than" in text_of(tmp_path / "out/advice_sheet.html")
     assert (basis == "ensemble") == ("b.retrospective" in [each["name"] for each in first["checks"]])
     moved = shutil.copytree(tmp_path / "out/rerun", tmp_path / "elsewhere/rerun")
     shutil.rmtree(tmp_path / "stock")

@@ -158,7 +158,9 @@ def test_the_recipes_from_an_installed_wheel(installed, tmp_path):
     assert len(read_csv(tmp_path / "questions/what_if.csv")) == 3
     assert read_json(tmp_path / "questions/advice.json")["options"]["carried_over"]["total"] == pytest.approx(5000)
     assert (tmp_path / "plans/monitoring.docx").exists()
-    assert read_csv(tmp_path / "models/sweep.csv")[0]["model"] == "M01-M11-F0-A4"
+    assert [row["model"] for row in read_csv(tmp_path / "models/sweep.csv") if row["delta_aic"] == "0"] == [
+        "M01-M11-F0-A4"
+    ]
     assert (tmp_path / "meeting/advice_sheet.docx").exists()
     assert read_json(tmp_path / "meeting/westice_hooded/report_advice.json")["advised"]["total"] == 0
     applied = read_json(tmp_path / "next_year/advice.json")

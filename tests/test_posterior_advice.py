@@ -95,7 +95,8 @@ def test_the_informed_model():
     assert total == pytest.approx([544_000, 368_000, 832_000], rel=0.025)
     assert relative == pytest.approx([0.50, 0.22, 0.94], abs=0.02)
     (assumption,) = found["assumptions"]
-    assert (assumption["name"], assumption["total_without"]) == ("A", pytest.approx(1_062_373, rel=1e-4))
+    # The posterior median of the benchmark's model, and not its fit of 1,062,373.
+    assert (assumption["name"], assumption["total_without"]) == ("A", pytest.approx(800_000, rel=0.03))
     assert "Canada" in assumption["source"]
     assert (found["advised"]["total"], [each for each in found["warnings"] if "assumption" in each]) == (0, [])
 
@@ -221,7 +222,7 @@ def test_the_stock_over_its_own_maximum_is_at_most_one(tmp_path):
 @pytest.mark.slow
 def test_a_k_that_the_data_do_not_determine_gives_no_status(tmp_path, flag):
     sets = [f"--set={key}={json.dumps(value)}" for key, value in CROWDED.items()]
-    shown = cli("advice", QUICK, flag, *sets, "--out", "out").stdout
+    shown = cli("advice", QUICK, flag, *sets, "--out", "out").output
     found = read_json(tmp_path / "out/advice.json")
     assert (statuses(found)["precision"], found["status"]["place"]) == ("failed", None)
     assert (found["advised"]["rule"], found["advised"]["total"]) == ("undetermined", None)

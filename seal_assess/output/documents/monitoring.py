@@ -126,7 +126,7 @@ def _assumed(study: PlanComparison, config: Config) -> Iterator[str]:
     yield (
         f"Each plan was tried on {study.rows[0]['replicates']:,} simulated stocks, called replicates. They are drawn "
         f"from {source}, and agree with the real data up to {config.data.last_year}. The real and the simulated "
-        f"data were then assessed with the model {config.settings.model}, with all the usual checks of an advice."
+        f"data were then assessed with the model {config.settings.model}, with the checks of an advice."
     )
     yield _catches(study, config)
     yield from _futures(study, config)

@@ -32,7 +32,7 @@ def _against_cost(axes: Axes, found: Mapping[str, PlanScores]) -> None:
         look = {"color": style.line_style(place)["color"], "marker": "osD^vPX"[place % 7], **_look(scores)}
         axes.errorbar(scores.cost or 0.0, scores.gain, _reach(scores), label=style.label(name, 24), **look)
     axes.axhline(0, color=style.GREY, linewidth=0.8)
-    axes.set(xlabel="Cost", ylabel="Gain (adult equivalents a year)")
+    axes.set(xlabel="Cost", ylabel="Gain (adult\nequivalents a year)")
     axes.yaxis.set_major_formatter("{x:,.0f}")
     if not any(each.gain or each.gain_se for each in found.values()):
         axes.set_ylim(-100, 100)
