@@ -8,7 +8,7 @@ from helpers import checks, cli, read_json
 
 import seal_assess
 from seal_assess.inference.fitting.solutions import find_solutions
-from seal_assess.inference.sampling import solutions
+from seal_assess.inference.sampling import bridge, solutions
 from seal_assess.models.catalogue import sampled_model
 
 # MADE UP: one count rises and the other falls, so the model can believe either.
@@ -110,6 +110,19 @@ def test_solutions_that_cannot_be_weighted_fail_the_advice(path, tmp_path, monke
     assert (posterior["status"], document["advised"]["total"], len(document["solutions"])) == ("failed", None, 2)
     assert "of Nmax (a probability of roughly" in posterior["message"]
     assert "--no-posterior" not in posterior["message"]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_solution_whose_draws_are_impossible_has_no_mass():
+    class Impossible:
+        inputs = 1
+
+        def __call__(self, positions):
+            return np.column_stack((positions, np.square(positions), np.ones(len(positions))))
+
+    generator = np.random.default_rng(1)
+    sets = [generator.normal(mean, 1, (2, 100, 1)) for mean in (-10, 10)]
+    assert bridge.masses_of(Impossible(), sets, generator) is None
 
 
 def test_advice_from_a_fit_does_not_pass_over_the_second(path):

@@ -66,6 +66,8 @@ def _log_ratios(potential: Potential, normal: _Normal, positions: Floats) -> Flo
 def _log_mass(of_draws: Floats, of_proposals: Floats, staying: Flags) -> tuple[float, float]:
     """From the log ratios. The error is that of Frühwirth-Schnatter (2004, Econometrics Journal 7)."""
     log_mass = float(np.median(of_draws[staying]))
+    if not math.isfinite(log_mass):  # Most of the draws are impossible.
+        return log_mass, math.inf
     for _ in range(_ITERATIONS):
         above = np.exp(-np.logaddexp(0, log_mass - of_proposals))
         below = np.exp(-np.logaddexp(0, of_draws - log_mass))
