@@ -93,7 +93,9 @@ def in_words(section: type[Section], error: Any) -> tuple[KeyPath, str]:
         cause = error["ctx"]["error"]
         return ((*path, *cause.key.split(".")) if isinstance(cause, KeyFault) else path), str(cause)
     shown = "nothing" if given is None else repr(given)[:80]
-    if kind in ("model_type", "dict_type"):
+    if kind == "dict_type":  # The user chooses these keys.
+        return path, f"must hold keys and values, in the form {{name: ...}}, not {shown}."
+    if kind == "model_type":
         return path, f"must hold keys and values, such as {{{_keys_at(section, path)[0]}: ...}}, not {shown}."
     message = re.sub(r"^\w+ should", "must", error["msg"]).split(", unable")[0].split(", got")[0]
     message = message.replace("tuple", "list").replace(" after validation", "")
