@@ -45,7 +45,9 @@ def candidates(years, runner):
             tuned, trials = Tuner(parameter).tune(first)
             cells = [years, against, f"{closed}, {full}", tuned.value or tuned.reason]
             if tuned.value:
-                found = trials.outcomes("index", procedure_of(config, "index", parameter.at(tuned.value)), reference)
+                found = trials.performances(
+                    "index", procedure_of(config, "index", parameter.at(tuned.value)), reference
+                )
                 scores = [each.scores for each in found.values()]
                 cells.append(f"{scores[0].first_quota:,.0f}")
                 for name, form in (("mean_catch", ",.0f"), ("closed_years", ".0%"), ("hunted_below_limit", ".0%")):
