@@ -8,6 +8,8 @@ years, against the reference set alone and against that set with every robustnes
 is at least 1,000 seals a year in every reference model. The rule to ship is the one with the largest such mean over 100
 years and all the trials, if that is useful, and otherwise over 100 years and the reference set. Its rate is nine tenths
 of the tuned one, rounded down to two digits, so that its verdict does not depend on the seed.
+
+The shipped rule is on the edge of that limit: its mean catch is above 1,000 with some draws, and below it with others.
 """
 
 import os
