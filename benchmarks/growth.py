@@ -42,7 +42,7 @@ def simulated_config(folder, years, code):
 
 def measure(years, processes):
     with tempfile.TemporaryDirectory() as folder:
-        seal_assess.fit(simulated_config(Path(folder), 20, MODELS[1]), starts=1)
+        seal_assess.fit(simulated_config(Path(folder), 74, MODELS[2]), starts=1)  # This loads all that a fit needs.
         config = simulated_config(Path(folder), years, MODELS[processes])
     began = time.perf_counter()
     fit = seal_assess.fit(config, starts=1)
