@@ -107,11 +107,7 @@ class Arrays:
             raise TypeError(f"these arrays are missing or unknown: {', '.join(sorted(wrong))}")
         for name, (dtype, dimensions) in self._declared.items():
             array = given[name]
-            if (
-                not (array.dtype is dtype or array.dtype == dtype)
-                or array.ndim != dimensions
-                or not array.flags.c_contiguous
-            ):
+            if array.dtype != dtype or array.ndim != dimensions or not array.flags.c_contiguous:
                 raise TypeError(f"the array '{name}' must be contiguous, with {dimensions} dimensions of {dtype}")
         return [given[name] for name in self._declared]
 

@@ -27,7 +27,7 @@ def _row(advice: Advice, each: Alternative, in_words: bool) -> list[str]:
     return [
         name,
         Numeral(about(each.total, 0.01 * each.total), each.total),
-        "" if each.relative is None else share(each.relative),
+        share(each.relative),
         rule_name(each.rule) if in_words else each.rule,
         NO_QUOTA if each.solved is None else whole(advice.equivalents(each.solved)),
         "" if each.above_n_lim is None else Numeral(probability_down(each.above_n_lim), each.above_n_lim),

@@ -243,8 +243,7 @@ def fit_from(config: Config, model: Model, points: Sequence[Floats], starts: int
     forecast = settings.forecast
     projection = model.projection(forecast.years)
     bands = gaussian.bands(projection)
-    is_hunted = forecast.catch or len(config.data.removals)
-    if is_hunted and (warning := projection.shortage(bands["pups"].estimate, bands["adults"].estimate)):
+    if warning := projection.shortage(bands["pups"].estimate, bands["adults"].estimate):
         notes = (*notes, Note(f"forecast.catch: {warning}", "warning"))
     yearly = {name: band.estimate for name, band in bands.items()}
     years = projection.years

@@ -230,7 +230,7 @@ def _step_row(step: Step) -> list[str]:
     return [
         name,
         "" if step.total is None else size(step.total),
-        "" if step.relative is None else share(step.relative),
+        share(step.relative),
         rule_name(step.rule or ""),
         NO_QUOTA if step.equivalents is None else whole(step.equivalents),
         Numeral(two_digits(step.per_seal * step.error), step.per_seal * step.error) if step.error else "",

@@ -44,8 +44,10 @@ def size(seals: float, like: float | None = None) -> str:
     return Numeral(f"{round(seals, -max(place, 0)):,.0f}", seals)
 
 
-def share(relative: float) -> str:
+def share(relative: float | None) -> str:
     """Of Nmax. One that is just below a reference point is not rounded up to it."""
+    if relative is None:
+        return ""
     percent = round(100 * relative)
     if any(relative < limit and percent == round(100 * limit) for limit in SHARES.values() if limit < 1):
         percent -= 1

@@ -69,7 +69,7 @@ def member_listing(advice: Advice, *, in_words: bool = False) -> Listing:
         **dict.fromkeys(("member", "model"), number),
         "weight": formatted(".2f"),
         "total": whole,
-        "relative": lambda relative: "" if relative is None else share(relative),
+        "relative": share,
         "rule": number,
         "advised": lambda cell: cell,
         "failed_checks": number,
